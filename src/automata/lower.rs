@@ -1,0 +1,63 @@
+//! Spells out counts and unordered groups for notations that lack them.
+
+use super::{Compositor, Expr, Node, Occurs};
+
+/// The most symbols that one count may be spelt out to.
+const LONGEST_UNROLLING: usize = 64;
+/// The orders of more members than this are too many to read.
+pub const MOST_PERMUTED: usize = 3;
+
+impl<S: Clone> Expr<S> {
+    /// `a{2,4}` becomes `a, a, (a, a?)?`. A longer count loses its bounds and sets `widened`.
+    pub fn without_counts(&self, widened: &mut bool) -> Self {
+        let body = match &self.node {
+            Node::Symbol(symbol) => Expr::symbol(symbol.clone()),
+            Node::Group(compositor, members) => {
+                Expr::tidy_group(*compositor, members.iter().map(|member| member.without_counts(widened)).collect())
+            }
+        };
+        let Occurs { min, max } = self.occurs;
+        if !self.occurs.is_counted() || max == Some(0) {
+            return body.repeated(self.occurs);
+        }
+        let fits = |copies: u32| body.symbols().len().saturating_mul(copies as usize) <= LONGEST_UNROLLING;
+        let max = max.filter(|&max| fits(max));
+        let min = if fits(min) { min } else { 1 };
+        *widened |= Occurs { min, max } != self.occurs;
+        let (copies, tail) = match max {
+            Some(max) => {
+                (min, (min..max).fold(Expr::empty(), |tail, _| Expr::sequence([body.clone(), tail]).optional()))
+            }
+            None => (min.saturating_sub(1), body.clone().repeated(Occurs::new(min == 0, true))),
+        };
+        Expr::sequence((0..copies).map(|_| body.clone()).chain([tail]))
+    }
+
+    /// `a & b` becomes `(a, b) | (b, a)`. A larger group becomes a repeated choice and sets `widened`.
+    pub fn without_all(&self, widened: &mut bool) -> Self {
+        let Node::Group(compositor, members) = &self.node else { return self.clone() };
+        let members: Vec<Self> = members.iter().map(|member| member.without_all(widened)).collect();
+        let body = match compositor {
+            Compositor::All if members.len() <= MOST_PERMUTED => permutations(&members),
+            Compositor::All => {
+                *widened = true;
+                let optional = members.iter().all(Expr::is_nullable);
+                let required = members.into_iter().map(|member| Expr { occurs: Occurs::ONCE, ..member });
+                Expr::choice(required).repeated(Occurs::new(optional, true))
+            }
+            _ => Expr::tidy_group(*compositor, members),
+        };
+        body.repeated(self.occurs)
+    }
+}
+
+/// Branches on the member that comes first, which keeps the result deterministic.
+fn permutations<S: Clone>(members: &[Expr<S>]) -> Expr<S> {
+    let orders = (0..members.len()).map(|index| {
+        let mut rest = members.to_vec();
+        let mut first = rest.remove(index);
+        first.occurs.min = first.occurs.min.max(1);
+        Expr::sequence([first, permutations(&rest)])
+    });
+    Expr::choice(orders).repeated(Occurs::new(members.iter().all(Expr::is_nullable), false))
+}

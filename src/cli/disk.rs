@@ -1,0 +1,72 @@
+//! The files that references may reach: those under the current folder and the given ones' folders.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use schemant::Diagnostic;
+use schemant::frontend::{self, Encoding, Files, Library, Lookup};
+
+use crate::arguments::References;
+use crate::inputs::Inputs;
+
+pub struct Disk {
+    /// With symbolic links resolved.
+    allowed: BTreeSet<PathBuf>,
+    /// Files that the user gave, which are allowed wherever their links lead.
+    given: BTreeSet<String>,
+    packed: BTreeMap<String, Arc<[u8]>>,
+}
+
+/// A path as messages show it and as references are resolved against it.
+pub fn name_of(path: &Path) -> String {
+    frontend::normalize(&path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+pub fn library(inputs: &Inputs, schemas: &[PathBuf], references: &References) -> Result<Library<Disk>, Diagnostic> {
+    let extra: Vec<&PathBuf> = schemas.iter().chain(&references.catalog).collect();
+    if let Some(absent) = extra.iter().copied().chain(&references.allow).find(|path| !path.exists()) {
+        return Err(Diagnostic::about(&name_of(absent), "there is no such file or folder"));
+    }
+    let folders = inputs
+        .folders
+        .iter()
+        .chain(&references.allow)
+        .map(PathBuf::as_path)
+        .chain(extra.iter().filter_map(|path| path.parent()));
+    let allowed = folders.chain([Path::new(".")]).filter_map(|folder| folder.canonicalize().ok()).collect();
+    let names = inputs.files.iter().map(|input| input.name.clone()).chain(extra.iter().map(|path| name_of(path)));
+    let given: BTreeSet<String> = names.chain(inputs.packed.keys().cloned()).collect();
+    let disk = Disk { allowed, given: given.clone(), packed: inputs.packed.clone() };
+    let mut library = Library::new(disk, given.iter().map(String::as_str));
+    for catalog in references.catalog.iter().map(|path| name_of(path)).chain(inputs.catalogs.iter().cloned()) {
+        library.add_catalog(&catalog)?;
+    }
+    Ok(library)
+}
+
+impl Files for Disk {
+    fn find(&self, path: &str) -> Lookup<'_> {
+        if let Some(bytes) = self.packed.get(path) {
+            return Lookup::Found(Box::new(Cursor::new(bytes)), Encoding::Detect);
+        }
+        let real = match Path::new(path).canonicalize() {
+            _ if self.given.contains(path) => PathBuf::from(path),
+            Ok(real) if !real.is_file() => return Lookup::Absent,
+            Ok(real) if real.ancestors().any(|folder| self.allowed.contains(folder)) => real,
+            Ok(real) => {
+                let folder = real.parent().unwrap_or(&real).display();
+                return Lookup::Refused(format!(
+                    "'{path}' lies outside the folders given; --allow {folder} would let it be read"
+                ));
+            }
+            Err(_) => return Lookup::Absent,
+        };
+        match File::open(real) {
+            Ok(file) => Lookup::Found(Box::new(file), Encoding::Detect),
+            Err(error) => Lookup::Refused(format!("cannot read '{path}': {error}")),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! `schemant infer`.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use schemant::frontend::{Encoding, Kind};
+use schemant::{Corpus, Diagnostic};
+
+use crate::arguments::Infer;
+use crate::disk;
+use crate::inputs::Inputs;
+use crate::output::Report;
+use crate::progress::Progress;
+
+pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Diagnostic> {
+    let (format, file_name) = arguments.destination.target()?;
+    let path = arguments.destination.path();
+    let inputs = Inputs::gather(&arguments.paths, path)?;
+    let library = disk::library(&inputs, &[], &arguments.references)?;
+    let progress = Progress::over(&inputs);
+    let learn = |(mut corpus, mut messages): (Corpus, Vec<Diagnostic>), input: &crate::inputs::Input| {
+        input.each_file(&progress, &mut |name, named, opened| match opened {
+            Ok(opened) if opened.kind == Kind::Document || (named && opened.kind == Kind::Other) => {
+                messages.extend(
+                    corpus
+                        .add_with(name, opened.content, Encoding::Detect, &library)
+                        .unwrap_or_else(|error| vec![error]),
+                );
+            }
+            Ok(opened) if named && opened.kind == Kind::Xsd => {
+                messages.push(
+                    Diagnostic::about(name, "this is a schema, not a document, so nothing is learnt from it")
+                        .into_warning(),
+                );
+            }
+            Ok(_) => {}
+            Err(problem) => messages.push(problem),
+        });
+        (corpus, messages)
+    };
+    let (corpus, messages) = inputs
+        .files
+        .par_iter()
+        .fold(Default::default, learn)
+        .reduce_with(|mut left, right| {
+            left.0.merge(&right.0);
+            left.1.extend(right.1);
+            left
+        })
+        .unwrap_or_default();
+    drop(progress);
+    report.tell(messages);
+    report.set("documents", corpus.documents().into());
+    let output = if path.is_some() || report.is_json() {
+        corpus.infer(format, &file_name)
+    } else {
+        corpus.infer_one_file(format, &file_name)
+    };
+    report.deliver(output?, path.map(PathBuf::as_path))
+}

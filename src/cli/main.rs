@@ -1,0 +1,23 @@
+//! The `schemant` command.
+
+mod arguments;
+mod disk;
+mod infer;
+mod inputs;
+mod output;
+mod progress;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use output::Report;
+
+fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::parse();
+    let mut report = Report::new(json);
+    let ran = match command {
+        Command::Infer(arguments) => infer::run(&arguments, &mut report),
+    };
+    report.finish(ran)
+}

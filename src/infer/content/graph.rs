@@ -1,0 +1,70 @@
+use crate::summary::{Children, Occurrence};
+use crate::xml::NameId;
+
+/// The adjacency graph of an element's children: the single-occurrence automaton of 2T-INF.
+///
+/// Vertices `0..len()` are the names in sorted order; [`Graph::source`] and [`Graph::sink`] follow.
+pub struct Graph {
+    pub names: Vec<NameId>,
+    pub occurrences: Vec<Occurrence>,
+    /// Sorted, each with its weight as evidence.
+    pub edges: Vec<(usize, usize, f64)>,
+    /// How many sequences there were.
+    pub sequences: u64,
+}
+
+impl Graph {
+    pub fn new(children: &Children) -> Self {
+        let mut names: Vec<NameId> = children.occurrences.keys().copied().collect();
+        names.sort_unstable();
+        let vertex =
+            |name: Option<NameId>, end: usize| name.map_or(end, |name| names.partition_point(|&other| other < name));
+        let mut edges: Vec<_> = children
+            .edges
+            .iter()
+            .map(|(&(from, to), tally)| (vertex(from, names.len()), vertex(to, names.len() + 1), tally.evidence()))
+            .collect();
+        edges.sort_by_key(|&(from, to, _)| (from, to));
+        let occurrences = names.iter().map(|name| children.occurrences[name]).collect();
+        Self { names, occurrences, edges, sequences: children.total() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn source(&self) -> usize {
+        self.len()
+    }
+
+    pub fn sink(&self) -> usize {
+        self.len() + 1
+    }
+
+    pub fn edges_from(&self, vertex: usize) -> &[(usize, usize, f64)] {
+        &self.edges
+            [self.edges.partition_point(|edge| edge.0 < vertex)..self.edges.partition_point(|edge| edge.0 <= vertex)]
+    }
+
+    pub fn has_edge(&self, from: usize, to: usize) -> bool {
+        self.edges.binary_search_by_key(&(from, to), |edge| (edge.0, edge.1)).is_ok()
+    }
+
+    pub fn accepts_empty(&self) -> bool {
+        self.has_edge(self.source(), self.sink())
+    }
+}
+
+/// The strongly connected components, each sorted, with every edge between them pointing forward.
+pub fn components(size: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+    let mut graph = petgraph::graph::DiGraph::<(), (), usize>::default();
+    (0..size).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges);
+    let sorted = |component: Vec<petgraph::graph::NodeIndex<usize>>| {
+        let mut vertices: Vec<usize> = component.iter().map(|vertex| vertex.index()).collect();
+        vertices.sort_unstable();
+        vertices
+    };
+    // Kosaraju's, because petgraph's Tarjan recurses.
+    petgraph::algo::kosaraju_scc(&graph).into_iter().rev().map(sorted).collect()
+}

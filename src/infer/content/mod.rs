@@ -1,0 +1,92 @@
+//! The default learner: propose a few deterministic content models, and rank them by description
+//! length. It reads only the adjacency graph and the occurrence bounds, which are exact however
+//! many sequences there were, and every candidate accepts every path through that graph or every
+//! count within those bounds.
+
+mod chain;
+mod cost;
+mod counted;
+mod graph;
+mod sore;
+#[cfg(test)]
+mod tests;
+mod unordered;
+
+use graph::Graph;
+
+use super::Dialect;
+use super::view::View;
+use crate::automata::{Expr, MOST_PERMUTED, Occurs};
+use crate::search::{DescriptionLength, model_bits};
+use crate::summary::Usage;
+use crate::xml::NameId;
+
+/// How a candidate was found. On equal cost the earlier wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Method {
+    /// One part after another.
+    Sequence,
+    /// A chain of choices.
+    Chain,
+    /// Soa2Sore.
+    Nested,
+    Unordered,
+    Counted,
+    /// Any of the names, in any order and number.
+    Free,
+}
+
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub method: Method,
+    pub model: Expr<NameId>,
+    pub cost: DescriptionLength,
+}
+
+/// Whether text may stand among the children. A DTD must also allow it where a standalone document
+/// has white space, which the standard forbids in element content declared outside the document.
+pub fn is_mixed(view: &View, usage: &Usage) -> bool {
+    usage.has_children() && (usage.has_text || (view.dialect == Dialect::Dtd && usage.has_standalone_layout))
+}
+
+/// The candidates, the best first.
+pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
+    let graph = Graph::new(&usage.children);
+    let free = |optional| Expr::choice((0..graph.len()).map(Expr::symbol)).repeated(Occurs::new(optional, true));
+    let mut proposals = Vec::new();
+    if !usage.has_children() {
+        proposals.push((Method::Sequence, Expr::empty()));
+    } else if is_mixed(view, usage) {
+        proposals.push((Method::Free, free(true)));
+    } else {
+        let parts = chain::Parts::new(&graph);
+        proposals.extend([(Method::Sequence, parts.sequence()), (Method::Chain, parts.chain())]);
+        proposals.extend(sore::learn(&graph).map(|model| (Method::Nested, model)));
+        let counted = proposals.iter().filter_map(|(_, model)| counted::refine(&graph, model));
+        proposals.extend(counted.map(|model| (Method::Counted, model)).collect::<Vec<_>>());
+        let can_be_unordered = match view.dialect {
+            Dialect::Dtd => graph.len() <= MOST_PERMUTED,
+            _ => !graph.names.iter().any(|&name| view.is_wildcard(name)),
+        };
+        proposals.extend(
+            unordered::learn(&graph, &parts).filter(|_| can_be_unordered).map(|model| (Method::Unordered, model)),
+        );
+        proposals.push((Method::Free, free(graph.accepts_empty())));
+    }
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for (method, model) in proposals {
+        let named = model.map(&mut |&vertex| graph.names[vertex]);
+        if !candidates.iter().any(|known| known.model == named) {
+            let spelt = if view.dialect == Dialect::Dtd && method == Method::Unordered {
+                &model.without_all(&mut false)
+            } else {
+                &model
+            };
+            let cost = DescriptionLength { model: model_bits(spelt), data: cost::data_bits(&graph, &model) };
+            candidates.push(Candidate { method, model: named, cost });
+        }
+    }
+    candidates
+        .sort_by(|left, right| left.cost.total().total_cmp(&right.cost.total()).then(left.method.cmp(&right.method)));
+    candidates
+}

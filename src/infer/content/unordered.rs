@@ -1,0 +1,45 @@
+//! `xs:all`: each name at most once, in any order.
+
+use super::chain::Parts;
+use super::graph::Graph;
+use crate::automata::{Expr, Occurs};
+
+/// Proposed only when the order was seen to vary and no name to repeat.
+pub fn learn(graph: &Graph, parts: &Parts<'_>) -> Option<Expr<usize>> {
+    if graph.occurrences.iter().any(|occurrence| occurrence.most > 1)
+        || parts.parts.iter().all(|(_, part)| part.len() == 1)
+    {
+        return None;
+    }
+    let members = parts.parts.iter().flat_map(|(_, part)| usual_order(graph, part)).map(|vertex| {
+        Expr::symbol(vertex).repeated(Occurs::new(graph.occurrences[vertex].present.count < graph.sequences, false))
+    });
+    Some(Expr::all(members))
+}
+
+/// The order means nothing to a validator, but a reader expects the one that documents mostly use.
+/// So the next name is always the one that the remaining names least often precede.
+fn usual_order(graph: &Graph, part: &[usize]) -> Vec<usize> {
+    let (mut incoming, mut blocked) = (vec![0.0; part.len()], vec![0.0; part.len()]);
+    for &(from, to, weight) in &graph.edges {
+        if let Ok(index) = part.binary_search(&to) {
+            incoming[index] += weight;
+            blocked[index] += if part.binary_search(&from).is_ok() { weight } else { 0.0 };
+        }
+    }
+    let mut remaining: Vec<usize> = (0..part.len()).collect();
+    let mut order = Vec::new();
+    loop {
+        let share = |place: &usize| blocked[remaining[*place]] / incoming[remaining[*place]];
+        let Some(next) = (0..remaining.len()).min_by(|left, right| share(left).total_cmp(&share(right))) else {
+            return order;
+        };
+        let vertex = part[remaining.remove(next)];
+        order.push(vertex);
+        for &(_, to, weight) in graph.edges_from(vertex) {
+            if let Ok(index) = part.binary_search(&to) {
+                blocked[index] -= weight;
+            }
+        }
+    }
+}

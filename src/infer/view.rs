@@ -1,0 +1,91 @@
+//! A summary as one notation sees it. Names are sorted, so nothing later depends on file order.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Dialect;
+use crate::summary::{Context, Summary, Usage};
+use crate::xml::{Name, NameId, XMLNS_NAMESPACE, XSI_NAMESPACE};
+
+/// The local part of a name that stands for every name in its namespace.
+pub const ANY_NAME: &str = "*";
+
+pub struct View {
+    pub dialect: Dialect,
+    pub names: Vec<Name>,
+    pub elements: BTreeMap<Context, Usage>,
+    /// The namespace of the most frequent root.
+    pub namespace: String,
+    pub prefixes: BTreeMap<String, String>,
+    /// For each name, the namespace it had in the documents, which a DTD's names forget.
+    pub origins: Vec<String>,
+}
+
+impl View {
+    pub fn new(summary: &Summary, dialect: Dialect) -> Self {
+        let mut roots: BTreeMap<&str, u64> = BTreeMap::new();
+        for (context, usage) in summary.elements.iter().filter(|(context, _)| context.parent.is_none()) {
+            *roots.entry(&summary.name(context.name).namespace).or_default() += usage.instances.count;
+        }
+        let namespace = roots.iter().rev().max_by_key(|(_, count)| **count).map_or("", |(namespace, _)| namespace);
+        // Roots and the types that xsi:type names must be declared, in however many files.
+        let types =
+            summary.elements.values().flat_map(|usage| &usage.types).map(|&id| summary.name(id).namespace.as_str());
+        let needed: BTreeSet<&str> = roots.keys().copied().chain(types).chain([""]).collect();
+        let seen: Vec<Name> = summary.names.iter().map(|name| as_seen(name, dialect, &needed)).collect();
+        let names = Vec::from_iter(BTreeSet::from_iter(seen.iter().cloned()));
+        let ids: Vec<NameId> =
+            seen.iter().map(|name| NameId(names.partition_point(|other| other < name) as u32)).collect();
+
+        let mut origins = vec![String::new(); names.len()];
+        let mut prefixes = BTreeMap::new();
+        for (name, id) in summary.names.iter().zip(&ids) {
+            origins[id.index()] = origins[id.index()].clone().max(name.namespace.clone());
+            if !name.prefix.is_empty() && name.namespace != XMLNS_NAMESPACE {
+                let prefix = prefixes.entry(name.namespace.clone()).or_insert_with(|| name.prefix.clone());
+                *prefix = prefix.clone().min(name.prefix.clone());
+            }
+        }
+        let rename = |id: NameId| ids[id.index()];
+        let mut elements: BTreeMap<Context, Usage> = BTreeMap::new();
+        for (context, usage) in &summary.elements {
+            let context = Context { name: rename(context.name), parent: context.parent.map(rename) };
+            elements.entry(context).or_default().absorb(usage, &rename);
+        }
+        for usage in elements.values_mut() {
+            if dialect != Dialect::Dtd {
+                usage.attributes.retain(|name, _| names[name.index()].namespace != XMLNS_NAMESPACE);
+            }
+            if !dialect.is_xsd() {
+                usage.count_nil_as_empty();
+                usage.types.clear();
+            }
+        }
+        let namespace = if dialect == Dialect::Dtd { String::new() } else { namespace.to_owned() };
+        Self { dialect, names, elements, namespace, prefixes, origins }
+    }
+
+    pub fn name(&self, id: NameId) -> &Name {
+        &self.names[id.index()]
+    }
+
+    pub fn is_wildcard(&self, id: NameId) -> bool {
+        self.name(id).local == ANY_NAME
+    }
+
+    /// Whether the name belongs to the machinery of XML, such as `xmlns` or `xsi:type`, not to the data.
+    pub fn is_machinery(&self, id: NameId) -> bool {
+        [XMLNS_NAMESPACE, XSI_NAMESPACE].contains(&self.origins[id.index()].as_str())
+    }
+}
+
+fn as_seen(name: &Name, dialect: Dialect, needed: &BTreeSet<&str>) -> Name {
+    let undeclarable = match name.namespace.as_str() {
+        XSI_NAMESPACE => !["nil", "type", "schemaLocation", "noNamespaceSchemaLocation"].contains(&name.local.as_str()),
+        namespace => dialect == Dialect::SingleXsd && !needed.contains(namespace),
+    };
+    match dialect {
+        Dialect::Dtd => Name::new("", &name.to_string()),
+        _ if dialect.is_xsd() && undeclarable => Name::new(&name.namespace, ANY_NAME),
+        _ => Name::new(&name.namespace, &name.local),
+    }
+}

@@ -1,0 +1,38 @@
+//! Infers XML schemas from documents, as DTD, XSD or RELAX NG.
+//!
+//! The library touches neither the file system nor the network: it reads from any [`std::io::Read`]
+//! and returns text.
+//!
+//! ```
+//! use schemant::{Corpus, Format};
+//!
+//! let mut corpus = Corpus::new();
+//! corpus.add("terms.xml", "<dl><dt>a</dt><dd>b</dd><dt>c</dt><dd>d</dd></dl>".as_bytes())?;
+//! let output = corpus.infer(Format::Dtd, "terms.dtd")?;
+//! assert!(output.files[0].text.starts_with("<!ELEMENT dl (dt, dd)+>"));
+//! # Ok::<(), schemant::Diagnostic>(())
+//! ```
+
+mod automata;
+mod infer;
+mod job;
+mod schema;
+mod search;
+mod source;
+mod summary;
+mod syntax;
+mod xml;
+
+pub use job::{Corpus, Format, Output, OutputFile};
+pub use source::{Diagnostic, Severity};
+
+/// What this package's own binaries need beyond the public interface. It may change in any release.
+#[doc(hidden)]
+pub mod frontend {
+    pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
+    pub use crate::job::library::{Files, Library, Lookup};
+    pub use crate::job::paths::normalize;
+    #[cfg(feature = "web")]
+    pub use crate::job::{protocol, session};
+    pub use crate::xml::Encoding;
+}

@@ -1,0 +1,43 @@
+use crate::source::Span;
+use crate::xml::Name;
+
+/// `xs:key`, `xs:keyref` or `xs:unique`. A list of paths is their union.
+#[derive(Clone, Debug)]
+pub struct IdentityConstraint {
+    pub name: Name,
+    pub kind: ConstraintKind,
+    pub selector: Vec<Path>,
+    pub fields: Vec<Vec<Path>>,
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ConstraintKind {
+    Unique,
+    Key,
+    /// With the name of the key that it refers to.
+    KeyRef(Name),
+}
+
+/// The subset of XPath that identity constraints may use.
+#[derive(Clone, Debug, Default)]
+pub struct Path {
+    /// It starts with `.//`.
+    pub descendant: bool,
+    pub steps: Vec<NameTest>,
+    pub attribute: Option<NameTest>,
+}
+
+/// A part that is `None` matches anything.
+#[derive(Clone, Debug)]
+pub struct NameTest {
+    pub namespace: Option<String>,
+    pub local: Option<String>,
+}
+
+impl NameTest {
+    pub fn matches(&self, name: &Name) -> bool {
+        self.local.as_ref().is_none_or(|local| *local == name.local)
+            && self.namespace.as_ref().is_none_or(|namespace| *namespace == name.namespace)
+    }
+}

@@ -1,0 +1,105 @@
+use super::{Builtin, Schema, TypeId};
+use crate::source::Span;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum SimpleType {
+    Builtin(Builtin),
+    Restriction { base: TypeId, facets: Vec<Facet> },
+    List(TypeId),
+    Union(Vec<TypeId>),
+}
+
+/// A value as a schema writes it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Literal {
+    pub text: String,
+    /// What its prefix was bound to there, in case its type makes it a qualified name.
+    pub namespace: Option<String>,
+}
+
+impl From<&str> for Literal {
+    fn from(text: &str) -> Self {
+        Self { text: text.to_owned(), namespace: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Facet {
+    pub kind: FacetKind,
+    pub value: Literal,
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FacetKind {
+    Enumeration,
+    Pattern,
+    WhiteSpace,
+    Length,
+    MinLength,
+    MaxLength,
+    MinInclusive,
+    MinExclusive,
+    MaxInclusive,
+    MaxExclusive,
+    TotalDigits,
+    FractionDigits,
+}
+
+impl FacetKind {
+    const NAMES: [(FacetKind, &str); 12] = [
+        (Self::Enumeration, "enumeration"),
+        (Self::Pattern, "pattern"),
+        (Self::WhiteSpace, "whiteSpace"),
+        (Self::Length, "length"),
+        (Self::MinLength, "minLength"),
+        (Self::MaxLength, "maxLength"),
+        (Self::MinInclusive, "minInclusive"),
+        (Self::MinExclusive, "minExclusive"),
+        (Self::MaxInclusive, "maxInclusive"),
+        (Self::MaxExclusive, "maxExclusive"),
+        (Self::TotalDigits, "totalDigits"),
+        (Self::FractionDigits, "fractionDigits"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].1
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|known| known.1 == name).map(|known| known.0)
+    }
+}
+
+impl SimpleType {
+    pub fn enumeration<'a>(base: Builtin, values: impl IntoIterator<Item = &'a str>) -> Self {
+        let facet = |value: &str| Facet { kind: FacetKind::Enumeration, value: value.into(), span: None };
+        SimpleType::Restriction { base: base.into(), facets: values.into_iter().map(facet).collect() }
+    }
+}
+
+impl Schema {
+    /// Follows restrictions down to a built-in type, a list or a union. The facets of each step come
+    /// with it, the most derived first.
+    pub fn unrestricted(&self, mut id: TypeId) -> (TypeId, Vec<&[Facet]>) {
+        let mut steps = Vec::new();
+        while let Some(SimpleType::Restriction { base, facets }) = self[id].simple() {
+            steps.push(facets.as_slice());
+            id = *base;
+        }
+        (id, steps)
+    }
+
+    /// The values of the narrowest enumeration that restricts a simple type; empty if none does.
+    pub fn enumeration_of(&self, id: TypeId) -> Vec<&Literal> {
+        let steps = self.unrestricted(id).1.into_iter();
+        let mut listed = steps.map(|facets| {
+            facets
+                .iter()
+                .filter(|facet| facet.kind == FacetKind::Enumeration)
+                .map(|facet| &facet.value)
+                .collect::<Vec<_>>()
+        });
+        listed.find(|values| !values.is_empty()).unwrap_or_default()
+    }
+}

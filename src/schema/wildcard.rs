@@ -1,0 +1,61 @@
+use std::collections::BTreeSet;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wildcard {
+    pub namespaces: Namespaces,
+    pub process: Process,
+}
+
+/// What is checked in whatever a wildcard matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Process {
+    Skip,
+    /// What has a declaration must fit it.
+    Lax,
+    /// Everything must have a declaration.
+    Strict,
+}
+
+/// A set of namespaces, in which the empty string stands for "no namespace".
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Namespaces {
+    Only(BTreeSet<String>),
+    Except(BTreeSet<String>),
+}
+
+impl Namespaces {
+    pub fn any() -> Self {
+        Self::Except(BTreeSet::new())
+    }
+
+    pub fn contains(&self, namespace: &str) -> bool {
+        match self {
+            Self::Only(listed) => listed.contains(namespace),
+            Self::Except(listed) => !listed.contains(namespace),
+        }
+    }
+
+    fn complement(&self) -> Self {
+        match self {
+            Self::Only(listed) => Self::Except(listed.clone()),
+            Self::Except(listed) => Self::Only(listed.clone()),
+        }
+    }
+
+    pub fn intersection(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Except(left), Self::Except(right)) => Self::Except(left | right),
+            (Self::Only(listed), rest) | (rest, Self::Only(listed)) => {
+                Self::Only(listed.iter().filter(|namespace| rest.contains(namespace)).cloned().collect())
+            }
+        }
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        self.complement().intersection(&other.complement()).complement()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Only(listed) if listed.is_empty())
+    }
+}

@@ -1,0 +1,115 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Position;
+
+/// How much a [`Diagnostic`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// The job went on, and its result stands.
+    Warning,
+    /// The input is wrong.
+    Error,
+}
+
+/// A message about a place in a file. It prints as `file:line:column: message`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Whether this is an error or a warning.
+    pub severity: Severity,
+    /// The name the file was given under; empty when no one file is concerned.
+    pub file: String,
+    /// The line, from 1; 0 when the whole file is concerned.
+    pub line: u64,
+    /// The column in characters, from 1; 0 when the whole file is concerned.
+    pub column: u64,
+    /// What is wrong, in plain words.
+    pub message: String,
+    /// For a validation error, the element concerned, such as `/library/book[2]`.
+    pub path: Option<String>,
+    /// The reference that could not be followed, when supplying that file would help.
+    pub missing: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn error(file: &str, at: Position, message: impl Into<String>) -> Self {
+        Self { line: at.line, column: at.column, ..Self::about(file, message) }
+    }
+
+    /// An error about a file as a whole.
+    #[doc(hidden)]
+    pub fn about(file: &str, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            file: file.to_owned(),
+            line: 0,
+            column: 0,
+            message: message.into(),
+            path: None,
+            missing: None,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub(crate) fn lacking(self, reference: &str) -> Self {
+        Self { missing: Some(reference.to_owned()), ..self }
+    }
+
+    /// Whether this is an error rather than a warning.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.file.as_str(), self.line) {
+            ("", _) => {}
+            (file, 0) => write!(f, "{file}: ")?,
+            (file, line) => write!(f, "{file}:{line}:{}: ", self.column)?,
+        }
+        if !self.is_error() {
+            f.write_str("warning: ")?;
+        }
+        f.write_str(&self.message)?;
+        match &self.path {
+            Some(path) => write!(f, " (at {path})"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// The start of a user's text, on one line and safe for a terminal.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        shown.push('…');
+    }
+    shown
+}
+
+/// `a, b or c`, cut short when there are many.
+pub fn listing(items: impl IntoIterator<Item = impl ToString>, conjunction: &str) -> String {
+    const MOST: usize = 12;
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    if items.len() > MOST {
+        let others = items.len() - (MOST - 2);
+        items.truncate(MOST - 2);
+        items.push(format!("{others} others"));
+    }
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}

@@ -1,0 +1,34 @@
+/// A line and a column, both from 1. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: u64,
+    pub column: u64,
+}
+
+impl Position {
+    pub const START: Position = Position { line: 1, column: 1 };
+
+    /// The position that follows `text`. LF, CR LF and a lone CR each end one line.
+    pub fn after(self, text: &str) -> Position {
+        let bytes = text.as_bytes();
+        let Some(last_break) = memchr::memrchr2(b'\n', b'\r', bytes) else {
+            return Position { column: self.column + text.chars().count() as u64, ..self };
+        };
+        let feeds = memchr::memchr_iter(b'\n', bytes).count();
+        let lone_returns = memchr::memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) != Some(&b'\n')).count();
+        Position {
+            line: self.line + (feeds + lone_returns) as u64,
+            column: 1 + text[last_break + 1..].chars().count() as u64,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_line_end_counts_once() {
+        assert_eq!(Position::START.after("a\nb\r\nc\rdé"), Position { line: 4, column: 3 });
+    }
+}

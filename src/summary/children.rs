@@ -1,0 +1,140 @@
+//! The sequences of children seen under an element.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Map, Tally};
+use crate::xml::NameId;
+
+/// Distinct sequences kept for one element in one context.
+pub const MOST_SEQUENCES: usize = 256;
+/// Names in all of those sequences together.
+const MOST_LISTED_NAMES: usize = 32_768;
+/// A longer sequence is never listed, and is folded in as it is read.
+pub const LONGEST_SEQUENCE: usize = 4096;
+
+/// Two names that stood side by side. `None` is the start on the left and the end on the right.
+pub type Edge = (Option<NameId>, Option<NameId>);
+
+/// `edges` and `occurrences` cover every sequence, listed or not.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Children {
+    pub sequences: Map<Box<[NameId]>, u64>,
+    listed_names: usize,
+    /// How many sequences did not fit in the list.
+    pub unlisted: u64,
+    pub edges: Map<Edge, Tally>,
+    pub occurrences: Map<NameId, Occurrence>,
+}
+
+/// How often one name occurs in the sequences that have it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Occurrence {
+    pub present: Tally,
+    pub least: u64,
+    pub most: u64,
+}
+
+/// A sequence that is partly folded in.
+#[derive(Default)]
+pub(super) struct Run {
+    last: Option<NameId>,
+    counts: Map<NameId, u64>,
+}
+
+impl Children {
+    /// Adds a whole sequence of the document being read.
+    #[inline]
+    pub(super) fn add(&mut self, sequence: &[NameId], scratch: &mut Run) {
+        if !self.list(sequence, 1) {
+            self.fold(scratch, sequence, 1);
+            self.close(scratch, 1);
+        }
+    }
+
+    /// Says whether the sequence is now in the list.
+    fn list(&mut self, sequence: &[NameId], times: u64) -> bool {
+        if let Some(count) = self.sequences.get_mut(sequence) {
+            *count += times;
+        } else if self.sequences.len() < MOST_SEQUENCES && self.listed_names + sequence.len() <= MOST_LISTED_NAMES {
+            self.listed_names += sequence.len();
+            self.sequences.insert(sequence.into(), times);
+        } else {
+            self.unlisted += times;
+            return false;
+        }
+        true
+    }
+
+    pub(super) fn fold(&mut self, run: &mut Run, names: &[NameId], times: u64) {
+        for repeats in names.chunk_by(|left, right| left == right) {
+            let (name, length) = (repeats[0], repeats.len() as u64);
+            self.edges.entry((run.last, Some(name))).or_default().count += times;
+            if length > 1 {
+                self.edges.entry((Some(name), Some(name))).or_default().count += times * (length - 1);
+            }
+            *run.counts.entry(name).or_default() += length;
+            run.last = Some(name);
+        }
+    }
+
+    pub(super) fn close(&mut self, run: &mut Run, times: u64) {
+        self.edges.entry((run.last.take(), None)).or_default().count += times;
+        for (name, count) in run.counts.drain(..) {
+            let mut present = Tally::default();
+            present.count = times;
+            self.add_occurrence(name, Occurrence { present, least: count, most: count });
+        }
+    }
+
+    fn add_occurrence(&mut self, name: NameId, new: Occurrence) {
+        let known = self.occurrences.entry(name).or_insert(Occurrence { present: Tally::default(), ..new });
+        known.present += new.present;
+        (known.least, known.most) = (known.least.min(new.least), known.most.max(new.most));
+    }
+
+    /// Ends one document. Listed sequences are folded in only now, once each.
+    pub(super) fn seal(&mut self) {
+        let (sequences, mut run) = (std::mem::take(&mut self.sequences), Run::default());
+        for (sequence, &times) in &sequences {
+            self.fold(&mut run, sequence, times);
+            self.close(&mut run, times);
+        }
+        self.sequences = sequences;
+        self.edges.values_mut().for_each(Tally::seal);
+        self.occurrences.values_mut().for_each(|occurrence| occurrence.present.seal());
+    }
+
+    pub(super) fn add_empty(&mut self, tally: Tally) {
+        self.list(&[], tally.count);
+        *self.edges.entry((None, None)).or_default() += tally;
+    }
+
+    pub fn absorb(&mut self, other: &Children, rename: &impl Fn(NameId) -> NameId) {
+        let mut renamed = Vec::new();
+        for (sequence, &times) in &other.sequences {
+            renamed.clear();
+            renamed.extend(sequence.iter().map(|&name| rename(name)));
+            self.list(&renamed, times);
+        }
+        self.unlisted += other.unlisted;
+        for (&(from, to), &tally) in &other.edges {
+            *self.edges.entry((from.map(rename), to.map(rename))).or_default() += tally;
+        }
+        // Two names that become one may have stood in the same sequences, so their bounds widen.
+        let mut occurrences: Map<NameId, Occurrence> = Map::default();
+        for (&name, &new) in &other.occurrences {
+            let joined = occurrences.entry(rename(name)).or_insert(Occurrence { most: 0, ..new });
+            let rank = |tally: Tally| (tally.count, tally.documents, tally.evidence());
+            if rank(new.present) > rank(joined.present) {
+                joined.present = new.present;
+            }
+            (joined.least, joined.most) = (joined.least.min(new.least), joined.most + new.most);
+        }
+        occurrences.into_iter().for_each(|(name, occurrence)| self.add_occurrence(name, occurrence));
+    }
+
+    /// How many sequences there were.
+    pub fn total(&self) -> u64 {
+        self.sequences.values().sum::<u64>() + self.unlisted
+    }
+}

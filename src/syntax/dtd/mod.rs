@@ -1,0 +1,5 @@
+//! DTD.
+
+mod write;
+
+pub use write::write;

@@ -1,0 +1,92 @@
+//! The character classes of XML 1.0, fifth edition.
+
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+}
+
+pub fn is_space_char(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\n' | '\r')
+}
+
+pub fn is_blank(text: &str) -> bool {
+    text.bytes().all(is_space)
+}
+
+pub fn trim(text: &str) -> &str {
+    // The only other ASCII white space, form feed, cannot occur in XML.
+    text.trim_ascii()
+}
+
+/// Joins the words of `text` with single spaces.
+pub fn collapse(text: &str) -> String {
+    text.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// As [`collapse`], but a tab or line end from a character reference stays, as in a DTD's token types.
+pub fn collapse_spaces(text: &str) -> String {
+    text.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn is_char(c: char) -> bool {
+    !matches!(c, '\0'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// The first character that XML forbids, with its offset.
+pub fn find_forbidden(text: &str) -> Option<(usize, char)> {
+    const BLOCK: usize = 128;
+    // Without branches, so that the compiler can test a whole block at once.
+    let suspect = |byte: u8| ((byte < 0x20) & (byte != 9) & (byte != 10) & (byte != 13)) | (byte == 0xEF);
+    let bytes = text.as_bytes();
+    let blocks =
+        bytes.chunks(BLOCK).enumerate().filter(|(_, block)| block.iter().fold(false, |any, &b| any | suspect(b)));
+    blocks
+        .flat_map(|(index, block)| index * BLOCK..index * BLOCK + block.len())
+        .filter(|&at| suspect(bytes[at]))
+        .find_map(|at| text[at..].chars().next().filter(|&c| !is_char(c)).map(|c| (at, c)))
+}
+
+pub fn is_name_start(c: char) -> bool {
+    matches!(c, 'a'..='z' | 'A'..='Z' | '_' | ':' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
+        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}' | '\u{200D}' | '\u{2070}'..='\u{218F}'
+        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+pub fn is_name_char(c: char) -> bool {
+    is_name_start(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+}
+
+/// The length in bytes of the run of name characters that starts `text`.
+pub fn token_length(text: &str) -> usize {
+    text.find(|c| !is_name_char(c)).unwrap_or(text.len())
+}
+
+pub fn is_nmtoken(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(is_name_char)
+}
+
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(is_name_start) && is_nmtoken(text)
+}
+
+pub fn is_ncname(text: &str) -> bool {
+    is_name(text) && !text.contains(':')
+}
+
+pub fn is_qname(text: &str) -> bool {
+    text.split_once(':').map_or(is_name(text), |(prefix, local)| is_ncname(prefix) && is_ncname(local))
+}
+
+/// Names the character that starts `rest`, for "expected …, found …".
+pub fn describe_next(rest: &str) -> String {
+    match rest.chars().next() {
+        None => "the end".to_owned(),
+        Some(c) if is_space_char(c) => "white space".to_owned(),
+        Some(c) if c.is_ascii_graphic() || c.is_alphanumeric() => format!("'{c}'"),
+        Some(c) => format!("U+{:04X}", c as u32),
+    }
+}
+
+pub fn normalize_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}

@@ -1,0 +1,38 @@
+//! Bytes to checked events. quick-xml finds the tokens; everything that makes a document
+//! well-formed (encodings, names, entities, namespaces, the DTD's syntax) is checked here.
+
+pub mod chars;
+mod content;
+mod context;
+mod declaration;
+mod decode;
+pub mod dtd;
+mod events;
+mod externals;
+pub mod limits;
+mod names;
+mod prolog;
+mod reader;
+mod reference;
+mod start_tag;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use context::Cursor;
+pub use decode::{Encoding, decode_all};
+pub use events::{Aside, Attribute, Handler, Tag, TextKind};
+pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd};
+pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
+pub use reader::{ReadOptions, Reading, read};
+
+/// A fault at a byte offset of the text being scanned; the caller knows where that text is.
+#[derive(Debug)]
+struct Fault {
+    offset: usize,
+    message: String,
+}
+
+fn fault<T>(offset: usize, message: impl Into<String>) -> Result<T, Fault> {
+    Err(Fault { offset, message: message.into() })
+}

@@ -1,0 +1,184 @@
+//! Names, interned once per document, and the namespace bindings that resolve them.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
+
+use super::chars;
+use crate::source::excerpt;
+
+pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
+pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// A name as written and as meant. Parts that are absent are empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Name {
+    pub local: String,
+    pub namespace: String,
+    pub prefix: String,
+}
+
+impl Name {
+    pub fn new(namespace: &str, local: &str) -> Self {
+        Self { local: local.to_owned(), namespace: namespace.to_owned(), prefix: String::new() }
+    }
+
+    pub fn is(&self, namespace: &str, local: &str) -> bool {
+        self.local == local && self.namespace == namespace
+    }
+}
+
+/// As written: `prefix:local`.
+impl std::fmt::Display for Name {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if !self.prefix.is_empty() {
+            write!(f, "{}:", self.prefix)?;
+        }
+        f.write_str(&self.local)
+    }
+}
+
+/// An index into a table of names. The reader's are dense, so handlers can cache by them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct NameId(pub u32);
+
+impl NameId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Element,
+    Attribute,
+}
+
+/// One way of writing a name, with what it last resolved to.
+pub struct Spelling {
+    pub text: Arc<str>,
+    /// The length of the prefix, or 0.
+    pub colon: usize,
+    pub is_declaration: bool,
+    /// The last tag that had an attribute spelt so.
+    pub last_tag: u64,
+    /// Which of the DTD's attribute lists belongs to an element spelt so, once looked up.
+    pub attribute_list: Option<Option<usize>>,
+    /// By role: the state of the bindings, and the name under them.
+    resolved: [(u64, NameId); 2],
+}
+
+pub struct Names {
+    index: FxHashMap<Arc<str>, u32>,
+    pub spellings: Vec<Spelling>,
+    pub table: IndexSet<Name, FxBuildHasher>,
+    /// For each prefix, the namespaces bound to it, innermost last.
+    bindings: FxHashMap<String, Vec<String>>,
+    bound: Vec<String>,
+    /// Changes whenever the bindings do, which outdates every cached resolution.
+    generation: u64,
+}
+
+impl Names {
+    pub fn new() -> Self {
+        let bindings = FxHashMap::from_iter([("xml".to_owned(), vec![XML_NAMESPACE.to_owned()])]);
+        let (index, spellings, table, bound) = Default::default();
+        Self { index, spellings, table, bindings, bound, generation: 1 }
+    }
+
+    /// A name is checked only the first time it is seen. The error has an offset into `text`.
+    #[inline]
+    pub fn spell(&mut self, text: &str) -> Result<u32, (usize, String)> {
+        match self.index.get(text) {
+            Some(&known) => Ok(known),
+            None => self.add_spelling(text),
+        }
+    }
+
+    #[cold]
+    fn add_spelling(&mut self, text: &str) -> Result<u32, (usize, String)> {
+        let valid = if text.starts_with(chars::is_name_start) { chars::token_length(text) } else { 0 };
+        if valid < text.len() {
+            let verb = if valid == 0 { "start with" } else { "contain" };
+            return Err((valid, format!("a name cannot {verb} {}", chars::describe_next(&text[valid..]))));
+        }
+        if !chars::is_qname(text) {
+            return Err((0, format!("'{}' is not a valid name: expected name or prefix:name", excerpt(text))));
+        }
+        let id = self.spellings.len() as u32;
+        let text: Arc<str> = text.into();
+        self.index.insert(text.clone(), id);
+        self.spellings.push(Spelling {
+            colon: text.find(':').unwrap_or(0),
+            is_declaration: &*text == "xmlns" || text.starts_with("xmlns:"),
+            text,
+            last_tag: 0,
+            attribute_list: None,
+            resolved: [(0, NameId(0)); 2],
+        });
+        Ok(id)
+    }
+
+    /// Fails with the prefix when it is not bound.
+    #[inline]
+    pub fn resolve(&mut self, spelling: u32, role: Role) -> Result<NameId, String> {
+        match self.spellings[spelling as usize].resolved[role as usize] {
+            (generation, name) if generation == self.generation => Ok(name),
+            _ => self.resolve_afresh(spelling as usize, role),
+        }
+    }
+
+    fn resolve_afresh(&mut self, index: usize, role: Role) -> Result<NameId, String> {
+        let spelling = &self.spellings[index];
+        let (prefix, local) = spelling.text.split_once(':').unwrap_or(("", &spelling.text));
+        let namespace = match role {
+            Role::Attribute if spelling.is_declaration => XMLNS_NAMESPACE,
+            Role::Attribute if prefix.is_empty() => "",
+            _ => self.namespace_of(prefix).ok_or(prefix)?,
+        };
+        let (generation, mut name) = spelling.resolved[role as usize];
+        if generation == 0 || self.table[name.index()].namespace != namespace {
+            let fresh = Name { prefix: prefix.to_owned(), ..Name::new(namespace, local) };
+            name = NameId(self.table.insert_full(fresh).0 as u32);
+        }
+        self.spellings[index].resolved[role as usize] = (self.generation, name);
+        Ok(name)
+    }
+
+    pub fn namespace_of(&self, prefix: &str) -> Option<&str> {
+        let bound = self.bindings.get(prefix).and_then(|stack| stack.last());
+        bound.map(String::as_str).or(prefix.is_empty().then_some(""))
+    }
+
+    pub fn bind(&mut self, prefix: &str, namespace: &str) -> Result<(), String> {
+        if prefix == "xmlns" || namespace == XMLNS_NAMESPACE {
+            return Err("the xmlns prefix and its namespace cannot be declared".to_owned());
+        }
+        if (prefix == "xml") != (namespace == XML_NAMESPACE) {
+            return Err(format!("the xml prefix and {XML_NAMESPACE} can be bound only to each other"));
+        }
+        if namespace.is_empty() && !prefix.is_empty() {
+            return Err(format!("the prefix '{prefix}' cannot be bound to an empty namespace"));
+        }
+        self.bindings.entry(prefix.to_owned()).or_default().push(namespace.to_owned());
+        self.bound.push(prefix.to_owned());
+        self.generation += 1;
+        Ok(())
+    }
+
+    pub fn binding_count(&self) -> usize {
+        self.bound.len()
+    }
+
+    #[inline]
+    pub fn unbind_to(&mut self, count: usize) {
+        while self.bound.len() > count {
+            self.bound.pop().and_then(|prefix| self.bindings.get_mut(&prefix)?.pop());
+            self.generation += 1;
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Seeded random documents, made to collide: few names, several namespaces, awkward values.
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use schemant::Format;
+
+use crate::judges::assert_accepts;
+use crate::support::{Scratch, infer};
+
+const VALUES: &[&[&str]] = &[
+    &["0", "1", "true", " false "],
+    &["1", "-0", "+7", " 12 ", "", "999999999999999999999999"],
+    &["1.", ".5", "-0.0", "3", "+.1", "0.00000000000000000000001", "1e999", "-1.E-3", "INF", "NaN"],
+    &["2024-02-29", "0001-01-01Z", "9999-12-31+14:00", "1582-10-10-12:00", "2020-01-01-14:00", ""],
+    &["2024-02-29T23:59:59.999999999999", "2000-01-01T24:00:00", "1970-01-01T00:00:00Z", " 2001-01-01T00:00:00"],
+    &["00:00:00", "23:59:59.5-05:00", "24:00:00", "P1Y2M3DT4H5M6.7S", "-P0D", "PT999999999S"],
+    &["http://a.b/c?d=e&amp;f#g", "https://1.2.3.4:65535", "ftp://-/%41", "http://999.9/;", " http://a/", ""],
+    &["red", "green", " red", "dark red", "", "é"],
+    &["k0", "k1", "k0 k1", "k2"],
+    &["", " ", "x", "&lt;", "a&#10;b"],
+];
+
+struct Generator {
+    rng: ChaCha8Rng,
+    names: Vec<&'static str>,
+    attributes: Vec<&'static str>,
+    values: Vec<&'static str>,
+    /// How often in ten an element holds text among its children.
+    mixing: u32,
+    ids: usize,
+}
+
+impl Generator {
+    fn new(seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut some = |all: &[&'static str], most: usize| {
+            let count = rng.random_range(1..=most);
+            Vec::from_iter(all.choose_multiple(&mut rng, count).copied())
+        };
+        let names = some(&["a", "b", "c", "d", "e", "A", "p:a", "q:a", "r:b", "p:c"], 7);
+        let attributes = some(&["x", "y", "ref", "id", "p:x", "r:y", "xml:lang"], 3);
+        let values = some(VALUES[seed as usize % VALUES.len()], 3);
+        Self { mixing: rng.random_range(0..2), rng, names, attributes, values, ids: 0 }
+    }
+
+    fn document(&mut self) -> String {
+        self.ids = 0;
+        self.element(
+            3,
+            " xmlns:p='urn:p' xmlns:q='urn:p' xmlns:r='urn:r' xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'",
+        )
+    }
+
+    fn element(&mut self, depth: u32, declarations: &str) -> String {
+        let index = self.rng.random_range(0..self.names.len());
+        let name = self.names[index];
+        let mut tag = format!("{name}{declarations}");
+        if self.names.len() == 3 && self.rng.random_ratio(1, 5) {
+            tag += [" xmlns='urn:p'", " xmlns=''"].choose(&mut self.rng).unwrap();
+        }
+        for &attribute in &self.attributes {
+            let value = if attribute == "id" {
+                format!("k{}", self.ids)
+            } else {
+                self.values.choose(&mut self.rng).unwrap().to_string()
+            };
+            if self.rng.random_ratio(3, 4) {
+                self.ids += usize::from(attribute == "id");
+                tag += &format!(" {attribute}='{value}'");
+            }
+        }
+        let is_leaf = declarations.is_empty() && index % 2 == 1;
+        let content = match self.rng.random_range(0..20) {
+            0 => return format!("<{tag} xsi:nil='true'/>"),
+            _ if is_leaf => self.values.choose(&mut self.rng).unwrap().to_string(),
+            _ if depth == 0 => String::new(),
+            _ => (0..self.rng.random_range(0..5))
+                .map(|_| self.filler().to_owned() + &self.element(depth - 1, ""))
+                .collect(),
+        };
+        format!("<{tag}>{content}</{name}>")
+    }
+
+    fn filler(&mut self) -> &'static str {
+        let fillers = if self.rng.random_ratio(self.mixing, 10) {
+            ["text", "<![CDATA[ ]]>", "&#32;"]
+        } else {
+            ["", "\n ", "<!--c-->"]
+        };
+        fillers.choose(&mut self.rng).unwrap()
+    }
+}
+
+/// `SCHEMANT_ROUNDS` makes the seeded tests run longer.
+pub fn rounds(default: u64) -> u64 {
+    std::env::var("SCHEMANT_ROUNDS").map_or(default, |rounds| rounds.parse().unwrap())
+}
+
+#[test]
+fn schemas_accept_their_documents_whatever_the_file_order() {
+    for seed in 0..rounds(200) {
+        let mut generator = Generator::new(seed);
+        let mut documents = Vec::from_iter((0..generator.rng.random_range(1..6)).map(|_| generator.document()));
+        let scratch = Scratch::new();
+        let paths = scratch.write_all(&format!("seed-{seed}"), &documents);
+        for &format in Format::ALL {
+            let output = infer(&documents, format);
+            assert_accepts(&scratch.save(&output), &paths);
+            documents.shuffle(&mut generator.rng);
+            assert_eq!(infer(&documents, format).files, output.files, "seed {seed}");
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Scratch folders, the binary, and the outside data.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use schemant::{Corpus, Format, Output};
+
+pub struct Scratch(tempfile::TempDir);
+
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn write_all(&self, folder: &str, documents: &[impl AsRef<str>]) -> Vec<PathBuf> {
+        documents
+            .iter()
+            .enumerate()
+            .map(|(n, document)| self.write(&format!("{folder}/{n}.xml"), document.as_ref()))
+            .collect()
+    }
+
+    /// Returns the path of the main file.
+    pub fn save(&self, output: &Output) -> PathBuf {
+        output.files.iter().map(|file| self.write(&file.name, &file.text)).collect::<Vec<_>>().remove(0)
+    }
+
+    /// Runs `schemant` here, with the words of `arguments`.
+    pub fn run(&self, arguments: &str) -> Ran {
+        self.pipe(arguments, b"")
+    }
+
+    pub fn pipe(&self, arguments: &str, input: &[u8]) -> Ran {
+        run_in(self.0.path(), arguments.split(' '), input)
+    }
+}
+
+pub fn run_in(folder: &Path, arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>, input: &[u8]) -> Ran {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_schemant"));
+    command.args(arguments).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+pub fn infer(documents: &[impl AsRef<str>], format: Format) -> Output {
+    let mut corpus = Corpus::new();
+    for document in documents {
+        corpus
+            .add("document.xml", document.as_ref().as_bytes())
+            .unwrap_or_else(|error| panic!("{error} in {}", document.as_ref()));
+    }
+    corpus.infer(format, &format!("schema.{}", format.extension())).unwrap()
+}
+
+pub fn all_text(output: &Output) -> String {
+    output.files.iter().map(|file| file.text.as_str()).collect()
+}
+
+/// A folder of the outside data, or `None`, with a notice, when `SCHEMANT_DATA` is not set.
+pub fn outside_data(part: &str) -> Option<PathBuf> {
+    let Some(root) = std::env::var_os("SCHEMANT_DATA") else {
+        // Written directly, since the test harness hides what a passing test prints.
+        writeln!(std::io::stderr(), "skipped: set SCHEMANT_DATA to a folder that holds {part}").unwrap();
+        return None;
+    };
+    Some(Path::new(&root).join(part).canonicalize().unwrap())
+}
+
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut files: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    files
+}
+
+/// Every corpus: a folder with `schema/` and `docs/`.
+pub fn corpora() -> Vec<PathBuf> {
+    let Some(folder) = outside_data("corpora") else { return Vec::new() };
+    let corpora: Vec<PathBuf> = files_in(&folder).into_iter().filter(|corpus| corpus.join("schema").is_dir()).collect();
+    assert!(!corpora.is_empty(), "no corpus in {}", folder.display());
+    corpora
+}
