@@ -1,4 +1,5 @@
-//! Infers XML schemas from documents, as DTD, XSD or RELAX NG.
+//! Infers XML schemas from documents ([`Corpus`]), and validates with and converts existing ones
+//! ([`Schema`]).
 //!
 //! The library touches neither the file system nor the network: it reads from any [`std::io::Read`]
 //! and returns text.
@@ -14,6 +15,7 @@
 //! ```
 
 mod automata;
+mod convert;
 mod infer;
 mod job;
 mod schema;
@@ -21,9 +23,10 @@ mod search;
 mod source;
 mod summary;
 mod syntax;
+mod validate;
 mod xml;
 
-pub use job::{Corpus, Format, Output, OutputFile};
+pub use job::{Corpus, Format, Output, OutputFile, Schema, Validation, Verdict};
 pub use source::{Diagnostic, Severity};
 
 /// What this package's own binaries need beyond the public interface. It may change in any release.
@@ -31,7 +34,9 @@ pub use source::{Diagnostic, Severity};
 pub mod frontend {
     pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
     pub use crate::job::library::{Files, Library, Lookup};
+    pub use crate::job::loaded::Loaded;
     pub use crate::job::paths::normalize;
+    pub use crate::job::validation::Validator;
     #[cfg(feature = "web")]
     pub use crate::job::{protocol, session};
     pub use crate::xml::Encoding;

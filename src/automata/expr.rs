@@ -151,6 +151,30 @@ impl<S> Expr<S> {
         };
         Expr { node, occurs: self.occurs, span: self.span }
     }
+
+    /// Puts a choice in place of each symbol, and changes nothing else.
+    pub fn expand<T>(&self, alternatives: &mut impl FnMut(&S) -> Vec<T>) -> Expr<T> {
+        let node = match &self.node {
+            Node::Symbol(symbol) => match <[T; 1]>::try_from(alternatives(symbol)) {
+                Ok([only]) => Node::Symbol(only),
+                Err(several) => Node::Group(Compositor::Choice, several.into_iter().map(Expr::symbol).collect()),
+            },
+            Node::Group(compositor, members) => {
+                Node::Group(*compositor, members.iter().map(|member| member.expand(alternatives)).collect())
+            }
+        };
+        Expr { node, occurs: self.occurs, span: self.span }
+    }
+}
+
+impl<S: Display> Expr<S> {
+    /// A DTD wants a group around even a single name.
+    pub fn parenthesized(&self) -> String {
+        match self.node {
+            Node::Symbol(_) => format!("({self})"),
+            Node::Group(..) => self.to_string(),
+        }
+    }
 }
 
 /// DTD notation, with `&` for any order and `{min,max}` for counts.

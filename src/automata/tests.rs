@@ -1,4 +1,4 @@
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::testing::{matches, random_expr, words};
@@ -56,6 +56,85 @@ fn the_glushkov_automaton_accepts_the_language() {
                 states.dedup();
             }
             assert_eq!(states.iter().any(|&state| automaton.is_final(state)), matches(&expr, &word), "{expr}");
+        }
+    }
+}
+
+#[test]
+fn the_matcher_and_the_minimal_dfa_accept_the_language() {
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    for round in 0..300 {
+        let expr = match round % 10 {
+            0 => Expr::all(['a', 'b', 'c'].map(|name| Expr::symbol(name).repeated(Occurs::new(rng.random(), false)))),
+            _ => random_expr(&mut rng, 2, true),
+        };
+        let (matcher, dfa) = (Matcher::new(&expr), Dfa::new(&expr).unwrap());
+        for word in words(5) {
+            let end =
+                word.iter().fold(matcher.start(), |progress, name| matcher.step(&progress, |symbol| symbol == name).0);
+            let state = word.iter().try_fold(0, |state, name| dfa.states[state].edges.get(name).copied());
+            let expected = matches(&expr, &word);
+            assert_eq!(matcher.expected(&end).1, expected, "{expr} on {word:?}");
+            assert_eq!(state.is_some_and(|state| dfa.states[state].accepting), expected, "{expr} on {word:?}");
+        }
+    }
+}
+
+#[test]
+fn high_counts_are_counted_not_unrolled() {
+    let inner = Expr::symbol('a').repeated(Occurs { min: 1, max: Some(100_000) });
+    let matcher = Matcher::new(&inner.clone().repeated(Occurs { min: 1, max: Some(100_000) }));
+    let progress = (0..5000).fold(matcher.start(), |progress, _| matcher.step(&progress, |_| true).0);
+    assert!(progress.width() <= 2, "{}", progress.width());
+
+    let matcher = Matcher::new(&inner);
+    let full = (0..100_000).fold(matcher.start(), |progress, _| matcher.step(&progress, |_| true).0);
+    assert_eq!(matcher.expected(&full), (vec![], true));
+}
+
+#[test]
+fn a_clash_comes_with_a_shortest_example_and_a_rewrite() {
+    for (model, example, rewrite) in [
+        ("((a,b)|(a,c))", "a", "(a, (b | c))"),
+        ("(x?,a?,x?)", "x", "((a, x?) | (x, a?, x?))?"),
+        ("(t,a*,a)", "ta", "(t, a+)"),
+        ("((a,b)*,a,c)", "a", "(a, (b, a)*, c)"),
+        ("((a,b?,c?,d?,e?,f?)|(a,z))", "a", "(a, (z | (b?, c?, d?, e?, f?)))"),
+    ] {
+        let expr = testing::parse(model);
+        assert_eq!(String::from_iter(expr.clash().unwrap().example), example, "{model}");
+        let rewritten = expr.deterministic().unwrap();
+        assert_eq!(rewritten.clash(), None);
+        assert!(
+            Dfa::new(&rewritten).unwrap() == Dfa::new(&testing::parse(rewrite)).unwrap(),
+            "{model} gave {rewritten}"
+        );
+        assert!(rewritten.symbols().len() <= testing::parse(rewrite).symbols().len(), "{model} gave {rewritten}");
+    }
+    assert_eq!(testing::parse("((a|b)*,a,(a|b))").deterministic(), Err(NoRewrite::Impossible));
+    let fixed_count = Expr::sequence([Expr::symbol('a').repeated(Occurs { min: 2, max: Some(2) }), Expr::symbol('a')]);
+    assert_eq!(fixed_count.clash(), None);
+}
+
+#[test]
+fn rewrites_are_deterministic_and_exact_and_widenings_lose_nothing() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    for _ in 0..600 {
+        let expr = random_expr(&mut rng, 3, false);
+        match expr.deterministic() {
+            Ok(rewritten) => {
+                assert_eq!(rewritten.clash(), None, "{expr} gave {rewritten}");
+                assert!(Dfa::new(&expr).unwrap() == Dfa::new(&rewritten).unwrap(), "{expr} gave {rewritten}");
+            }
+            Err(reason) => {
+                assert!(reason == NoRewrite::TooLarge || expr.clash().is_some(), "{expr} is its own rewrite");
+                let wider = expr.widened();
+                assert_eq!(wider.clash(), None);
+                assert!(
+                    words(4).iter().all(|word| matches(&wider, word) || !matches(&expr, word)),
+                    "{expr} gave {wider}"
+                );
+            }
         }
     }
 }

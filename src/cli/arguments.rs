@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand};
 use schemant::{Diagnostic, Format};
 
 #[derive(Parser)]
-#[command(version, about = "Infers XML schemas. Nothing is ever fetched from the network.")]
-#[command(after_help = "Exit status: 0 yes, 1 no (some input was bad), 2 could not run.")]
+#[command(version, about = "Infers, validates and converts XML schemas. Nothing is ever fetched from the network.")]
+#[command(after_help = "Exit status: 0 yes, 1 no (a document is invalid or ill-formed), 2 could not run.")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -24,6 +24,17 @@ pub enum Command {
         after_help = "Examples:\n  schemant infer docs/ -o schema.xsd\n  schemant infer feed.xml.gz --format rnc"
     )]
     Infer(Infer),
+    /// Check documents against a DTD or an XSD, or check a schema alone
+    #[command(
+        after_help = "Examples:\n  schemant validate --schema book.xsd docs/\n  schemant validate article.xml\n  \
+        schemant validate --schema book.dtd"
+    )]
+    Validate(Validate),
+    /// Write a DTD or an XSD in another notation, and list what that cannot say
+    #[command(
+        after_help = "Examples:\n  schemant convert book.dtd -o book.xsd\n  schemant convert book.xsd --format rnc"
+    )]
+    Convert(Convert),
 }
 
 #[derive(Args)]
@@ -31,6 +42,29 @@ pub struct Infer {
     /// Files, folders, .gz or .zip; - is standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: Destination,
+    #[command(flatten)]
+    pub references: References,
+}
+
+#[derive(Args)]
+pub struct Validate {
+    /// Files, folders, .gz or .zip; - is standard input. Without any, the schema itself is checked
+    #[arg(required_unless_present = "schema", value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// A DTD, or an XSD (repeat it for XSDs that belong together) [default: what each document names]
+    #[arg(short, long, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    #[command(flatten)]
+    pub references: References,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// A DTD, a document with an internal subset, or XSDs that belong together
+    #[arg(required = true, value_name = "S")]
+    pub schema: Vec<PathBuf>,
     #[command(flatten)]
     pub destination: Destination,
     #[command(flatten)]

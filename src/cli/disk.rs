@@ -6,11 +6,12 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use schemant::Diagnostic;
-use schemant::frontend::{self, Encoding, Files, Library, Lookup};
+use schemant::frontend::{self, Encoding, Files, Library, Loaded, Lookup};
+use schemant::{Diagnostic, Output};
 
 use crate::arguments::References;
 use crate::inputs::Inputs;
+use crate::output::Failure;
 
 pub struct Disk {
     /// With symbolic links resolved.
@@ -45,6 +46,23 @@ pub fn library(inputs: &Inputs, schemas: &[PathBuf], references: &References) ->
         library.add_catalog(&catalog)?;
     }
     Ok(library)
+}
+
+pub fn load(library: &Library<Disk>, paths: &[PathBuf]) -> Result<Loaded, Failure> {
+    if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
+        return Err(Diagnostic::about(&name_of(folder), "this is a folder; name the schema's main file").into());
+    }
+    Loaded::new(library, &Vec::from_iter(paths.iter().map(|path| name_of(path)))).map_err(Failure)
+}
+
+/// Refuses an output that would replace one of the schema's own files.
+pub fn protect(schema: &Loaded, output: &Output, path: Option<&Path>) -> Result<(), Diagnostic> {
+    let sources = BTreeSet::from_iter(schema.files().filter_map(|name| Path::new(name).canonicalize().ok()));
+    let mut targets = path.iter().flat_map(|path| output.files.iter().map(|file| path.with_file_name(&file.name)));
+    match targets.find(|target| target.canonicalize().is_ok_and(|real| sources.contains(&real))) {
+        Some(target) => Err(Diagnostic::about(&name_of(&target), "this file is both an input and the output")),
+        None => Ok(()),
+    }
 }
 
 impl Files for Disk {

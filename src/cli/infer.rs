@@ -3,38 +3,25 @@
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use schemant::frontend::{Encoding, Kind};
+use schemant::frontend::Encoding;
 use schemant::{Corpus, Diagnostic};
 
 use crate::arguments::Infer;
 use crate::disk;
 use crate::inputs::Inputs;
-use crate::output::Report;
+use crate::output::{Failure, Report};
 use crate::progress::Progress;
 
-pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Diagnostic> {
+pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;
     let path = arguments.destination.path();
     let inputs = Inputs::gather(&arguments.paths, path)?;
     let library = disk::library(&inputs, &[], &arguments.references)?;
     let progress = Progress::over(&inputs);
     let learn = |(mut corpus, mut messages): (Corpus, Vec<Diagnostic>), input: &crate::inputs::Input| {
-        input.each_file(&progress, &mut |name, named, opened| match opened {
-            Ok(opened) if opened.kind == Kind::Document || (named && opened.kind == Kind::Other) => {
-                messages.extend(
-                    corpus
-                        .add_with(name, opened.content, Encoding::Detect, &library)
-                        .unwrap_or_else(|error| vec![error]),
-                );
-            }
-            Ok(opened) if named && opened.kind == Kind::Xsd => {
-                messages.push(
-                    Diagnostic::about(name, "this is a schema, not a document, so nothing is learnt from it")
-                        .into_warning(),
-                );
-            }
-            Ok(_) => {}
-            Err(problem) => messages.push(problem),
+        input.each_document(&progress, &mut |name, content| {
+            let added = content.and_then(|content| corpus.add_with(name, content, Encoding::Detect, &library));
+            messages.extend(added.unwrap_or_else(|problem| vec![problem]));
         });
         (corpus, messages)
     };
@@ -56,5 +43,5 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Diagnostic> {
     } else {
         corpus.infer_one_file(format, &file_name)
     };
-    report.deliver(output?, path.map(PathBuf::as_path))
+    Ok(report.deliver(output?, path.map(PathBuf::as_path))?)
 }

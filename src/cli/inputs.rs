@@ -129,11 +129,29 @@ impl Inputs {
 }
 
 /// Takes a file's name, whether the user named it, and its content.
-pub type Visitor<'v> = dyn FnMut(&str, bool, Result<frontend::Opened<'_>, Diagnostic>) + 'v;
+type Visitor<'v> = dyn FnMut(&str, bool, Result<frontend::Opened<'_>, Diagnostic>) + 'v;
 
 impl Input {
+    /// Visits the documents in this file. A schema named as a document gets a warning instead.
+    pub fn each_document(&self, progress: &Progress, visit: &mut dyn FnMut(&str, Result<&mut dyn Read, Diagnostic>)) {
+        self.each_file(progress, &mut |name, named, opened| match opened {
+            Ok(mut opened) if opened.kind == Kind::Document || (named && opened.kind == Kind::Other) => {
+                visit(name, Ok(&mut opened.content))
+            }
+            Ok(opened) if named && opened.kind == Kind::Xsd => {
+                visit(
+                    name,
+                    Err(Diagnostic::about(name, "this is a schema, not a document, so it is passed over")
+                        .into_warning()),
+                );
+            }
+            Ok(_) => {}
+            Err(problem) => visit(name, Err(problem)),
+        });
+    }
+
     /// Visits this file, or each file in it if it is a zip.
-    pub fn each_file(&self, progress: &Progress, visit: &mut Visitor<'_>) {
+    fn each_file(&self, progress: &Progress, visit: &mut Visitor<'_>) {
         if let Err(problem) = self.try_each_file(progress, visit) {
             visit(&self.name, self.named, Err(problem));
         }

@@ -1,11 +1,13 @@
 //! The `schemant` command.
 
 mod arguments;
+mod convert;
 mod disk;
 mod infer;
 mod inputs;
 mod output;
 mod progress;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -18,6 +20,8 @@ fn main() -> ExitCode {
     let mut report = Report::new(json);
     let ran = match command {
         Command::Infer(arguments) => infer::run(&arguments, &mut report),
+        Command::Validate(arguments) => validate::run(&arguments, &mut report),
+        Command::Convert(arguments) => convert::run(&arguments, &mut report),
     };
     report.finish(ran)
 }

@@ -1,6 +1,6 @@
 //! Everything that leaves the program: files, messages, JSON and the exit status.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -14,6 +14,15 @@ pub struct Report {
     json: Option<Map<String, Value>>,
     diagnostics: Vec<Diagnostic>,
     has_errors: bool,
+}
+
+/// Why a command could not run.
+pub struct Failure(pub Vec<Diagnostic>);
+
+impl From<Diagnostic> for Failure {
+    fn from(problem: Diagnostic) -> Self {
+        Self(vec![problem])
+    }
 }
 
 impl Report {
@@ -31,6 +40,13 @@ impl Report {
                 // With standard error closed there is nowhere left to complain to.
                 None => _ = writeln!(stderr, "{program}{diagnostic}"),
             }
+        }
+    }
+
+    /// A last line for a person to read; scripts have the exit status.
+    pub fn conclude(&self, summary: &str) {
+        if self.json.is_none() && io::stderr().is_terminal() {
+            eprintln!("{summary}");
         }
     }
 
@@ -68,9 +84,9 @@ impl Report {
         Ok(())
     }
 
-    pub fn finish(mut self, ran: Result<(), Diagnostic>) -> ExitCode {
+    pub fn finish(mut self, ran: Result<(), Failure>) -> ExitCode {
         let mut status = if ran.is_err() { 2 } else { u8::from(self.has_errors) };
-        self.tell(ran.err());
+        self.tell(ran.err().into_iter().flat_map(|failure| failure.0));
         if let Some(mut object) = self.json {
             object.insert("version".to_owned(), json!(1));
             object.insert("status".to_owned(), json!(status));

@@ -50,7 +50,7 @@ pub fn open<'a>(name: &str, input: impl Read + 'a) -> Result<Opened<'a>, Diagnos
     })
 }
 
-fn recognize(name: &str, head: &[u8]) -> Kind {
+pub(super) fn recognize(name: &str, head: &[u8]) -> Kind {
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
         return Kind::Zip;
     }

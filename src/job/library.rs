@@ -43,6 +43,12 @@ impl<T: Clone> Cache<T> {
     }
 }
 
+impl Files for BTreeMap<String, Vec<u8>> {
+    fn find(&self, path: &str) -> Lookup<'_> {
+        self.get(path).map_or(Lookup::Absent, |bytes| Lookup::Found(Box::new(bytes.as_slice()), Encoding::Detect))
+    }
+}
+
 impl<F: Files> Library<F> {
     /// `given` holds the paths that a bare file name may stand for.
     pub fn new<'a>(files: F, given: impl IntoIterator<Item = &'a str>) -> Self {
@@ -86,6 +92,12 @@ impl<F: Files> Library<F> {
             },
         };
         loaded.map_err(Some)
+    }
+
+    /// The given XSD files, which can satisfy an import that names only a namespace.
+    pub(super) fn xsd_sources(&self) -> Vec<Source> {
+        let named_so = self.by_name.iter().filter(|(name, _)| name.to_ascii_lowercase().ends_with(".xsd"));
+        named_so.flat_map(|(_, paths)| paths).filter_map(|path| self.load(path).ok()).collect()
     }
 
     pub(super) fn source(&self, path: &str) -> Result<Source, Diagnostic> {

@@ -1,5 +1,5 @@
-use super::{Blocked, ElementId, TypeId, ValueConstraint, Wildcard};
-use crate::automata::Expr;
+use super::{Blocked, ElementId, Namespaces, Process, TypeId, ValueConstraint, Wildcard};
+use crate::automata::{Expr, Occurs};
 use crate::source::Span;
 use crate::xml::Name;
 
@@ -10,6 +10,26 @@ pub enum Term {
 }
 
 pub type Model = Expr<Term>;
+
+impl Term {
+    pub fn element(&self) -> Option<ElementId> {
+        match self {
+            Term::Element(id) => Some(*id),
+            Term::Any(_) => None,
+        }
+    }
+}
+
+impl Model {
+    pub fn has_wildcard(&self) -> bool {
+        self.symbols().iter().any(|term| term.element().is_none())
+    }
+
+    /// Any number of elements, whatever their names.
+    pub fn anything(process: Process) -> Self {
+        Expr::symbol(Term::Any(Wildcard { namespaces: Namespaces::any(), process })).repeated(Occurs::STAR)
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Content {

@@ -2,24 +2,28 @@
 //! simple types and source spans. Its shape is XSD's, since a DTD is the special case with one type
 //! per name.
 
+mod alphabet;
 mod complex;
 pub mod datatypes;
+mod derivation;
 mod element;
 mod identity;
+mod reach;
 mod simple;
 mod wildcard;
 
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
+pub use alphabet::OTHER_NAME;
 pub use complex::{Attribute, ComplexType, Content, Derivation, Model, Term};
 pub use datatypes::Builtin;
+pub use derivation::Substitutions;
 pub use element::{Blocked, Element, ValueConstraint};
 pub use identity::{ConstraintKind, IdentityConstraint, NameTest, Path};
 pub use simple::{Facet, FacetKind, Literal, SimpleType};
 pub use wildcard::{Namespaces, Process, Wildcard};
 
-use crate::automata::{Expr, Occurs};
 use crate::source::{Sources, Span};
 use crate::xml::dtd::Notation;
 use crate::xml::{Name, XSD_NAMESPACE};
@@ -71,6 +75,13 @@ impl Type {
 
     pub fn complex(&self) -> Option<&ComplexType> {
         match &self.definition {
+            Definition::Complex(complex) => Some(complex),
+            Definition::Simple(_) => None,
+        }
+    }
+
+    pub fn complex_mut(&mut self) -> Option<&mut ComplexType> {
+        match &mut self.definition {
             Definition::Complex(complex) => Some(complex),
             Definition::Simple(_) => None,
         }
@@ -129,7 +140,7 @@ impl Schema {
         let simple =
             Builtin::ALL.iter().map(|&builtin| named(builtin.name(), Definition::Simple(SimpleType::Builtin(builtin))));
         let anything = Wildcard { namespaces: Namespaces::any(), process: Process::Lax };
-        let model = Expr::symbol(Term::Any(anything.clone())).repeated(Occurs::STAR);
+        let model = Model::anything(Process::Lax);
         let any =
             ComplexType { any_attribute: Some(anything), ..ComplexType::new(Content::Children { model, mixed: true }) };
         Self {
@@ -174,6 +185,16 @@ impl Schema {
             Content::Children { model, .. } => Some(model),
             _ => None,
         }
+    }
+
+    /// Every attribute declaration, in a type or on its own.
+    pub fn all_attributes(&self) -> impl Iterator<Item = &Attribute> {
+        self.type_ids().flat_map(|id| self.attributes_of(id)).chain(&self.attributes)
+    }
+
+    /// Those that are not built in.
+    pub fn complex_types_mut(&mut self) -> impl Iterator<Item = &mut ComplexType> {
+        self.types.iter_mut().skip(TypeId::ANY.0 as usize + 1).filter_map(Type::complex_mut)
     }
 
     /// The simple type of an element's text, if its content is text alone.

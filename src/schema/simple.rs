@@ -1,4 +1,4 @@
-use super::{Builtin, Schema, TypeId};
+use super::{Builtin, Content, Definition, Schema, TypeId};
 use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -101,5 +101,46 @@ impl Schema {
                 .collect::<Vec<_>>()
         });
         listed.find(|values| !values.is_empty()).unwrap_or_default()
+    }
+}
+
+impl Schema {
+    /// Redirects every use of a built-in type.
+    pub fn replace_builtins(&mut self, replace: impl Fn(Builtin) -> Builtin) {
+        let redirect = |id: &mut TypeId| *id = id.builtin().map_or(*id, |builtin| replace(builtin).into());
+        self.elements.iter_mut().for_each(|element| redirect(&mut element.type_id));
+        self.attributes.iter_mut().for_each(|attribute| redirect(&mut attribute.type_id));
+        for id in self.type_ids() {
+            match &mut self[id].definition {
+                Definition::Simple(SimpleType::Restriction { base: part, .. } | SimpleType::List(part)) => {
+                    redirect(part)
+                }
+                Definition::Simple(SimpleType::Union(members)) => members.iter_mut().for_each(redirect),
+                Definition::Simple(SimpleType::Builtin(_)) => {}
+                Definition::Complex(complex) => {
+                    redirect(&mut complex.base);
+                    complex.attributes.iter_mut().for_each(|attribute| redirect(&mut attribute.type_id));
+                    if let Content::Text(text) = &mut complex.content {
+                        redirect(text);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The built-in types that a simple type is made of, through restrictions, lists and unions.
+    pub fn builtins_in(&self, id: TypeId) -> Vec<Builtin> {
+        let mut parts = indexmap::IndexSet::from([id]);
+        for index in 0.. {
+            match parts.get_index(index).map(|&part| self[part].simple()) {
+                None => break,
+                Some(Some(SimpleType::Restriction { base: part, .. } | SimpleType::List(part))) => {
+                    _ = parts.insert(*part)
+                }
+                Some(Some(SimpleType::Union(members))) => parts.extend(members),
+                Some(_) => {}
+            }
+        }
+        parts.into_iter().filter_map(TypeId::builtin).collect()
     }
 }

@@ -113,3 +113,14 @@ pub fn listing(items: impl IntoIterator<Item = impl ToString>, conjunction: &str
         _ => items.concat(),
     }
 }
+
+/// The candidate that `word` is most likely a slip for.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST: usize = 64;
+    let lower = Some(word.to_lowercase()).filter(|_| word.len() <= LONGEST)?;
+    let allowed = (word.chars().count() / 3).min(3);
+    let plausible =
+        candidates.into_iter().filter(|other| *other != word && other.len().abs_diff(word.len()) <= allowed * 2);
+    let scored = plausible.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
+    scored.filter(|(distance, _)| *distance <= allowed).min_by_key(|(distance, _)| *distance).map(|(_, other)| other)
+}

@@ -5,7 +5,7 @@ mod position;
 
 use std::sync::Arc;
 
-pub use diagnostic::{Diagnostic, Severity, excerpt, listing};
+pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest};
 pub use position::Position;
 
 /// A decoded file. Line ends are as written, so offsets into `text` can drive a patch.
@@ -69,6 +69,18 @@ impl Sources {
 
     pub fn get(&self, id: SourceId) -> &Source {
         &self.0[id.0 as usize]
+    }
+
+    /// Without a span, the error is about the main file as a whole.
+    pub fn error_near(&self, span: Option<Span>, message: impl Into<String>) -> Diagnostic {
+        match span {
+            Some(span) => self.error(span, message),
+            None => Diagnostic::about(self.0.first().map_or("", |main| &main.name), message),
+        }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| &*source.name)
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {

@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::schema::Builtin;
+use crate::schema::datatypes::Value;
 use crate::schema::datatypes::calendar::{Duration, Moment};
 
 /// In order of preference.
@@ -94,7 +95,7 @@ fn judge(builtin: Builtin, value: &str) -> Option<bool> {
         },
         Builtin::Duration => Duration::parse(value).filter(|_| longest_number(value) <= 9).map(|_| true),
         Builtin::AnyUri => is_plain_url(value).then_some(true),
-        Builtin::Language => is_language(value).then_some(false),
+        Builtin::Language => Value::parse(builtin, value, &|_| None).map(|_| false),
         _ => Moment::parse(builtin, value).filter(|_| is_ordinary_moment(value)).map(|_| true),
     }
 }
@@ -145,11 +146,4 @@ fn is_plain_url(value: &str) -> bool {
         && path.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._~:/?#@!$&'()*+,;=%".contains(&byte))
         && path.matches('#').count() <= 1
         && path.split('%').skip(1).all(is_escape)
-}
-
-pub fn is_language(value: &str) -> bool {
-    value.split('-').enumerate().all(|(index, part)| {
-        (1..=8).contains(&part.len())
-            && part.bytes().all(|b| b.is_ascii_alphabetic() || (index > 0 && b.is_ascii_digit()))
-    })
 }

@@ -102,6 +102,25 @@ impl Cursor<'_> {
         Some(Name { prefix: prefix.to_owned(), ..Name::new(namespace, local) })
     }
 
+    /// The current token's bytes in the decoded file. Inside an entity they are the reference's.
+    pub fn range(&self) -> std::ops::Range<usize> {
+        let before = self.context.discarded as usize;
+        before + self.context.token.start..before + self.context.token.end
+    }
+
+    pub fn is_in_entity(&self) -> bool {
+        !self.context.entities.is_empty()
+    }
+
+    pub fn file(&self) -> &str {
+        &self.context.file
+    }
+
+    /// The root element's name according to the DOCTYPE.
+    pub fn declared_root(&self) -> Option<&str> {
+        self.context.root_name.as_deref()
+    }
+
     /// The position `offset` bytes into the current token. Inside an entity it is that of the reference.
     pub fn position(&mut self, offset: usize) -> Position {
         let token = self.context.token.clone();

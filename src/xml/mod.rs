@@ -23,7 +23,7 @@ pub use context::Cursor;
 pub use decode::{Encoding, decode_all};
 pub use events::{Aside, Attribute, Handler, Tag, TextKind};
 pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd};
-pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
+pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
 pub use reader::{ReadOptions, Reading, read};
 
 /// A fault at a byte offset of the text being scanned; the caller knows where that text is.

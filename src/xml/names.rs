@@ -14,6 +14,16 @@ pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
+/// What a prefix most likely stands for when nothing binds it.
+pub fn presumed_namespace(prefix: &str) -> String {
+    match prefix {
+        "xlink" => "http://www.w3.org/1999/xlink".to_owned(),
+        "mml" => "http://www.w3.org/1998/Math/MathML".to_owned(),
+        "xsi" => XSI_NAMESPACE.to_owned(),
+        _ => format!("urn:undeclared:{prefix}"),
+    }
+}
+
 /// A name as written and as meant. Parts that are absent are empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Name {

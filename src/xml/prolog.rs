@@ -88,12 +88,7 @@ impl<H: Handler> Parser<'_, H> {
         if !self.options.lenient || self.dtd.as_ref().is_none_or(|dtd| dtd.unread.is_empty()) {
             return Err(self.error(window, offset, format!("{undeclared}; add xmlns:{prefix}=\"…\"")));
         }
-        let namespace = match prefix {
-            "xlink" => "http://www.w3.org/1999/xlink".to_owned(),
-            "mml" => "http://www.w3.org/1998/Math/MathML".to_owned(),
-            "xsi" => super::XSI_NAMESPACE.to_owned(),
-            _ => format!("urn:undeclared:{prefix}"),
-        };
+        let namespace = super::presumed_namespace(prefix);
         let problem =
             self.error(window, offset, format!("{undeclared}, and the DTD was not supplied; assuming {namespace}"));
         self.report(problem);

@@ -51,7 +51,7 @@ pub fn xmllint(schema: &Path, documents: &[PathBuf]) -> Vec<Verdict> {
         .args(documents);
     let catalog = schema.with_file_name("catalog.xml");
     command.env("XML_CATALOG_FILES", if catalog.exists() { catalog } else { PathBuf::new() });
-    let output = command.output().expect("xmllint is not installed; run scripts/setup.sh test");
+    let output = command.output().expect("xmllint is not installed; run scripts/test.sh");
     let messages = String::from_utf8_lossy(&output.stderr);
     for fatal in ["failed to compile", "Could not parse DTD", "is not determinist"] {
         assert!(!messages.contains(fatal), "{messages}\n{}", show(schema));
@@ -78,7 +78,7 @@ static JAVA: LazyLock<Mutex<(ChildStdin, BufReader<ChildStdout>)>> = LazyLock::n
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/judge/Judge.java"))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped());
-    let mut process = command.spawn().expect("java is not installed; run scripts/setup.sh test");
+    let mut process = command.spawn().expect("java is not installed; run scripts/test.sh");
     let pipes = (process.stdin.take().unwrap(), BufReader::new(process.stdout.take().unwrap()));
     std::thread::spawn(move || process.wait());
     Mutex::new(pipes)

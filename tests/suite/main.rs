@@ -2,8 +2,13 @@
 //! they share one Java process.
 
 mod cli;
+mod conformance;
+mod conversion;
 mod corpora;
+mod edits;
 mod inference;
 mod judges;
 mod random_documents;
+mod real_schemas;
 mod support;
+mod validation;

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use schemant::Format;
 
 use crate::judges::assert_accepts;
-use crate::support::{Scratch, infer};
+use crate::support::{Scratch, infer, rounds};
 
 const VALUES: &[&[&str]] = &[
     &["0", "1", "true", " false "],
@@ -90,11 +90,6 @@ impl Generator {
         };
         fillers.choose(&mut self.rng).unwrap()
     }
-}
-
-/// `SCHEMANT_ROUNDS` makes the seeded tests run longer.
-pub fn rounds(default: u64) -> u64 {
-    std::env::var("SCHEMANT_ROUNDS").map_or(default, |rounds| rounds.parse().unwrap())
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use schemant::{Corpus, Format, Output};
+use schemant::{Corpus, Format, Output, Schema};
 
 pub struct Scratch(tempfile::TempDir);
 
@@ -103,4 +103,30 @@ pub fn corpora() -> Vec<PathBuf> {
     let corpora: Vec<PathBuf> = files_in(&folder).into_iter().filter(|corpus| corpus.join("schema").is_dir()).collect();
     assert!(!corpora.is_empty(), "no corpus in {}", folder.display());
     corpora
+}
+
+pub fn main_schema(corpus: &Path) -> PathBuf {
+    let source = std::fs::read_to_string(corpus.join("SOURCE.txt")).unwrap();
+    corpus.join(source.lines().find_map(|line| line.strip_prefix("Main schema: ")).unwrap())
+}
+
+/// With every file in its folder and below.
+pub fn load(main: &Path) -> Schema {
+    let (mut pending, mut files) = (files_in(main.parent().unwrap()), Vec::new());
+    while let Some(path) = pending.pop() {
+        match std::fs::read(&path) {
+            Ok(content) => files.push((path.to_str().unwrap().to_owned(), content)),
+            Err(_) => pending.extend(files_in(&path)),
+        }
+    }
+    Schema::load(main.to_str().unwrap(), files).unwrap()
+}
+
+pub fn xsd(components: &str) -> String {
+    format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{components}</xs:schema>")
+}
+
+/// `SCHEMANT_ROUNDS` makes the seeded tests run longer.
+pub fn rounds(default: u64) -> u64 {
+    std::env::var("SCHEMANT_ROUNDS").map_or(default, |rounds| rounds.parse().unwrap())
 }

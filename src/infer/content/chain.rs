@@ -2,8 +2,8 @@
 //! circle form one repeated part; the parts are then put in a row (after Soa2Chare, by
 //! Freydenberger and Kötzing).
 
-use super::graph::{Graph, components};
-use crate::automata::{Expr, Occurs};
+use super::graph::Graph;
+use crate::automata::{Expr, Occurs, components};
 
 pub struct Parts<'a> {
     graph: &'a Graph,

@@ -7,7 +7,6 @@ mod chain;
 mod cost;
 mod counted;
 mod graph;
-mod sore;
 #[cfg(test)]
 mod tests;
 mod unordered;
@@ -16,7 +15,7 @@ use graph::Graph;
 
 use super::Dialect;
 use super::view::View;
-use crate::automata::{Expr, MOST_PERMUTED, Occurs};
+use crate::automata::{Expr, MOST_PERMUTED, Occurs, single_occurrence};
 use crate::search::{DescriptionLength, model_bits};
 use crate::summary::Usage;
 use crate::xml::NameId;
@@ -61,7 +60,8 @@ pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
     } else {
         let parts = chain::Parts::new(&graph);
         proposals.extend([(Method::Sequence, parts.sequence()), (Method::Chain, parts.chain())]);
-        proposals.extend(sore::learn(&graph).map(|model| (Method::Nested, model)));
+        let nested = single_occurrence(graph.len(), graph.edges.iter().map(|&(from, to, _)| (from, to)));
+        proposals.extend(nested.map(|model| (Method::Nested, model)));
         let counted = proposals.iter().filter_map(|(_, model)| counted::refine(&graph, model));
         proposals.extend(counted.map(|model| (Method::Counted, model)).collect::<Vec<_>>());
         let can_be_unordered = match view.dialect {

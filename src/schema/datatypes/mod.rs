@@ -2,5 +2,10 @@
 
 mod builtin;
 pub mod calendar;
+mod decimal;
+mod pattern;
+mod value;
 
 pub use builtin::Builtin;
+pub use pattern::Pattern;
+pub use value::{Value, WhiteSpace};

@@ -1,5 +1,7 @@
 //! DTD.
 
+mod read;
 mod write;
 
+pub use read::read;
 pub use write::write;

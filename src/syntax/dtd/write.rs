@@ -1,6 +1,5 @@
 //! Writes a schema that has literal names, each with one declaration.
 
-use crate::automata::{Expr, Node};
 use crate::schema::{Attribute, Builtin, Content, ElementId, Entity, Model, Schema, Term, TypeId};
 use crate::syntax::lines::{Lines, WIDTH};
 use crate::syntax::markup::escape;
@@ -10,7 +9,7 @@ use crate::xml::dtd::Notation;
 pub fn write(schema: &Schema, file_name: &str) -> Written {
     let mut out = Lines::default();
     let mut losses = Vec::new();
-    for id in schema.element_ids() {
+    for id in schema.element_ids().filter(|&id| !schema[id].is_abstract) {
         write_element(schema, id, &mut out, &mut losses);
     }
     out.subject = None;
@@ -57,7 +56,7 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
 }
 
 fn content_spec(schema: &Schema, model: &Model, mixed: bool, widened: &mut bool) -> String {
-    if model.symbols().iter().any(|term| matches!(term, Term::Any(_))) {
+    if model.has_wildcard() {
         return "ANY".to_owned();
     }
     let names = model.map(&mut |term| match term {
@@ -71,15 +70,7 @@ fn content_spec(schema: &Schema, model: &Model, mixed: bool, widened: &mut bool)
     if mixed {
         return format!("(#PCDATA | {})*", Vec::from_iter(distinct).join(" | "));
     }
-    parenthesized(&names.without_all(widened).without_counts(widened))
-}
-
-/// A DTD wants a group around even a single name.
-fn parenthesized(model: &Expr<&str>) -> String {
-    match model.node {
-        Node::Symbol(_) => format!("({model})"),
-        Node::Group(..) => model.to_string(),
-    }
+    names.without_all(widened).without_counts(widened).parenthesized()
 }
 
 fn write_attributes(schema: &Schema, element: &str, attributes: &[Attribute], out: &mut Lines) {

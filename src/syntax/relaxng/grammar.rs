@@ -155,6 +155,7 @@ impl Builder<'_> {
             Content::Children { model, mixed: false } => self.children(model, span),
             Content::Children { model, mixed: true } => mixed(self.children(model, span)),
         };
+        let content = in_chunks(content);
         members.push(if is_nillable { nillable(content) } else { content });
         Expr::sequence(members)
     }
@@ -175,6 +176,19 @@ impl Builder<'_> {
             }
         })
     }
+}
+
+/// Nests very wide choices. Jing recurses once for each alternative, through every element that it
+/// meets on the way, and runs out of stack on a grammar such as MathML otherwise.
+fn in_chunks(pattern: Pattern) -> Pattern {
+    const WIDEST: usize = 60;
+    const CHUNK: usize = 20;
+    let Node::Group(compositor, members) = pattern.node else { return pattern };
+    let mut members = Vec::from_iter(members.into_iter().map(in_chunks));
+    if compositor == Compositor::Choice && members.len() > WIDEST {
+        members = members.chunks(CHUNK).map(|chunk| Expr::choice(chunk.to_vec())).collect();
+    }
+    Expr { occurs: pattern.occurs, ..Expr::group(compositor, members) }
 }
 
 fn nil_name() -> Name {

@@ -4,8 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::graph::{Graph, components};
-use crate::automata::{Expr, Occurs};
+use super::{Expr, Occurs, components};
 
 /// The contractions take cubic time, and nobody reads a nested model of more names.
 const MOST_NAMES: usize = 100;
@@ -21,12 +20,13 @@ struct Automaton {
     edges: BTreeSet<(usize, usize)>,
 }
 
-pub fn learn(graph: &Graph) -> Option<Expr<usize>> {
-    let vertex = |index: usize| (index + 2) % (graph.len() + 2);
-    (graph.len() <= MOST_NAMES).then(|| {
-        let labels = (0..graph.len()).map(|index| (vertex(index), Expr::symbol(index))).collect();
-        Automaton { labels, edges: graph.edges.iter().map(|&(from, to, _)| (vertex(from), vertex(to))).collect() }
-            .reduce()
+/// The symbols are `0..names`; in `edges`, `names` is the start and `names + 1` the end. `None` if
+/// there are too many names.
+pub fn single_occurrence(names: usize, edges: impl Iterator<Item = (usize, usize)>) -> Option<Expr<usize>> {
+    let vertex = |index: usize| (index + 2) % (names + 2);
+    (names <= MOST_NAMES).then(|| {
+        let labels = (0..names).map(|index| (vertex(index), Expr::symbol(index))).collect();
+        Automaton { labels, edges: edges.map(|(from, to)| (vertex(from), vertex(to))).collect() }.reduce()
     })
 }
 

@@ -1,0 +1,42 @@
+//! Replaces the content models that DTD and XSD validators would refuse.
+
+use std::collections::BTreeMap;
+
+use super::Losses;
+use crate::automata::Expr;
+use crate::schema::{Content, Derivation, Model, Process, Schema, Substitutions, Term, TypeId};
+
+pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
+    let substitutions = Substitutions::new(schema);
+    for id in schema.type_ids() {
+        let clashes = |model: &Model| schema.named_model(&substitutions, model, &[]).clash().is_some();
+        let Some(model) = schema.model_of(id).filter(|model| clashes(model)) else { continue };
+        let mut widened = false;
+        let replacement = rewritten(schema, model, &mut widened).filter(|model| !clashes(model)).unwrap_or_else(|| {
+            widened = true;
+            Model::anything(Process::Lax)
+        });
+        if widened {
+            losses.note(
+                "no deterministic model means the same, so more is allowed in",
+                schema.describe_type(id),
+                schema[id].span,
+            );
+        }
+        if let Some(complex) = schema[id].complex_mut()
+            && let Content::Children { model, .. } = &mut complex.content
+        {
+            (*model, complex.base, complex.derivation) = (replacement, TypeId::ANY, Derivation::Restriction);
+        }
+    }
+}
+
+fn rewritten(schema: &Schema, model: &Model, widened: &mut bool) -> Option<Model> {
+    if model.has_wildcard() {
+        return None;
+    }
+    let mut by_name = BTreeMap::new();
+    let elements: Expr<_> = model
+        .expand(&mut |term| Vec::from_iter(term.element().map(|id| *by_name.entry(&schema[id].name).or_insert(id))));
+    Some(elements.made_deterministic(widened).map(&mut |&id| Term::Element(id)))
+}

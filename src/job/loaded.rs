@@ -1,0 +1,162 @@
+//! Reading a schema from the user's files, and converting it.
+
+use std::sync::Arc;
+
+use super::input::{Kind, recognize};
+use super::library::{Files, Library};
+use super::{Format, Output};
+use crate::convert::{self, Losses};
+use crate::schema::Schema;
+use crate::source::{Diagnostic, Source};
+use crate::syntax::{self, Written};
+use crate::validate::{Compiled, lint};
+use crate::xml::dtd::{self, Dtd};
+use crate::xml::{self, Cursor, Encoding, Externals, Handler, ReadOptions, Tag, TextKind};
+
+/// A schema without errors.
+#[derive(Clone)]
+pub struct Loaded {
+    pub(crate) compiled: Arc<Compiled>,
+    pub(crate) origin: Origin,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Origin {
+    Dtd(Source, Arc<Dtd>),
+    /// The DOCTYPE of a document.
+    Doctype(Source),
+    Xsd(Vec<Source>),
+}
+
+impl Loaded {
+    /// `paths` is one DTD, one document with a DOCTYPE, or any number of XSDs that belong together.
+    pub fn new(library: &Library<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
+        let sources: Vec<Source> =
+            paths.iter().map(|path| library.source(path)).collect::<Result<_, _>>().map_err(|problem| vec![problem])?;
+        Self::read(&sources, &|| library.xsd_sources(), library)
+    }
+
+    pub(crate) fn read(
+        sources: &[Source],
+        spares: &dyn Fn() -> Vec<Source>,
+        externals: &dyn Externals,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let kind = |source: &Source| {
+            recognize(&source.name, &source.text.as_bytes()[..source.text.floor_char_boundary(1 << 20)])
+        };
+        let is_xsd = |source: &Source| kind(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
+        match sources {
+            _ if sources.iter().all(is_xsd) => {
+                Self::compile(syntax::xsd::read(sources, &spares(), externals), Origin::Xsd(sources.to_vec()))
+            }
+            [source]
+                if source.name.ends_with(".rnc")
+                    || source.text.contains("relaxng.org/ns/structure") && kind(source) != Kind::Dtd =>
+            {
+                Err(vec![Diagnostic::about(&source.name, "RELAX NG can be written but not read; give a DTD or an XSD")])
+            }
+            [source] if kind(source) == Kind::Document => {
+                let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
+                Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone()))
+            }
+            [source] => {
+                let dtd = dtd::parse_shared(source, externals).map_err(|problem| vec![problem])?;
+                Self::compile(read_dtd(&dtd), Origin::Dtd(source.clone(), dtd))
+            }
+            _ => Err(vec![Diagnostic::about("", "only XSD files can be used together; give one DTD at a time")]),
+        }
+    }
+
+    fn compile(read: (Schema, Vec<Diagnostic>), origin: Origin) -> Result<Self, Vec<Diagnostic>> {
+        let (compiled, warnings) = compile(read)?;
+        Ok(Self { compiled, origin, warnings })
+    }
+
+    pub fn format(&self) -> Format {
+        if self.compiled.is_dtd() { Format::Dtd } else { Format::Xsd }
+    }
+
+    /// The paths of the files that it was read from.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.compiled.schema.sources.names()
+    }
+
+    /// The warnings from loading, and then what is legal but surely not meant.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        [self.warnings.clone(), lint(&self.compiled, true)].concat()
+    }
+
+    /// As [`Loaded::check`], but only what bears on validation.
+    pub fn cautions(&self) -> Vec<Diagnostic> {
+        [self.warnings.clone(), lint(&self.compiled, false)].concat()
+    }
+
+    pub fn convert(&self, format: Format, file_name: &str) -> Output {
+        let (_, written, losses) = rewrite(&self.compiled.schema, format, file_name);
+        Output::new(&written, losses)
+    }
+}
+
+/// Returns the schema as the notation has it, its text, and a warning for each loss.
+pub(crate) fn rewrite(original: &Schema, format: Format, file_name: &str) -> (Schema, Written, Vec<Diagnostic>) {
+    let mut losses = Losses::default();
+    let schema = match format {
+        Format::Dtd => convert::for_dtd(original, &mut losses),
+        Format::Xsd => convert::for_xsd(original, &mut losses),
+        Format::Rng | Format::Rnc => convert::for_relaxng(original, &mut losses),
+    };
+    let written = format.write(&schema, file_name);
+    let losses = losses.into_list().into_iter().chain(written.losses.iter().cloned());
+    let mut warnings: Vec<Diagnostic> = Vec::new();
+    for warning in losses.map(|loss| original.sources.error_near(loss.span, loss.message).into_warning()) {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+    (schema, written, warnings)
+}
+
+/// The second part of a success holds the warnings.
+pub(super) fn compile(
+    (schema, mut problems): (Schema, Vec<Diagnostic>),
+) -> Result<(Arc<Compiled>, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let is_sound = |problems: &[Diagnostic]| !problems.iter().any(Diagnostic::is_error);
+    if is_sound(&problems) {
+        let (compiled, faults) = Compiled::new(schema);
+        problems.extend(faults);
+        if is_sound(&problems) {
+            return Ok((Arc::new(compiled), problems));
+        }
+    }
+    Err(problems)
+}
+
+/// A module that is missing would change what is valid, so it is an error here.
+pub(super) fn read_dtd(dtd: &Dtd) -> (Schema, Vec<Diagnostic>) {
+    let (schema, problems) = syntax::dtd::read(dtd);
+    let as_error = |unread: &Diagnostic| Diagnostic { severity: crate::Severity::Error, ..unread.clone() };
+    (schema, if dtd.unread.is_empty() { problems } else { dtd.unread.iter().map(as_error).collect() })
+}
+
+fn doctype_of(document: &Source, externals: &dyn Externals) -> Result<Arc<Dtd>, Diagnostic> {
+    struct Prolog(Option<Arc<Dtd>>);
+    impl Handler for Prolog {
+        fn prolog(&mut self, dtd: Option<&Arc<Dtd>>, _: bool, _: &mut Cursor<'_>) {
+            self.0 = dtd.cloned();
+        }
+        fn start(&mut self, _: &Tag<'_>, _: &mut Cursor<'_>) {}
+        fn text(&mut self, _: &str, _: TextKind, _: &mut Cursor<'_>) {}
+        fn end(&mut self, _: &mut Cursor<'_>) {}
+    }
+    let mut prolog = Prolog(None);
+    let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
+    xml::read(&document.name, document.text.as_bytes(), options, &mut prolog)?;
+    let declares = |dtd: &Arc<Dtd>| !dtd.elements.is_empty() || !dtd.unread.is_empty();
+    prolog.0.filter(declares).ok_or_else(|| {
+        Diagnostic::about(
+            &document.name,
+            "this is neither a DTD nor an XSD, nor a document whose DOCTYPE declares elements",
+        )
+    })
+}

@@ -1,0 +1,48 @@
+//! Which elements can occur under which.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{ElementId, Schema, Term, TypeId};
+
+impl Schema {
+    pub fn children_of(&self, id: TypeId) -> impl Iterator<Item = ElementId> + '_ {
+        let terms = self.model_of(id).into_iter().flat_map(|model| model.symbols());
+        terms.filter_map(Term::element)
+    }
+
+    /// Through content models, and through types derived from the declared ones or that they derive from.
+    pub fn reachable_from(&self, roots: &[ElementId]) -> BTreeSet<ElementId> {
+        let mut related: BTreeMap<TypeId, Vec<TypeId>> = BTreeMap::new();
+        for (id, complex) in self
+            .type_ids()
+            .filter_map(|id| Some((id, self[id].complex()?)))
+            .filter(|(_, complex)| !complex.base.is_builtin())
+        {
+            related.entry(complex.base).or_default().push(id);
+            related.entry(id).or_default().push(complex.base);
+        }
+        let mut reached = BTreeSet::from_iter(roots.iter().copied());
+        let mut pending: Vec<TypeId> = roots.iter().map(|&root| self[root].type_id).collect();
+        let mut visited = BTreeSet::new();
+        while let Some(id) = pending.pop() {
+            if visited.insert(id) {
+                pending.extend(related.get(&id).into_iter().flatten());
+                pending.extend(
+                    self.children_of(id).filter(|&child| reached.insert(child)).map(|child| self[child].type_id),
+                );
+            }
+        }
+        reached
+    }
+
+    /// Of the roots that no other element contains, the one with most under it; failing that, the first.
+    pub fn likeliest_root(&self) -> Option<ElementId> {
+        const MOST_COMPARED: usize = 100;
+        let inside = |parent: ElementId| self.children_of(self[parent].type_id).filter(move |&child| child != parent);
+        let contained: BTreeSet<ElementId> = self.element_ids().flat_map(inside).collect();
+        let outermost =
+            self.roots.iter().copied().filter(|&root| !contained.contains(&root) && inside(root).next().is_some());
+        let candidates = Vec::from_iter(self.roots.first().copied().into_iter().chain(outermost).take(MOST_COMPARED));
+        candidates.into_iter().rev().max_by_key(|&root| self.reachable_from(&[root]).len())
+    }
+}

@@ -1,0 +1,231 @@
+//! Matches children against their parent's content model, and gets back on track after an error.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Compiled;
+use super::elements::Pass;
+use crate::automata::{Matcher, Progress};
+use crate::schema::{ElementId, Namespaces, Process, Term, TypeId};
+use crate::source::{listing, nearest};
+use crate::xml::{Name, NameId};
+
+/// With more states than this, as high counts give, new ones are no longer remembered.
+const MOST_CACHED: usize = 20_000;
+/// Ways in which the children so far can be counted. Only ambiguous nested counts come near it.
+const MOST_THREADS: usize = 500;
+/// How far to look for a place where a child that came too early would fit.
+const MOST_SEARCHED: usize = 200;
+
+/// What a child is to be validated against.
+#[derive(Clone, Copy)]
+pub enum Matched {
+    Element(ElementId),
+    Wildcard(Process),
+}
+
+pub enum ModelState {
+    Cached(usize),
+    Loose(Box<Progress>),
+}
+
+/// The part of each model's DFA that this document has needed.
+#[derive(Default)]
+pub struct LazyDfa {
+    states: IndexSet<(TypeId, Progress), FxBuildHasher>,
+    may_end: Vec<bool>,
+    starts: FxHashMap<TypeId, usize>,
+    moves: FxHashMap<(usize, NameId), (usize, Matched)>,
+}
+
+impl LazyDfa {
+    #[inline]
+    pub fn start(&mut self, id: TypeId, matcher: &Matcher<Term>) -> ModelState {
+        if let Some(&state) = self.starts.get(&id) {
+            return ModelState::Cached(state);
+        }
+        let state = self.remember(id, matcher.start(), matcher);
+        if let ModelState::Cached(index) = state {
+            self.starts.insert(id, index);
+        }
+        state
+    }
+
+    fn remember(&mut self, id: TypeId, progress: Progress, matcher: &Matcher<Term>) -> ModelState {
+        let state = (id, progress);
+        match self.states.get_index_of(&state) {
+            Some(known) => ModelState::Cached(known),
+            None if self.states.len() == MOST_CACHED => ModelState::Loose(Box::new(state.1)),
+            None => {
+                self.may_end.push(matcher.expected(&state.1).1);
+                ModelState::Cached(self.states.insert_full(state).0)
+            }
+        }
+    }
+
+    fn progress<'s>(&'s self, state: &'s ModelState) -> &'s Progress {
+        match state {
+            ModelState::Cached(index) => &self.states[*index].1,
+            ModelState::Loose(progress) => progress,
+        }
+    }
+}
+
+impl Compiled {
+    fn match_term(&self, term: &Term, name: &Name) -> Option<Matched> {
+        match term {
+            Term::Element(id) => {
+                self.substitutions.of(*id).find(|&id| self.schema[id].name == *name).map(Matched::Element)
+            }
+            Term::Any(wildcard) => {
+                wildcard.namespaces.contains(&name.namespace).then_some(Matched::Wildcard(wildcard.process))
+            }
+        }
+    }
+
+    fn step(&self, matcher: &Matcher<Term>, from: &Progress, name: &Name) -> Option<(Progress, Matched)> {
+        let (next, term) = matcher.step(from, |term| self.match_term(term, name).is_some());
+        Some((next, self.match_term(term?, name)?))
+    }
+
+    /// The first state after `from`, by breadth, in which `name` fits.
+    fn skip_ahead(&self, matcher: &Matcher<Term>, from: &Progress, name: &Name) -> Option<(Progress, Matched)> {
+        let mut states: IndexSet<Progress, FxBuildHasher> = IndexSet::from_iter([from.clone()]);
+        for index in 0..MOST_SEARCHED {
+            let state = states.get_index(index)?.clone();
+            if let Some(found) = self.step(matcher, &state, name) {
+                return Some(found);
+            }
+            for term in matcher.expected(&state).0.into_iter().take(MOST_SEARCHED.saturating_sub(states.len())) {
+                states.insert(matcher.step(&state, |other| other == term).0);
+            }
+        }
+        None
+    }
+
+    fn choices<'t>(&'t self, terms: &'t [&Term]) -> impl Iterator<Item = ElementId> + 't {
+        let heads = terms.iter().filter_map(|term| term.element());
+        heads.flat_map(|id| self.substitutions.of(id)).filter(|&id| self.is_dtd() || !self.schema[id].is_abstract)
+    }
+
+    /// "<a>, <b> or the end of <parent>".
+    fn expectation(&self, (terms, may_end): &(Vec<&Term>, bool), parent: &Name) -> String {
+        let mut options: IndexSet<String> =
+            self.choices(terms).map(|id| format!("<{}>", self.schema[id].name)).collect();
+        options.extend(terms.iter().filter_map(|term| match term {
+            Term::Any(any) if any.namespaces == Namespaces::any() => Some("any element".to_owned()),
+            Term::Any(any) => Some(match &any.namespaces {
+                Namespaces::Only(listed) => {
+                    format!("an element in the namespace {}", listing(listed.iter().map(|ns| format!("'{ns}'")), "or"))
+                }
+                Namespaces::Except(_) => "an element of another namespace".to_owned(),
+            }),
+            Term::Element(_) => None,
+        }));
+        options.extend(may_end.then(|| format!("the end of <{parent}>")));
+        if options.is_empty() { "what no document can supply".to_owned() } else { listing(options, "or") }
+    }
+
+    /// The candidate that `name` may have been meant as, with the words to say so.
+    pub(super) fn near_miss(&self, name: &Name, candidates: &[ElementId]) -> Option<(ElementId, String)> {
+        let named = |local: &str| candidates.iter().copied().find(|&id| self.schema[id].name.local == local);
+        if let Some(id) = named(&name.local) {
+            let place = |namespace: &str| {
+                if namespace.is_empty() { "no namespace".to_owned() } else { format!("the namespace {namespace}") }
+            };
+            return Some((
+                id,
+                format!(
+                    "; it is in {} but should be in {}",
+                    place(&name.namespace),
+                    place(&self.schema[id].name.namespace)
+                ),
+            ));
+        }
+        let near = nearest(&name.local, candidates.iter().map(|&id| self.schema[id].name.local.as_str()))?;
+        Some((named(near)?, format!("; did you mean <{near}>?")))
+    }
+}
+
+impl Pass<'_, '_> {
+    /// Moves the parent's model on by one child. `None` means that the child cannot be checked.
+    #[inline]
+    pub(super) fn match_child(
+        &mut self,
+        id: TypeId,
+        state: &mut ModelState,
+        child: NameId,
+        parent: NameId,
+    ) -> Option<Matched> {
+        if let ModelState::Cached(from) = state
+            && let Some(&(next, matched)) = self.state.dfa.moves.get(&(*from, child))
+        {
+            *from = next;
+            return Some(matched);
+        }
+        self.match_afresh(id, state, child, parent)
+    }
+
+    fn match_afresh(&mut self, id: TypeId, state: &mut ModelState, child: NameId, parent: NameId) -> Option<Matched> {
+        let (compiled, name) = (self.compiled, self.compiled.key(self.at.name(child)));
+        let (matcher, progress) = (compiled.matcher(id)?, self.state.dfa.progress(state).clone());
+        if let Some((next, matched)) = compiled.step(matcher, &progress, &name) {
+            if next.width() > MOST_THREADS {
+                self.report(
+                    Some(0),
+                    format!("these children can be counted in more ways than the limit of {MOST_THREADS}"),
+                );
+                *state = self.state.dfa.start(id, matcher);
+                return Some(matched);
+            }
+            let next = self.state.dfa.remember(id, next, matcher);
+            if let (ModelState::Cached(from), ModelState::Cached(to)) = (&*state, &next) {
+                self.state.dfa.moves.insert((*from, child), (*to, matched));
+            }
+            *state = next;
+            return Some(matched);
+        }
+        let expected = matcher.expected(&progress);
+        let later = compiled.skip_ahead(matcher, &progress, &name);
+        let terms = compiled.schema.model_of(id)?.symbols();
+        let elsewhere = terms
+            .iter()
+            .filter(|term| matches!(term, Term::Element(_)))
+            .find_map(|term| compiled.match_term(term, &name));
+        let near =
+            compiled.near_miss(&name, &Vec::from_iter(compiled.choices(&expected.0))).filter(|_| elsewhere.is_none());
+        let hint = near.clone().or_else(|| {
+            compiled.near_miss(&name, &Vec::from_iter(compiled.choices(&terms))).filter(|_| elsewhere.is_none())
+        });
+        let (found, expectation) = (self.at.name(child), compiled.expectation(&expected, self.at.name(parent)));
+        self.report(
+            Some(0),
+            format!("found <{found}>, expected {expectation}{}", hint.map(|hint| hint.1).unwrap_or_default()),
+        );
+        // A slip is taken for what it was meant as, but its content is left alone, since it may be a stranger.
+        let as_meant = near.and_then(|(meant, _)| compiled.step(matcher, &progress, &compiled.schema[meant].name));
+        if let Some((next, _)) = later.or(as_meant) {
+            *state = self.state.dfa.remember(id, next, matcher);
+        }
+        let global = compiled.elements.get(&name).filter(|&&id| !compiled.schema[id].is_abstract);
+        elsewhere.or(global.map(|&id| Matched::Element(id)))
+    }
+
+    #[inline]
+    pub(super) fn match_end(&mut self, id: TypeId, state: &ModelState, name: NameId) {
+        if matches!(state, ModelState::Cached(index) if self.state.dfa.may_end[*index]) {
+            return;
+        }
+        let Some(expected) = self.compiled.matcher(id).map(|matcher| matcher.expected(self.state.dfa.progress(state)))
+        else {
+            return;
+        };
+        if !expected.1 {
+            let name = self.at.name(name);
+            self.report(
+                Some(0),
+                format!("found the end of <{name}>, expected {}", self.compiled.expectation(&expected, name)),
+            );
+        }
+    }
+}

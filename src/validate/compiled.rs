@@ -1,0 +1,100 @@
+//! A schema made ready for validating any number of documents.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::values::{Checker, Checkers};
+use crate::automata::Matcher;
+use crate::schema::{Attribute, ElementId, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint};
+use crate::source::{Diagnostic, Span, excerpt};
+use crate::xml::Name;
+
+pub struct Compiled {
+    pub schema: Schema,
+    pub substitutions: Substitutions,
+    checkers: Checkers,
+    /// By type; built when a document first needs one.
+    matchers: Vec<OnceLock<Option<Matcher<Term>>>>,
+    /// By type, how many attributes are required or have a default.
+    notable_attributes: Vec<usize>,
+    pub(super) elements: FxHashMap<Name, ElementId>,
+    pub(super) types: FxHashMap<Name, TypeId>,
+    pub(super) attributes: FxHashMap<Name, usize>,
+}
+
+impl Compiled {
+    /// Also returns the errors in the schema's facets and default values.
+    pub fn new(schema: Schema) -> (Self, Vec<Diagnostic>) {
+        let mut faults = Vec::new();
+        let all_types = || (0..schema.types.len() as u32).map(TypeId);
+        let notable = |id| schema.attributes_of(id).iter().filter(|attribute| is_notable(attribute)).count();
+        let compiled = Self {
+            substitutions: Substitutions::new(&schema),
+            checkers: Checkers::new(&schema, &mut faults),
+            matchers: all_types().map(|_| OnceLock::new()).collect(),
+            notable_attributes: all_types().map(notable).collect(),
+            elements: schema
+                .element_ids()
+                .filter(|&id| schema[id].global)
+                .map(|id| (schema[id].name.clone(), id))
+                .collect(),
+            types: all_types().filter_map(|id| Some((schema[id].name.clone()?, id))).collect(),
+            attributes: schema
+                .attributes
+                .iter()
+                .enumerate()
+                .map(|(index, attribute)| (attribute.name.clone(), index))
+                .collect(),
+            schema,
+        };
+        faults.extend(compiled.bad_defaults());
+        faults.sort();
+        faults.dedup();
+        let problems =
+            faults.into_iter().map(|(span, message)| compiled.schema.sources.error_near(span, message)).collect();
+        (compiled, problems)
+    }
+
+    fn bad_defaults(&self) -> Vec<(Option<Span>, String)> {
+        let schema = &self.schema;
+        let declared = schema
+            .all_attributes()
+            .map(|attribute| (&attribute.name, &attribute.value, attribute.type_id, attribute.span))
+            .chain(
+                schema.elements.iter().map(|element| (&element.name, &element.value, element.type_id, element.span)),
+            );
+        let check = |(name, value, type_id, span): (&Name, &Option<ValueConstraint>, TypeId, _)| {
+            let literal = &value.as_ref()?.literal;
+            let reason = self.checker(schema.text_type_of(type_id)?)?.check_literal(literal, true).err()?;
+            Some((span, format!("the default '{}' of '{name}' {reason}", excerpt(&literal.text))))
+        };
+        declared.filter_map(check).collect()
+    }
+
+    pub fn is_dtd(&self) -> bool {
+        self.schema.naming == Naming::Literal
+    }
+
+    pub(super) fn checker(&self, id: TypeId) -> Option<&Checker> {
+        self.checkers.get(id).map(|checker| &**checker)
+    }
+
+    pub(super) fn matcher(&self, id: TypeId) -> Option<&Matcher<Term>> {
+        self.matchers[id.0 as usize].get_or_init(|| self.schema.model_of(id).map(Matcher::new)).as_ref()
+    }
+
+    pub(super) fn notable_attributes(&self, id: TypeId) -> usize {
+        self.notable_attributes[id.0 as usize]
+    }
+
+    /// A document's name as this schema would write it.
+    pub(super) fn key(&self, name: &Name) -> Name {
+        if self.is_dtd() { Name::new("", &name.to_string()) } else { Name::new(&name.namespace, &name.local) }
+    }
+}
+
+/// Whether the attribute's absence matters.
+pub(super) fn is_notable(attribute: &Attribute) -> bool {
+    attribute.required || attribute.value.is_some()
+}

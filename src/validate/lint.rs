@@ -1,0 +1,118 @@
+//! Warnings about a schema that loads but is not what its author can have meant.
+
+use super::Compiled;
+use crate::automata::{Compositor, NoRewrite, Node};
+use crate::schema::{ElementId, Model, OTHER_NAME, Process, Term, TypeId};
+use crate::source::{Diagnostic, Span, listing};
+use crate::xml::Name;
+
+const LONGEST_REWRITE: usize = 60;
+
+/// Unless `thorough`, only ambiguous models are looked for, since other validators refuse them.
+pub fn lint(compiled: &Compiled, thorough: bool) -> Vec<Diagnostic> {
+    let schema = &compiled.schema;
+    let mut findings =
+        Vec::from_iter(schema.type_ids().filter_map(|id| Some((schema[id].span, ambiguity(compiled, id)?))));
+    if thorough {
+        findings.extend(useless_elements(compiled));
+    }
+    findings.sort();
+    findings.into_iter().map(|(span, message)| schema.sources.error_near(span, message).into_warning()).collect()
+}
+
+fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
+    let (schema, mut findings) = (&compiled.schema, Vec::new());
+    let satisfiable = satisfiable(compiled);
+    for (id, element) in schema.element_ids().zip(&schema.elements) {
+        let name = &element.name;
+        if element.is_abstract && compiled.is_dtd() {
+            findings.push((element.span, format!("<{name}> is used here but never declared")));
+        } else if !element.is_abstract && !satisfiable[id.0 as usize] {
+            findings.push((
+                element.span,
+                format!("no <{name}> can be valid: it must contain itself, or something else that cannot be valid"),
+            ));
+        }
+    }
+    let (roots, unreachable) = unreachable(compiled);
+    if let Some(&first) = unreachable.first() {
+        let names = |ids: &[ElementId]| {
+            listing(indexmap::IndexSet::<_>::from_iter(ids.iter().map(|&id| format!("<{}>", schema[id].name))), "and")
+        };
+        let start = if compiled.is_dtd() { names(&roots) } else { "any global element".to_owned() };
+        findings.push((schema[first].span, format!("{} cannot be reached from {start}", names(&unreachable))));
+    }
+    findings
+}
+
+fn ambiguity(compiled: &Compiled, id: TypeId) -> Option<String> {
+    let schema = &compiled.schema;
+    let model = schema.named_model(&compiled.substitutions, schema.model_of(id)?, &[]);
+    let example = model.clash()?.example;
+    let (clashing, before) = example.split_last()?;
+    let owner = schema.describe_type(id);
+    let place = if before.is_empty() {
+        "as the first child".to_owned()
+    } else {
+        format!("after '{}'", Vec::from_iter(before.iter().map(Name::to_string)).join(" "))
+    };
+    let advice = match model.deterministic() {
+        Ok(rewrite)
+            if rewrite.symbols().len() <= LONGEST_REWRITE
+                && rewrite.symbols().iter().all(|name| name.local != OTHER_NAME) =>
+        {
+            format!("; {} means the same and is deterministic", rewrite.parenthesized())
+        }
+        Err(NoRewrite::Impossible) => "; no deterministic model means the same".to_owned(),
+        _ => String::new(),
+    };
+    Some(format!("the content model of {owner} is not deterministic: <{clashing}> {place} fits two places{advice}"))
+}
+
+/// By element, whether some finite document can be valid against it.
+fn satisfiable(compiled: &Compiled) -> Vec<bool> {
+    fn holds(model: &Model, test: &impl Fn(&Term) -> bool) -> bool {
+        model.occurs.min == 0
+            || match &model.node {
+                Node::Symbol(term) => test(term),
+                Node::Group(Compositor::Choice, members) => members.iter().any(|member| holds(member, test)),
+                Node::Group(_, members) => members.iter().all(|member| holds(member, test)),
+            }
+    }
+    let schema = &compiled.schema;
+    let mut known = vec![false; schema.elements.len()];
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        // Children tend to be declared after their parents.
+        for (index, element) in schema.elements.iter().enumerate().rev() {
+            let test = |term: &Term| match term {
+                Term::Element(id) => compiled.substitutions.of(*id).any(|id| known[id.0 as usize]),
+                Term::Any(any) => !any.namespaces.is_empty(),
+            };
+            if !known[index]
+                && !element.is_abstract
+                && (element.nillable || schema.model_of(element.type_id).is_none_or(|model| holds(model, &test)))
+            {
+                (known[index], changed) = (true, true);
+            }
+        }
+    }
+    known
+}
+
+/// The elements taken as roots, and those that they cannot reach. A DTD names no root, so its
+/// likeliest one is taken.
+fn unreachable(compiled: &Compiled) -> (Vec<ElementId>, Vec<ElementId>) {
+    let schema = &compiled.schema;
+    let roots = if compiled.is_dtd() { Vec::from_iter(schema.likeliest_root()) } else { schema.roots.clone() };
+    let reached = schema.reachable_from(&roots);
+    let has_any = |&id: &ElementId| {
+        schema.model_of(schema[id].type_id).is_some_and(|model| {
+            model.symbols().iter().any(|term| matches!(term, Term::Any(any) if any.process == Process::Strict))
+        })
+    };
+    if compiled.is_dtd() && reached.iter().any(has_any) {
+        return (roots, Vec::new());
+    }
+    (roots, schema.element_ids().filter(|id| !reached.contains(id) && !schema[*id].is_abstract).collect())
+}

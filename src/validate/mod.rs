@@ -1,0 +1,19 @@
+//! Streaming validation with located errors. One validator serves DTD and XSD, since both are read
+//! into the one schema model.
+
+mod attributes;
+mod children;
+mod compiled;
+mod document;
+mod elements;
+mod facets;
+mod ids;
+mod keys;
+mod lint;
+mod text;
+mod trail;
+mod values;
+
+pub use compiled::Compiled;
+pub use document::{Schemas, validate};
+pub use lint::lint;
