@@ -16,10 +16,12 @@
 
 mod automata;
 mod convert;
+mod drawing;
 mod infer;
 mod job;
 mod schema;
 mod search;
+mod session;
 mod source;
 mod summary;
 mod syntax;
@@ -37,7 +39,6 @@ pub mod frontend {
     pub use crate::job::loaded::Loaded;
     pub use crate::job::paths::normalize;
     pub use crate::job::validation::Validator;
-    #[cfg(feature = "web")]
-    pub use crate::job::{protocol, session};
+    pub use crate::session::{Content, Session, protocol};
     pub use crate::xml::Encoding;
 }

@@ -1,1 +1,18 @@
-fn main() {}
+//! The page. It only shows things; the worker does every job.
+
+mod backend;
+mod code;
+mod examples;
+mod files;
+mod inspector;
+mod runner;
+mod shell;
+mod tasks;
+mod welcome;
+mod widgets;
+mod workspace;
+
+fn main() {
+    std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
+    leptos::mount::mount_to_body(shell::Shell);
+}

@@ -17,7 +17,6 @@ pub mod testing;
 mod tests;
 
 pub use components::components;
-pub use determinism::Clash;
 pub use dfa::Dfa;
 pub use expr::{Compositor, Expr, Node, Occurs};
 pub use glushkov::Glushkov;

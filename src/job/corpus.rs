@@ -13,10 +13,10 @@ use crate::xml::{Encoding, ReadOptions};
 /// What has been learnt from some documents. Its size follows their vocabulary, not their length.
 #[derive(Clone, Debug, Default)]
 pub struct Corpus {
-    pub(super) summary: Summary,
+    pub(crate) summary: Summary,
 }
 
-pub(super) struct Inference {
+pub struct Inference {
     pub inferred: Inferred,
     pub written: Written,
 }
@@ -86,7 +86,7 @@ impl Corpus {
         Ok(self.inference(format, file_name, true)?.output())
     }
 
-    pub(super) fn inference(&self, format: Format, file_name: &str, one_file: bool) -> Result<Inference, Diagnostic> {
+    pub(crate) fn inference(&self, format: Format, file_name: &str, one_file: bool) -> Result<Inference, Diagnostic> {
         if self.summary.documents == 0 {
             return Err(Diagnostic::about("", "there is no readable XML document to learn from"));
         }

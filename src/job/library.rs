@@ -95,12 +95,12 @@ impl<F: Files> Library<F> {
     }
 
     /// The given XSD files, which can satisfy an import that names only a namespace.
-    pub(super) fn xsd_sources(&self) -> Vec<Source> {
+    pub(crate) fn xsd_sources(&self) -> Vec<Source> {
         let named_so = self.by_name.iter().filter(|(name, _)| name.to_ascii_lowercase().ends_with(".xsd"));
         named_so.flat_map(|(_, paths)| paths).filter_map(|path| self.load(path).ok()).collect()
     }
 
-    pub(super) fn source(&self, path: &str) -> Result<Source, Diagnostic> {
+    pub(crate) fn source(&self, path: &str) -> Result<Source, Diagnostic> {
         self.load(path).map_err(|problem| problem.unwrap_or_else(|| Diagnostic::about(path, "there is no such file")))
     }
 }

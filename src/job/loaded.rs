@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, Source};
 use crate::syntax::{self, Written};
 use crate::validate::{Compiled, lint};
 use crate::xml::dtd::{self, Dtd};
-use crate::xml::{self, Cursor, Encoding, Externals, Handler, ReadOptions, Tag, TextKind};
+use crate::xml::{self, Encoding, Externals, ReadOptions};
 
 /// A schema without errors.
 #[derive(Clone)]
@@ -140,20 +140,10 @@ pub(super) fn read_dtd(dtd: &Dtd) -> (Schema, Vec<Diagnostic>) {
 }
 
 fn doctype_of(document: &Source, externals: &dyn Externals) -> Result<Arc<Dtd>, Diagnostic> {
-    struct Prolog(Option<Arc<Dtd>>);
-    impl Handler for Prolog {
-        fn prolog(&mut self, dtd: Option<&Arc<Dtd>>, _: bool, _: &mut Cursor<'_>) {
-            self.0 = dtd.cloned();
-        }
-        fn start(&mut self, _: &Tag<'_>, _: &mut Cursor<'_>) {}
-        fn text(&mut self, _: &str, _: TextKind, _: &mut Cursor<'_>) {}
-        fn end(&mut self, _: &mut Cursor<'_>) {}
-    }
-    let mut prolog = Prolog(None);
     let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
-    xml::read(&document.name, document.text.as_bytes(), options, &mut prolog)?;
+    let prolog = xml::read_prolog(&document.name, document.text.as_bytes(), options)?;
     let declares = |dtd: &Arc<Dtd>| !dtd.elements.is_empty() || !dtd.unread.is_empty();
-    prolog.0.filter(declares).ok_or_else(|| {
+    prolog.dtd.filter(declares).ok_or_else(|| {
         Diagnostic::about(
             &document.name,
             "this is neither a DTD nor an XSD, nor a document whose DOCTYPE declares elements",

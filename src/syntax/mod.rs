@@ -10,6 +10,7 @@ pub mod xsd;
 use crate::schema::ElementId;
 use crate::source::Span;
 
+#[derive(Clone)]
 pub struct WrittenFile {
     pub name: String,
     pub text: String,

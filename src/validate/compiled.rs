@@ -76,6 +76,10 @@ impl Compiled {
         self.schema.naming == Naming::Literal
     }
 
+    pub fn declares(&self, root: &Name) -> bool {
+        self.elements.contains_key(&self.key(root))
+    }
+
     pub(super) fn checker(&self, id: TypeId) -> Option<&Checker> {
         self.checkers.get(id).map(|checker| &**checker)
     }

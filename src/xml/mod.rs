@@ -9,6 +9,7 @@ mod decode;
 pub mod dtd;
 mod events;
 mod externals;
+mod head;
 pub mod limits;
 mod names;
 mod prolog;
@@ -23,8 +24,9 @@ pub use context::Cursor;
 pub use decode::{Encoding, decode_all};
 pub use events::{Aside, Attribute, Handler, Tag, TextKind};
 pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd};
+pub use head::read_prolog;
 pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
-pub use reader::{ReadOptions, Reading, read};
+pub use reader::{ReadOptions, read};
 
 /// A fault at a byte offset of the text being scanned; the caller knows where that text is.
 #[derive(Debug)]

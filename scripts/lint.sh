@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Formatting, linters and type checks for every language in the project.
+set -euo pipefail
+# shellcheck source=scripts/tools.sh
+source "$(dirname "$0")/tools.sh"
+
+need_test_tools
+say "Rust"
+cargo fmt --check
+cargo clippy --quiet --all-targets -- -D warnings
+cargo clippy --quiet --bins --no-default-features --features web --target "$wasm_target" -- -D warnings
+say "JavaScript, CSS and HTML"
+eslint .
+tsc
+stylelint 'style/*.css'
+html-validate index.html
+say "Shell and Java"
+shellcheck -x scripts/*.sh .ci/run
+checkstyle -c tests/judge/checkstyle.xml tests/judge/*.java >/dev/stderr
+javac -Xlint:all,-path -Werror -cp "${JING_JAR:-/usr/share/java/jing.jar}" -d target/judge tests/judge/*.java

@@ -1,0 +1,110 @@
+//! The sections of an explanation.
+
+use leptos::prelude::*;
+use schemant::frontend::protocol::{AttributeFact, Explanation, RankedModel, Seen};
+
+use crate::widgets::{Graph, counted, number};
+
+fn section(title: &'static str, subtitle: &'static str, body: AnyView) -> AnyView {
+    view! { <section><h3>{title}<small>{subtitle}</small></h3>{body}</section> }.into_any()
+}
+
+pub fn all(
+    Explanation { name, model, documentation, seen, attributes, candidates, automaton }: Explanation,
+) -> impl IntoView {
+    let sightings = seen.as_ref().map(|Seen { instances, documents, parents, .. }| {
+        let parents = match &parents[..] {
+            [] => "as the root".to_owned(),
+            [few @ .., _] if few.len() < 4 => format!("inside {}", parents.join(", ")),
+            many => format!("inside {} different elements", many.len()),
+        };
+        format!("Seen {} in {}, {parents}.", counted(*instances, "time"), counted(*documents, "document"))
+    });
+    let mut sections = Vec::new();
+    if let Some(Seen { sequences, other_sequences, values, prefix_tree, .. }) = seen {
+        sections
+            .extend((!sequences.is_empty()).then(|| section("Children seen", "", tally(sequences, other_sequences))));
+        sections.extend(prefix_tree.map(|drawing| {
+            section(
+                "All sequences as a tree",
+                "prefix tree automaton",
+                view! { <Graph drawing label="Prefix tree automaton" /> }.into_any(),
+            )
+        }));
+        sections.extend((!values.is_empty()).then(|| section("Values seen", "", tally(values, 0))));
+    }
+    sections.extend(automaton.map(|drawing| {
+        section(
+            "What the model accepts",
+            "minimal automaton",
+            view! { <Graph drawing label="Automaton of the model" /> }.into_any(),
+        )
+    }));
+    sections
+        .extend((candidates.len() > 1).then(|| section("Models considered", "fewest bits wins", ranking(candidates))));
+    sections.extend((!attributes.is_empty()).then(|| section("Attributes", "", attribute_table(attributes))));
+    view! {
+        <h2><code>{format!("<{name}>")}</code></h2>
+        <code class="model">{model}</code>
+        {documentation.map(|text| view! { <p>{text}</p> })}
+        {sightings.map(|text| view! { <p class="muted">{text}</p> })}
+        {sections}
+    }
+}
+
+fn tally(rows: Vec<(String, u64)>, others: u64) -> AnyView {
+    let most = rows.iter().map(|row| row.1).max().unwrap_or(1) as f64;
+    let row = |(text, count): (String, u64)| {
+        view! {
+            <li>
+                <span class="count" style=("--share", format!("{:.0}%", 100.0 * count as f64 / most))>{number(count)}"×"</span>
+                {if text.is_empty() { view! { <em class="muted">"nothing"</em> }.into_any() } else { view! { <code>{text}</code> }.into_any() }}
+            </li>
+        }
+    };
+    view! {
+        <ul class="tally">
+            {rows.into_iter().map(row).collect_view()}
+            {(others > 0).then(|| view! { <li><span class="count">{number(others)}"×"</span><em class="muted">"rarer sequences"</em></li> })}
+        </ul>
+    }
+    .into_any()
+}
+
+fn ranking(candidates: Vec<RankedModel>) -> AnyView {
+    let most = candidates.iter().map(|candidate| candidate.model_bits + candidate.data_bits).fold(1.0, f64::max);
+    let row = |(place, RankedModel { method, model, model_bits, data_bits }): (usize, RankedModel)| {
+        let width = |bits: f64| format!("{:.1}%", 100.0 * bits / most);
+        view! {
+            <li>
+                <div class="row">
+                    <strong>{method}</strong>
+                    {(place == 0).then(|| view! { <span class="tag">"chosen"</span> })}
+                    <span class="muted bits">{format!("{model_bits:.0} + {data_bits:.0} bits")}</span>
+                </div>
+                <div class="split"><span style:width=width(model_bits)></span><span style:width=width(data_bits)></span></div>
+                <code>{model}</code>
+            </li>
+        }
+    };
+    view! {
+        <ol class="ranking">{candidates.into_iter().enumerate().map(row).collect_view()}</ol>
+        <p class="muted">"Bits to write down the model (solid), plus bits to spell out the children with it (striped)."</p>
+    }
+    .into_any()
+}
+
+fn attribute_table(attributes: Vec<AttributeFact>) -> AnyView {
+    let row = |AttributeFact { name, kind, required, count }| {
+        let seen = count.map_or(String::new(), |count| format!(", {}×", number(count)));
+        view! {
+            <tr>
+                <th scope="row"><code>{name}</code></th>
+                <td>{kind}</td>
+                <td class="muted">{if required { "required" } else { "optional" }}{seen}</td>
+            </tr>
+        }
+    };
+    view! { <table class="attributes"><tbody>{attributes.into_iter().map(row).collect_view()}</tbody></table> }
+        .into_any()
+}

@@ -1,0 +1,62 @@
+//! The frame around everything: header, columns and notices.
+
+use leptos::prelude::*;
+
+use crate::files::{self, Editor, FileList};
+use crate::inspector::Inspector;
+use crate::tasks::{TaskPane, TaskTabs};
+use crate::welcome::Welcome;
+use crate::widgets::{Icon, IconButton};
+use crate::workspace::{Workspace, workspace};
+use crate::{backend, runner};
+
+#[component]
+pub fn Shell() -> impl IntoView {
+    let workspace = Workspace::new();
+    provide_context(workspace);
+    backend::warm_up(workspace);
+    runner::follow(workspace);
+    let is_dragging = files::accept_drops_and_pastes(workspace);
+    let has_files = Memo::new(move |_| !workspace.files.read().is_empty());
+    let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());
+    let edited = Memo::new(move |_| workspace.editing.read().as_ref().map(|place| place.name.clone()));
+    view! {
+        <header class="top">
+            <h1><img src="icon.svg" alt="" width="28" height="28" />"Schemant"</h1>
+            <Show when=move || has_files.get()><TaskTabs /></Show>
+        </header>
+        <Show when=move || has_files.get() fallback=Welcome>
+            <div class="columns" class:inspecting=has_elements>
+                <FileList />
+                <main class="middle">
+                    {move || edited.get().map(|name| view! { <Editor name /> })}
+                    <TaskPane />
+                </main>
+                <Show when=move || has_elements.get()><Inspector /></Show>
+            </div>
+        </Show>
+        <Toast />
+        <Show when=move || is_dragging.get()>
+            <div class="drop-veil">"Drop to add"</div>
+        </Show>
+    }
+}
+
+#[component]
+fn Toast() -> impl IntoView {
+    let workspace = workspace();
+    let toast = move || {
+        workspace.notice.get().map(|notice| {
+            let undo =
+                (!notice.undo.is_empty()).then(|| view! { <button on:click=move |_| workspace.undo()>"Undo"</button> });
+            view! {
+                <div class="toast">
+                    <span>{notice.text}</span>
+                    {undo}
+                    <IconButton icon=Icon::Close label="Dismiss" on:click=move |_| workspace.notice.set(None) />
+                </div>
+            }
+        })
+    };
+    view! { <div role="status">{toast}</div> }
+}

@@ -1,0 +1,103 @@
+//! Written files: highlighted, with Copy and Download.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use schemant::Format;
+use schemant::frontend::protocol::{Kind, Query, Reply, Task};
+
+use crate::backend;
+use crate::code::Code;
+use crate::widgets::saving::{CopyButton, save};
+use crate::widgets::{Icon, Messages, Segmented, Select, counted};
+use crate::workspace::{Workspace, workspace};
+
+#[component]
+pub fn FormatSwitch() -> impl IntoView {
+    let workspace = workspace();
+    let written = workspace.part(|outcome| outcome.format);
+    let chosen = Signal::derive(move || {
+        Format::ALL.iter().position(|&format| Some(format) == workspace.settings.read().format.or(written.get()))
+    });
+    let choose = move |index: usize| workspace.settings.write().format = Some(Format::ALL[index]);
+    let options = Format::ALL.iter().map(|format| format.extension().to_uppercase()).collect();
+    view! { <Segmented label="Format" options chosen choose /> }
+}
+
+pub fn download(workspace: Workspace, query: Query) {
+    spawn_local(async move {
+        match backend::ask(workspace, query).await {
+            Some(Reply::Download(file)) => save(&file.name, &file.bytes),
+            Some(Reply::Failed(reason)) => workspace.tell(reason),
+            _ => {}
+        }
+    });
+}
+
+/// The children are the task's own controls.
+#[component]
+pub fn Results(children: Children) -> impl IntoView {
+    let (workspace, wanted) = (workspace(), RwSignal::new(0));
+    let files = workspace.part(|outcome| Vec::from_iter(outcome.results.iter().cloned().map(Arc::new)));
+    let names = Memo::new(move |_| Vec::from_iter(files.read().iter().map(|file| file.name.clone())));
+    let index = Memo::new(move |_| Some(wanted.get()).filter(|&index| index < names.read().len()).unwrap_or(0));
+    let file = Memo::new(move |_| files.read().get(index.get()).cloned());
+    let elements = workspace.part(|outcome| outcome.elements.clone());
+    let selected = Memo::new(move |_| {
+        workspace
+            .element
+            .read()
+            .as_ref()
+            .and_then(|label| elements.read().iter().position(|other| other == label))
+            .map(|index| index as u32)
+    });
+    let select = move |index: u32| workspace.element.set(elements.read().get(index as usize).cloned());
+    let text = Signal::derive(move || file.get().map(|file| file.text.clone()).unwrap_or_default());
+    view! {
+        <div class="bar toolbar">
+            {children()}
+            <Show when=move || { names.read().len() > 1 }>
+                <Select label="File" options=names chosen=index choose=move |index| wanted.set(index) />
+            </Show>
+            <div class="actions">
+                <CopyButton text />
+                <button class="primary" on:click=move |_| download(workspace, Query::Download)>
+                    {Icon::Download.view()}
+                    {move || if names.read().len() > 1 { "Download zip" } else { "Download" }}
+                </button>
+            </div>
+        </div>
+        <Notes />
+        {move || file.get().map(|file| view! { <Code file selected select /> })}
+    }
+}
+
+/// What the result leaves out, and the documents that could not be read.
+#[component]
+pub fn Notes() -> impl IntoView {
+    let notes = workspace().part(|outcome| {
+        let documents = outcome.files.iter().filter(|report| {
+            outcome.task == Task::Infer && matches!(report.kind, Kind::Document | Kind::Other | Kind::Zip)
+        });
+        let mut notes = Vec::from_iter(documents.flat_map(|report| &report.diagnostics).chain(&outcome.notes).cloned());
+        notes.sort_by_key(|note| !note.is_error());
+        notes
+    });
+    let summary = move || {
+        let errors = notes.read().iter().filter(|note| note.is_error()).count();
+        let parts = [(errors, "unreadable file", " left out"), (notes.read().len() - errors, "warning", "")];
+        Vec::from_iter(
+            parts.iter().filter(|part| part.0 > 0).map(|(count, noun, tail)| counted(*count as u64, noun) + tail),
+        )
+        .join(", ")
+    };
+    view! {
+        <Show when=move || !notes.read().is_empty()>
+            <details class="notes" open=move || notes.read().len() <= 4 || notes.read()[0].is_error()>
+                <summary>{summary}</summary>
+                <Messages list=notes />
+            </details>
+        </Show>
+    }
+}

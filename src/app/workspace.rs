@@ -1,0 +1,196 @@
+//! The user's files and choices, and the latest result.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use schemant::frontend::protocol::{FileId, FileReport, Job, Outcome, Settings};
+use web_sys::Blob;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub id: FileId,
+    pub name: String,
+    /// Typed or pasted, and so UTF-8 whatever it declares.
+    pub is_typed: bool,
+}
+
+pub struct NewFile {
+    pub name: String,
+    pub blob: Blob,
+    pub is_typed: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Activity {
+    #[default]
+    Idle,
+    /// With the bytes read and the bytes to read, once known.
+    Working(Option<(f64, f64)>),
+    /// Cancelled or crashed, with the words to say so.
+    Stopped(String),
+}
+
+/// A file open in the editor. The line is 0 for none.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    pub name: String,
+    pub line: u64,
+    pub column: u64,
+}
+
+#[derive(Clone)]
+pub struct Notice {
+    pub text: String,
+    /// Files that were just removed or replaced, and can be put back.
+    pub undo: Vec<Entry>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Workspace {
+    pub files: RwSignal<Vec<Entry>>,
+    pub settings: RwSignal<Settings>,
+    pub outcome: RwSignal<Option<Arc<Outcome>>>,
+    pub activity: RwSignal<Activity>,
+    /// By its label, which outlasts a new run.
+    pub element: RwSignal<Option<String>>,
+    pub editing: RwSignal<Option<Place>>,
+    pub notice: RwSignal<Option<Notice>>,
+}
+
+thread_local! {
+    static BLOBS: RefCell<(FileId, BTreeMap<FileId, Blob>)> = RefCell::default();
+}
+
+impl Entry {
+    fn new(NewFile { name, blob, is_typed }: NewFile) -> Self {
+        let id = BLOBS.with_borrow_mut(|(last, blobs)| {
+            *last += 1;
+            blobs.insert(*last, blob);
+            *last
+        });
+        Self { id, name, is_typed }
+    }
+
+    pub fn blob(&self) -> Option<Blob> {
+        BLOBS.with_borrow(|(_, blobs)| blobs.get(&self.id).cloned())
+    }
+}
+
+impl NewFile {
+    pub fn typed(name: &str, text: &str) -> Self {
+        Self { name: name.to_owned(), blob: gloo::file::Blob::new(text).into(), is_typed: true }
+    }
+}
+
+pub fn workspace() -> Workspace {
+    expect_context()
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        let (files, settings, outcome, activity, element, editing, notice) = Default::default();
+        Self { files, settings, outcome, activity, element, editing, notice }
+    }
+
+    pub fn job(self) -> Job {
+        Job {
+            files: self.files.with(|files| files.iter().map(|entry| entry.id).collect()),
+            settings: self.settings.get(),
+        }
+    }
+
+    /// A part of the latest outcome, which changes only when that part does.
+    pub fn part<T: PartialEq + Default + Send + Sync + 'static>(
+        self,
+        pick: impl Fn(&Outcome) -> T + Send + Sync + 'static,
+    ) -> Memo<T> {
+        Memo::new(move |_| self.outcome.with(|outcome| outcome.as_deref().map(&pick).unwrap_or_default()))
+    }
+
+    pub fn entry(self, name: &str) -> Option<Entry> {
+        self.files.with(|files| files.iter().find(|entry| entry.name == name).cloned())
+    }
+
+    pub fn report(self, id: FileId) -> Option<FileReport> {
+        self.outcome.with(|outcome| outcome.as_ref()?.files.iter().find(|report| report.id == id).cloned())
+    }
+
+    /// A file takes the place of one with the same path, which can be undone.
+    pub fn add(self, new: Vec<NewFile>) {
+        let mut names = BTreeSet::new();
+        let distinct = |file: NewFile| {
+            let name = unused_name(&file.name, |name| names.contains(name));
+            names.insert(name.clone());
+            Entry::new(NewFile { name, ..file })
+        };
+        self.put(new.into_iter().map(distinct).collect());
+    }
+
+    fn put(self, entries: Vec<Entry>) {
+        let names = BTreeSet::from_iter(entries.iter().map(|entry| entry.name.clone()));
+        self.take_out("Replaced", |entry| names.contains(&entry.name));
+        self.files.write().extend(entries);
+    }
+
+    pub fn add_typed(self, wish: &str, text: &str) -> String {
+        let name = unused_name(wish, |name| untrack(|| self.entry(name).is_some()));
+        self.add(vec![NewFile::typed(&name, text)]);
+        name
+    }
+
+    /// Puts new files in the place of an old one, which is not kept.
+    pub fn substitute(self, old: FileId, new: Vec<NewFile>) {
+        self.files.update(|files| {
+            if let Some(index) = files.iter().position(|entry| entry.id == old) {
+                files.splice(index..=index, new.into_iter().map(Entry::new));
+                BLOBS.with_borrow_mut(|(_, blobs)| blobs.remove(&old));
+            }
+        });
+    }
+
+    pub fn remove(self, unwanted: impl Fn(&Entry) -> bool) {
+        self.take_out("Removed", unwanted);
+        if self.files.with_untracked(Vec::is_empty) {
+            self.settings.set(Settings::default());
+            self.outcome.set(None);
+        }
+    }
+
+    fn take_out(self, verb: &str, unwanted: impl Fn(&Entry) -> bool) {
+        let undo = Vec::from_iter(self.files.write().extract_if(.., |entry| unwanted(entry)));
+        let what = match &undo[..] {
+            [] => return,
+            [only] => only.name.clone(),
+            several => format!("{} files", several.len()),
+        };
+        if self.editing.with_untracked(|place| {
+            place.as_ref().is_some_and(|place| undo.iter().any(|entry| entry.name == place.name))
+        }) {
+            self.editing.set(None);
+        }
+        self.notice.set(Some(Notice { text: format!("{verb} {what}."), undo }));
+    }
+
+    pub fn undo(self) {
+        if let Some(notice) = self.notice.try_update(Option::take).flatten() {
+            self.put(notice.undo);
+        }
+    }
+
+    pub fn tell(self, text: impl Into<String>) {
+        self.notice.set(Some(Notice { text: text.into(), undo: Vec::new() }));
+    }
+
+    pub fn open(self, name: &str, line: u64, column: u64) {
+        self.editing.set(Some(Place { name: name.to_owned(), line, column }));
+    }
+}
+
+/// `a.xml`, or else `a-2.xml` and so on.
+fn unused_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let (stem, extension) = wish.split_at(wish.rfind('.').unwrap_or(wish.len()));
+    let numbered = (2..).map(|number| format!("{stem}-{number}{extension}"));
+    std::iter::once(wish.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}

@@ -1,0 +1,89 @@
+//! Automata as pictures: which states to show, and where.
+
+mod dfa;
+mod layout;
+mod prefix_tree;
+
+pub use dfa::draw_dfa;
+pub use prefix_tree::draw_prefix_tree;
+use serde::{Deserialize, Serialize};
+
+/// Labels are set in a monospaced font of about this advance.
+const CHARACTER_WIDTH: f64 = 7.4;
+const LONGEST_LABEL: usize = 28;
+
+/// The first state is the start.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Drawing {
+    pub width: f64,
+    pub height: f64,
+    pub states: Vec<DrawnState>,
+    pub edges: Vec<DrawnEdge>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Look {
+    #[default]
+    Plain,
+    /// Added to an existing automaton.
+    Grafted,
+    /// Stands for a part that is not shown.
+    Folded,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct DrawnState {
+    /// Its number in the automaton.
+    pub id: usize,
+    pub accepting: bool,
+    pub look: Look,
+    pub x: f64,
+    pub y: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct DrawnEdge {
+    /// By state number.
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
+    /// A count or a probability, set after the label.
+    pub note: String,
+    pub look: Look,
+    /// SVG path data.
+    pub path: String,
+    /// The centre of the label.
+    pub x: f64,
+    pub y: f64,
+}
+
+impl DrawnState {
+    pub const RADIUS: f64 = 14.0;
+
+    pub fn new(id: usize, accepting: bool) -> Self {
+        Self { id, accepting, ..Self::default() }
+    }
+}
+
+impl DrawnEdge {
+    pub const LABEL_HEIGHT: f64 = 18.0;
+
+    pub fn new(from: usize, to: usize, label: String, note: String) -> Self {
+        Self { from, to, label, note, ..Self::default() }
+    }
+
+    /// The label as it is drawn; the whole of it belongs in a tooltip.
+    pub fn short_label(&self) -> String {
+        match self.label.char_indices().nth(LONGEST_LABEL) {
+            Some((end, _)) => format!("{}…", &self.label[..end]),
+            None => self.label.clone(),
+        }
+    }
+
+    pub fn label_width(&self) -> f64 {
+        // East Asian characters take two columns.
+        let columns = |text: &str| text.chars().map(|c| if c >= '\u{2E80}' { 2.0 } else { 1.0 }).sum::<f64>();
+        let gap = if self.note.is_empty() { 0.0 } else { 1.0 };
+        (columns(&self.short_label()) + gap + columns(&self.note)) * CHARACTER_WIDTH + 10.0
+    }
+}

@@ -1,0 +1,26 @@
+//! A result as one file to save.
+
+use std::io::{Cursor, Write};
+
+use super::protocol::{Download, ResultFile};
+
+pub fn download(results: &[ResultFile]) -> Result<Download, String> {
+    match results {
+        [] => Err("there is nothing to download".to_owned()),
+        [only] => Ok(Download { name: only.name.clone(), bytes: only.text.clone().into_bytes() }),
+        [main, ..] => {
+            let stem = main.name.rsplit_once('.').map_or(main.name.as_str(), |(stem, _)| stem);
+            let bytes = zipped(results).map_err(|error| format!("cannot make the zip: {error}"))?;
+            Ok(Download { name: format!("{stem}.zip"), bytes })
+        }
+    }
+}
+
+fn zipped(files: &[ResultFile]) -> zip::result::ZipResult<Vec<u8>> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for file in files {
+        zip.start_file(&file.name, zip::write::SimpleFileOptions::default())?;
+        zip.write_all(file.text.as_bytes())?;
+    }
+    Ok(zip.finish()?.into_inner())
+}

@@ -1,0 +1,92 @@
+//! The jobs as the page asks for them: a changing set of files, of which only new ones are read.
+
+mod archive;
+mod bench;
+mod excerpt;
+mod explain;
+pub mod protocol;
+mod schemas;
+mod shelf;
+mod tasks;
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::rc::Rc;
+
+use bench::{Bench, Memory};
+use protocol::{FileId, Job, Kind, Query, Reply, Request};
+pub use shelf::Content;
+use shelf::Item;
+use tasks::Finished;
+
+use crate::job::{input, paths};
+use crate::source::Diagnostic;
+use crate::xml::Encoding;
+
+/// Takes the bytes read so far, and the bytes to read.
+pub type Progress<'a> = dyn Fn(u64, u64) + 'a;
+
+#[derive(Default)]
+pub struct Session {
+    items: BTreeMap<FileId, Rc<Item>>,
+    memory: Memory,
+    last: Option<(Job, Finished)>,
+}
+
+impl Session {
+    pub fn add(&mut self, id: FileId, name: &str, encoding: Encoding, content: impl Content + 'static) {
+        self.items.insert(id, Rc::new(Item::new(id, paths::normalize(name), encoding, Box::new(content))));
+    }
+
+    /// Opens the first zip among `files` that can be opened, and returns it with what `keep` made of each member.
+    pub fn unpack<T>(
+        &mut self,
+        files: &[FileId],
+        mut keep: impl FnMut(&mut dyn Read) -> std::io::Result<T>,
+    ) -> Option<(FileId, Vec<(String, T)>)> {
+        let is_archive = |item: &&Rc<Item>| item.is(Kind::Zip) && item.name.to_ascii_lowercase().ends_with(".zip");
+        for item in files.iter().filter_map(|id| self.items.get(id)).filter(is_archive) {
+            if self.memory.unopened.contains_key(&item.id) {
+                continue;
+            }
+            let mut members = Vec::new();
+            let listed = input::each_member(&item.name, item.content.open(), |name, member| {
+                let kept = member.and_then(|member| {
+                    keep(member).map_err(|error| Diagnostic::about(&name, format!("cannot unpack the file: {error}")))
+                });
+                members.push(kept.map(|kept| (name, kept)));
+            });
+            match listed.and_then(|()| members.into_iter().collect()) {
+                Ok(members) => return Some((item.id, members)),
+                Err(problem) => _ = self.memory.unopened.insert(item.id, problem),
+            }
+        }
+        None
+    }
+
+    pub fn answer(&mut self, Request { job, query }: &Request, progress: &Progress<'_>) -> Reply {
+        let answered = match query {
+            Query::Run => Ok(Reply::Outcome(Box::new(self.finished(job, progress).outcome.clone()))),
+            Query::Explain(element) => explain::explain(self.finished(job, progress), *element)
+                .map(|found| Reply::Explanation(Box::new(found))),
+            Query::Download => archive::download(&self.finished(job, progress).outcome.results).map(Reply::Download),
+            Query::Text(id, line) => self
+                .items
+                .get(id)
+                .ok_or("that file is gone".to_owned())
+                .and_then(|item| excerpt::text_of(item, *line))
+                .map(Reply::Text),
+        };
+        answered.unwrap_or_else(Reply::Failed)
+    }
+
+    fn finished(&mut self, job: &Job, progress: &Progress<'_>) -> &Finished {
+        self.last.take_if(|(last, _)| last != job);
+        let run = || {
+            let items = Vec::from_iter(job.files.iter().filter_map(|id| self.items.get(id)).cloned());
+            self.items = items.iter().map(|item| (item.id, item.clone())).collect();
+            (job.clone(), tasks::run(&mut Bench::new(items, &mut self.memory, &job.settings, progress)))
+        };
+        &self.last.get_or_insert_with(run).1
+    }
+}

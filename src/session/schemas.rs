@@ -1,0 +1,48 @@
+//! Finds the schemas among the user's files, and tells them from their modules.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::protocol::{FileId, Kind};
+use super::shelf::{Item, Shelf};
+use crate::job::library::Library;
+use crate::job::loaded::Loaded;
+use crate::source::Diagnostic;
+use crate::xml::Name;
+
+pub struct MainSchema {
+    pub id: FileId,
+    pub path: String,
+    pub loaded: Result<Loaded, Vec<Diagnostic>>,
+}
+
+/// The schemas that no other one refers to, in the order in which they were given.
+pub fn main_schemas(items: &[Rc<Item>], library: &Library<Shelf>) -> Vec<MainSchema> {
+    let looks_like_module =
+        |item: &Item| [".ent", ".mod"].iter().any(|extension| item.name.to_ascii_lowercase().ends_with(extension));
+    let schemas = Vec::from_iter(items.iter().filter(|item| item.is(Kind::Dtd) || item.is(Kind::Xsd)));
+    let has_only_modules = schemas.iter().all(|item| looks_like_module(item));
+    let (mut mains, mut included) = (Vec::new(), BTreeSet::new());
+    for item in schemas.into_iter().filter(|item| has_only_modules || !looks_like_module(item)) {
+        if !included.contains(&item.name) {
+            let loaded = Loaded::new(library, std::slice::from_ref(&item.name));
+            included.extend(loaded.iter().flat_map(Loaded::files).filter(|path| *path != item.name).map(str::to_owned));
+            mains.push(MainSchema { id: item.id, path: item.name.clone(), loaded });
+        }
+    }
+    // A file of entities or of shared types describes no document.
+    mains.retain(|main| {
+        !included.contains(&main.path)
+            && main.loaded.as_ref().map_or(true, |loaded| !loaded.compiled.schema.roots.is_empty())
+    });
+    mains
+}
+
+/// The one that the user chose, or else the largest that declares the documents' root.
+pub fn preferred(mains: &[MainSchema], chosen: Option<&str>, root: Option<&Name>) -> Option<usize> {
+    let merit = |main: &MainSchema| {
+        let fit = main.loaded.as_ref().ok().zip(root).filter(|(loaded, root)| loaded.compiled.declares(root));
+        (chosen == Some(&main.path), fit.map(|(loaded, _)| loaded.compiled.schema.elements.len()), main.loaded.is_ok())
+    };
+    (0..mains.len()).rev().max_by_key(|&index| merit(&mains[index]))
+}

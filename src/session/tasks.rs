@@ -1,0 +1,110 @@
+//! Chooses the task that suits the files, and runs it.
+
+use super::bench::Bench;
+use super::protocol::{Outcome, ResultFile, Task};
+use crate::Format;
+use crate::infer::Inferred;
+use crate::job::loaded::rewrite;
+use crate::job::paths::file_name;
+use crate::schema::Schema;
+use crate::syntax::Written;
+
+#[derive(Default)]
+pub struct Finished {
+    pub outcome: Outcome,
+    pub subject: Subject,
+}
+
+/// The schema whose elements can be explained.
+#[derive(Default)]
+pub enum Subject {
+    #[default]
+    None,
+    Inferred(Box<Inferred>),
+    Given(Box<Schema>),
+}
+
+impl Subject {
+    pub fn schema(&self) -> Option<&Schema> {
+        match self {
+            Subject::None => None,
+            Subject::Inferred(inferred) => Some(&inferred.schema),
+            Subject::Given(schema) => Some(schema),
+        }
+    }
+}
+
+/// The error is the obstacle to show instead of a result.
+type Ran = Result<Finished, String>;
+
+pub fn run(bench: &mut Bench<'_>) -> Finished {
+    let task = bench.settings.task.unwrap_or_else(|| suited_task(bench));
+    let ran = match task {
+        Task::Infer => infer(bench),
+        Task::Validate => validate(bench),
+        Task::Convert => convert(bench),
+    };
+    let mut finished =
+        ran.unwrap_or_else(|obstacle| Finished::from(Outcome { obstacle: Some(obstacle), ..Outcome::default() }));
+    let outcome = &mut finished.outcome;
+    outcome.task = task;
+    outcome.files = std::mem::take(&mut bench.reports).into_values().collect();
+    outcome.schemas = bench.schemas.iter().map(|main| main.path.clone()).collect();
+    outcome.schemas[..bench.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(bench.chosen.is_some()));
+    outcome.elements = finished.subject.schema().map(super::explain::element_labels).unwrap_or_default();
+    finished
+}
+
+impl From<Outcome> for Finished {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, ..Self::default() }
+    }
+}
+
+fn suited_task(bench: &mut Bench<'_>) -> Task {
+    match (bench.schemas.len(), bench.documents.len()) {
+        (0, _) => Task::Infer,
+        (_, 0) => Task::Convert,
+        _ => Task::Validate,
+    }
+}
+
+pub fn result_files(written: &Written) -> Vec<ResultFile> {
+    let result = |file: &crate::syntax::WrittenFile| ResultFile {
+        name: file.name.clone(),
+        text: file.text.clone(),
+        subjects: file.subjects.iter().map(|subject| subject.map(|id| id.0)).collect(),
+    };
+    written.files.iter().map(result).collect()
+}
+
+fn infer(bench: &mut Bench<'_>) -> Ran {
+    let format = bench.settings.format.unwrap_or(Format::Xsd);
+    let inference = bench.corpus().inference(format, &format!("schema.{}", format.extension()), false);
+    let inference = inference.map_err(|_| "Add at least one well-formed XML document to learn from.")?;
+    let outcome = Outcome {
+        format: Some(format),
+        results: result_files(&inference.written),
+        notes: inference.output().diagnostics,
+        ..Outcome::default()
+    };
+    Ok(Finished { outcome, subject: Subject::Inferred(Box::new(inference.inferred)) })
+}
+
+fn validate(bench: &mut Bench<'_>) -> Ran {
+    bench.validate()?;
+    let subject =
+        bench.schema().map_or(Subject::None, |loaded| Subject::Given(Box::new(loaded.compiled.schema.clone())));
+    Ok(Finished { subject, ..Finished::default() })
+}
+
+fn convert(bench: &mut Bench<'_>) -> Ran {
+    let loaded = bench.schema()?;
+    let format =
+        bench.settings.format.unwrap_or(if loaded.format() == Format::Xsd { Format::Dtd } else { Format::Xsd });
+    let name = file_name(loaded.files().next().unwrap_or_default());
+    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+    let (schema, written, notes) = rewrite(&loaded.compiled.schema, format, &format!("{stem}.{}", format.extension()));
+    let outcome = Outcome { format: Some(format), results: result_files(&written), notes, ..Outcome::default() };
+    Ok(Finished { outcome, subject: Subject::Given(Box::new(schema)) })
+}

@@ -1,0 +1,27 @@
+import { download, drop, example, expect, press, read, schemant, test, write } from "./support.js";
+
+test("each file shows its status, an error jumps to its line, and an edit mends it", async ({ page }) => {
+  await drop(page, example("library"));
+  await press(page, "Validate");
+  await expect(page.locator(".file", { hasText: "classics.xml" })).toContainText("valid");
+  await expect(page.locator(".file", { hasText: "slips.xml" })).toContainText("invalid, 4 errors");
+  await press(page, "slips.xml:4:5");
+  const editor = page.getByLabel("Text of the file");
+  await expect(editor).toBeFocused();
+  await page.keyboard.type("<title>Emma</title>");
+  await expect(editor).toHaveValue(/\n {4}<title>Emma<\/title>\n/);
+  await expect(page.locator(".file", { hasText: "slips.xml" })).toContainText("invalid, 3 errors");
+});
+
+test("a missing module is named, and can be added", async ({ page }) => {
+  await drop(page, [write("main.dtd", '<!ENTITY % m SYSTEM "http://example.org/parts.ent"> %m;'), write("d.xml", "<r/>")]);
+  await expect(page.locator(".obstacle")).toContainText("'http://example.org/parts.ent' was not supplied");
+  await page.getByLabel("Add parts.ent").setInputFiles(write("parts.ent", "<!ELEMENT r EMPTY>"));
+  await expect(page.locator(".verdict")).toContainText("The document is valid against main.dtd");
+});
+
+test("a schema alone is converted, with its losses listed", async ({ page }) => {
+  await drop(page, example("timetable"));
+  await expect(page.locator(".notes")).toContainText("a DTD has no datatypes");
+  expect(read(await download(page))).toBe(schemant("convert", ...example("timetable"), "-o", "timetable.dtd")("timetable.dtd"));
+});
