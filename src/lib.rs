@@ -17,13 +17,17 @@
 mod automata;
 mod convert;
 mod drawing;
+mod evolve;
+mod grammar;
 mod infer;
 mod job;
+mod lesson;
 mod schema;
 mod search;
 mod session;
 mod source;
 mod summary;
+mod survey;
 mod syntax;
 mod validate;
 mod xml;
@@ -39,6 +43,15 @@ pub mod frontend {
     pub use crate::job::loaded::Loaded;
     pub use crate::job::paths::normalize;
     pub use crate::job::validation::Validator;
-    pub use crate::session::{Content, Session, protocol};
-    pub use crate::xml::Encoding;
+    pub use crate::session::{Session, protocol};
+ pub use crate::job::items::{Content, Documents, Item};
+ pub use crate::job::evolution;
+ pub use crate::job::revision::RevisedFile;
+ pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
+ pub use crate::search::ants::AntSettings;
+ pub use crate::search::die::DieSettings;
+ pub use crate::search::silla::SillaSettings;
+ pub use crate::infer::{Learner, Learning};
+ pub use crate::source::Source;
+    pub use crate::xml::{Encoding, decode_all};
 }

@@ -5,6 +5,7 @@ mod code;
 mod examples;
 mod files;
 mod inspector;
+mod learn;
 mod runner;
 mod shell;
 mod tasks;

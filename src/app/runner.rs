@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use schemant::frontend::protocol::{Job, Query, Reply};
+use schemant::frontend::protocol::{Job, Query, Reply, Task};
 
 use crate::backend;
 use crate::workspace::{Activity, Workspace};
@@ -41,7 +41,8 @@ pub fn run(workspace: Workspace) {
     spawn_local(async move {
         while matches!(workspace.activity.get_untracked(), Activity::Working(_)) {
             let job = untrack(|| workspace.job());
-            let reply = if job.files.is_empty() { None } else { backend::ask(workspace, Query::Run).await };
+            let is_empty = job.files.is_empty() && job.settings.task != Some(Task::Learn);
+ let reply = if is_empty { None } else { backend::ask(workspace, Query::Run).await };
             match reply {
                 _ if job != untrack(|| workspace.job()) => {}
                 Some(Reply::Outcome(outcome)) => {
@@ -49,7 +50,7 @@ pub fn run(workspace: Workspace) {
                     workspace.activity.set(Activity::Idle);
                 }
                 Some(Reply::Failed(reason)) => backend::stop(workspace, &reason),
-                _ if job.files.is_empty() => workspace.activity.set(Activity::Idle),
+                _ if is_empty => workspace.activity.set(Activity::Idle),
                 _ => {}
             }
         }

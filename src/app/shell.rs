@@ -1,9 +1,12 @@
 //! The frame around everything: header, columns and notices.
 
+use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
+use schemant::frontend::protocol::Task;
 
 use crate::files::{self, Editor, FileList};
 use crate::inspector::Inspector;
+use crate::learn::Classroom;
 use crate::tasks::{TaskPane, TaskTabs};
 use crate::welcome::Welcome;
 use crate::widgets::{Icon, IconButton};
@@ -18,14 +21,17 @@ pub fn Shell() -> impl IntoView {
     runner::follow(workspace);
     let is_dragging = files::accept_drops_and_pastes(workspace);
     let has_files = Memo::new(move |_| !workspace.files.read().is_empty());
+    let is_learning = Memo::new(move |_| workspace.settings.read().task == Some(Task::Learn));
     let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());
     let edited = Memo::new(move |_| workspace.editing.read().as_ref().map(|place| place.name.clone()));
     view! {
         <header class="top">
             <h1><img src="icon.svg" alt="" width="28" height="28" />"Schemant"</h1>
-            <Show when=move || has_files.get()><TaskTabs /></Show>
+            <Show when=move || has_files.get() || is_learning.get()><TaskTabs /></Show>
         </header>
-        <Show when=move || has_files.get() fallback=Welcome>
+        <Show when=move || is_learning.get()><Classroom /></Show>
+        <Show when=move || !has_files.get() && !is_learning.get()><Welcome /></Show>
+        <Show when=move || has_files.get() && !is_learning.get()>
             <div class="columns" class:inspecting=has_elements>
                 <FileList />
                 <main class="middle">
@@ -45,6 +51,10 @@ pub fn Shell() -> impl IntoView {
 #[component]
 fn Toast() -> impl IntoView {
     let workspace = workspace();
+    Effect::new(move |_: Option<Option<Timeout>>| {
+        const SHOWN_MS: u32 = 15_000;
+        workspace.notice.read().as_ref().map(|_| Timeout::new(SHOWN_MS, move || workspace.notice.set(None)))
+    });
     let toast = move || {
         workspace.notice.get().map(|notice| {
             let undo =

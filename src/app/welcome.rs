@@ -36,7 +36,16 @@ pub fn Welcome() -> impl IntoView {
                 </div>
             </div>
             <h3>"Or try an example"</h3>
-            <ul class="examples">{examples.collect_view()}</ul>
+            <ul class="examples">
+                {examples.collect_view()}
+                <li>
+                    <button class="example" on:click=move |_| crate::learn::enter(workspace)>
+                        <span class="tag">"Learn"</span>
+                        <strong>"The classroom"</strong>
+                        <span>"Watch each algorithm, step by step."</span>
+                    </button>
+                </li>
+            </ul>
         </main>
     }
 }

@@ -14,6 +14,7 @@ pub struct Entry {
     pub name: String,
     /// Typed or pasted, and so UTF-8 whatever it declares.
     pub is_typed: bool,
+    pub must_be_rejected: bool,
 }
 
 pub struct NewFile {
@@ -55,6 +56,8 @@ pub struct Workspace {
     pub activity: RwSignal<Activity>,
     /// By its label, which outlasts a new run.
     pub element: RwSignal<Option<String>>,
+    /// The frame of the lesson.
+    pub step: RwSignal<usize>,
     pub editing: RwSignal<Option<Place>>,
     pub notice: RwSignal<Option<Notice>>,
 }
@@ -70,7 +73,7 @@ impl Entry {
             blobs.insert(*last, blob);
             *last
         });
-        Self { id, name, is_typed }
+        Self { id, name, is_typed, must_be_rejected: false }
     }
 
     pub fn blob(&self) -> Option<Blob> {
@@ -90,15 +93,13 @@ pub fn workspace() -> Workspace {
 
 impl Workspace {
     pub fn new() -> Self {
-        let (files, settings, outcome, activity, element, editing, notice) = Default::default();
-        Self { files, settings, outcome, activity, element, editing, notice }
+        let (files, settings, outcome, activity, element, step, editing, notice) = Default::default();
+        Self { files, settings, outcome, activity, element, step, editing, notice }
     }
 
     pub fn job(self) -> Job {
-        Job {
-            files: self.files.with(|files| files.iter().map(|entry| entry.id).collect()),
-            settings: self.settings.get(),
-        }
+        let ids = |wanted: fn(&Entry) -> bool| self.files.read().iter().filter(|entry| wanted(entry)).map(|entry| entry.id).collect();
+        Job { files: ids(|_| true), rejected: ids(|entry| entry.must_be_rejected), settings: self.settings.get() }
     }
 
     /// A part of the latest outcome, which changes only when that part does.
@@ -144,7 +145,8 @@ impl Workspace {
     pub fn substitute(self, old: FileId, new: Vec<NewFile>) {
         self.files.update(|files| {
             if let Some(index) = files.iter().position(|entry| entry.id == old) {
-                files.splice(index..=index, new.into_iter().map(Entry::new));
+                let must_be_rejected = files[index].must_be_rejected;
+ files.splice(index..=index, new.into_iter().map(|file| Entry { must_be_rejected, ..Entry::new(file) }));
                 BLOBS.with_borrow_mut(|(_, blobs)| blobs.remove(&old));
             }
         });

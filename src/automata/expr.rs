@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 use crate::source::Span;
 
 /// How often a particle may occur. `max` is `None` when there is no bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Occurs {
     pub min: u32,
     pub max: Option<u32>,
@@ -45,7 +45,7 @@ impl Display for Occurs {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Compositor {
     Sequence,
     Choice,
@@ -54,6 +54,14 @@ pub enum Compositor {
 }
 
 impl Compositor {
+    pub fn xsd_name(self) -> &'static str {
+        match self {
+            Compositor::Sequence => "sequence",
+            Compositor::Choice => "choice",
+            Compositor::All => "all",
+        }
+    }
+
     pub fn separator(self) -> &'static str {
         match self {
             Compositor::Sequence => ", ",

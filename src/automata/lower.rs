@@ -33,6 +33,24 @@ impl<S: Clone> Expr<S> {
         Expr::sequence((0..copies).map(|_| body.clone()).chain([tail]))
     }
 
+    /// A wider expression of the same shape, with counts as loops and any order as a repeated choice.
+    pub fn relaxed(&self) -> Self {
+        let mut model = self.clone();
+        model.visit_mut(&mut |particle| {
+            let is_nullable = particle.is_nullable();
+            match &mut particle.node {
+                Node::Group(compositor @ Compositor::All, members) => {
+                    *compositor = Compositor::Choice;
+                    members.iter_mut().for_each(|member| member.occurs = Occurs::ONCE);
+                    particle.occurs = Occurs::new(is_nullable, true);
+                }
+                _ if particle.occurs.is_counted() => particle.occurs = Occurs::new(particle.occurs.min == 0, true),
+                _ => {}
+            }
+        });
+        model
+    }
+
     /// `a & b` becomes `(a, b) | (b, a)`. A larger group becomes a repeated choice and sets `widened`.
     pub fn without_all(&self, widened: &mut bool) -> Self {
         let Node::Group(compositor, members) = &self.node else { return self.clone() };

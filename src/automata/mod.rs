@@ -6,18 +6,24 @@ mod determinism;
 mod dfa;
 mod expr;
 mod glushkov;
+mod inclusion;
 mod lower;
 mod matcher;
+mod paths;
 mod prefix_tree;
 mod rewrite;
 mod sore;
+mod tokens;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 
 pub use components::components;
-pub use dfa::Dfa;
+pub use dfa::{Dfa, DfaState};
+pub use inclusion::Undecided;
+pub use paths::Path;
+pub use tokens::Token;
 pub use expr::{Compositor, Expr, Node, Occurs};
 pub use glushkov::Glushkov;
 pub use lower::MOST_PERMUTED;

@@ -82,3 +82,17 @@ pub fn parse(model: &str) -> Expr<char> {
         other => panic!("{other:?} is not element content"),
     }
 }
+
+/// `a` is 0, `b` is 1, and so on.
+pub fn word(letters: &str) -> Vec<usize> {
+    letters.bytes().map(|letter| usize::from(letter - b'a')).collect()
+}
+
+pub fn numbered(model: &Expr<char>) -> Expr<usize> {
+    model.map(&mut |&letter| letter as usize - 'a' as usize)
+}
+
+/// Without spaces, as [`parse`] takes it.
+pub fn spelt(model: &Expr<usize>) -> String {
+    model.map(&mut |&number| char::from(b'a' + number as u8)).parenthesized().replace(' ', "")
+}

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use schemant::frontend::{AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Tightening};
 use schemant::{Diagnostic, Format};
 
 #[derive(Parser)]
@@ -35,6 +36,14 @@ pub enum Command {
         after_help = "Examples:\n  schemant convert book.dtd -o book.xsd\n  schemant convert book.xsd --format rnc"
     )]
     Convert(Convert),
+    /// Patch a schema, as little as will do, so that it accepts the documents too
+    #[command(after_help = "Examples:\n  schemant evolve --schema book.dtd new/ -o book.dtd\n  \
+        schemant evolve --schema book.xsd new/ --reject bad/ --patch\n  schemant evolve --schema book.dtd --log edits.log")]
+    Evolve(Evolve),
+    /// Narrow a schema to what the documents use; other documents may then fail
+    #[command(after_help = "Examples:\n  schemant tighten --schema book.dtd docs/ --patch\n  \
+        schemant tighten --schema book.xsd docs/ --only prune,bounds -o tight.xsd")]
+    Tighten(Tighten),
 }
 
 #[derive(Args)]
@@ -44,8 +53,31 @@ pub struct Infer {
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
     pub destination: Destination,
+    /// How to learn content models
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Learner::Auto), ("ants", Learner::Ants), ("die", Learner::Die), ("silla", Learner::Silla)]))]
+    learner: Learner,
+    /// Documents that the schema should not accept
+    #[arg(long, value_name = "PATH")]
+    pub reject: Vec<PathBuf>,
     #[command(flatten)]
     pub references: References,
+    #[command(flatten)]
+    colony: Colony,
+    /// Grammars in a generation
+    #[arg(long, value_name = "N", help_heading = "SILLA", default_value_t = SillaSettings::default().population)]
+    population: u32,
+    /// The most generations
+    #[arg(long, value_name = "N", help_heading = "SILLA", default_value_t = SillaSettings::default().generations)]
+    generations: u32,
+    /// Percent of a generation chosen by fitness, by accepted samples and by rejected ones
+    #[arg(long, value_names = ["F", "P", "N"], num_args = 3, help_heading = "SILLA", default_values_t = SillaSettings::default().weights)]
+    weights: Vec<u32>,
+    /// With more alternatives than this, a model allows any order
+    #[arg(long, value_name = "N", help_heading = "DIE", default_value_t = DieSettings::default().sections)]
+    sections: u32,
+    /// An attribute that has had one value this often is fixed
+    #[arg(long, value_name = "N", help_heading = "DIE", default_value_t = DieSettings::default().fixed)]
+    fixed_after: u32,
 }
 
 #[derive(Args)]
@@ -65,10 +97,114 @@ pub struct Convert {
     /// A DTD, a document with an internal subset, or XSDs that belong together
     #[arg(required = true, value_name = "S")]
     pub schema: Vec<PathBuf>,
+    /// Documents that a DTD must accept too, such as those that fill an XSD's wildcards
+    #[arg(long, value_name = "PATH")]
+    pub examples: Vec<PathBuf>,
     #[command(flatten)]
     pub destination: Destination,
     #[command(flatten)]
     pub references: References,
+}
+
+#[derive(Args)]
+pub struct Evolve {
+    /// The documents to accept: files, folders, .gz or .zip; - is standard input
+    #[arg(required_unless_present = "log", value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// A DTD, an XSD, or a document whose internal subset is to be patched
+    #[arg(short, long, required = true, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: PatchDestination,
+    /// How to search for content models
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Method::Auto), ("illa", Method::Illa), ("ants", Method::Ants)]))]
+    method: Method,
+    /// Documents that must stay invalid
+    #[arg(long, value_name = "PATH")]
+    pub reject: Vec<PathBuf>,
+    /// Follow a log of edits instead of documents (DTD only)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["paths", "reject"])]
+    pub log: Option<PathBuf>,
+    /// Take another of the ways that an earlier run listed for a change
+    #[arg(long, value_name = "CHANGE=N", value_parser = pick)]
+    pick: Vec<(String, usize)>,
+    /// Also write the mapping from the old schema to the new
+    #[arg(long, value_name = "FILE")]
+    pub mapping: Option<PathBuf>,
+    /// Grammars to try for one element
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
+    budget: usize,
+    #[command(flatten)]
+    pub references: References,
+    #[command(flatten)]
+    colony: Colony,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Ant colony")]
+pub struct Colony {
+    /// Starts the random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Ants in each iteration
+    #[arg(long, value_name = "N", default_value_t = AntSettings::default().ants)]
+    ants: u32,
+    /// The most moves that one ant makes
+    #[arg(long, value_name = "N", default_value_t = AntSettings::default().steps)]
+    steps: u32,
+    /// Rounds of ants
+    #[arg(long, value_name = "N", default_value_t = AntSettings::default().iterations)]
+    iterations: u32,
+    /// Stop at a description this short
+    #[arg(long, value_name = "BITS", default_value_t = AntSettings::default().threshold)]
+    threshold: f64,
+}
+
+#[derive(Args)]
+pub struct Tighten {
+    /// The documents to keep valid: files, folders, .gz or .zip; - is standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// A DTD or an XSD
+    #[arg(short, long, required = true, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: PatchDestination,
+    /// Do only these parts
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
+    pub only: Vec<Part>,
+    /// Leave out these parts
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
+    pub skip: Vec<Part>,
+    /// A run of more repeats than this is left without a bound
+    #[arg(long, value_name = "N", default_value_t = Tightening::default().rep_min)]
+    pub rep_min: u32,
+    #[command(flatten)]
+    pub references: References,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Part {
+    /// Remove what is never used
+    Prune,
+    /// Correct how often things occur
+    Bounds,
+    /// Join optional neighbours that come together, or that exclude each other
+    Group,
+    /// Narrow simple types
+    Types,
+    /// Simplify models without changing what they accept
+    Refactor,
+}
+
+#[derive(Args)]
+pub struct PatchDestination {
+    /// Where to write the schema; S itself patches it in place [default: standard output]
+    #[arg(short, long = "output", value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Write a unified patch instead of the schema
+    #[arg(long)]
+    pub patch: bool,
 }
 
 #[derive(Args)]
@@ -94,6 +230,38 @@ pub struct References {
 fn format_parser() -> impl TypedValueParser<Value = Format> {
     let names = PossibleValuesParser::new(Format::ALL.iter().map(|format| format.extension()));
     names.try_map(|name| Format::from_extension(&name).ok_or("unknown format"))
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(choices.iter().map(|choice| choice.0));
+    names.try_map(|name| choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown choice"))
+}
+
+/// People count from 1.
+fn pick(text: &str) -> Result<(String, usize), &'static str> {
+    let parsed = text.rsplit_once('=').and_then(|(key, number)| Some((key.to_owned(), number.parse::<usize>().ok()?.checked_sub(1)?)));
+    parsed.ok_or("expected the name of a change, =, and a number from 1")
+}
+
+impl Colony {
+    pub fn settings(&self) -> AntSettings {
+        let &Self { ants, steps, iterations, threshold, .. } = self;
+        AntSettings { ants, steps, iterations, threshold, ..AntSettings::default() }
+    }
+}
+
+impl Infer {
+    pub fn learning(&self) -> Learning {
+        let silla = SillaSettings { population: self.population, generations: self.generations, weights: std::array::from_fn(|index| self.weights[index]) };
+        let die = DieSettings { sections: self.sections, fixed: self.fixed_after };
+        Learning { learner: self.learner, seed: self.colony.seed, ants: self.colony.settings(), silla, die }
+    }
+}
+
+impl Evolve {
+    pub fn options(&self) -> Options {
+        Options { method: self.method, ants: self.colony.settings(), seed: self.colony.seed, budget: self.budget, picks: self.pick.iter().cloned().collect() }
+    }
 }
 
 impl Destination {

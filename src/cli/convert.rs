@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
+use schemant::frontend::evolution::convert_for;
+
 use crate::arguments::Convert;
 use crate::disk;
-use crate::inputs::Inputs;
+use crate::workload::Workload;
 use crate::output::{Failure, Report};
 
 pub fn run(arguments: &Convert, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;
-    let library = disk::library(&Inputs::default(), &arguments.schema, &arguments.references)?;
-    let schema = disk::load(&library, &arguments.schema)?;
-    report.tell(schema.cautions());
-    let output = schema.convert(format, &file_name);
+    let workload = Workload::gather(&arguments.examples, &arguments.schema, &arguments.references, report)?;
+    let output = convert_for(&workload.schema, format, &file_name, &workload.documents()).map_err(Failure)?;
+    workload.finish();
     let path = arguments.destination.path().map(PathBuf::as_path);
-    disk::protect(&schema, &output, path)?;
+    disk::protect(&workload.schema, &output, path)?;
     Ok(report.deliver(output, path)?)
 }

@@ -6,7 +6,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use schemant::frontend::{self, Encoding, Files, Library, Loaded, Lookup};
+use schemant::frontend::{self, Encoding, Files, Library, Loaded, Lookup, Source};
 use schemant::{Diagnostic, Output};
 
 use crate::arguments::References;
@@ -53,6 +53,14 @@ pub fn load(library: &Library<Disk>, paths: &[PathBuf]) -> Result<Loaded, Failur
         return Err(Diagnostic::about(&name_of(folder), "this is a folder; name the schema's main file").into());
     }
     Loaded::new(library, &Vec::from_iter(paths.iter().map(|path| name_of(path)))).map_err(Failure)
+}
+
+pub fn read_text(path: &Path) -> Result<Source, Diagnostic> {
+    if path.as_os_str() == "-" {
+        return frontend::decode_all("<stdin>", std::io::stdin(), Encoding::Detect);
+    }
+    let file = File::open(path).map_err(|error| crate::inputs::unreadable(&name_of(path), &error))?;
+    frontend::decode_all(&name_of(path), frontend::open(&name_of(path), file)?.content, Encoding::Detect)
 }
 
 /// Refuses an output that would replace one of the schema's own files.

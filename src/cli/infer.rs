@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use schemant::frontend::Encoding;
+use schemant::frontend::{Documents, Encoding};
 use schemant::{Corpus, Diagnostic};
 
 use crate::arguments::Infer;
@@ -15,7 +15,8 @@ use crate::progress::Progress;
 pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;
     let path = arguments.destination.path();
-    let inputs = Inputs::gather(&arguments.paths, path)?;
+    let (mut inputs, rejects) = (Inputs::gather(&arguments.paths, path)?, Inputs::gather(&arguments.reject, None)?.items(report));
+    inputs.files.retain(|input| !rejects.iter().any(|reject| reject.name == input.name));
     let library = disk::library(&inputs, &[], &arguments.references)?;
     let progress = Progress::over(&inputs);
     let learn = |(mut corpus, mut messages): (Corpus, Vec<Diagnostic>), input: &crate::inputs::Input| {
@@ -38,10 +39,7 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     drop(progress);
     report.tell(messages);
     report.set("documents", corpus.documents().into());
-    let output = if path.is_some() || report.is_json() {
-        corpus.infer(format, &file_name)
-    } else {
-        corpus.infer_one_file(format, &file_name)
-    };
+    let (rejects, one_file) = (Documents { items: rejects, progress: &|_, _| () }, path.is_none() && !report.is_json());
+    let output = corpus.infer_with((format, &file_name, one_file), &arguments.learning(), &rejects, &library);
     Ok(report.deliver(output?, path.map(PathBuf::as_path))?)
 }

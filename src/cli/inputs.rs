@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use schemant::Diagnostic;
-use schemant::frontend::{self, Kind, ReadSeek};
+use schemant::frontend::{self, Content, Encoding, Item, Kind, ReadSeek};
 
 use crate::disk::name_of;
 use crate::progress::Progress;
@@ -25,6 +25,18 @@ pub struct Input {
     named: bool,
 }
 
+struct OnDisk(PathBuf, u64);
+
+impl Content for OnDisk {
+    fn size(&self) -> u64 {
+        self.1
+    }
+
+    fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>> {
+        Ok(Box::new(File::open(&self.0)?))
+    }
+}
+
 #[derive(Default)]
 pub struct Inputs {
     pub files: Vec<Input>,
@@ -35,7 +47,7 @@ pub struct Inputs {
     pub folders: BTreeSet<PathBuf>,
 }
 
-fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+pub fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
     let reason = if error.kind() == io::ErrorKind::NotFound {
         "there is no such file or folder".to_owned()
     } else {
@@ -99,6 +111,24 @@ impl Inputs {
             }
         }
         Ok(inputs)
+    }
+
+    /// The documents, for jobs that read them more than once. Those in zips and pipes are held in memory.
+    pub fn items(&self, report: &mut crate::output::Report) -> Vec<Arc<Item>> {
+        let (mut items, mut room) = (Vec::new(), MOST_HELD_BYTES);
+        for input in &self.files {
+            input.each_document(&Progress::hidden(), &mut |name, content| {
+                let item = match input.path.as_ref().filter(|_| name == input.name && input.size > 0) {
+                    Some(path) => content.map(|_| Item::new(0, name.to_owned(), Encoding::Detect, OnDisk(path.clone(), input.size))),
+                    None => content.and_then(|content| hold(name, content, room)).map(|bytes| {
+                        room -= bytes.len() as u64;
+                        Item::new(0, name.to_owned(), Encoding::Detect, bytes)
+                    }),
+                };
+                item.map_or_else(|problem| report.tell([problem]), |item| items.push(Arc::new(item)));
+            });
+        }
+        items
     }
 
     pub fn allow_around(&mut self, path: &Path) {

@@ -3,11 +3,13 @@
 mod arguments;
 mod convert;
 mod disk;
+mod evolve;
 mod infer;
 mod inputs;
 mod output;
 mod progress;
 mod validate;
+mod workload;
 
 use std::process::ExitCode;
 
@@ -21,6 +23,8 @@ fn main() -> ExitCode {
     let ran = match command {
         Command::Infer(arguments) => infer::run(&arguments, &mut report),
         Command::Validate(arguments) => validate::run(&arguments, &mut report),
+        Command::Evolve(arguments) => evolve::evolve(&arguments, &mut report),
+        Command::Tighten(arguments) => evolve::tighten(&arguments, &mut report),
         Command::Convert(arguments) => convert::run(&arguments, &mut report),
     };
     report.finish(ran)

@@ -43,6 +43,13 @@ impl Report {
         }
     }
 
+    /// A line about the result, which JSON has in its own form.
+    pub fn say(&self, line: &str) {
+        if self.json.is_none() {
+            _ = writeln!(io::stderr(), "{line}");
+        }
+    }
+
     /// A last line for a person to read; scripts have the exit status.
     pub fn conclude(&self, summary: &str) {
         if self.json.is_none() && io::stderr().is_terminal() {
@@ -67,7 +74,7 @@ impl Report {
             self.set("files", json!(output.files));
             return match output.files.as_slice() {
                 _ if self.is_json() => Ok(()),
-                [only] => print(&only.text),
+                [only] => print(&only.bytes()),
                 several => Err(Diagnostic::about(
                     "",
                     format!("this schema takes {} files; give -o to write them", several.len()),
@@ -76,7 +83,7 @@ impl Report {
         };
         let targets: Vec<_> = output.files.iter().map(|file| (path.with_file_name(&file.name), file)).collect();
         // The main file goes last, so that it never names a companion that is not there yet.
-        targets.iter().rev().try_for_each(|(path, file)| replace(path, file.text.as_bytes()))?;
+        targets.iter().rev().try_for_each(|(path, file)| replace(path, &file.bytes()))?;
         self.set(
             "files",
             targets.iter().map(|(path, file)| json!({ "name": file.name, "path": name_of(path) })).collect(),
@@ -91,16 +98,16 @@ impl Report {
             object.insert("version".to_owned(), json!(1));
             object.insert("status".to_owned(), json!(status));
             object.insert("diagnostics".to_owned(), json!(self.diagnostics));
-            status = print(&format!("{:#}\n", Value::Object(object))).map_or(2, |()| status);
+            status = print(&format!("{:#}\n", Value::Object(object)).into_bytes()).map_or(2, |()| status);
         }
         ExitCode::from(status)
     }
 }
 
 /// A reader that has seen enough, such as `head`, is no error.
-pub fn print(text: &str) -> Result<(), Diagnostic> {
+pub fn print(bytes: &[u8]) -> Result<(), Diagnostic> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Diagnostic::about("", format!("cannot write the output: {error}")))
         }
@@ -109,7 +116,7 @@ pub fn print(text: &str) -> Result<(), Diagnostic> {
 }
 
 /// Replaces a file atomically, through any symbolic link and with its permissions kept.
-fn replace(path: &Path, content: &[u8]) -> Result<(), Diagnostic> {
+pub fn replace(path: &Path, content: &[u8]) -> Result<(), Diagnostic> {
     let write = || -> io::Result<()> {
         let existing = path.metadata().ok();
         if existing.as_ref().is_some_and(|found| !found.is_file()) {

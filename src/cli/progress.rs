@@ -23,6 +23,15 @@ impl Progress {
         Self(ProgressBar::new(total).with_style(style).with_finish(ProgressFinish::AndClear))
     }
 
+    pub fn set(&self, done: u64, total: u64) {
+        self.0.set_length(total);
+        self.0.set_position(done);
+    }
+
+    pub fn clear(&self) {
+        self.0.finish_and_clear();
+    }
+
     pub fn count<R>(&self, input: R) -> Counted<R> {
         Counted(input, self.0.clone())
     }

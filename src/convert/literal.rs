@@ -111,7 +111,7 @@ impl<'a> Flattener<'a> {
         if types.iter().filter_map(|&id| from.model_of(id)).any(Model::has_wildcard) {
             if from.naming == Naming::Namespaced {
                 self.lose(
-                    "a DTD has no wildcards, and ANY takes only declared elements; --examples declares those in use",
+                    "a DTD has no wildcards, and ANY takes only declared elements; example documents (--examples) would declare those in use in",
                     element,
                 );
             }
@@ -167,7 +167,7 @@ impl<'a> Flattener<'a> {
     fn attributes(&mut self, element: &Element, types: &[TypeId]) -> Vec<Attribute> {
         let from = self.from;
         if types.iter().any(|&id| from[id].complex().is_some_and(|complex| complex.any_attribute.is_some())) {
-            self.lose("a DTD has no attribute wildcards; --examples declares those in use on", element);
+            self.lose("a DTD has no attribute wildcards; example documents (--examples) would declare those in use on", element);
         }
         let mut by_name: IndexMap<&Name, Vec<&Attribute>> = IndexMap::new();
         for attribute in types.iter().flat_map(|&id| from.attributes_of(id)) {

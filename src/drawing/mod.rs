@@ -1,6 +1,7 @@
 //! Automata as pictures: which states to show, and where.
 
 mod dfa;
+mod folding;
 mod layout;
 mod prefix_tree;
 
@@ -29,6 +30,8 @@ pub enum Look {
     Grafted,
     /// Stands for a part that is not shown.
     Folded,
+    /// Now part of the state at the same place.
+    Merged,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,6 +40,7 @@ pub struct DrawnState {
     pub id: usize,
     pub accepting: bool,
     pub look: Look,
+    pub is_active: bool,
     pub x: f64,
     pub y: f64,
 }
@@ -50,6 +54,7 @@ pub struct DrawnEdge {
     /// A count or a probability, set after the label.
     pub note: String,
     pub look: Look,
+    pub is_active: bool,
     /// SVG path data.
     pub path: String,
     /// The centre of the label.

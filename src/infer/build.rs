@@ -6,7 +6,7 @@ use super::classes::{self, Class, Classes};
 use super::content::{self, Candidate};
 use super::values::ValueTypes;
 use super::view::View;
-use super::{Dialect, links};
+use super::{Dialect, Learner, Learning, links};
 use crate::schema::{
     Builtin, ComplexType, Content, Definition, Derivation, Element, ElementId, Entity, Namespaces, Naming, Process,
     Schema, SimpleType, Term, TypeId, Wildcard,
@@ -25,6 +25,8 @@ pub struct Inferred {
     pub unchecked: BTreeSet<String>,
     /// Elements that a DTD had to loosen for the sake of standalone documents.
     pub loosened: Vec<ElementId>,
+    /// Elements for which the chosen learner found nothing, and that have the default learner's model.
+    pub fallbacks: Vec<ElementId>,
 }
 
 /// Why an element's type is what it is.
@@ -38,6 +40,7 @@ pub struct Evidence {
 pub(super) struct Builder<'a> {
     pub view: &'a View,
     classes: &'a Classes,
+    learning: &'a Learning,
     pub links: BTreeMap<Column, Builtin>,
     pub schema: Schema,
     pub namer: Namer,
@@ -55,9 +58,11 @@ struct Visit {
     /// The namespace of the file that its type belongs in.
     home: String,
     candidates: Vec<Candidate>,
+    is_learnt: bool,
 }
 
-pub fn infer(summary: &Summary, dialect: Dialect) -> Inferred {
+/// `rejects` holds documents whose sequences of children the models should not accept.
+pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &Learning) -> Inferred {
     let view = View::new(summary, dialect);
     let classes = classes::classify(&view);
     let mut schema = Schema::new(if dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
@@ -67,9 +72,10 @@ pub fn infer(summary: &Summary, dialect: Dialect) -> Inferred {
     let (namer, unchecked, elements, empty_type) = Default::default();
     let (links, values) = (links::find(&view), ValueTypes::new(dialect));
     let mut builder =
-        Builder { view: &view, classes: &classes, links, schema, namer, values, unchecked, elements, empty_type };
+        Builder { view: &view, classes: &classes, learning, links, schema, namer, values, unchecked, elements, empty_type };
 
-    let visits = builder.declare_elements();
+    let visits = builder.declare_elements(&View::new(rejects, dialect));
+    let fallbacks = builder.schema.element_ids().zip(&visits).filter(|(_, visit)| !visit.is_learnt).map(|(id, _)| id).collect();
     builder.define_types(&visits);
     let Builder { mut schema, mut unchecked, .. } = builder;
     unchecked.remove(XSI_NAMESPACE);
@@ -93,7 +99,7 @@ pub fn infer(summary: &Summary, dialect: Dialect) -> Inferred {
             candidates: visit.candidates,
         });
     }
-    Inferred { schema, names: view.names, evidence, unchecked, loosened }
+    Inferred { schema, names: view.names, evidence, unchecked, loosened, fallbacks }
 }
 
 impl Builder<'_> {
@@ -106,7 +112,7 @@ impl Builder<'_> {
     }
 
     /// Depth first, so that declarations come in the order in which a document has them.
-    fn declare_elements(&mut self) -> Vec<Visit> {
+    fn declare_elements(&mut self, rejects: &View) -> Vec<Visit> {
         let view = self.view;
         let mut roots: Vec<Context> =
             view.elements.keys().copied().filter(|context| context.parent.is_none()).collect();
@@ -127,11 +133,13 @@ impl Builder<'_> {
             let id = self.schema.add_element(Element { global, nillable, ..Element::new(name.clone(), TypeId::ANY) });
             self.elements.insert((class, context.name), id);
             let home = if global || !name.namespace.is_empty() { name.namespace.clone() } else { outer_home };
-            let candidates = content::learn(view, usage);
+            let mut candidates = content::learn(view, usage);
+            let has_model = usage.has_children() && !content::is_mixed(view, usage);
+            let is_learnt = !has_model || self.learning.refine(&mut candidates, &usage.children, &view.sequences_in(rejects, contexts));
             let children =
                 candidates[0].model.symbols().into_iter().rev().filter_map(|&child| self.child_context(class, child));
             pending.extend(children.map(|child| (child, home.clone())));
-            visits.push(Visit { class, name: context.name, home, candidates });
+            visits.push(Visit { class, name: context.name, home, candidates, is_learnt });
         }
         self.schema.roots =
             roots.iter().map(|root| self.elements[&(self.classes.of_context[root], root.name)]).collect();
@@ -160,6 +168,9 @@ impl Builder<'_> {
         let (view, class) = (self.view, &self.classes.all[visit.class]);
         let mut complex = ComplexType::new(self.content(visit, &class.usage));
         self.add_attributes(&mut complex, visit.name, &class.usage);
+        if self.learning.learner == Learner::Die {
+ self.apply_die_rules(&mut complex, &class.usage, self.learning.die.fixed);
+}
         let is_bare = complex.attributes.is_empty() && complex.any_attribute.is_none();
         let local = &view.name(visit.name).local;
         let parents = BTreeSet::from_iter(class.contexts.iter().map(|context| context.parent));

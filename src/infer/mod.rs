@@ -6,12 +6,14 @@ mod attributes;
 mod build;
 mod classes;
 mod content;
+mod learners;
 mod links;
 mod values;
 mod view;
 
 pub use build::{Evidence, Inferred, infer};
-pub use content::Method;
+pub use learners::{Learner, Learning, MOST_ANT_STATES};
+pub use content::{Method, learn_samples};
 
 /// What the notation being written can say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

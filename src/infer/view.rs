@@ -68,6 +68,17 @@ impl View {
         &self.names[id.index()]
     }
 
+    /// The sequences of children that another view has in these contexts, as far as this one knows their names.
+    pub fn sequences_in(&self, other: &View, contexts: &[Context]) -> Vec<Vec<NameId>> {
+        let find = |view: &View, name: &Name| view.names.binary_search(name).ok().map(|index| NameId(index as u32));
+        let theirs = |context: &Context| {
+            let parent = context.parent.map_or(Some(None), |parent| find(other, self.name(parent)).map(Some))?;
+            other.elements.get(&Context { name: find(other, self.name(context.name))?, parent })
+        };
+        let sequences = contexts.iter().filter_map(theirs).flat_map(|usage| usage.children.sequences.keys());
+        sequences.filter_map(|sequence| sequence.iter().map(|&name| find(self, other.name(name))).collect()).collect()
+    }
+
     pub fn is_wildcard(&self, id: NameId) -> bool {
         self.name(id).local == ANY_NAME
     }

@@ -3,8 +3,11 @@
 use std::io::Read;
 
 use super::library::{Files, Library};
-use super::{Format, Output};
-use crate::infer::{self, Dialect, Inferred};
+use super::{Format, Output, Verdict};
+use super::items::Documents;
+use super::loaded::Loaded;
+use super::validation::Validator;
+use crate::infer::{self, Dialect, Inferred, Learning};
 use crate::source::{Diagnostic, listing};
 use crate::summary::{Summary, summarize};
 use crate::syntax::Written;
@@ -19,6 +22,7 @@ pub struct Corpus {
 pub struct Inference {
     pub inferred: Inferred,
     pub written: Written,
+    conflicts: Vec<Diagnostic>,
 }
 
 impl Corpus {
@@ -77,16 +81,38 @@ impl Corpus {
     /// # Errors
     /// If there are no documents.
     pub fn infer(&self, format: Format, file_name: &str) -> Result<Output, Diagnostic> {
-        Ok(self.inference(format, file_name, false)?.output())
+        Ok(self.inference(format, file_name, false, &Learning::default(), &Corpus::new())?.output())
     }
 
-    /// As [`Corpus::infer`], for a destination that can take only one file.
+    /// As [`Corpus::infer`], with a choice of learner, documents to reject, and for a destination that takes only `one_file`.
     #[doc(hidden)]
-    pub fn infer_one_file(&self, format: Format, file_name: &str) -> Result<Output, Diagnostic> {
-        Ok(self.inference(format, file_name, true)?.output())
+    pub fn infer_with(&self, (format, file_name, one_file): (Format, &str, bool), learning: &Learning, rejects: &Documents<'_>, library: &Library<impl Files>) -> Result<Output, Diagnostic> {
+        Ok(self.inference_rejecting((format, file_name, one_file), learning, rejects, library)?.output())
     }
 
-    pub(crate) fn inference(&self, format: Format, file_name: &str, one_file: bool) -> Result<Inference, Diagnostic> {
+    pub(crate) fn inference_rejecting(&self, (format, file_name, one_file): (Format, &str, bool), learning: &Learning, rejects: &Documents<'_>, library: &Library<impl Files>) -> Result<Inference, Diagnostic> {
+        // As in evolving, a document constrains the learner only once a free run has let it in.
+        let (mut guarded, mut known) = (Corpus::new(), std::collections::BTreeSet::new());
+        loop {
+            let mut inference = self.inference(format, file_name, one_file, learning, &guarded)?;
+            if rejects.items.is_empty() {
+                return Ok(inference);
+            }
+            let loaded = Loaded::unwritten(inference.inferred.schema.clone());
+            let verdicts = Validator::new(library, Some(&loaded)).validate_all(rejects);
+            let admitted = rejects.filter(|index| verdicts[index].verdict == Verdict::Valid);
+            let new = admitted.filter(|index| !known.contains(&admitted.items[index].name));
+            if new.items.is_empty() {
+                let message = "this must be rejected, but the schema accepts it: its sequences of children do not tell it from the other documents";
+                inference.conflicts = admitted.items.iter().map(|item| Diagnostic::about(&item.name, message)).collect();
+                return Ok(inference);
+            }
+            new.each(|item, content| _ = content.and_then(|content| guarded.add_with(&item.name, content, item.encoding, library)));
+            known.extend(new.items.iter().map(|item| item.name.clone()));
+        }
+    }
+
+    fn inference(&self, format: Format, file_name: &str, one_file: bool, learning: &Learning, rejects: &Corpus) -> Result<Inference, Diagnostic> {
         if self.summary.documents == 0 {
             return Err(Diagnostic::about("", "there is no readable XML document to learn from"));
         }
@@ -96,15 +122,15 @@ impl Corpus {
             Format::Xsd => Dialect::Xsd,
             Format::Rng | Format::Rnc => Dialect::RelaxNg,
         };
-        let inferred = infer::infer(&self.summary, dialect);
+        let inferred = infer::infer(&self.summary, &rejects.summary, dialect, learning);
         let written = format.write(&inferred.schema, file_name);
-        Ok(Inference { inferred, written })
+        Ok(Inference { inferred, written, conflicts: Vec::new() })
     }
 }
 
 impl Inference {
     pub fn output(&self) -> Output {
-        let Inferred { schema, unchecked, loosened, .. } = &self.inferred;
+        let Inferred { schema, unchecked, loosened, fallbacks, .. } = &self.inferred;
         let mut notes = Vec::new();
         if !unchecked.is_empty() {
             let namespaces = listing(unchecked, "and");
@@ -119,6 +145,10 @@ impl Inference {
                  standalone=\"yes\"; comments in the DTD give the stricter models"
             ));
         }
-        Output::new(&self.written, notes.into_iter().map(|note| Diagnostic::about("", note).into_warning()).collect())
+        if !fallbacks.is_empty() {
+            let names = listing(fallbacks.iter().map(|&id| format!("<{}>", schema[id].name)), "and");
+            notes.push(format!("the learner found no sound, deterministic model within its budget for {names}; the default learner's is used"));
+        }
+        Output::new(&self.written, notes.into_iter().map(|note| Diagnostic::about("", note).into_warning()).chain(self.conflicts.clone()).collect())
     }
 }

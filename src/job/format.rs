@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::schema::Schema;
-use crate::source::Diagnostic;
+use crate::source::{Charset, Diagnostic};
 use crate::syntax::{self, Written};
 
 /// A schema notation.
@@ -62,15 +62,28 @@ pub struct Output {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OutputFile {
-    /// A file name, without a folder.
+    /// Its path from the main file's folder.
     pub name: String,
-    /// To be saved as UTF-8.
+    /// To be saved as [`OutputFile::bytes`] gives it.
     pub text: String,
+    #[serde(skip)]
+    pub(crate) charset: Charset,
+}
+
+impl OutputFile {
+    pub(crate) fn new(name: &str, text: String) -> Self {
+        Self { name: name.to_owned(), text, charset: Charset::default() }
+    }
+
+    /// The text in UTF-8, or, for a patched file, in the encoding that the original had.
+    pub fn bytes(&self) -> Vec<u8> {
+        self.charset.encode(&self.text)
+    }
 }
 
 impl Output {
     pub(crate) fn new(written: &Written, diagnostics: Vec<Diagnostic>) -> Self {
-        let files = written.files.iter().map(|file| OutputFile { name: file.name.clone(), text: file.text.clone() });
+        let files = written.files.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
         Self { files: files.collect(), diagnostics }
     }
 }

@@ -22,6 +22,8 @@ pub enum Kind {
     Xsd,
     Catalog,
     Zip,
+    /// Edits to follow in a DTD.
+    Log,
     /// Not XML. In a folder or an archive it is passed over.
     Other,
 }
@@ -60,6 +62,10 @@ pub(super) fn recognize(name: &str, head: &[u8]) -> Kind {
         _ => encoding_rs::UTF_8,
     };
     let text = encoding.decode(head).0;
+    let first_word = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).and_then(|line| line.split(' ').next());
+    if matches!(first_word, Some("insert-leaf" | "delete-leaf" | "add-attribute" | "delete-attribute")) {
+        return Kind::Log;
+    }
     let by_name = match name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref() {
         Some("dtd" | "mod" | "ent") => Kind::Dtd,
         Some("xsd") => Kind::Xsd,

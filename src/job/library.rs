@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, Source, listing};
 use crate::xml::{Encoding, ExternalId, Externals, ParsedDtd, ReadOptions, decode_all};
 
 /// A front end's files, by normalised path.
-pub trait Files {
+pub trait Files: Sync {
     fn find(&self, path: &str) -> Lookup<'_>;
 }
 
@@ -94,12 +94,6 @@ impl<F: Files> Library<F> {
         loaded.map_err(Some)
     }
 
-    /// The given XSD files, which can satisfy an import that names only a namespace.
-    pub(crate) fn xsd_sources(&self) -> Vec<Source> {
-        let named_so = self.by_name.iter().filter(|(name, _)| name.to_ascii_lowercase().ends_with(".xsd"));
-        named_so.flat_map(|(_, paths)| paths).filter_map(|path| self.load(path).ok()).collect()
-    }
-
     pub(crate) fn source(&self, path: &str) -> Result<Source, Diagnostic> {
         self.load(path).map_err(|problem| problem.unwrap_or_else(|| Diagnostic::about(path, "there is no such file")))
     }
@@ -131,6 +125,11 @@ impl<F: Files> Externals for Library<F> {
             };
             Diagnostic::about("", message)
         }))
+    }
+
+    fn spare_xsds(&self) -> Vec<Source> {
+        let named_so = self.by_name.iter().filter(|(name, _)| name.to_ascii_lowercase().ends_with(".xsd"));
+        named_so.flat_map(|(_, paths)| paths).filter_map(|path| self.load(path).ok()).collect()
     }
 
     fn shared_dtd(&self, source: &Source, parse: &dyn Fn() -> ParsedDtd) -> ParsedDtd {

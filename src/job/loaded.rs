@@ -25,7 +25,7 @@ pub struct Loaded {
 pub(crate) enum Origin {
     Dtd(Source, Arc<Dtd>),
     /// The DOCTYPE of a document.
-    Doctype(Source),
+    Doctype(Source, Arc<Dtd>),
     Xsd(Vec<Source>),
 }
 
@@ -34,12 +34,12 @@ impl Loaded {
     pub fn new(library: &Library<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
         let sources: Vec<Source> =
             paths.iter().map(|path| library.source(path)).collect::<Result<_, _>>().map_err(|problem| vec![problem])?;
-        Self::read(&sources, &|| library.xsd_sources(), library)
+        Self::read(&sources, library)
     }
 
     pub(crate) fn read(
         sources: &[Source],
-        spares: &dyn Fn() -> Vec<Source>,
+        
         externals: &dyn Externals,
     ) -> Result<Self, Vec<Diagnostic>> {
         let kind = |source: &Source| {
@@ -48,7 +48,7 @@ impl Loaded {
         let is_xsd = |source: &Source| kind(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
         match sources {
             _ if sources.iter().all(is_xsd) => {
-                Self::compile(syntax::xsd::read(sources, &spares(), externals), Origin::Xsd(sources.to_vec()))
+                Self::compile(syntax::xsd::read(sources, externals), Origin::Xsd(sources.to_vec()))
             }
             [source]
                 if source.name.ends_with(".rnc")
@@ -58,7 +58,7 @@ impl Loaded {
             }
             [source] if kind(source) == Kind::Document => {
                 let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
-                Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone()))
+                Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone(), dtd))
             }
             [source] => {
                 let dtd = dtd::parse_shared(source, externals).map_err(|problem| vec![problem])?;
@@ -73,8 +73,28 @@ impl Loaded {
         Ok(Self { compiled, origin, warnings })
     }
 
+    /// For validating with a schema that has no text.
+    pub(crate) fn unwritten(schema: Schema) -> Self {
+        Self { compiled: Arc::new(Compiled::new(schema).0), origin: Origin::Xsd(Vec::new()), warnings: Vec::new() }
+    }
+
     pub fn format(&self) -> Format {
         if self.compiled.is_dtd() { Format::Dtd } else { Format::Xsd }
+    }
+
+    /// The files that were named, rather than referred to.
+    pub(crate) fn mains(&self) -> &[Source] {
+        match &self.origin {
+            Origin::Dtd(source, _) | Origin::Doctype(source, _) => std::slice::from_ref(source),
+            Origin::Xsd(sources) => sources,
+        }
+    }
+
+    /// Every file that it was read from, the main one first.
+    pub(crate) fn whole_sources(&self) -> Vec<Source> {
+        let (main, sources) = (&self.mains()[0], &self.compiled.schema.sources);
+        let others = sources.ids().map(|id| sources.get(id)).filter(|source| source.name != main.name && *source.name != *syntax::xsd::BUILT_IN_XML);
+        std::iter::once(main).chain(others).cloned().collect()
     }
 
     /// The paths of the files that it was read from.

@@ -2,11 +2,14 @@
 
 mod catalog;
 pub mod corpus;
+pub mod evolution;
 mod format;
 pub mod input;
+pub mod items;
 pub mod library;
 pub mod loaded;
 pub mod paths;
+pub mod revision;
 mod schema;
 pub mod validation;
 

@@ -34,6 +34,14 @@ pub fn resolve(base: &str, reference: &str) -> Option<String> {
     Some(normalize(&format!("{folder}{path}")))
 }
 
+/// The way to `path` from the folder of the file `base`.
+pub fn relative(base: &str, path: &str) -> String {
+    let folders = Vec::from_iter(base.split('/').take(base.matches('/').count()));
+    let shared = folders.iter().zip(path.split('/')).take_while(|(ours, theirs)| **ours == *theirs).count();
+    let climb = if shared == 0 && path.starts_with('/') { 0 } else { folders.len() - shared };
+    "../".repeat(climb) + &Vec::from_iter(path.split('/').skip(shared)).join("/")
+}
+
 pub fn unescape(reference: &str) -> String {
     percent_encoding::percent_decode_str(reference).decode_utf8_lossy().into_owned()
 }

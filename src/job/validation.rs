@@ -6,13 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::library::{Files, Library};
+use super::items::Documents;
 use super::loaded::{Loaded, Origin, compile, read_dtd};
 use crate::source::{Diagnostic, Source};
 use crate::syntax;
 use crate::validate::{self, Compiled, Schemas, lint};
 use crate::xml::dtd::Dtd;
-use crate::xml::{Cursor, Encoding, ExternalId, Externals, ReadOptions, Tag, XSI_NAMESPACE};
+use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag, XSI_NAMESPACE};
 
 /// How a document fared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +39,9 @@ pub struct Validation {
     pub verdict: Verdict,
     /// Every error and warning.
     pub diagnostics: Vec<Diagnostic>,
+    /// The identity constraints that it breaks, each with the first error.
+    #[serde(skip)]
+    pub(crate) broken_keys: Vec<(Name, Diagnostic)>,
 }
 
 type Compilation = Result<(Arc<Compiled>, Vec<Diagnostic>), Vec<Diagnostic>>;
@@ -50,8 +53,8 @@ enum Named {
 }
 
 /// Validates many documents, and compiles each schema that they name once.
-pub struct Validator<'a, F> {
-    library: &'a Library<F>,
+pub struct Validator<'a> {
+    library: &'a dyn Externals,
     given: Option<&'a Loaded>,
     /// The most recently used last.
     recent: Mutex<Vec<(Named, Compilation)>>,
@@ -59,15 +62,15 @@ pub struct Validator<'a, F> {
     pub most_errors: usize,
 }
 
-struct Choice<'v, 'a, F> {
-    validator: &'v Validator<'a, F>,
+struct Choice<'v, 'a> {
+    validator: &'v Validator<'a>,
     /// The verdict, should no schema be chosen.
     without_schema: Cell<Verdict>,
 }
 
-impl<'a, F: Files> Validator<'a, F> {
+impl<'a> Validator<'a> {
     /// Without `given`, each document's DOCTYPE or `xsi:schemaLocation` names its schema.
-    pub fn new(library: &'a Library<F>, given: Option<&'a Loaded>) -> Self {
+    pub fn new(library: &'a dyn Externals, given: Option<&'a Loaded>) -> Self {
         Self { library, given, recent: Mutex::default(), most_errors: 100_000 }
     }
 
@@ -82,7 +85,12 @@ impl<'a, F: Files> Validator<'a, F> {
             true => Verdict::Invalid,
             false => Verdict::Valid,
         };
-        Validation { verdict, diagnostics: checked.diagnostics }
+        Validation { verdict, diagnostics: checked.diagnostics, broken_keys: checked.broken_keys }
+    }
+
+    pub fn validate_all(&self, documents: &Documents<'_>) -> Vec<Validation> {
+        let unreadable = |problem| Validation { verdict: Verdict::IllFormed, diagnostics: vec![problem], broken_keys: Vec::new() };
+        documents.map(|item, content| content.map_or_else(unreadable, |content| self.validate(&item.name, content, item.encoding)))
     }
 
     fn compiled(&self, named: Named, build: impl FnOnce() -> Compilation) -> Compilation {
@@ -144,7 +152,7 @@ impl<'a, F: Files> Validator<'a, F> {
         }
         let named = Named::Xsds(sources.iter().map(|source| source.name.clone()).collect());
         let compilation =
-            self.compiled(named, || compile(syntax::xsd::read(&sources, &self.library.xsd_sources(), self.library)));
+            self.compiled(named, || compile(syntax::xsd::read(&sources, self.library)));
         Some(compilation.map(|(compiled, warnings)| (compiled, [warnings, absent].concat())))
     }
 }
@@ -155,7 +163,7 @@ impl Loaded {
     }
 }
 
-impl<F: Files> Schemas for Choice<'_, '_, F> {
+impl Schemas for Choice<'_, '_> {
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,

@@ -2,12 +2,13 @@
 
 use std::io::{Cursor, Write};
 
-use super::protocol::{Download, ResultFile};
+use super::protocol::Download;
+use crate::OutputFile;
 
-pub fn download(results: &[ResultFile]) -> Result<Download, String> {
+pub fn download(results: &[OutputFile]) -> Result<Download, String> {
     match results {
         [] => Err("there is nothing to download".to_owned()),
-        [only] => Ok(Download { name: only.name.clone(), bytes: only.text.clone().into_bytes() }),
+        [only] => Ok(Download { name: only.name.clone(), bytes: only.bytes() }),
         [main, ..] => {
             let stem = main.name.rsplit_once('.').map_or(main.name.as_str(), |(stem, _)| stem);
             let bytes = zipped(results).map_err(|error| format!("cannot make the zip: {error}"))?;
@@ -16,11 +17,11 @@ pub fn download(results: &[ResultFile]) -> Result<Download, String> {
     }
 }
 
-fn zipped(files: &[ResultFile]) -> zip::result::ZipResult<Vec<u8>> {
+fn zipped(files: &[OutputFile]) -> zip::result::ZipResult<Vec<u8>> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for file in files {
-        zip.start_file(&file.name, zip::write::SimpleFileOptions::default())?;
-        zip.write_all(file.text.as_bytes())?;
+        zip.start_file(file.name.trim_start_matches("../"), zip::write::SimpleFileOptions::default())?;
+        zip.write_all(&file.bytes())?;
     }
     Ok(zip.finish()?.into_inner())
 }

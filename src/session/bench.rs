@@ -1,17 +1,17 @@
 //! What every task starts from: the files sorted into documents and schemas, and readings of the
 //! documents that are kept for as long as they hold.
 
-use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::Progress;
-use super::protocol::{FileId, FileReport, Kind, Settings, Status};
+use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status};
 use super::schemas::{MainSchema, main_schemas, preferred};
-use super::shelf::{self, Item, Meter, Shelf};
+use super::shelf::{self, Shelf};
+use crate::job::items::{Documents, Item, Progress};
 use crate::job::library::Library;
 use crate::job::loaded::Loaded;
 use crate::job::validation::Validator;
+use crate::lesson::Clock;
 use crate::source::Diagnostic;
 use crate::xml::{self, ReadOptions};
 use crate::{Corpus, Validation, Verdict};
@@ -25,7 +25,7 @@ type Reading = Result<(Corpus, Vec<Diagnostic>), Diagnostic>;
 pub struct Memory {
     /// The files that are not documents. Any of them can change how a document reads.
     support: Vec<FileId>,
-    schemas: Option<Rc<Vec<MainSchema>>>,
+    schemas: Option<Arc<Vec<MainSchema>>>,
     readings: BTreeMap<FileId, Reading>,
     /// By the schema that was given, and the document.
     validations: BTreeMap<(Option<FileId>, FileId), Validation>,
@@ -34,9 +34,13 @@ pub struct Memory {
 
 pub struct Bench<'a> {
     pub settings: &'a Settings,
-    pub documents: Vec<Rc<Item>>,
+    pub documents: Vec<Arc<Item>>,
+    /// The documents that must be rejected, which are not among `documents`.
+    pub rejects: Vec<Arc<Item>>,
+    others: Vec<Arc<Item>>,
+    pub clock: Clock,
     pub library: Library<Shelf>,
-    pub schemas: Rc<Vec<MainSchema>>,
+    pub schemas: Arc<Vec<MainSchema>>,
     /// The index of the schema in use.
     pub chosen: Option<usize>,
     pub reports: indexmap::IndexMap<FileId, FileReport>,
@@ -46,12 +50,12 @@ pub struct Bench<'a> {
 
 impl<'a> Bench<'a> {
     pub fn new(
-        items: Vec<Rc<Item>>,
+        items: Vec<Arc<Item>>,
         memory: &'a mut Memory,
-        settings: &'a Settings,
-        progress: &'a Progress<'a>,
+        Job { settings, rejected, .. }: &'a Job, clock: Clock, progress: &'a Progress<'a>,
     ) -> Self {
         let (documents, others): (Vec<_>, Vec<_>) = items.iter().cloned().partition(|item| item.is(Kind::Document));
+        let (rejects, documents): (Vec<_>, Vec<_>) = documents.into_iter().partition(|item| rejected.contains(&item.id));
         let support = Vec::from_iter(others.iter().map(|item| item.id));
         if support != memory.support {
             *memory = Memory { support, unopened: std::mem::take(&mut memory.unopened), ..Memory::default() };
@@ -60,17 +64,17 @@ impl<'a> Bench<'a> {
         memory.readings.retain(|id, _| present.contains(id));
         memory.validations.retain(|(_, id), _| present.contains(id));
         let (library, catalog_problems) = shelf::library(&items);
-        let schemas = memory.schemas.get_or_insert_with(|| Rc::new(main_schemas(&others, &library))).clone();
+        let schemas = memory.schemas.get_or_insert_with(|| Arc::new(main_schemas(&others, &library))).clone();
         let root = documents.first().filter(|_| schemas.len() > 1).and_then(|item| {
             xml::read_prolog(
                 &item.name,
-                item.read(&|_| ()).ok()?,
+                item.read().ok()?,
                 ReadOptions { encoding: item.encoding, lenient: true, ..ReadOptions::default() },
             )
             .ok()
         });
         let chosen = preferred(&schemas, settings.schema.as_deref(), root.as_ref().map(|prolog| &prolog.root));
-        let report = |item: &Rc<Item>| {
+        let report = |item: &Arc<Item>| {
             let main = schemas.iter().find(|main| main.id == item.id);
             let fault =
                 memory.unopened.get(&item.id).or(catalog_problems.iter().find(|problem| problem.file == item.name));
@@ -80,12 +84,13 @@ impl<'a> Bench<'a> {
                 (_, Some(Err(problems))) => (Status::Unreadable, problems.clone()),
                 (Ok(Kind::Dtd | Kind::Xsd), None) => (Status::Module, Vec::new()),
                 (Ok(Kind::Other | Kind::Zip), None) => (Status::Ignored, Vec::new()),
+                (Ok(Kind::Document), None) if rejected.contains(&item.id) => (Status::MustBeRejected, Vec::new()),
                 (Ok(_), None) => (Status::Read, Vec::new()),
             };
             (item.id, FileReport { id: item.id, kind: item.kind().unwrap_or(Kind::Other), status, diagnostics })
         };
         let reports = items.iter().map(report).collect();
-        Self { settings, documents, library, schemas, chosen, reports, memory, progress }
+        Self { settings, documents, rejects, others, clock, library, schemas, chosen, reports, memory, progress }
     }
 
     /// The error says what the user can do about it.
@@ -94,21 +99,22 @@ impl<'a> Bench<'a> {
         main.loaded.clone().map_err(|_| format!("{} cannot be used until its errors are mended.", main.path))
     }
 
-    /// Reads each of `items` once, and reports the progress over all of them.
-    pub fn each_of<T>(&self, items: &[Rc<Item>], mut read: impl FnMut(&Item, &Meter<'_>) -> T) -> Vec<T> {
-        let (total, done) = (items.iter().map(|item| item.content.size()).sum(), Cell::new(0));
-        let meter = |bytes| (self.progress)(done.replace(done.get() + bytes) + bytes, total);
-        items.iter().map(|item| read(item, &meter)).collect()
+    pub fn first_of(&self, kind: Kind) -> Option<Arc<Item>> {
+ self.others.iter().find(|item| item.is(kind)).cloned()
+}
+
+    pub fn over(&self, items: impl IntoIterator<Item = Arc<Item>>) -> Documents<'a> {
+        Documents { items: items.into_iter().collect(), progress: self.progress }
     }
 
     /// What all readable documents have to teach.
     pub fn corpus(&mut self) -> Corpus {
         let new =
             Vec::from_iter(self.documents.iter().filter(|item| !self.memory.readings.contains_key(&item.id)).cloned());
-        let readings = self.each_of(&new, |item, meter| {
+        let library = &self.library;
+        let readings = self.over(new).map(|item, content| {
             let mut corpus = Corpus::new();
-            let warnings =
-                item.read(meter).and_then(|content| corpus.add_with(&item.name, content, item.encoding, &self.library));
+            let warnings = content.and_then(|content| corpus.add_with(&item.name, content, item.encoding, library));
             (item.id, warnings.map(|warnings| (corpus, warnings)))
         });
         self.memory.readings.extend(readings);
@@ -135,10 +141,7 @@ impl<'a> Bench<'a> {
         let new = Vec::from_iter(
             self.documents.iter().filter(|item| !self.memory.validations.contains_key(&key(item))).cloned(),
         );
-        let validations = self.each_of(&new, |item, meter| match item.read(meter) {
-            Ok(content) => (key(item), validator.validate(&item.name, content, item.encoding)),
-            Err(problem) => (key(item), Validation { verdict: Verdict::IllFormed, diagnostics: vec![problem] }),
-        });
+        let validations = Vec::from_iter(new.iter().map(|item| key(item)).zip(validator.validate_all(&self.over(new.clone()))));
         self.memory.validations.extend(validations);
         for item in &self.documents {
             let (validation, report) = (&self.memory.validations[&key(item)], &mut self.reports[&item.id]);

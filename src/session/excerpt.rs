@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read};
 
 use super::protocol::FileText;
-use super::shelf::Item;
+use crate::job::items::Item;
 use crate::xml::decode_all;
 
 /// A browser's text area grows sluggish beyond this.
@@ -12,7 +12,7 @@ const LINES_AROUND: u64 = 200;
 const LONGEST_LINE: u64 = 2_000;
 
 pub fn text_of(item: &Item, line: u64) -> Result<FileText, String> {
-    let open = || item.read(&|_| ()).map_err(|problem| problem.message);
+    let open = || item.read().map_err(|problem| problem.message);
     let mut head = Vec::new();
     open()?.take(MOST_EDITABLE_BYTES + 1).read_to_end(&mut head).map_err(|error| error.to_string())?;
     if head.len() as u64 <= MOST_EDITABLE_BYTES {

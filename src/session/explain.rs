@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::protocol::{AttributeFact, Explanation, RankedModel, Seen};
 use super::tasks::{Finished, Subject};
-use crate::automata::{Dfa, PrefixTree};
+use crate::automata::{Dfa, Expr, PrefixTree};
 use crate::drawing::{draw_dfa, draw_prefix_tree};
-use crate::infer::{Evidence, Method};
+use crate::infer::{Evidence, Learner, Method};
+use crate::lesson::{LessonSettings, Topic, as_lines, table_of};
 use crate::schema::{Content, ElementId, Schema, SimpleType, Substitutions, TypeId};
 use crate::source::{excerpt, listing};
 use crate::xml::{Name, NameId};
@@ -39,6 +40,7 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
         required: attribute.required,
         count: None,
     };
+    let plain = model.as_ref().map(|model| model.relaxed().to_string());
     let mut explanation = Explanation {
         name: element.name.to_string(),
         model: match (schema[element.type_id].complex().map(|complex| &complex.content), &model) {
@@ -48,15 +50,22 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
         },
         documentation: element.documentation.clone().or_else(|| schema[element.type_id].documentation.clone()),
         attributes: schema.attributes_of(element.type_id).iter().map(fact).collect(),
-        automaton: model.as_ref().and_then(Dfa::new).and_then(|dfa| draw_dfa(&dfa)),
+        automaton: model.as_ref().and_then(Dfa::new).map(|dfa| draw_dfa(&dfa)),
+ table: plain.as_deref().and_then(table_of),
         ..Explanation::default()
     };
+    // Without documents, a shortest sequence gives the parser something to read.
+    let shortest = model.as_ref().and_then(|model| model.word_outside(&Expr::choice([])).ok()?);
+    let of_model = |(model, word)| LessonSettings { topic: Topic::Parsing, accepted: as_lines([(word, 1)]), model, ..LessonSettings::default() };
+    explanation.lesson = plain.filter(|model| !model.contains("()")).zip(shortest).map(of_model);
     if let Subject::Inferred(inferred) = &finished.subject {
         let (names, evidence) = (&inferred.names, &inferred.evidence[index]);
         for (fact, attribute) in explanation.attributes.iter_mut().zip(schema.attributes_of(element.type_id)) {
             let usage = evidence.usage.attributes.iter().find(|(name, _)| names[name.index()] == attribute.name);
             fact.count = usage.map(|(_, usage)| usage.written.count);
         }
+        let sequences = evidence.usage.children.sequences.iter().map(|(sequence, &count)| (sequence.iter().map(|name| &names[name.index()]), count));
+        explanation.lesson = model.as_ref().map(|_| LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
         explanation.seen = Some(seen(names, evidence));
         let ranked = evidence.candidates.iter().filter(|_| model.is_some()).map(|candidate| RankedModel {
             method: describe_method(candidate.method).to_owned(),
@@ -113,6 +122,9 @@ fn describe_method(method: Method) -> &'static str {
         Method::Unordered => "Any order",
         Method::Counted => "Counted repeats",
         Method::Free => "Anything goes",
+ Method::Learner(Learner::Die) => "Sections (DIE)",
+ Method::Learner(Learner::Silla) => "Evolved grammars (SILLA)",
+ Method::Learner(_) => "Merged states (ant colony)",
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod archive;
 mod bench;
+mod evolving;
 mod excerpt;
 mod explain;
 pub mod protocol;
@@ -11,31 +12,33 @@ mod tasks;
 
 use std::collections::BTreeMap;
 use std::io::Read;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bench::{Bench, Memory};
 use protocol::{FileId, Job, Kind, Query, Reply, Request};
-pub use shelf::Content;
-use shelf::Item;
 use tasks::Finished;
 
+use crate::job::items::{Content, Item, Progress};
 use crate::job::{input, paths};
+use crate::lesson::Clock;
 use crate::source::Diagnostic;
 use crate::xml::Encoding;
 
-/// Takes the bytes read so far, and the bytes to read.
-pub type Progress<'a> = dyn Fn(u64, u64) + 'a;
 
-#[derive(Default)]
 pub struct Session {
-    items: BTreeMap<FileId, Rc<Item>>,
+    clock: Clock,
+    items: BTreeMap<FileId, Arc<Item>>,
     memory: Memory,
     last: Option<(Job, Finished)>,
 }
 
 impl Session {
+ pub fn new(clock: Clock) -> Self {
+ Self { clock, items: BTreeMap::new(), memory: Memory::default(), last: None }
+}
+
     pub fn add(&mut self, id: FileId, name: &str, encoding: Encoding, content: impl Content + 'static) {
-        self.items.insert(id, Rc::new(Item::new(id, paths::normalize(name), encoding, Box::new(content))));
+        self.items.insert(id, Arc::new(Item::new(id, paths::normalize(name), encoding, content)));
     }
 
     /// Opens the first zip among `files` that can be opened, and returns it with what `keep` made of each member.
@@ -44,13 +47,13 @@ impl Session {
         files: &[FileId],
         mut keep: impl FnMut(&mut dyn Read) -> std::io::Result<T>,
     ) -> Option<(FileId, Vec<(String, T)>)> {
-        let is_archive = |item: &&Rc<Item>| item.is(Kind::Zip) && item.name.to_ascii_lowercase().ends_with(".zip");
+        let is_archive = |item: &&Arc<Item>| item.is(Kind::Zip) && item.name.to_ascii_lowercase().ends_with(".zip");
         for item in files.iter().filter_map(|id| self.items.get(id)).filter(is_archive) {
             if self.memory.unopened.contains_key(&item.id) {
                 continue;
             }
             let mut members = Vec::new();
-            let listed = input::each_member(&item.name, item.content.open(), |name, member| {
+            let listed = input::each_member(&item.name, item.content.open().ok()?, |name, member| {
                 let kept = member.and_then(|member| {
                     keep(member).map_err(|error| Diagnostic::about(&name, format!("cannot unpack the file: {error}")))
                 });
@@ -69,7 +72,8 @@ impl Session {
             Query::Run => Ok(Reply::Outcome(Box::new(self.finished(job, progress).outcome.clone()))),
             Query::Explain(element) => explain::explain(self.finished(job, progress), *element)
                 .map(|found| Reply::Explanation(Box::new(found))),
-            Query::Download => archive::download(&self.finished(job, progress).outcome.results).map(Reply::Download),
+            Query::Download => archive::download(&self.finished(job, progress).files()).map(Reply::Download),
+ Query::Frame(index) => self.finished(job, progress).lesson.as_ref().map(|lesson| Reply::Frame(Box::new(lesson.frame(*index)))).ok_or("there is no lesson".to_owned()),
             Query::Text(id, line) => self
                 .items
                 .get(id)
@@ -85,7 +89,7 @@ impl Session {
         let run = || {
             let items = Vec::from_iter(job.files.iter().filter_map(|id| self.items.get(id)).cloned());
             self.items = items.iter().map(|item| (item.id, item.clone())).collect();
-            (job.clone(), tasks::run(&mut Bench::new(items, &mut self.memory, &job.settings, progress)))
+            (job.clone(), tasks::run(&mut Bench::new(items, &mut self.memory, job, self.clock, progress)))
         };
         &self.last.get_or_insert_with(run).1
     }

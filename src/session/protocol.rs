@@ -1,10 +1,15 @@
 //! What the page and its worker say to each other. The page sends requests in order, and gets one
 //! reply to each, with any number of progress reports before it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 pub use crate::drawing::{Drawing, DrawnEdge, DrawnState, Look};
+pub use crate::evolve::{Change, Method, Tightening};
+pub use crate::infer::{Learner, Learning};
 pub use crate::job::input::Kind;
+pub use crate::lesson::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
 use crate::{Diagnostic, Format};
 
 /// A file's content never changes under one number; an edit gets a new one.
@@ -17,6 +22,8 @@ pub enum Task {
     Infer,
     Validate,
     Convert,
+    Evolve,
+    Learn,
 }
 
 /// `None` leaves a choice to the files.
@@ -27,11 +34,21 @@ pub struct Settings {
     pub format: Option<Format>,
     /// The path of the schema to use, where there are several.
     pub schema: Option<String>,
+    pub learning: Learning,
+    pub method: Method,
+    /// By a change's key, which of its ways to take.
+    pub picks: BTreeMap<String, usize>,
+    /// Evolving narrows the schema, rather than widening it.
+    pub tightens: bool,
+    pub tightening: Tightening,
+    pub lesson: LessonSettings,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     pub files: Vec<FileId>,
+    /// The documents among them that must be rejected.
+    pub rejected: Vec<FileId>,
     pub settings: Settings,
 }
 
@@ -49,6 +66,8 @@ pub enum Query {
     Explain(usize),
     /// The result as one file: itself, or a zip.
     Download,
+    /// A step of the lesson.
+    Frame(usize),
     /// A file's text, or the part around a line if it is too long to edit.
     Text(FileId, u64),
 }
@@ -67,6 +86,7 @@ pub enum Reply {
     Outcome(Box<Outcome>),
     Explanation(Box<Explanation>),
     Download(Download),
+    Frame(Box<Frame>),
     Text(FileText),
     Failed(String),
 }
@@ -92,6 +112,7 @@ pub enum Status {
     Valid,
     Invalid,
     Unreadable,
+    MustBeRejected,
     /// Part of another schema.
     Module,
     Ignored,
@@ -118,6 +139,15 @@ pub struct Outcome {
     pub notes: Vec<Diagnostic>,
     /// The elements that can be explained.
     pub elements: Vec<String>,
+    pub changes: Vec<ChangeReport>,
+    pub lesson: Option<Outline>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ChangeReport {
+    pub change: Change,
+    /// Its search, for the classroom.
+    pub lesson: Option<LessonSettings>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -126,6 +156,14 @@ pub struct ResultFile {
     pub text: String,
     /// For each line, the index of the element that it is about.
     pub subjects: Vec<Option<u32>>,
+    /// From the file that it replaces, as a unified patch.
+    pub diff: Option<String>,
+}
+
+impl ResultFile {
+    pub fn new(name: &str, text: &str) -> Self {
+        Self { name: name.to_owned(), text: text.to_owned(), subjects: Vec::new(), diff: None }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -139,6 +177,9 @@ pub struct Explanation {
     /// The winner first.
     pub candidates: Vec<RankedModel>,
     pub automaton: Option<Drawing>,
+    pub table: Option<Sheet>,
+    /// Its sequences, for the classroom.
+    pub lesson: Option<LessonSettings>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

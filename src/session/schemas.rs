@@ -1,10 +1,11 @@
 //! Finds the schemas among the user's files, and tells them from their modules.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::protocol::{FileId, Kind};
-use super::shelf::{Item, Shelf};
+use super::shelf::Shelf;
+use crate::job::items::Item;
 use crate::job::library::Library;
 use crate::job::loaded::Loaded;
 use crate::source::Diagnostic;
@@ -17,7 +18,7 @@ pub struct MainSchema {
 }
 
 /// The schemas that no other one refers to, in the order in which they were given.
-pub fn main_schemas(items: &[Rc<Item>], library: &Library<Shelf>) -> Vec<MainSchema> {
+pub fn main_schemas(items: &[Arc<Item>], library: &Library<Shelf>) -> Vec<MainSchema> {
     let looks_like_module =
         |item: &Item| [".ent", ".mod"].iter().any(|extension| item.name.to_ascii_lowercase().ends_with(extension));
     let schemas = Vec::from_iter(items.iter().filter(|item| item.is(Kind::Dtd) || item.is(Kind::Xsd)));

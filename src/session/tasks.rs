@@ -1,8 +1,10 @@
 //! Chooses the task that suits the files, and runs it.
 
 use super::bench::Bench;
-use super::protocol::{Outcome, ResultFile, Task};
-use crate::Format;
+use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
+use crate::lesson::Lesson;
+use crate::{Diagnostic, Format, Output, OutputFile};
+use crate::job::evolution::convert_for;
 use crate::infer::Inferred;
 use crate::job::loaded::rewrite;
 use crate::job::paths::file_name;
@@ -13,6 +15,9 @@ use crate::syntax::Written;
 pub struct Finished {
     pub outcome: Outcome,
     pub subject: Subject,
+    /// What Download saves, where that is not just the results shown.
+    pub downloads: Vec<OutputFile>,
+    pub lesson: Option<Lesson>,
 }
 
 /// The schema whose elements can be explained.
@@ -35,7 +40,7 @@ impl Subject {
 }
 
 /// The error is the obstacle to show instead of a result.
-type Ran = Result<Finished, String>;
+pub type Ran = Result<Finished, String>;
 
 pub fn run(bench: &mut Bench<'_>) -> Finished {
     let task = bench.settings.task.unwrap_or_else(|| suited_task(bench));
@@ -43,6 +48,8 @@ pub fn run(bench: &mut Bench<'_>) -> Finished {
         Task::Infer => infer(bench),
         Task::Validate => validate(bench),
         Task::Convert => convert(bench),
+ Task::Evolve => super::evolving::run(bench),
+ Task::Learn => Ok(learn(bench)),
     };
     let mut finished =
         ran.unwrap_or_else(|obstacle| Finished::from(Outcome { obstacle: Some(obstacle), ..Outcome::default() }));
@@ -55,6 +62,10 @@ pub fn run(bench: &mut Bench<'_>) -> Finished {
     finished
 }
 
+pub fn obstacle(words: &str, errors: Vec<Diagnostic>) -> Finished {
+    Outcome { obstacle: Some(words.to_owned()), notes: errors, ..Outcome::default() }.into()
+}
+
 impl From<Outcome> for Finished {
     fn from(outcome: Outcome) -> Self {
         Self { outcome, ..Self::default() }
@@ -64,7 +75,9 @@ impl From<Outcome> for Finished {
 fn suited_task(bench: &mut Bench<'_>) -> Task {
     match (bench.schemas.len(), bench.documents.len()) {
         (0, _) => Task::Infer,
+        _ if bench.first_of(Kind::Log).is_some() => Task::Evolve,
         (_, 0) => Task::Convert,
+ _ if bench.validate() == Ok(false) => Task::Evolve,
         _ => Task::Validate,
     }
 }
@@ -74,13 +87,15 @@ pub fn result_files(written: &Written) -> Vec<ResultFile> {
         name: file.name.clone(),
         text: file.text.clone(),
         subjects: file.subjects.iter().map(|subject| subject.map(|id| id.0)).collect(),
+ diff: None,
     };
     written.files.iter().map(result).collect()
 }
 
 fn infer(bench: &mut Bench<'_>) -> Ran {
     let format = bench.settings.format.unwrap_or(Format::Xsd);
-    let inference = bench.corpus().inference(format, &format!("schema.{}", format.extension()), false);
+    let (corpus, name) = (bench.corpus(), format!("schema.{}", format.extension()));
+    let inference = corpus.inference_rejecting((format, &name, false), &bench.settings.learning, &bench.over(bench.rejects.clone()), &bench.library);
     let inference = inference.map_err(|_| "Add at least one well-formed XML document to learn from.")?;
     let outcome = Outcome {
         format: Some(format),
@@ -88,7 +103,7 @@ fn infer(bench: &mut Bench<'_>) -> Ran {
         notes: inference.output().diagnostics,
         ..Outcome::default()
     };
-    Ok(Finished { outcome, subject: Subject::Inferred(Box::new(inference.inferred)) })
+    Ok(Finished { outcome, subject: Subject::Inferred(Box::new(inference.inferred)), ..Finished::default() })
 }
 
 fn validate(bench: &mut Bench<'_>) -> Ran {
@@ -104,7 +119,33 @@ fn convert(bench: &mut Bench<'_>) -> Ran {
         bench.settings.format.unwrap_or(if loaded.format() == Format::Xsd { Format::Dtd } else { Format::Xsd });
     let name = file_name(loaded.files().next().unwrap_or_default());
     let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-    let (schema, written, notes) = rewrite(&loaded.compiled.schema, format, &format!("{stem}.{}", format.extension()));
+    let name = format!("{stem}.{}", format.extension());
+    if format == Format::Dtd && !bench.documents.is_empty() && loaded.format() == Format::Xsd {
+        bench.validate()?;
+        let valid = bench.documents.iter().filter(|item| bench.reports[&item.id].status == Status::Valid);
+        return Ok(match convert_for(&loaded, format, &name, &bench.over(valid.cloned())) {
+            Ok(Output { files, diagnostics }) => Outcome { format: Some(format), results: vec![ResultFile::new(&name, &files[0].text)], notes: diagnostics, ..Outcome::default() }.into(),
+            Err(errors) => obstacle("The schema could not be converted.", errors),
+        });
+    }
+    let (schema, written, notes) = rewrite(&loaded.compiled.schema, format, &name);
     let outcome = Outcome { format: Some(format), results: result_files(&written), notes, ..Outcome::default() };
-    Ok(Finished { outcome, subject: Subject::Given(Box::new(schema)) })
+    Ok(Finished { outcome, subject: Subject::Given(Box::new(schema)), ..Finished::default() })
+}
+
+fn learn(bench: &Bench<'_>) -> Finished {
+    match Lesson::new(&bench.settings.lesson, &bench.settings.learning, bench.clock) {
+        Ok(lesson) => {
+            let results = Vec::from_iter(lesson.dtd().map(|text| ResultFile::new("lesson.dtd", &text)));
+            Finished { outcome: Outcome { lesson: Some(lesson.outline()), results, ..Outcome::default() }, lesson: Some(lesson), ..Finished::default() }
+        }
+        Err(problem) => Outcome { notes: vec![problem], ..Outcome::default() }.into(),
+    }
+}
+
+impl Finished {
+    pub fn files(&self) -> Vec<OutputFile> {
+        let shown = self.outcome.results.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
+        if self.downloads.is_empty() { shown.collect() } else { self.downloads.clone() }
+    }
 }

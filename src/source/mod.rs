@@ -1,10 +1,12 @@
 //! Where things were written, and what to tell the user about those places.
 
+mod charset;
 mod diagnostic;
 mod position;
 
 use std::sync::Arc;
 
+pub use charset::Charset;
 pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest};
 pub use position::Position;
 
@@ -15,11 +17,12 @@ pub struct Source {
     pub text: Arc<str>,
     /// Where `text` starts in the file; an internal subset starts inside its document.
     pub start: Position,
+    pub charset: Charset,
 }
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.into(), start: Position::START }
+        Self { name: name.into(), text: text.into(), start: Position::START, charset: Charset::default() }
     }
 
     pub fn position(&self, offset: usize) -> Position {
@@ -78,6 +81,10 @@ impl Sources {
             None => Diagnostic::about(self.0.first().map_or("", |main| &main.name), message),
         }
     }
+
+    pub fn ids(&self) -> impl Iterator<Item = SourceId> + use<> {
+ (0..self.0.len() as u32).map(SourceId)
+}
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|source| &*source.name)

@@ -42,6 +42,14 @@ pub(super) struct Run {
 }
 
 impl Children {
+    /// As if one document had these, each as often as it says.
+    pub fn of<'s>(sequences: impl IntoIterator<Item = (&'s [NameId], u64)>) -> Self {
+        let mut children = Self::default();
+        sequences.into_iter().for_each(|(sequence, count)| *children.sequences.entry(sequence.into()).or_default() += count);
+        children.seal();
+        children
+    }
+
     /// Adds a whole sequence of the document being read.
     #[inline]
     pub(super) fn add(&mut self, sequence: &[NameId], scratch: &mut Run) {

@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use children::{Children, Occurrence};
 pub use collect::summarize;
+pub use datatype::Datatypes;
 pub use tally::Tally;
 pub use usage::{AttributeUsage, Column, Usage};
 pub use values::Values;

@@ -14,7 +14,7 @@ pub fn escape(text: &str) -> String {
 }
 
 /// An element to be written, with its children.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Markup {
     name: String,
     attributes: Vec<(String, String)>,
@@ -23,7 +23,45 @@ pub struct Markup {
     subject: Option<crate::schema::ElementId>,
 }
 
+/// The habits of a file that markup is added to.
+pub struct Style<'a> {
+    pub prefix: &'a str,
+    pub unit: &'a str,
+    pub quote: &'a str,
+    pub empty_end: &'a str,
+}
+
 impl Markup {
+    /// Text that is markup already, with its lines ended by LF and indented from the first.
+    pub fn verbatim(text: String) -> Self {
+        Self { text: Some(text), ..Self::new("") }
+    }
+
+    /// Adds a child, unless an equal one is there.
+    pub fn insert_once(&mut self, index: usize, child: Markup) {
+        if !self.children.contains(&child) {
+            self.children.insert(index.min(self.children.len()), child);
+        }
+    }
+
+    pub fn with_prefix(self, prefix: &str) -> Self {
+        let children = self.children.into_iter().map(|child| child.with_prefix(prefix)).collect();
+        Self { name: [prefix, &self.name].concat(), children, ..self }
+    }
+
+    /// `line_break` ends in the indentation of this element. If it is empty, everything goes on one line.
+    pub fn styled(&self, line_break: &str, style: &Style<'_>) -> String {
+        let (Style { prefix, unit, quote, empty_end }, name) = (style, &self.name);
+        if let Some(text) = self.text.as_ref().filter(|_| name.is_empty()) {
+            return if line_break.is_empty() { text.clone() } else { text.replace('\n', line_break) };
+        }
+        let attribute = |(name, value): &(String, String)| format!(" {name}={quote}{}{quote}", escape(value).replace('\'', "&apos;"));
+        let start = format!("<{prefix}{name}{}", self.attributes.iter().map(attribute).collect::<String>());
+        let inner = if line_break.is_empty() { String::new() } else { [line_break, unit].concat() };
+        let children: String = self.children.iter().map(|child| inner.clone() + &child.styled(&inner, style)).collect();
+        if children.is_empty() { start + empty_end } else { format!("{start}>{children}{line_break}</{prefix}{name}>") }
+    }
+
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), attributes: Vec::new(), children: Vec::new(), text: None, subject: None }
     }

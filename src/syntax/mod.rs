@@ -4,6 +4,7 @@ pub mod dtd;
 mod lines;
 mod markup;
 pub mod naming;
+pub mod patch;
 pub mod relaxng;
 pub mod xsd;
 

@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::values::{Checker, Checkers};
+use super::facets::Facets;
+use super::values::{Checker, Checkers, Resolver};
 use crate::automata::Matcher;
-use crate::schema::{Attribute, ElementId, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint};
+use crate::schema::{Attribute, Builtin, ElementId, Facet, Literal, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint};
 use crate::source::{Diagnostic, Span, excerpt};
 use crate::xml::Name;
 
@@ -80,6 +81,39 @@ impl Compiled {
         self.elements.contains_key(&self.key(root))
     }
 
+    pub fn global(&self, name: &Name) -> Option<ElementId> {
+        self.elements.get(name).copied()
+    }
+
+    pub fn named_type(&self, name: &Name) -> Option<TypeId> {
+        self.types.get(name).copied()
+    }
+
+    /// The built-in type of a value or of its items; `None` if the type refuses it.
+    pub fn kind_of_value(&self, id: TypeId, text: &str, resolve: &Resolver<'_>) -> Option<Builtin> {
+        match self.checker(id).filter(|checker| !checker.accepts_anything()) {
+            Some(checker) => checker.check(text, resolve).ok().map(|typed| typed.builtin),
+            None => Some(Builtin::String),
+        }
+    }
+
+    /// Every prefix counts as bound.
+    pub fn accepts_value(&self, id: TypeId, text: &str) -> bool {
+        self.kind_of_value(id, text, &|qname| crate::xml::chars::is_qname(qname).then(|| Name::new("", qname))).is_some()
+    }
+
+    pub fn is_same_value(&self, id: TypeId, text: &str, literal: &Literal) -> bool {
+        let value = |literal: &Literal| Some(self.checker(id)?.check_literal(literal, false).ok()?.value);
+        text == literal.text || value(literal).is_some_and(|fixed| Some(fixed) == value(&Literal { text: text.to_owned(), ..literal.clone() }))
+    }
+
+    /// Whether all of `texts` would be valid if `base` were restricted by `facets`.
+    pub fn would_accept<'t>(&self, base: TypeId, facets: &[Facet], texts: impl IntoIterator<Item = &'t str>) -> bool {
+        let (Some(base), mut faults) = (self.checker(base), Vec::new()) else { return false };
+        let step = Facets::new(facets, &|literal, with_facets| Ok(base.check_literal(literal, with_facets)?.value), &mut faults);
+        faults.is_empty() && texts.into_iter().all(|text| base.check_literal(&text.into(), true).is_ok_and(|typed| step.check(&base.normalized(text), &typed.value).is_ok()))
+    }
+
     pub(super) fn checker(&self, id: TypeId) -> Option<&Checker> {
         self.checkers.get(id).map(|checker| &**checker)
     }
@@ -93,7 +127,7 @@ impl Compiled {
     }
 
     /// A document's name as this schema would write it.
-    pub(super) fn key(&self, name: &Name) -> Name {
+    pub fn key(&self, name: &Name) -> Name {
         if self.is_dtd() { Name::new("", &name.to_string()) } else { Name::new(&name.namespace, &name.local) }
     }
 }

@@ -25,6 +25,7 @@ pub struct Checked {
     pub has_schema: bool,
     /// Those about the document come in the order of their places.
     pub diagnostics: Vec<Diagnostic>,
+    pub broken_keys: Vec<(xml::Name, Diagnostic)>,
 }
 
 struct Validator<'a, S> {
@@ -56,7 +57,7 @@ pub fn validate(
         (state.unreported > 0)
             .then(|| Diagnostic::about(name, format!("{} more errors are not listed", state.unreported))),
     );
-    Checked { is_well_formed, has_schema: compiled.flatten().is_some(), diagnostics }
+    Checked { is_well_formed, has_schema: compiled.flatten().is_some(), diagnostics, broken_keys: state.broken_keys }
 }
 
 impl<S> Validator<'_, S> {

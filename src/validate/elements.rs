@@ -51,6 +51,8 @@ pub struct State {
     pub dtd: Option<Arc<Dtd>>,
     pub standalone: bool,
     pub errors: Vec<Diagnostic>,
+    /// Identity constraints, each with its first error.
+    pub broken_keys: Vec<(crate::xml::Name, Diagnostic)>,
     /// Errors beyond this many are only counted, in `unreported`.
     pub most_errors: usize,
     pub unreported: u64,

@@ -102,7 +102,7 @@ impl<'c> Pass<'c, '_> {
                         None => continue,
                     },
                 };
-                self.report(None, format!("field {} of the constraint '{}' {fault}", field + 1, constraint.name));
+                self.report_key(&constraint.name, format!("field {} of the constraint '{}' {fault}", field + 1, constraint.name));
             }
         }
     }
@@ -123,17 +123,31 @@ impl<'c> Pass<'c, '_> {
                 }
             }
         }
-        for Scope { references, targets, .. } in self.state.keys.scopes.split_off(first) {
+        for Scope { constraint, references, targets, .. } in self.state.keys.scopes.split_off(first) {
             let dangling = references.into_iter().filter(|(tuple, _)| !targets.contains_key(tuple));
-            self.state.errors.extend(dangling.map(|(_, error)| error));
+            for (_, error) in dangling {
+ self.blame(&self.constraint(constraint).name, &error);
+ self.state.errors.push(error);
+}
         }
+    }
+
+    fn blame(&mut self, constraint: &Name, error: &Diagnostic) {
+        if !self.state.broken_keys.iter().any(|(name, _)| name == constraint) {
+            self.state.broken_keys.push((constraint.clone(), error.clone()));
+        }
+    }
+
+    fn report_key(&mut self, constraint: &Name, message: String) {
+        self.report(None, message);
+        self.state.errors.last().cloned().iter().for_each(|error| self.blame(constraint, error));
     }
 
     fn record(&mut self, Selected { scope, fields, .. }: Selected) {
         let IdentityConstraint { name, kind, .. } = self.constraint(self.state.keys.scopes[scope].constraint);
         if let Some(absent) = fields.iter().position(Option::is_none) {
             if *kind == ConstraintKind::Key {
-                self.report(None, format!("field {} of the key '{name}' is missing", absent + 1));
+                self.report_key(name, format!("field {} of the key '{name}' is missing", absent + 1));
             }
             return;
         }
@@ -144,8 +158,7 @@ impl<'c> Pass<'c, '_> {
                 self.error_at(position, format!("'{shown}' matches no value of the key '{key}', as '{name}' requires"));
             self.state.keys.scopes[scope].references.push((tuple, error));
         } else if let Some(line) = self.state.keys.scopes[scope].table.insert(tuple, position.line) {
-            self.report(
-                None,
+            self.report_key(name,
                 format!("'{shown}' is already used on line {line}, and '{name}' requires it to be unique"),
             );
         }

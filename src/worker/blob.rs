@@ -32,14 +32,13 @@ impl Content for BlobContent {
         self.0.size() as u64
     }
 
-    fn open(&self) -> Box<dyn ReadSeek + '_> {
-        Box::new(BlobReader {
+    fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>> {
+        Ok(Box::new(BlobReader {
             blob: &self.0,
             size: self.size(),
             position: 0,
             slice: Uint8Array::new_with_length(0),
-            slice_range: 0..0,
-        })
+            slice_range: 0..0 }))
     }
 }
 

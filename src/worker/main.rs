@@ -2,7 +2,8 @@
 
 mod blob;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use blob::BlobContent;
 use js_sys::{Array, Date, Reflect};
@@ -11,7 +12,7 @@ use schemant::frontend::{Encoding, Session};
 use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
 
-const PROGRESS_INTERVAL_MS: f64 = 80.0;
+const PROGRESS_INTERVAL_MS: u64 = 80;
 
 fn scope() -> DedicatedWorkerGlobalScope {
     js_sys::global().unchecked_into()
@@ -42,10 +43,10 @@ fn handle(session: &mut Session, message: &Array) -> Result<(), serde_wasm_bindg
         post(&Reply::Unpacked { archive, members }, &blobs.iter().collect());
         return Ok(());
     }
-    let last_report = Cell::new(Date::now());
+    let last_report = AtomicU64::new(Date::now() as u64);
     let progress = |done: u64, total: u64| {
-        if Date::now() - last_report.get() > PROGRESS_INTERVAL_MS {
-            last_report.set(Date::now());
+        if Date::now() as u64 > last_report.load(Ordering::Relaxed) + PROGRESS_INTERVAL_MS {
+            last_report.store(Date::now() as u64, Ordering::Relaxed);
             post(&Reply::Progress { done: done as f64, total: total as f64 }, &Array::new());
         }
     };
@@ -55,7 +56,7 @@ fn handle(session: &mut Session, message: &Array) -> Result<(), serde_wasm_bindg
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
-    let session = RefCell::new(Session::default());
+    let session = RefCell::new(Session::new(Date::now));
     let on_message = Closure::<dyn Fn(MessageEvent)>::new(move |event: MessageEvent| {
         if let Err(error) = handle(&mut session.borrow_mut(), &event.data().unchecked_into()) {
             post(&Reply::Failed(error.to_string()), &Array::new());

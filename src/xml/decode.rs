@@ -146,6 +146,12 @@ pub fn decode_all(name: &str, input: impl Read, encoding: Encoding) -> Result<So
     if let Some(mismatch) = decoder.mismatch.take() {
         return Err(fail("", mismatch));
     }
+    let has_mark = encoding_rs::Encoding::for_bom(&decoder.bytes).is_some();
+    let (encoding, highest) = match &decoder.charset {
+        Charset::Known(known) => (known.encoding(), char::MAX),
+        Charset::Latin1 => (WINDOWS_1252, '\u{FF}'),
+        Charset::Ascii => (WINDOWS_1252, '\u{7F}'),
+    };
     while !decoder.read_into(&mut text).map_err(|message| fail(&text, message))? {}
-    Ok(Source::new(name, &text))
+    Ok(Source { charset: crate::source::Charset { encoding, has_mark, highest }, ..Source::new(name, &text) })
 }

@@ -13,10 +13,15 @@ pub struct ExternalId {
 }
 
 /// The files that a document or a schema may refer to. Nothing is ever fetched.
-pub trait Externals {
+pub trait Externals: Sync {
     /// Fails with a diagnostic that has no line when the file is not there, and with a located one
     /// when it is there but cannot be decoded.
     fn open(&self, reference: &ExternalId) -> Result<Source, Diagnostic>;
+
+    /// XSD files that were given, which can satisfy an import that names only a namespace.
+    fn spare_xsds(&self) -> Vec<Source> {
+        Vec::new()
+    }
 
     /// Lets many documents share one parse of the same DTD.
     fn shared_dtd(&self, _source: &Source, parse: &dyn Fn() -> ParsedDtd) -> ParsedDtd {

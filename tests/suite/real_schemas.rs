@@ -9,7 +9,7 @@ use schemant::{Format, Verdict};
 
 use crate::edits::{any_edit, editable_documents};
 use crate::judges::{assert_accepts, judge, xmllint};
-use crate::support::{Scratch, corpora, files_in, load, main_schema, rounds, run_in};
+use crate::support::{Scratch, corpora, load, main_schema, rounds, run_in, self_contained};
 
 #[test]
 fn every_schema_loads_and_every_document_is_valid() {
@@ -23,34 +23,19 @@ fn every_schema_loads_and_every_document_is_valid() {
     }
 }
 
-/// Each document with the entities of its DTD expanded, which a conversion to XSD or RELAX NG cannot do.
-fn self_contained(scratch: &Scratch, corpus: &Path) -> Vec<std::path::PathBuf> {
-    let (schema, documents) = (main_schema(corpus), files_in(&corpus.join("docs")));
-    if schema.extension().unwrap() != "dtd" {
-        return documents;
-    }
-    let expand = |document: &std::path::PathBuf| {
-        let mut xmllint = std::process::Command::new("xmllint");
-        xmllint
-            .args(["--nonet", "--loaddtd", "--noent", "--dropdtd", "--path"])
-            .arg(schema.parent().unwrap())
-            .arg(document);
-        scratch.write(document.file_name().unwrap().to_str().unwrap(), xmllint.output().unwrap().stdout)
-    };
-    documents.iter().map(expand).collect()
-}
-
 #[test]
 fn every_conversion_accepts_every_document() {
     for corpus in corpora() {
-        let (scratch, schema) = (Scratch::new(), load(&main_schema(&corpus)));
+        let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
         let documents = self_contained(&scratch, &corpus);
-        for &format in Format::ALL {
-            let output = schema.convert(format, &format!("converted.{}", format.extension()));
-            if output.diagnostics.iter().any(|loss| loss.message.contains("--examples")) {
-                continue;
+        for format in Format::ALL {
+            let out = format!("converted.{}", format.extension());
+            let command = format!("convert {} -o {out}", schema.display());
+            // No DTD can take elements that it does not name, which a wildcard does.
+            if scratch.run(&command).stderr.contains("--examples") {
+                assert_eq!(scratch.run(&format!("{command} --examples {}", corpus.join("docs").display())).status, 0);
             }
-            assert_accepts(&scratch.save(&output), &documents);
+            assert_accepts(&scratch.path(&out), &documents);
         }
     }
 }

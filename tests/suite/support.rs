@@ -130,3 +130,21 @@ pub fn xsd(components: &str) -> String {
 pub fn rounds(default: u64) -> u64 {
     std::env::var("SCHEMANT_ROUNDS").map_or(default, |rounds| rounds.parse().unwrap())
 }
+
+/// Each document with the entities of its DTD expanded, which a conversion to XSD or RELAX NG cannot do.
+pub fn self_contained(scratch: &Scratch, corpus: &Path) -> Vec<PathBuf> {
+    let (schema, documents) = (main_schema(corpus), files_in(&corpus.join("docs")));
+    if schema.extension().unwrap() != "dtd" {
+        return documents;
+    }
+    let expand = |document: &PathBuf| {
+        let mut xmllint = Command::new("xmllint");
+        xmllint
+            .args(["--nonet", "--loaddtd", "--noent", "--dropdtd", "--path"])
+            .arg(schema.parent().unwrap())
+            .arg(document);
+        scratch.write(document.file_name().unwrap().to_str().unwrap(), xmllint.output().unwrap().stdout)
+    };
+    documents.iter().map(expand).collect()
+}
+

@@ -5,7 +5,7 @@ mod highlight;
 
 use std::sync::Arc;
 
-pub use highlight::{Mode, pieces};
+use highlight::{Mode, pieces};
 use leptos::html::Div;
 use leptos::prelude::*;
 use schemant::frontend::protocol::ResultFile;
@@ -14,7 +14,7 @@ use schemant::frontend::protocol::ResultFile;
 pub const LINE_HEIGHT: f64 = 20.0;
 const BLOCK_LINES: usize = 60;
 
-pub fn coloured(line: &str, mode: &mut Mode) -> impl IntoView + use<> {
+fn coloured(line: &str, mode: &mut Mode) -> impl IntoView + use<> {
     pieces(line, mode).into_iter().map(|(class, text)| view! { <span class=class>{text}</span> }).collect_view()
 }
 
@@ -39,12 +39,22 @@ pub fn Code(
             let mut mode = start;
             let line = |(line, index): (&str, usize)| {
                 let subject = file.subjects.get(index).copied().flatten();
+                let class = match line.chars().next().filter(|_| file.name.ends_with(".patch")) {
+                    None => "line",
+                    _ if index < 2 || line.starts_with("@@") => "line hunk",
+                    Some('+') => "line added",
+                    Some('-') => "line removed",
+                    Some(_) => "line context",
+                };
+                if class == "line hunk" {
+                    mode = Mode::Text;
+                }
                 let on_click = move |_| {
                     clicked.set_value(subject);
                     subject.into_iter().for_each(|subject| select.run(subject));
                 };
                 view! {
-                    <div class="line" class:about=subject.is_some() class:selected=move || subject.is_some() && selected.get() == subject data-number=index + 1 on:click=on_click>
+                    <div class=class class:about=subject.is_some() class:selected=move || subject.is_some() && selected.get() == subject data-number=index + 1 on:click=on_click>
                         {coloured(line, &mut mode)}
                     </div>
                 }

@@ -6,7 +6,7 @@ use gloo::timers::callback::Timeout;
 use leptos::html::{Div, Textarea};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use schemant::frontend::protocol::{FileText, Query, Reply};
+use schemant::frontend::protocol::{FileText, Kind, Query, Reply};
 
 use crate::backend;
 use crate::code::LINE_HEIGHT;
@@ -102,11 +102,20 @@ pub fn Editor(name: String) -> impl IntoView {
             gutter.set_scroll_top(area.scroll_top());
         }
     };
+    let is_document = Memo::new(move |before: Option<&bool>| entry().and_then(|entry| workspace.report(entry.id)).map_or(before == Some(&true), |report| report.kind == Kind::Document));
+    let is_document = move || is_document.get();
+    let on_reject = move |event| {
+        let name = name.get_value();
+        workspace.files.write().iter_mut().filter(|entry| entry.name == name).for_each(|entry| entry.must_be_rejected = event_target_checked(&event));
+    };
     let is_partial = move || loaded.with(|text| text.as_ref().is_some_and(|text| !text.is_whole));
     view! {
         <section class="editor" aria-label="Editor" on:keydown=move |event| if event.key() == "Escape" { workspace.editing.set(None) }>
             <div class="bar">
                 <h2 class="name">{name.get_value()}</h2>
+                <Show when=is_document>
+                    <label class="check"><input type="checkbox" prop:checked=move || entry().is_some_and(|entry| entry.must_be_rejected) on:change=on_reject />"Must be rejected"</label>
+                </Show>
                 <span class="muted">{move || is_partial().then_some("Too large to edit; this is a part of it.")}</span>
                 <IconButton icon=Icon::Close label="Close the editor" on:click=move |_| workspace.editing.set(None) />
             </div>

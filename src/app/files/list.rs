@@ -30,6 +30,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Document => "document",
         Kind::Dtd => "DTD",
         Kind::Xsd => "XSD",
+        Kind::Log => "log of edits",
         Kind::Catalog => "catalog",
         Kind::Zip | Kind::Other => "file",
     };
@@ -37,6 +38,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
     let (icon, tone, words, rank) = match status {
         Status::Unreadable => (Icon::Cross, "error", format!("unreadable {noun}"), 1),
         Status::Invalid => (Icon::Cross, "error", format!("invalid, {}", counted(errors, "error")), 1),
+        Status::MustBeRejected => (Icon::Ban, "warning", "must be rejected".to_owned(), 1),
         Status::Ignored => (Icon::Dash, "muted", "not XML, passed over".to_owned(), 4),
         Status::Module => (Icon::Code, "muted", format!("{noun} module"), 3),
         Status::Valid => (Icon::Check, "good", "valid".to_owned(), 2),

@@ -3,14 +3,15 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{AttributeFact, Explanation, RankedModel, Seen};
 
-use crate::widgets::{Graph, counted, number};
+use crate::learn::LearnLink;
+use crate::widgets::{Graph, counted, number, sheet_view};
 
 fn section(title: &'static str, subtitle: &'static str, body: AnyView) -> AnyView {
     view! { <section><h3>{title}<small>{subtitle}</small></h3>{body}</section> }.into_any()
 }
 
 pub fn all(
-    Explanation { name, model, documentation, seen, attributes, candidates, automaton }: Explanation,
+    Explanation { name, model, documentation, seen, attributes, candidates, automaton, table, lesson }: Explanation,
 ) -> impl IntoView {
     let sightings = seen.as_ref().map(|Seen { instances, documents, parents, .. }| {
         let parents = match &parents[..] {
@@ -42,12 +43,14 @@ pub fn all(
     }));
     sections
         .extend((candidates.len() > 1).then(|| section("Models considered", "fewest bits wins", ranking(candidates))));
+    sections.extend(table.map(|table| sheet_view(table, false)));
     sections.extend((!attributes.is_empty()).then(|| section("Attributes", "", attribute_table(attributes))));
     view! {
         <h2><code>{format!("<{name}>")}</code></h2>
         <code class="model">{model}</code>
         {documentation.map(|text| view! { <p>{text}</p> })}
         {sightings.map(|text| view! { <p class="muted">{text}</p> })}
+        {lesson.map(|lesson| view! { <LearnLink lesson label="Watch the algorithms on this element" /> })}
         {sections}
     }
 }

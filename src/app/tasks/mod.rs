@@ -1,9 +1,12 @@
 //! The middle of the page: the task, and its result.
 
+mod evolve;
+mod infer;
 mod results;
 mod validate;
 
 use leptos::prelude::*;
+pub use results::download;
 use results::{FormatSwitch, Results};
 use schemant::frontend::protocol::{Status, Task};
 
@@ -12,13 +15,15 @@ use crate::widgets::{Messages, Select, byte_size};
 use crate::workspace::{Activity, workspace};
 use crate::{backend, runner};
 
-const TASKS: [Task; 3] = [Task::Infer, Task::Validate, Task::Convert];
+const TASKS: [Task; 5] = [Task::Infer, Task::Validate, Task::Convert, Task::Evolve, Task::Learn];
 
 pub fn task_name(task: Task) -> &'static str {
     match task {
         Task::Infer => "Infer",
         Task::Validate => "Validate",
         Task::Convert => "Convert",
+ Task::Evolve => "Evolve",
+ Task::Learn => "Learn",
     }
 }
 
@@ -34,7 +39,7 @@ pub fn TaskTabs() -> impl IntoView {
     let tab = move |task: Task| {
         let is_current = move || workspace.settings.read().task.or(ran.get()) == Some(task);
         view! {
-            <button aria-current=move || is_current().then_some("page") on:click=move |_| workspace.settings.write().task = Some(task)>
+            <button aria-current=move || is_current().then_some("page") on:click=move |_| if task == Task::Learn { crate::learn::enter(workspace) } else { workspace.settings.write().task = Some(task) }>
                 {task_name(task)}
             </button>
         }
@@ -47,16 +52,24 @@ pub fn TaskPane() -> impl IntoView {
     let workspace = workspace();
     let task = workspace.part(|outcome| Some(outcome.task).filter(|_| outcome.obstacle.is_none()));
     let obstacle = workspace.part(|outcome| outcome.obstacle.clone());
-    let is_stale = Memo::new(move |_| *workspace.activity.read() != Activity::Idle);
     let content = move || match task.get() {
-        Some(Task::Infer) => view! { <Results><FormatSwitch /></Results> }.into_any(),
+        Some(Task::Infer) => view! { <infer::Infer /> }.into_any(),
         Some(Task::Convert) => view! { <Results><SchemaChoice /><FormatSwitch /></Results> }.into_any(),
         Some(Task::Validate) => view! { <validate::Verdicts /> }.into_any(),
-        None => (move || obstacle.get().map(|words| view! { <Obstacle words /> })).into_any(),
+        Some(Task::Evolve) => view! { <evolve::Evolve /> }.into_any(),
+        None | Some(Task::Learn) => (move || obstacle.get().map(|words| view! { <Obstacle words /> })).into_any(),
     };
+    view! { <Working>{content}</Working> }
+}
+
+/// Dims a result while the next is being worked out.
+#[component]
+pub fn Working(children: Children) -> impl IntoView {
+    let workspace = workspace();
+    let is_stale = Memo::new(move |_| *workspace.activity.read() != Activity::Idle);
     view! {
         <ActivityBar />
-        <section class="task" class:stale=is_stale aria-label="Result" aria-busy=move || is_stale.get().to_string()>{content}</section>
+        <section class="task" class:stale=is_stale aria-label="Result" aria-busy=move || is_stale.get().to_string()>{children()}</section>
     }
 }
 
@@ -64,12 +77,13 @@ pub fn TaskPane() -> impl IntoView {
 fn Obstacle(words: String) -> impl IntoView {
     let errors = workspace().part(|outcome| {
         let unreadable = outcome.files.iter().filter(|report| report.status == Status::Unreadable);
-        Vec::from_iter(unreadable.flat_map(|report| report.diagnostics.clone()))
+        Vec::from_iter(unreadable.flat_map(|report| report.diagnostics.clone()).chain(outcome.notes.clone()))
     });
+    let task = workspace().part(|outcome| outcome.task);
     view! {
         <div class="obstacle">
             <p class="lead">{words}</p>
-            <div class="row"><SchemaChoice /><FilePicker label="Add files" /></div>
+            <div class="row">{move || (task.get() == Task::Evolve).then(evolve::Direction)}<SchemaChoice /><FilePicker label="Add files" /></div>
             <Messages list=errors />
         </div>
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use schemant::Format;
-use schemant::frontend::protocol::{Kind, Query, Reply, Task};
+use schemant::frontend::protocol::{Kind, Query, Reply, ResultFile, Task};
 
 use crate::backend;
 use crate::code::Code;
@@ -35,14 +35,19 @@ pub fn download(workspace: Workspace, query: Query) {
     });
 }
 
-/// The children are the task's own controls.
+/// The children are the task's own controls, and `above` what it has to say before the files.
 #[component]
-pub fn Results(children: Children) -> impl IntoView {
+pub fn Results(#[prop(optional)] above: Option<AnyView>, children: Children) -> impl IntoView {
     let (workspace, wanted) = (workspace(), RwSignal::new(0));
     let files = workspace.part(|outcome| Vec::from_iter(outcome.results.iter().cloned().map(Arc::new)));
     let names = Memo::new(move |_| Vec::from_iter(files.read().iter().map(|file| file.name.clone())));
     let index = Memo::new(move |_| Some(wanted.get()).filter(|&index| index < names.read().len()).unwrap_or(0));
-    let file = Memo::new(move |_| files.read().get(index.get()).cloned());
+    let (wants_diff, has_diff) = (RwSignal::new(true), Memo::new(move |_| files.read().iter().any(|file| file.diff.is_some())));
+    let file = Memo::new(move |_| {
+        let file = files.read().get(index.get()).cloned()?;
+        Some(file.diff.as_ref().filter(|_| wants_diff.get()).map_or(file.clone(), |diff| Arc::new(ResultFile::new(&format!("{}.patch", file.name), diff))))
+    });
+    let save_patch = move |_| save("changes.patch", files.read().iter().filter_map(|file| file.diff.as_deref()).collect::<String>().as_bytes());
     let elements = workspace.part(|outcome| outcome.elements.clone());
     let selected = Memo::new(move |_| {
         workspace
@@ -60,14 +65,19 @@ pub fn Results(children: Children) -> impl IntoView {
             <Show when=move || { names.read().len() > 1 }>
                 <Select label="File" options=names chosen=index choose=move |index| wanted.set(index) />
             </Show>
+            <Show when=move || has_diff.get()>
+                <Segmented label="Show" options=vec!["Diff".to_owned(), "File".to_owned()] chosen=Signal::derive(move || Some(usize::from(!wants_diff.get()))) choose=move |index| wants_diff.set(index == 0) />
+            </Show>
             <div class="actions">
                 <CopyButton text />
+                <Show when=move || has_diff.get()><button aria-label="Save the patch" on:click=save_patch>"Patch"</button></Show>
                 <button class="primary" on:click=move |_| download(workspace, Query::Download)>
                     {Icon::Download.view()}
-                    {move || if names.read().len() > 1 { "Download zip" } else { "Download" }}
+                    "Download"
                 </button>
             </div>
         </div>
+        {above}
         <Notes />
         {move || file.get().map(|file| view! { <Code file selected select /> })}
     }
@@ -86,9 +96,9 @@ pub fn Notes() -> impl IntoView {
     });
     let summary = move || {
         let errors = notes.read().iter().filter(|note| note.is_error()).count();
-        let parts = [(errors, "unreadable file", " left out"), (notes.read().len() - errors, "warning", "")];
+        let parts = [(errors, "error"), (notes.read().len() - errors, "warning")];
         Vec::from_iter(
-            parts.iter().filter(|part| part.0 > 0).map(|(count, noun, tail)| counted(*count as u64, noun) + tail),
+            parts.iter().filter(|part| part.0 > 0).map(|(count, noun)| counted(*count as u64, noun)),
         )
         .join(", ")
     };

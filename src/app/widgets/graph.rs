@@ -5,23 +5,25 @@ use leptos::html::{Dialog, Div};
 use leptos::prelude::*;
 use schemant::frontend::protocol::{Drawing, DrawnEdge, DrawnState, Look};
 
-use super::{Icon, IconButton};
+use super::saving::save;
+use super::{Icon, IconButton, graph_export};
 
 /// Smaller than this, labels cannot be read, and scrolling is the better way.
 const SMALLEST_FIT: f64 = 0.72;
 const ZOOM_STEP: f64 = 1.25;
 
+/// On a stage, states show their numbers and glide from one drawing to the next. `pick` makes them buttons.
 #[component]
-pub fn Graph(#[prop(into)] drawing: Signal<Drawing>, label: &'static str) -> impl IntoView {
+pub fn Graph(#[prop(into)] drawing: Signal<Drawing>, label: &'static str, #[prop(optional)] is_stage: bool, #[prop(optional_no_strip)] pick: Option<Callback<usize>>) -> impl IntoView {
     let (dialog, is_enlarged) = (NodeRef::<Dialog>::new(), RwSignal::new(false));
     let enlarge = move |_| is_enlarged.set(dialog.get().is_some_and(|dialog| dialog.show_modal().is_ok()));
     view! {
-        <Stage drawing label largest_fit=1.0>
+        <Stage drawing label is_stage pick>
             <IconButton icon=Icon::Expand label="Enlarge" on:click=enlarge />
         </Stage>
         <dialog class="enlarged" node_ref=dialog aria-label=label on:close=move |_| is_enlarged.set(false)>
             <Show when=move || is_enlarged.get()>
-                <Stage drawing label largest_fit=1.8>
+                <Stage drawing label is_stage pick>
                     <IconButton icon=Icon::Close label="Close" on:click=move |_| dialog.get().iter().for_each(|dialog| dialog.close()) />
                 </Stage>
             </Show>
@@ -30,16 +32,28 @@ pub fn Graph(#[prop(into)] drawing: Signal<Drawing>, label: &'static str) -> imp
 }
 
 #[component]
-fn Stage(drawing: Signal<Drawing>, label: &'static str, largest_fit: f64, children: Children) -> impl IntoView {
+fn Stage(drawing: Signal<Drawing>, label: &'static str, is_stage: bool, pick: Option<Callback<usize>>, children: Children) -> impl IntoView {
     let (viewport, zoom) = (NodeRef::<Div>::new(), RwSignal::new(1.0));
     let size = Memo::new(move |_| drawing.with(|drawing| (drawing.width, drawing.height)));
+    let fit = move || {
+        let Some(((width, height), viewport)) = size.try_get_untracked().zip(viewport.try_get_untracked().flatten()) else { return };
+        let room = f64::from(viewport.client_width()) / width;
+        // Where the height is given, the drawing may grow to fill it.
+        let is_boxed = viewport.closest(".stage, dialog").ok().flatten().is_some();
+        let fitting = if is_boxed { room.min(f64::from(viewport.client_height()) / height).min(f64::from(viewport.client_height()) / 190.0) } else { room.min(1.0) };
+        zoom.set(fitting.clamp(SMALLEST_FIT, 2.0));
+    };
     Effect::new(move || {
-        let ((width, _), viewport) = (size.get(), viewport.get());
-        request_animation_frame(move || {
-            let room = viewport.map_or(width, |viewport| f64::from(viewport.client_width()));
-            zoom.try_set((room / width).clamp(SMALLEST_FIT, largest_fit));
-        });
+        size.track();
+        request_animation_frame(fit);
     });
+    let resizing = window_event_listener(leptos::ev::resize, move |_| fit());
+    on_cleanup(move || resizing.remove());
+    let state = move |id: usize| {
+        let state = Memo::new(move |_| drawing.read().states.iter().find(|state| state.id == id).cloned().unwrap_or_default());
+        circle(state, id == 0, is_stage, pick)
+    };
+    let lines = Memo::new(move |_| drawing.read().edges.clone());
     let scale = move |factor: f64| zoom.update(|zoom| *zoom = (*zoom * factor).clamp(0.15, 4.0));
     let on_wheel = move |event: WheelEvent| {
         if event.ctrl_key() {
@@ -53,10 +67,10 @@ fn Stage(drawing: Signal<Drawing>, label: &'static str, largest_fit: f64, childr
         }
     };
     view! {
-        <div class="graph">
+        <div class="graph" class:moving=is_stage>
             <div class="viewport" node_ref=viewport tabindex="0" role="group" aria-label=label on:wheel=on_wheel on:pointermove=on_drag>
                 <svg
-                    role="img"
+                    role=if pick.is_some() { "group" } else { "img" }
                     aria-label=move || drawing.with(|drawing| format!("{} states, {} edges", drawing.states.len(), drawing.edges.len()))
                     viewBox=move || format!("0 0 {} {}", size.get().0, size.get().1)
                     width=move || (size.get().0 * zoom.get()).floor()
@@ -65,12 +79,16 @@ fn Stage(drawing: Signal<Drawing>, label: &'static str, largest_fit: f64, childr
                     <marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto">
                         <path d="M0 0.5L8 4L0 7.5z" />
                     </marker>
-                    {move || drawing.read().edges.iter().map(line).collect_view()}
-                    {move || drawing.read().edges.iter().map(caption).collect_view()}
-                    {move || drawing.read().states.iter().enumerate().map(|(index, state)| circle(state, index == 0)).collect_view()}
+                    // Keyed by its text, so that a new set of lines fades in.
+                    <For each=move || [lines.get()] key=|edges| edges.iter().map(|edge| format!("{}{}{}{}", edge.path, edge.label, edge.note, edge.is_active)).collect::<String>() let:edges>
+                        <g class="lines">{edges.iter().map(line).collect_view()}{edges.iter().map(caption).collect_view()}</g>
+                    </For>
+                    <For each=move || std::collections::BTreeSet::from_iter(drawing.read().states.iter().map(|state| state.id)) key=|&id| id children=state />
                 </svg>
             </div>
             <div class="graph-tools">
+                <button class="link" aria-label="Save as SVG" on:click=move |_| save("automaton.svg", graph_export::svg(&drawing.read()).as_bytes())>"SVG"</button>
+                <button class="link" aria-label="Save as Graphviz DOT" on:click=move |_| save("automaton.dot", graph_export::dot(&drawing.read()).as_bytes())>"DOT"</button>
                 <IconButton icon=Icon::Minus label="Zoom out" on:click=move |_| scale(1.0 / ZOOM_STEP) />
                 <IconButton icon=Icon::Plus label="Zoom in" on:click=move |_| scale(ZOOM_STEP) />
                 {children()}
@@ -79,23 +97,25 @@ fn Stage(drawing: Signal<Drawing>, label: &'static str, largest_fit: f64, childr
     }
 }
 
-fn class(base: &str, look: Look) -> String {
+fn class(base: &str, look: Look, is_active: bool) -> String {
+    let base = if is_active { &format!("{base} active") } else { base };
     match look {
         Look::Plain => base.to_owned(),
         Look::Grafted => format!("{base} grafted"),
         Look::Folded => format!("{base} folded"),
+ Look::Merged => format!("{base} merged"),
     }
 }
 
 fn line(edge: &DrawnEdge) -> impl IntoView + use<> {
-    view! { <path class=class("edge", edge.look) d=edge.path.clone() marker-end="url(#arrow)" /> }
+    view! { <path class=class("edge", edge.look, edge.is_active) d=edge.path.clone() marker-end="url(#arrow)" /> }
 }
 
 fn caption(edge: &DrawnEdge) -> impl IntoView + use<> {
     let (width, height) = (edge.label_width(), DrawnEdge::LABEL_HEIGHT);
     let note = if edge.note.is_empty() { String::new() } else { format!(" {}", edge.note) };
     view! {
-        <g class=class("label", edge.look) transform=format!("translate({} {})", edge.x, edge.y)>
+        <g class=class("label", edge.look, edge.is_active) transform=format!("translate({} {})", edge.x, edge.y)>
             {leptos::svg::title().child(edge.label.clone())}
             <rect x=-width / 2.0 y=-height / 2.0 width=width height=height rx="5" />
             <text>{edge.short_label()}<tspan>{note}</tspan></text>
@@ -103,14 +123,29 @@ fn caption(edge: &DrawnEdge) -> impl IntoView + use<> {
     }
 }
 
-fn circle(state: &DrawnState, is_start: bool) -> impl IntoView + use<> {
+fn circle(state: Memo<DrawnState>, is_start: bool, is_numbered: bool, pick: Option<Callback<usize>>) -> impl IntoView {
     const RADIUS: f64 = DrawnState::RADIUS;
+    let pick = move || pick.filter(|_| matches!(state.read().look, Look::Plain | Look::Grafted));
+    let choose = move || pick().into_iter().for_each(|pick| pick.run(state.get().id));
+    let text = move || match state.get() {
+        DrawnState { look: Look::Folded, .. } => "…".to_owned(),
+        state if is_numbered => state.id.to_string(),
+        _ => String::new(),
+    };
     view! {
-        <g class=class("state", state.look) transform=format!("translate({} {})", state.x, state.y)>
+        <g
+            class=move || state.with(|state| class("state", state.look, state.is_active))
+            style:translate=move || state.with(|state| format!("{}px {}px", state.x, state.y))
+            role=move || pick().map(|_| "button")
+            tabindex=move || pick().map(|_| "0")
+            aria-label=move || pick().map(|_| format!("State {}", state.read().id))
+            on:click=move |_| choose()
+            on:keydown=move |event| if ["Enter", " "].contains(&event.key().as_str()) { choose() }
+        >
             {is_start.then(|| view! { <path class="edge" d=format!("M{} 0h17", -RADIUS - 18.0) marker-end="url(#arrow)" /> })}
             <circle r=RADIUS />
-            {state.accepting.then(|| view! { <circle class="ring" r=RADIUS - 3.5 /> })}
-            {(state.look == Look::Folded).then(|| view! { <text>"…"</text> })}
+            {move || state.read().accepting.then(|| view! { <circle class="ring" r=RADIUS - 3.5 /> })}
+            <text>{text}</text>
         </g>
     }
 }

@@ -30,9 +30,10 @@ fn message(found: Diagnostic) -> impl IntoView {
     let (class, icon) = if found.is_error() { ("error", Icon::Cross) } else { ("warning", Icon::Warning) };
     let Diagnostic { file, line, column, message, path, missing, .. } = found;
     let label = if line == 0 { file.clone() } else { format!("{file}:{line}:{column}") };
-    let place = (!file.is_empty()).then(
-        || view! { <button class="link place" on:click=move |_| workspace.open(&file, line, column)>{label}</button> },
-    );
+    let place = match untrack(|| workspace.entry(&file)) {
+        Some(_) => view! { <button class="link place" on:click=move |_| workspace.open(&file, line, column)>{label}</button> }.into_any(),
+        None => view! { <span class="place">{label}</span> }.into_any(),
+    };
     let offer = missing.map(|reference| {
         let name = reference.rsplit(['/', ':']).next().unwrap_or_default().to_owned();
         view! { <FilePicker label=format!("Add {name}…") class="small" /> }

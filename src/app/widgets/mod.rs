@@ -2,14 +2,18 @@
 
 mod controls;
 mod graph;
+mod graph_export;
 mod icons;
 mod messages;
 pub mod saving;
+pub mod settings;
+mod sheet;
 
 pub use controls::{Segmented, Select};
 pub use graph::Graph;
 pub use icons::{Icon, IconButton};
 pub use messages::Messages;
+pub use sheet::sheet_view;
 
 /// `1,234`.
 pub fn number(count: u64) -> String {

@@ -16,8 +16,8 @@ use graph::Graph;
 use super::Dialect;
 use super::view::View;
 use crate::automata::{Expr, MOST_PERMUTED, Occurs, single_occurrence};
-use crate::search::{DescriptionLength, model_bits};
-use crate::summary::Usage;
+use crate::search::{DescriptionLength, Samples, model_bits};
+use crate::summary::{Children, Usage};
 use crate::xml::NameId;
 
 /// How a candidate was found. On equal cost the earlier wins.
@@ -33,6 +33,7 @@ pub enum Method {
     Counted,
     /// Any of the names, in any order and number.
     Free,
+    Learner(super::Learner),
 }
 
 #[derive(Clone, Debug)]
@@ -50,12 +51,24 @@ pub fn is_mixed(view: &View, usage: &Usage) -> bool {
 
 /// The candidates, the best first.
 pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
-    let graph = Graph::new(&usage.children);
+    let has_wildcard = usage.children.occurrences.keys().any(|&name| view.is_wildcard(name));
+    rank(&usage.children, view.dialect, is_mixed(view, usage), has_wildcard)
+}
+
+/// The candidates' models for sequences that come from elsewhere than a summary.
+pub fn learn_samples(samples: &Samples, dialect: Dialect) -> Vec<Expr<usize>> {
+    let sequences = Vec::from_iter(samples.accepted.iter().map(|(word, count)| (Vec::from_iter(word.iter().map(|&name| NameId(name as u32))), *count)));
+    let children = Children::of(sequences.iter().map(|(sequence, count)| (sequence.as_slice(), *count)));
+    rank(&children, dialect, false, false).iter().map(|candidate| candidate.model.map(&mut |name| name.index())).collect()
+}
+
+fn rank(children: &Children, dialect: Dialect, is_mixed: bool, has_wildcard: bool) -> Vec<Candidate> {
+    let graph = Graph::new(children);
     let free = |optional| Expr::choice((0..graph.len()).map(Expr::symbol)).repeated(Occurs::new(optional, true));
     let mut proposals = Vec::new();
-    if !usage.has_children() {
+    if children.occurrences.is_empty() {
         proposals.push((Method::Sequence, Expr::empty()));
-    } else if is_mixed(view, usage) {
+    } else if is_mixed {
         proposals.push((Method::Free, free(true)));
     } else {
         let parts = chain::Parts::new(&graph);
@@ -64,9 +77,9 @@ pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
         proposals.extend(nested.map(|model| (Method::Nested, model)));
         let counted = proposals.iter().filter_map(|(_, model)| counted::refine(&graph, model));
         proposals.extend(counted.map(|model| (Method::Counted, model)).collect::<Vec<_>>());
-        let can_be_unordered = match view.dialect {
+        let can_be_unordered = match dialect {
             Dialect::Dtd => graph.len() <= MOST_PERMUTED,
-            _ => !graph.names.iter().any(|&name| view.is_wildcard(name)),
+            _ => !has_wildcard,
         };
         proposals.extend(
             unordered::learn(&graph, &parts).filter(|_| can_be_unordered).map(|model| (Method::Unordered, model)),
@@ -77,7 +90,7 @@ pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
     for (method, model) in proposals {
         let named = model.map(&mut |&vertex| graph.names[vertex]);
         if !candidates.iter().any(|known| known.model == named) {
-            let spelt = if view.dialect == Dialect::Dtd && method == Method::Unordered {
+            let spelt = if dialect == Dialect::Dtd && method == Method::Unordered {
                 &model.without_all(&mut false)
             } else {
                 &model

@@ -1,7 +1,9 @@
 //! DTD.
 
+mod patch;
 mod read;
 mod write;
 
+pub use patch::patch;
 pub use read::read;
-pub use write::write;
+pub use write::{content_spec, write};

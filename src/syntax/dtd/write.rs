@@ -1,6 +1,7 @@
 //! Writes a schema that has literal names, each with one declaration.
 
-use crate::schema::{Attribute, Builtin, Content, ElementId, Entity, Model, Schema, Term, TypeId};
+use crate::automata::{Compositor, Token};
+use crate::schema::{Attribute, Builtin, Content, ElementId, Entity, Schema, Term, TypeId};
 use crate::syntax::lines::{Lines, WIDTH};
 use crate::syntax::markup::escape;
 use crate::syntax::{Loss, Written};
@@ -37,11 +38,8 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
         out.comment(documentation);
     }
     let mut widened = false;
-    let spec = match schema[element.type_id].complex().map(|complex| &complex.content) {
-        Some(Content::Empty) => "EMPTY".to_owned(),
-        Some(Content::Children { model, mixed }) => content_spec(schema, model, *mixed, &mut widened),
-        Some(Content::Text(_)) | None => "(#PCDATA)".to_owned(),
-    };
+    let text = Content::Text(TypeId::STRING);
+    let spec = content_spec(schema, schema[element.type_id].complex().map_or(&text, |complex| &complex.content), &mut widened);
     if widened {
         let message = format!("<{}>: a DTD cannot say this count or free order, so it allows more", element.name);
         losses.push(Loss { message, span: element.span });
@@ -55,7 +53,12 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
     }
 }
 
-fn content_spec(schema: &Schema, model: &Model, mixed: bool, widened: &mut bool) -> String {
+pub fn content_spec(schema: &Schema, content: &Content, widened: &mut bool) -> String {
+    let (model, mixed) = match content {
+        Content::Empty => return "EMPTY".to_owned(),
+        Content::Text(_) => return "(#PCDATA)".to_owned(),
+        Content::Children { model, mixed } => (model, *mixed),
+    };
     if model.has_wildcard() {
         return "ANY".to_owned();
     }
@@ -70,7 +73,11 @@ fn content_spec(schema: &Schema, model: &Model, mixed: bool, widened: &mut bool)
     if mixed {
         return format!("(#PCDATA | {})*", Vec::from_iter(distinct).join(" | "));
     }
-    names.without_all(widened).without_counts(widened).parenthesized()
+    // A model that needs no lowering keeps its shape, so that a patch changes only what it must.
+    let needs_lowering = |token: &Token<_>| matches!(token, Token::Separator(Compositor::All)) || matches!(token, Token::Occurs(occurs) if occurs.is_counted());
+    let mut has_void = false;
+    names.visit(&mut |particle| has_void |= particle.is_empty());
+    if has_void || names.tokens().iter().any(needs_lowering) { names.without_all(widened).without_counts(widened) } else { names }.parenthesized()
 }
 
 fn write_attributes(schema: &Schema, element: &str, attributes: &[Attribute], out: &mut Lines) {
@@ -99,7 +106,7 @@ fn write_attributes(schema: &Schema, element: &str, attributes: &[Attribute], ou
     out.depth -= 1;
 }
 
-fn attribute_type(schema: &Schema, id: TypeId) -> String {
+pub fn attribute_type(schema: &Schema, id: TypeId) -> String {
     let values: Vec<&str> = schema.enumeration_of(id).iter().map(|value| value.text.as_str()).collect();
     match schema.unrestricted(id).0.builtin() {
         Some(Builtin::Notation) if !values.is_empty() => format!("NOTATION ({})", values.join(" | ")),
@@ -109,7 +116,7 @@ fn attribute_type(schema: &Schema, id: TypeId) -> String {
     }
 }
 
-fn attribute_default(attribute: &Attribute) -> String {
+pub fn attribute_default(attribute: &Attribute) -> String {
     match &attribute.value {
         Some(value) if value.fixed => format!("#FIXED \"{}\"", escape(&value.literal.text)),
         _ if attribute.required => "#REQUIRED".to_owned(),

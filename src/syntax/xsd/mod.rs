@@ -1,7 +1,9 @@
 //! XML Schema 1.0.
 
+mod patch;
 mod read;
 mod write;
 
-pub use read::read;
+pub use patch::patch;
+pub use read::{BUILT_IN_XML, read};
 pub use write::write;

@@ -4,19 +4,22 @@ use indexmap::IndexSet;
 
 use super::scanner::{Scanned, Scanner};
 use super::{AttributeDeclaration, AttributeDefault, AttributeType};
+use crate::source::Span;
 use crate::xml::chars;
 use crate::xml::value::ValueExpander;
 
 const TOKENIZED: [&str; 7] = ["ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
 
 impl Scanner<'_> {
-    pub(super) fn attribute_list(&mut self) -> Scanned<()> {
+    pub(super) fn attribute_list(&mut self, start: Span) -> Scanned<()> {
         let external = self.is_external_markup();
         self.require_space()?;
         let element = self.name("an element name", chars::is_qname)?;
         loop {
             let spaced = self.skip_space()?;
             if self.eat(">") {
+                let span = self.since(start);
+                self.dtd.lists.entry(element).or_default().push(span);
                 return Ok(());
             }
             if !spaced {

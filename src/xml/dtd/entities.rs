@@ -30,7 +30,7 @@ impl Scanner<'_> {
         self.end_declaration()?;
         let entity = Entity { content, span: self.since(start), external };
         // The first declaration binds.
-        (if parameter { &mut self.parameters } else { &mut self.dtd.entities }).entry(name).or_insert(entity);
+        (if parameter { &mut self.dtd.parameters } else { &mut self.dtd.entities }).entry(name).or_insert(entity);
         Ok(())
     }
 

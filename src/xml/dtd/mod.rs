@@ -27,7 +27,10 @@ pub struct Dtd {
     pub elements: Table<ElementDeclaration>,
     /// By element, then by attribute.
     pub attributes: Table<Table<AttributeDeclaration>>,
+    /// By element, where its ATTLIST declarations are.
+    pub lists: Table<Vec<Span>>,
     pub entities: Entities,
+    pub parameters: Entities,
     pub notations: Table<Notation>,
     /// Whether it has an external subset or uses a parameter entity. If not, an undeclared entity is fatal.
     pub has_external_parts: bool,

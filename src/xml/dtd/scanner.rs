@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Dtd, Entities, EntityContent, Origin, Replacement};
+use super::{Dtd, EntityContent, Origin, Replacement};
 use crate::source::{Diagnostic, Source, Span, excerpt};
 use crate::xml::declaration::{self, Heading};
 use crate::xml::limits::ExpansionBudget;
@@ -27,7 +27,6 @@ pub struct Frame {
 
 pub struct Scanner<'a> {
     pub dtd: Dtd,
-    pub parameters: Entities,
     pub externals: &'a dyn Externals,
     pub standalone: bool,
     pub budget: ExpansionBudget,
@@ -46,7 +45,6 @@ impl<'a> Scanner<'a> {
         let (base, input) = (source.name.clone(), whole(&mut dtd, source));
         Self {
             dtd,
-            parameters: Entities::default(),
             externals,
             standalone: false,
             budget: ExpansionBudget::new(),
@@ -187,7 +185,7 @@ impl<'a> Scanner<'a> {
             return self.fail(at, format!("the parameter entity %{name}; refers to itself"));
         }
         let (external, base) = (self.frame.external, self.frame.base.clone());
-        match self.parameters.get(&name).map(|entity| entity.content.clone()) {
+        match self.dtd.parameters.get(&name).map(|entity| entity.content.clone()) {
             Some(EntityContent::Internal(input)) => {
                 self.push(Frame { input, at: 0, id: 0, entity: Some(name), is_file: false, external, base }, at)
             }

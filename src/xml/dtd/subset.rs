@@ -120,7 +120,7 @@ impl Scanner<'_> {
         let declared = if self.eat("<!ELEMENT") {
             self.element_declaration(start)
         } else if self.eat("<!ATTLIST") {
-            self.attribute_list()
+            self.attribute_list(start)
         } else if self.eat("<!ENTITY") {
             self.entity_declaration(start)
         } else if self.eat("<!NOTATION") {
@@ -142,7 +142,7 @@ impl Scanner<'_> {
     fn skip_declaration(&mut self) -> Scanned<()> {
         while !self.eat(">") {
             match self.rest().chars().next() {
-                Some('"' | '\'') => drop(self.literal("a value")?),
+                Some('"' | '\'') => _ = self.literal("a value")?,
                 Some(c) => self.frame.at += c.len_utf8(),
                 None if self.depth() > self.floor => self.leave(),
                 None => return self.expected("'>'"),

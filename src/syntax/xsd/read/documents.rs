@@ -56,8 +56,6 @@ impl Place {
 
 pub struct Documents<'a> {
     pub externals: &'a dyn Externals,
-    /// Other XSDs that the user gave, for imports that name only a namespace.
-    pub spares: &'a [Source],
     pub sources: Sources,
     pub trees: BTreeMap<SourceId, Option<Rc<Node>>>,
     pub loaded: BTreeSet<(SourceId, String)>,
@@ -87,7 +85,7 @@ impl Documents<'_> {
         let is_wanted =
             imports.into_iter().any(|child| child.kind == "import" && child.get("namespace") == Some(XML_NAMESPACE));
         if is_wanted && !self.loaded.iter().any(|(_, namespace)| namespace == XML_NAMESPACE) {
-            self.add_main(&Source::new("xml.xsd (built in)", include_str!("xml.xsd")));
+            self.add_main(&Source::new(super::BUILT_IN_XML, include_str!("xml.xsd")));
         }
     }
 
@@ -149,7 +147,7 @@ impl Documents<'_> {
             let root = tree::parse(spare, Sources::default().add((*spare).clone()), self.externals, &mut Vec::new());
             root.is_some_and(|root| root.get("targetNamespace").unwrap_or_default() == namespace)
         };
-        self.spares.iter().filter(|spare| spare.text.contains(namespace)).find(has_namespace).cloned()
+        self.externals.spare_xsds().iter().filter(|spare| spare.text.contains(namespace)).find(has_namespace).cloned()
     }
 
     fn register(&mut self, mut place: Place, is_redefinition: bool) {

@@ -5,7 +5,7 @@ mod attributes;
 mod documents;
 mod elements;
 mod identity;
-mod tree;
+pub mod tree;
 mod types;
 mod vocabulary;
 
@@ -19,6 +19,8 @@ use crate::source::{Diagnostic, Source, excerpt, nearest};
 use crate::xml::dtd::Notation;
 use crate::xml::{Externals, Name, XSD_NAMESPACE};
 
+/// The name under which `xml:lang` and its kin are supplied when no file has them.
+pub const BUILT_IN_XML: &str = "xml.xsd (built in)";
 /// Groups and base types that may be in the middle of being read at once.
 const DEEPEST: usize = 200;
 
@@ -40,9 +42,9 @@ struct Reader {
 }
 
 /// Reads `mains` and all that they refer to. The schema is of no use if any problem is an error.
-pub fn read(mains: &[Source], spares: &[Source], externals: &dyn Externals) -> (Schema, Vec<Diagnostic>) {
+pub fn read(mains: &[Source], externals: &dyn Externals) -> (Schema, Vec<Diagnostic>) {
     let (sources, trees, loaded, components, absent, problems) = Default::default();
-    let mut documents = Documents { externals, spares, sources, trees, loaded, components, absent, problems };
+    let mut documents = Documents { externals, sources, trees, loaded, components, absent, problems };
     let namespaces: Vec<String> = mains.iter().filter_map(|main| documents.add_main(main)).collect();
     documents.add_xml_namespace();
     let Documents { sources, trees, components, mut absent, problems, .. } = documents;

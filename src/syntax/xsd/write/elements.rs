@@ -16,7 +16,7 @@ pub fn block_list(blocked: Blocked) -> Option<String> {
     (!words.is_empty()).then(|| words.join(" "))
 }
 
-fn with_occurs(particle: Markup, Occurs { min, max }: Occurs) -> Markup {
+pub fn with_occurs(particle: Markup, Occurs { min, max }: Occurs) -> Markup {
     let max = (max != Some(1)).then(|| max.map_or("unbounded".to_owned(), |max| max.to_string()));
     particle.set_if("minOccurs", (min != 1).then_some(min)).set_if("maxOccurs", max)
 }
@@ -71,12 +71,7 @@ impl Writer<'_> {
                 xs("group").set("ref", self.reference(&group))
             }
             Node::Group(compositor, members) => {
-                let local = match compositor {
-                    Compositor::Sequence => "sequence",
-                    Compositor::Choice => "choice",
-                    Compositor::All => "all",
-                };
-                xs(local).with(members.iter().map(|member| self.particle(member)).collect::<Vec<_>>())
+                xs(compositor.xsd_name()).with(members.iter().map(|member| self.particle(member)).collect::<Vec<_>>())
             }
         };
         with_occurs(markup, particle.occurs)

@@ -9,6 +9,7 @@ mod simple;
 use std::collections::{BTreeMap, BTreeSet};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+pub use elements::with_occurs;
 use plan::Plan;
 
 use crate::schema::{ElementId, Schema};

@@ -1,0 +1,101 @@
+//! The classroom.
+
+mod chart;
+mod gallery;
+mod player;
+
+use gallery::LESSONS;
+use gloo::timers::callback::Timeout;
+use leptos::prelude::*;
+use schemant::frontend::protocol::{LessonSettings, Task, Topic};
+
+use crate::widgets::settings::{self, Folded, Lens, setting};
+use crate::widgets::{Messages, Segmented};
+use crate::workspace::{Workspace, workspace};
+
+const TOPICS: [(Topic, &str); 7] = [
+    (Topic::PrefixTree, "Prefix tree"),
+    (Topic::Ants, "Ant colony"),
+    (Topic::ByHand, "Merge by hand"),
+    (Topic::Parsing, "LL(1)"),
+    (Topic::Silla, "SILLA"),
+    (Topic::Die, "DIE"),
+    (Topic::Comparison, "All learners"),
+];
+
+pub fn open(workspace: Workspace, lesson: LessonSettings) {
+    workspace.step.set(0);
+    workspace.settings.update(|settings| (settings.task, settings.lesson) = (Some(Task::Learn), lesson));
+}
+
+/// With the first of the gallery's lessons, if nothing has been typed yet.
+pub fn enter(workspace: Workspace) {
+    let lesson = workspace.settings.read_untracked().lesson.clone();
+    open(workspace, if lesson.accepted.is_empty() { LESSONS[0].settings() } else { lesson });
+}
+
+#[component]
+pub fn LearnLink(lesson: LessonSettings, label: &'static str) -> impl IntoView {
+    let workspace = workspace();
+    view! { <button class="link" on:click=move |_| open(workspace, lesson.clone())>{label}</button> }
+}
+
+fn text_field(label: &'static str, hint: &'static str, rows: u32, lens: Lens<String>) -> AnyView {
+    const PAUSE_MS: u32 = 350;
+    let (workspace, value, timer) = (workspace(), setting(lens).0, StoredValue::new_local(None));
+    let on_input = move |event| {
+        let text = event_target_value(&event);
+        let keep = move || {
+            workspace.settings.update(|settings| {
+                *lens(settings) = text;
+                settings.lesson.merges.clear();
+            });
+        };
+        timer.set_value(Some(Timeout::new(PAUSE_MS, keep)));
+    };
+    view! { <label class="stacked">{label}<textarea rows=rows placeholder=hint spellcheck="false" autocapitalize="off" wrap="off" prop:value=value on:input=on_input></textarea></label> }.into_any()
+}
+
+#[component]
+pub fn Classroom() -> impl IntoView {
+    let workspace = workspace();
+    let (topic, set_topic) = setting(|settings| &mut settings.lesson.topic);
+    let lesson = setting(|settings| &mut settings.lesson).0;
+    let choose = move |index: usize| {
+        workspace.step.set(0);
+        set_topic.run(TOPICS[index].0);
+    };
+    let gallery = LESSONS.iter().map(|entry| view! { <li><LearnLink lesson=entry.settings() label=entry.title /></li> }).collect_view();
+    let guide = move || LESSONS.iter().find(|entry| entry.is_shown(&lesson.read())).map(|entry| view! { <p class="guide"><strong>{entry.title}". "</strong>{entry.guide}</p> });
+    let own_settings = move || match topic.get() {
+        Topic::Ants | Topic::ByHand | Topic::Comparison => Some(settings::colony()),
+        Topic::Silla => Some(settings::silla()),
+        Topic::Die => Some(settings::die()),
+        Topic::PrefixTree | Topic::Parsing => None,
+    };
+    let has_lesson = workspace.part(|outcome| outcome.lesson.is_some());
+    let problems = workspace.part(|outcome| if outcome.task == Task::Learn { outcome.notes.clone() } else { Vec::new() });
+    view! {
+        <div class="columns classroom">
+            <aside class="inputs" aria-label="The lesson's input">
+                {text_field("Sequences to accept, one to a line", "a b c", 5, |settings| &mut settings.lesson.accepted)}
+                {move || (topic.get() == Topic::PrefixTree).then(|| text_field("A sequence to run", "a b", 1, |settings| &mut settings.lesson.probe))}
+                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| text_field("Sequences to reject", "ε is the empty one", 2, |settings| &mut settings.lesson.rejected))}
+                {move || matches!(topic.get(), Topic::Ants | Topic::ByHand | Topic::Parsing).then(|| text_field("A model to start from", "a, (b | c)*", 1, |settings| &mut settings.lesson.model))}
+                {move || own_settings().map(|fields| view! { <Folded>{fields}</Folded> })}
+                <h2>"Lessons"</h2>
+                <ul>{gallery}</ul>
+            </aside>
+            <main class="middle">
+                <div class="bar toolbar">
+                    <Segmented label="View" options=TOPICS.map(|topic| topic.1.to_owned()).into() chosen=Signal::derive(move || TOPICS.iter().position(|other| other.0 == topic.get())) choose />
+                </div>
+                {guide}
+                <crate::tasks::Working>
+                    <Messages list=problems />
+                    <Show when=move || has_lesson.get()><player::Player /></Show>
+                </crate::tasks::Working>
+            </main>
+        </div>
+    }
+}

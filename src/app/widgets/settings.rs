@@ -1,0 +1,87 @@
+//! Controls that are each tied to one setting.
+
+use leptos::prelude::*;
+use schemant::frontend::protocol::Settings;
+
+use super::Select;
+use crate::workspace::workspace;
+
+/// The way to one field of the settings.
+pub type Lens<T> = fn(&mut Settings) -> &mut T;
+
+pub fn setting<T: Clone + PartialEq + Send + Sync + 'static>(lens: Lens<T>) -> (Memo<T>, Callback<T>) {
+    let settings = workspace().settings;
+    (Memo::new(move |_| lens(&mut settings.get()).clone()), Callback::new(move |value| *lens(&mut settings.write()) = value))
+}
+
+/// Anything that is not a number in the range is put back.
+pub fn number<T>(label: &'static str, range: std::ops::RangeInclusive<T>, lens: Lens<T>) -> AnyView
+where
+    T: Copy + PartialOrd + ToString + std::str::FromStr + Send + Sync + 'static,
+{
+    let ((value, set), min, max) = (setting(lens), range.start().to_string(), range.end().to_string());
+    let on_change = move |event| {
+        let input = event_target::<web_sys::HtmlInputElement>(&event);
+        match input.value().parse().ok().filter(|number| range.contains(number)) {
+            Some(number) => set.run(number),
+            None => input.set_value(&value.get().to_string()),
+        }
+    };
+    view! { <label class="field"><span>{label}</span><input type="number" min=min max=max prop:value=move || value.get().to_string() on:change=on_change /></label> }.into_any()
+}
+
+pub fn check(label: &'static str, lens: Lens<bool>) -> AnyView {
+    let (value, set) = setting(lens);
+    view! { <label class="check"><input type="checkbox" prop:checked=value on:change=move |event| set.run(event_target_checked(&event)) />{label}</label> }.into_any()
+}
+
+pub fn choice<T: Copy + PartialEq + Send + Sync + 'static>(label: &'static str, options: &'static [(T, &'static str)], lens: Lens<T>) -> AnyView {
+    let (value, set) = setting(lens);
+    let chosen = Signal::derive(move || options.iter().position(|option| option.0 == value.get()).unwrap_or(0));
+    let names = Vec::from_iter(options.iter().map(|option| option.1.to_owned()));
+    view! { <Select label options=names chosen choose=move |index: usize| set.run(options[index].0) /> }.into_any()
+}
+
+pub fn seed() -> AnyView {
+    let set = setting(|settings| &mut settings.learning.seed).1;
+    let reseed = move |_| set.run(u64::from(getrandom::u32().unwrap_or_default() % 100_000));
+    view! { <div class="row">{number("Seed", 0..=u64::from(u32::MAX), |settings| &mut settings.learning.seed)}<button class="small" on:click=reseed>"Reseed"</button></div> }.into_any()
+}
+
+pub fn colony() -> AnyView {
+    [
+        number("Ants", 1..=100, |settings| &mut settings.learning.ants.ants),
+        number("Steps of an ant", 1..=1000, |settings| &mut settings.learning.ants.steps),
+        number("Iterations", 1..=200, |settings| &mut settings.learning.ants.iterations),
+        number("Stop at bits", 0.0..=1e9, |settings| &mut settings.learning.ants.threshold),
+        number("Context length, k", 1..=3, |settings| &mut settings.learning.ants.context),
+        number("Likely strings, s %", 1..=100, |settings| &mut settings.learning.ants.share),
+        seed(),
+    ]
+    .into_any()
+}
+
+pub fn silla() -> AnyView {
+    [
+        number("Population", 1..=200, |settings| &mut settings.learning.silla.population),
+        number("Generations", 0..=500, |settings| &mut settings.learning.silla.generations),
+        number("Kept for fitness %", 0..=100, |settings| &mut settings.learning.silla.weights[0]),
+        number("Kept for accepting %", 0..=100, |settings| &mut settings.learning.silla.weights[1]),
+        number("Kept for rejecting %", 0..=100, |settings| &mut settings.learning.silla.weights[2]),
+        seed(),
+    ]
+    .into_any()
+}
+
+pub fn die() -> AnyView {
+    [
+        number("Most alternatives", 1..=1000, |settings| &mut settings.learning.die.sections),
+        number("Fix a value seen", 1..=1_000_000, |settings| &mut settings.learning.die.fixed),
+    ]
+    .into_any()
+}
+
+#[component]
+pub fn Folded(#[prop(default = "Settings")] title: &'static str, children: Children) -> impl IntoView {
+    view! { <details class="settings"><summary>{title}</summary><div>{children()}</div></details> }
+}

@@ -1,0 +1,54 @@
+//! A schema with documents that a job reads more than once.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use schemant::frontend::{Documents, Item, Library, Loaded};
+
+use crate::arguments::References;
+use crate::disk::{self, Disk};
+use crate::inputs::Inputs;
+use crate::output::{Failure, Report};
+use crate::progress::Progress;
+
+pub struct Workload {
+    pub schema: Loaded,
+    pub library: Library<Disk>,
+    pub items: Vec<Arc<Item>>,
+    progress: Arc<Progress>,
+    on_progress: Box<dyn Fn(u64, u64) + Sync>,
+}
+
+impl Workload {
+    pub fn gather(paths: &[PathBuf], schema: &[PathBuf], references: &References, report: &mut Report) -> Result<Self, Failure> {
+        let inputs = Inputs::gather(paths, None)?;
+        let library = disk::library(&inputs, schema, references)?;
+        let (schema, items, progress) = (disk::load(&library, schema)?, inputs.items(report), Arc::new(Progress::over(&inputs)));
+        if items.is_empty() && !paths.is_empty() {
+            return Err(schemant::Diagnostic::about("", "there is no XML document among these paths").into());
+        }
+        report.tell(schema.cautions());
+        let bar = progress.clone();
+        Ok(Self { schema, library, items, progress, on_progress: Box::new(move |done, total| bar.set(done, total)) })
+    }
+
+    /// Further documents, which are taken out of the main ones if a folder brought them in there too.
+    pub fn also(&mut self, paths: &[PathBuf], report: &mut Report) -> Result<Vec<Arc<Item>>, Failure> {
+        let others = Inputs::gather(paths, None)?.items(report);
+        self.items.retain(|item| !others.iter().any(|other| other.name == item.name));
+        Ok(others)
+    }
+
+    pub fn over(&self, items: &[Arc<Item>]) -> Documents<'_> {
+        Documents { items: items.to_vec(), progress: &*self.on_progress }
+    }
+
+    pub fn documents(&self) -> Documents<'_> {
+        self.over(&self.items)
+    }
+
+    /// Clears the progress bar before anything is printed.
+    pub fn finish(&self) {
+        self.progress.clear();
+    }
+}

@@ -1,0 +1,279 @@
+//! Reads one document into a survey. A child's declaration follows from its name and its parent's
+//! type alone, so content is still understood where the order of children is wrong.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Column, MOST_MISFITS, Spot, Subject, Survey};
+use crate::schema::{Builtin, ElementId, Process, Term, TypeId, ValueConstraint};
+use crate::validate::Compiled;
+use crate::xml::dtd::Dtd;
+use crate::xml::{Aside, Cursor, Handler, NameId, Tag, TextKind, XMLNS_NAMESPACE, XSI_NAMESPACE, chars};
+
+struct Open {
+    /// Its index among the subjects; `None` if it is not checked.
+    subject: Option<usize>,
+    /// Whether declared elements inside it are checked, though it is not.
+    is_lax: bool,
+    is_nil: bool,
+    children: Vec<usize>,
+}
+
+/// A subject's index, and an attribute's name or `None` for the text.
+type Slot = (usize, Option<usize>);
+
+pub struct Reader<'a> {
+    survey: &'a mut Survey,
+    compiled: &'a Compiled,
+    /// The survey's number for each of the document's names.
+    names: FxHashMap<NameId, usize>,
+    open: Vec<Open>,
+    text: String,
+    /// The document's own declarations, which the schema must not repeat.
+    own: Option<Arc<Dtd>>,
+    is_standalone: bool,
+    ids: FxHashMap<String, Slot>,
+    references: Vec<(String, Slot, Spot)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(survey: &'a mut Survey, compiled: &'a Compiled) -> Self {
+        let (names, open, text, own, is_standalone, ids, references) = Default::default();
+        Self { survey, compiled, names, open, text, own, is_standalone, ids, references }
+    }
+
+    fn name(&mut self, id: NameId, at: &Cursor<'_>) -> usize {
+        *self.names.entry(id).or_insert_with(|| {
+            let written = at.name(id);
+            if !written.prefix.is_empty() {
+                self.survey.prefixes.entry(written.namespace.clone()).or_insert_with(|| written.prefix.clone());
+            }
+            self.survey.names.insert_full(self.compiled.key(written)).0
+        })
+    }
+
+    fn spot(&self, at: &mut Cursor<'_>) -> Spot {
+        Spot { document: self.survey.documents.len() - 1, position: at.element_position() }
+    }
+
+    fn declared(&self, id: ElementId) -> Subject {
+        let schema = &self.compiled.schema;
+        let is_twin = |other: &ElementId| schema[*other].type_id == schema[id].type_id && schema[*other].name == schema[id].name;
+        Subject::Declared(if schema[id].global { id } else { schema.element_ids().find(is_twin).unwrap_or(id) }, schema[id].type_id)
+    }
+
+    /// What a name means under `parent`, or at the root, and how a wildcard let it in, if one did.
+    fn meaning(&self, parent: Option<Subject>, name: usize) -> (Option<Subject>, Option<Process>) {
+        let (compiled, schema, written) = (self.compiled, &self.compiled.schema, &self.survey.names[name]);
+        let model = if let Some(Subject::Declared(_, type_id)) = parent { schema.model_of(type_id) } else { None };
+        let terms = model.map(|model| model.symbols()).unwrap_or_default();
+        let members = terms.iter().filter_map(|term| term.element()).flat_map(|head| compiled.substitutions.of(head));
+        let wildcard = terms.iter().find_map(|term| match term {
+            Term::Any(any) if any.namespaces.contains(&written.namespace) => Some(any.process),
+            _ => None,
+        });
+        let is_real = |id: &ElementId| !(compiled.is_dtd() && schema[*id].is_abstract);
+        let global = compiled.global(written).filter(is_real);
+        // A local element that has strayed keeps its type, if that can be named.
+        let namesake = || schema.element_ids().find(|&id| parent.is_some() && schema[id].name == *written && schema[schema[id].type_id].name.is_some()).filter(is_real);
+        let declaration = match (members.filter(is_real).find(|&id| schema[id].name == *written), wildcard) {
+            (Some(member), _) => return (Some(self.declared(member)), None),
+            (None, Some(Process::Skip)) => return (None, wildcard),
+            (None, Some(Process::Lax)) if global.is_none() => return (None, wildcard),
+            (None, Some(_)) => global,
+            (None, None) => global.or_else(namesake),
+        };
+        let is_own = self.own.as_ref().is_some_and(|dtd| dtd.elements.contains_key(&written.local));
+        (declaration.map(|id| self.declared(id)).or((!is_own).then_some(Subject::New(name))), wildcard)
+    }
+
+    /// Returns the subject, whether it needs a global declaration, and whether its content is lax.
+    fn place(&mut self, name: usize) -> (Option<Subject>, bool, bool) {
+        let Some(parent) = self.open.last_mut() else { return (self.meaning(None, name).0, true, false) };
+        parent.children.push(name);
+        let Some(index) = parent.subject else {
+            let is_lax = parent.is_lax;
+            return (self.compiled.global(&self.survey.names[name]).filter(|_| is_lax).map(|id| self.declared(id)), false, is_lax);
+        };
+        if let Some(&Some(known)) = self.survey.subjects[index].children.get(&name) {
+            return (Some(known), false, false);
+        }
+        let (subject, wildcard) = self.meaning(self.survey.subjects.get_index(index).map(|entry| *entry.0), name);
+        self.survey.subjects[index].children.insert(name, subject);
+        (subject, wildcard == Some(Process::Strict), wildcard != Some(Process::Skip))
+    }
+
+    fn column(&mut self, (subject, attribute): Slot) -> &mut Column {
+        let seen = &mut self.survey.subjects[subject];
+        match attribute {
+            Some(name) => seen.attributes.entry(name).or_default(),
+            None => &mut seen.text,
+        }
+    }
+
+    fn value(&mut self, slot: Slot, text: &str, declared: Option<(TypeId, Option<&ValueConstraint>)>, at: &mut Cursor<'_>) {
+        self.column(slot).add(text);
+        if self.column(slot).first.is_none() {
+            self.column(slot).first = Some(self.spot(at));
+        }
+        let Some((type_id, constraint)) = declared else { return };
+        if constraint.is_some_and(|constraint| constraint.fixed && !self.compiled.is_same_value(type_id, text, &constraint.literal)) {
+            let spot = self.spot(at);
+            self.column(slot).breaks_fixed.get_or_insert(spot);
+        }
+        match self.compiled.kind_of_value(type_id, text, &|qname| at.resolve(qname)) {
+            None => {
+                let spot = self.spot(at);
+                let misfits = &mut self.column(slot).misfits;
+                if misfits.len() <= MOST_MISFITS {
+                    misfits.entry(text.to_owned()).or_insert(spot);
+                }
+            }
+            Some(Builtin::Id) => {
+                if self.ids.insert(chars::trim(text).to_owned(), slot).is_some() {
+                    let spot = self.spot(at);
+                    self.column(slot).broken_link.get_or_insert(spot);
+                }
+            }
+            Some(Builtin::IdRef) => {
+                let spot = self.spot(at);
+                self.references.extend(text.split_ascii_whitespace().map(|word| (word.to_owned(), slot, spot)));
+            }
+            Some(Builtin::Entity) if text.split_ascii_whitespace().any(|name| self.own.as_ref().is_none_or(|dtd| !dtd.entities.contains_key(name))) => {
+                let spot = self.spot(at);
+                self.column(slot).broken_link.get_or_insert(spot);
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// Returns whether the element is nil.
+    fn attributes(&mut self, index: usize, subject: Subject, tag: &Tag<'_>, at: &mut Cursor<'_>) -> bool {
+        let (schema, mut is_nil) = (&self.compiled.schema, false);
+        let complex = if let Subject::Declared(_, type_id) = subject { schema[type_id].complex() } else { None };
+        let declarations = complex.map_or(&[][..], |complex| &complex.attributes);
+        for attribute in tag.attributes {
+            let (number, value) = (self.name(attribute.name, at), tag.value(attribute));
+            let name = &self.survey.names[number];
+            let declared = declarations.iter().find(|declared| declared.name == *name);
+            let wildcard = complex.and_then(|complex| complex.any_attribute.as_ref()).filter(|any| any.namespaces.contains(&name.namespace));
+            let own_list = || self.own.as_ref().and_then(|dtd| dtd.attributes.get(&at.name(tag.name).to_string()));
+            if name.is(XSI_NAMESPACE, "nil") {
+                is_nil = matches!(value.trim(), "true" | "1");
+                let spot = self.spot(at);
+                self.survey.subjects[index].nil.get_or_insert(spot);
+            } else if attribute.defaulted && self.is_standalone && self.compiled.is_dtd() {
+                let spot = self.spot(at);
+                self.column((index, Some(number))).borrowed_default.get_or_insert(spot);
+            } else if declared.is_some()
+                || !([XSI_NAMESPACE, XMLNS_NAMESPACE].contains(&name.namespace.as_str())
+                    || wildcard.is_some_and(|any| any.process != Process::Strict || schema.attributes.iter().any(|global| global.name == *name))
+                    || (self.compiled.is_dtd() && own_list().is_some_and(|list| list.contains_key(&name.local))))
+            {
+                if !attribute.defaulted || !self.compiled.is_dtd() {
+                    self.value((index, Some(number)), value, declared.filter(|_| !attribute.unknown).map(|declared| (declared.type_id, declared.value.as_ref())), at);
+                }
+            }
+        }
+        for (place, required) in declarations.iter().enumerate().filter(|(_, declared)| declared.required) {
+            if !tag.attributes.iter().any(|attribute| self.survey.names[self.names[&attribute.name]] == required.name) {
+                let spot = self.spot(at);
+                self.survey.subjects[index].absent.entry(place).or_insert(spot);
+            }
+        }
+        is_nil
+    }
+
+    fn note_layout(&mut self, is_white_space: bool, at: &mut Cursor<'_>) {
+        let Some(index) = self.open.last().and_then(|open| open.subject) else { return };
+        let (seen, is_standalone) = (&self.survey.subjects[index], self.is_standalone && is_white_space);
+        if seen.layout.is_none() || (is_standalone && seen.standalone_layout.is_none()) {
+            let (spot, seen) = (self.spot(at), &mut self.survey.subjects[index]);
+            seen.layout.get_or_insert(spot);
+            seen.standalone_layout = seen.standalone_layout.or(is_standalone.then_some(spot));
+        }
+    }
+}
+
+impl Handler for Reader<'_> {
+    fn prolog(&mut self, dtd: Option<&Arc<Dtd>>, standalone: bool, _: &mut Cursor<'_>) {
+        (self.own, self.is_standalone) = (dtd.cloned(), standalone);
+    }
+
+    fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
+        let name = self.name(tag.name, at);
+        let (mut subject, needs_global, is_lax) = self.place(name);
+        let named = tag.attributes.iter().find(|attribute| !self.compiled.is_dtd() && at.name(attribute.name).is(XSI_NAMESPACE, "type"));
+        let named = named.and_then(|attribute| at.resolve(tag.value(attribute).trim())).map(|name| self.compiled.key(&name));
+        let known = named.as_ref().and_then(|name| self.compiled.named_type(name));
+        if let (Some(Subject::Declared(_, type_id)), Some(known)) = (&mut subject, known) {
+            *type_id = known;
+        }
+        let mut open = Open { subject: None, is_lax, is_nil: false, children: Vec::new() };
+        if let Some(subject) = subject {
+            let entry = self.survey.subjects.entry(subject);
+            let index = entry.index();
+            let seen = entry.or_default();
+            (seen.instances, seen.needs_global) = (seen.instances + 1, seen.needs_global || needs_global);
+            if seen.first.is_none() || (named.is_some() && known.is_none()) {
+                let (spot, seen) = (self.spot(at), &mut self.survey.subjects[index]);
+                seen.first.get_or_insert(spot);
+                named.filter(|_| known.is_none()).into_iter().for_each(|name| _ = seen.unknown_types.entry(name).or_insert(spot));
+            }
+            if self.open.is_empty() {
+                *self.survey.roots.entry(subject).or_default() += 1;
+            }
+            (open.subject, open.is_nil) = (Some(index), self.attributes(index, subject, tag, at));
+        }
+        self.open.push(open);
+        self.text.clear();
+    }
+
+    fn text(&mut self, text: &str, kind: TextKind, at: &mut Cursor<'_>) {
+        let Some(Open { subject: Some(index), children, .. }) = self.open.last() else { return };
+        if children.is_empty() {
+            self.text.push_str(text);
+        }
+        if chars::is_blank(text) && kind == TextKind::Plain {
+            self.note_layout(true, at);
+        } else if self.survey.subjects[*index].words.is_none() {
+            self.survey.subjects[*index].words = Some(self.spot(at));
+        }
+    }
+
+    fn aside(&mut self, _: Aside, at: &mut Cursor<'_>) {
+        if self.compiled.is_dtd() {
+            self.note_layout(false, at);
+        }
+    }
+
+    fn end(&mut self, at: &mut Cursor<'_>) {
+        if let Some(Open { subject: Some(index), is_nil: false, children, .. }) = self.open.pop() {
+            let schema = &self.compiled.schema;
+            let (text_type, constraint) = match self.survey.subjects.get_index(index) {
+                Some((&Subject::Declared(id, type_id), _)) => (schema.text_type_of(type_id), schema[id].value.as_ref()),
+                _ => (None, None),
+            };
+            let text = std::mem::take(&mut self.text);
+            if children.is_empty() && !(text.is_empty() && constraint.is_some()) {
+                self.value((index, None), &text, text_type.or(constraint.map(|_| TypeId::STRING)).map(|id| (id, constraint)), at);
+            }
+            self.text = text;
+            match self.survey.subjects[index].sequences.get_mut(&children) {
+                Some((count, _)) => *count += 1,
+                None => {
+                    let spot = self.spot(at);
+                    self.survey.subjects[index].sequences.insert(children, (1, spot));
+                }
+            }
+        }
+        if self.open.is_empty() {
+            for (name, slot, spot) in std::mem::take(&mut self.references) {
+                if !self.ids.contains_key(&name) {
+                    self.column(slot).broken_link.get_or_insert(spot);
+                }
+            }
+        }
+    }
+}

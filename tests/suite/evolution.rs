@@ -1,0 +1,274 @@
+//! Evolving a schema: the result is a small patch, and others' validators accept it.
+
+use crate::judges::{assert_accepts, assert_rejects};
+use crate::support::{Scratch, xsd};
+
+const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+
+/// Evolves in place, has the judges check `valid` and `invalid`, and returns the new main file.
+fn evolved(name: &str, schema: &str, flags: &str, documents: &[&str], valid: &[&str], invalid: &[&str]) -> String {
+    let scratch = Scratch::new();
+    let complete = |folder, texts: &[&str]| scratch.write_all(folder, &Vec::from_iter(texts.iter().map(|text| text.replace("XSI", XSI))));
+    let (path, documents, valid, invalid) = (scratch.write(name, schema), complete("new", documents), complete("old", valid), complete("bad", invalid));
+    let ran = scratch.run(format!("evolve --schema {name} new -o {name} {flags}").trim());
+    assert_eq!(ran.status, 0, "{}\n{}", ran.stderr, scratch.read(name));
+    assert_accepts(&path, &[documents, valid].concat());
+    assert_rejects(&path, &invalid);
+    scratch.read(name)
+}
+
+fn leaves(names: &str) -> String {
+    names.split(' ').map(|name| format!("<!ELEMENT {name} EMPTY>\n")).collect()
+}
+
+pub fn sequence(names: &str) -> String {
+    format!("<E>{}</E>", names.split_whitespace().map(|name| format!("<{name}/>")).collect::<String>())
+}
+
+#[test]
+fn the_contact_example_gains_an_optional_office_phone() {
+    let old = "<?xml version=\"1.0\"?>
+<!DOCTYPE contact [
+  <!ELEMENT contact (name,email*,telephone)>
+  <!ELEMENT name (#PCDATA)>
+  <!ELEMENT email (#PCDATA)>
+  <!ELEMENT telephone (homephone,celphone)>
+  <!ELEMENT homephone (#PCDATA)>
+  <!ELEMENT celphone (#PCDATA)>
+]>
+<contact><name>A</name><telephone><homephone>1</homephone><celphone>2</celphone><officephone>3</officephone></telephone></contact>
+";
+    for method in ["illa", "auto"] {
+        let scratch = Scratch::new();
+        scratch.write("c.xml", old);
+        let ran = scratch.run(&format!("evolve --schema c.xml c.xml --method {method}"));
+        assert_eq!(ran.stdout, old.replace("(homephone,celphone)>", "(homephone,celphone,officephone?)>\n  <!ELEMENT officephone (#PCDATA)>"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn examples_4_to_8_of_the_ant_paper_are_corrected() {
+    for (old, documents, expected) in [
+        ("(A,C+)", &["A B C C C", "A B C C"][..], "(A,B?,C+)"),
+        ("(A,B,C+,X)", &["A B C C C", "A B C C"], "(A,B,C+,X?)"),
+        ("((A,B)|(A,C))", &["A X"], "(A,(B|C|X))"),
+        ("(A,(B|C),D+)", &["A C Q D D D"], "(A,(B|C),Q?,D+)"),
+    ] {
+        for method in ["auto", "illa", "ants"] {
+            let documents = Vec::from_iter(documents.iter().map(|names| sequence(names)));
+            let schema = format!("<!ELEMENT E {old}>\n{}", leaves("A B C D X"));
+            let new = evolved("s.dtd", &schema, &format!("--method {method}"), &Vec::from_iter(documents.iter().map(String::as_str)), &[], &[]);
+            assert!(new.starts_with(&format!("<!ELEMENT E {expected}>\n")), "{method} gave {new}");
+        }
+    }
+}
+
+#[test]
+fn everything_that_drifts_in_a_dtd_is_patched_in_its_style() {
+    let old = "<!-- Keep me. -->\r
+<!ELEMENT r (a, b)>\r
+<!ATTLIST r\r
+    kind (x | y) #REQUIRED\r
+    v CDATA #FIXED '1'\r
+    n NMTOKEN #IMPLIED>\r
+<!ELEMENT a EMPTY>\r
+<!ELEMENT b (a)>\r
+";
+    let documents = ["<r kind='z' v='2' n='two words' new=''><a>text</a><b>more<a/></b></r>", "<top><r><a/><b><a/></b></r></top>"];
+    let expected = "<!-- Keep me. -->\r
+<!ELEMENT r (a, b)>\r
+<!ATTLIST r\r
+    kind (x | y | z) #IMPLIED\r
+    v CDATA '1'\r
+    n CDATA #IMPLIED\r
+    new CDATA #IMPLIED>\r
+<!ELEMENT a (#PCDATA)>\r
+<!ELEMENT b (#PCDATA | a)*>\r
+<!ELEMENT top (r)>\r
+";
+    assert_eq!(evolved("s.dtd", old, "", &documents, &["<r kind='x'><a/><b><a/></b></r>"], &["<r kind='q'><a/><b/></r>"]), expected);
+}
+
+#[test]
+fn a_shared_parameter_entity_is_left_alone_and_a_private_one_is_patched() {
+    let old = "<!ENTITY % inline \"b | i\">
+<!ENTITY % common \"kind (x | y) #IMPLIED\">
+<!ENTITY % list-model \"(item+)\">
+<!ELEMENT r (p, q, list)>
+<!ELEMENT p (#PCDATA | %inline;)*>
+<!ATTLIST p %common;>
+<!ELEMENT q (#PCDATA | %inline;)*>
+<!ATTLIST q %common;>
+<!ELEMENT list %list-model;>
+"
+    .to_owned()
+        + &leaves("b i item");
+    let document = "<r><p kind='z'><item/></p><q/><list><b/><item/></list></r>";
+    let new = evolved("s.dtd", &old, "", &[document], &[], &[&document.replace("<q/>", "<q><item/></q>"), &document.replace("<q/>", "<q kind='z'/>")]);
+    let expected = old.replace("p (#PCDATA | %inline;)", "p (#PCDATA | %inline; | item)").replace("p %common;", "p kind (x | y | z) #IMPLIED").replace("(item+)", "(b?, item+)");
+    assert_eq!(new, expected);
+}
+
+const ORDER: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">
+	<xs:element name="order">
+		<xs:complexType>
+			<xs:sequence>
+				<xs:element name="from" type="Party"/>
+				<xs:element name="to" type="Party"/> <!-- the buyer -->
+				<xs:element name="line" maxOccurs="2">
+					<xs:simpleType>
+						<xs:restriction base="xs:int">
+							<xs:maxExclusive value="10"/>
+						</xs:restriction>
+					</xs:simpleType>
+				</xs:element>
+			</xs:sequence>
+			<xs:attribute name="count" type="xs:byte"/>
+			<xs:attribute name="due" type="xs:date" use="required"/>
+		</xs:complexType>
+	</xs:element>
+
+	<xs:complexType name="Party">
+		<xs:sequence>
+			<xs:element name="name" type="xs:string"/>
+		</xs:sequence>
+	</xs:complexType>
+</xs:schema>
+"#;
+const OLD_ORDER: &str = "<order due='2020-01-01'><from><name/></from><to><name/></to><line>1</line></order>";
+
+#[test]
+fn an_xsd_is_patched_in_its_style() {
+    let document = "<order count='300'><from><name/></from><to><name/></to><note>n</note><line>1</line><line>1</line><line>25</line></order>";
+    let expected = ORDER
+        .replace("<!-- the buyer -->", "<!-- the buyer -->\n\t\t\t\t<xs:element name=\"note\" type=\"xs:string\" minOccurs=\"0\"/>")
+        .replace("maxOccurs=\"2\"", "maxOccurs=\"3\"")
+        .replace("maxExclusive value=\"10\"", "maxInclusive value=\"25\"")
+        .replace("xs:byte", "xs:short")
+        .replace(" use=\"required\"", "");
+    assert_eq!(evolved("s.xsd", ORDER, "", &[document], &[OLD_ORDER], &[&document.replace("25", "26")]), expected);
+}
+
+#[test]
+fn a_shared_type_changes_only_if_all_its_elements_need_that() {
+    let one = OLD_ORDER.replace("<to>", "<to vat='x'>");
+    let split = evolved("s.xsd", ORDER, "", &[&one], &[OLD_ORDER], &[&OLD_ORDER.replace("<from>", "<from vat='x'>")]);
+    assert!(split.contains("name=\"to\" type=\"ToParty\""), "{split}");
+    let shared = evolved("s.xsd", ORDER, "", &[&one.replace("<from>", "<from vat='x'>")], &[OLD_ORDER], &[]);
+    assert_eq!(shared.lines().count(), ORDER.lines().count() + 1, "{shared}");
+}
+
+#[test]
+fn every_other_kind_of_drift_in_an_xsd_gives_a_sound_patch() {
+    for (from, to) in [
+        ("<line>1", "<line unit='kg'>1"),
+        ("<line>1", "<line><part/>1"),
+        ("<line>1", "<line>many"),
+        ("<line>1", "<line>"),
+        ("<line>1", "<line XSI xsi:nil='true'>"),
+        ("<name/></to>", "text<name/></to>"),
+        ("<name/></to>", "<alias/></to>"),
+        ("<to><name/></to>", ""),
+        ("<to>", "<to XSI xsi:type='Firm'>"),
+        ("<to>", "<to xml:lang='en' xmlns:x='urn:x' x:k='1'><x:e><x:f/><g/></x:e>"),
+        ("2020-01-01", "soon"),
+        ("<from><name/></from><to><name/></to>", "<to><name/></to><from><name/></from>"),
+        (OLD_ORDER, "<batch xmlns='urn:new'><item/></batch>"),
+    ] {
+        let new = evolved("s.xsd", ORDER, "", &[&OLD_ORDER.replace(from, to)], &[OLD_ORDER], &["<order><line/></order>"]);
+        assert!(new.contains("<!-- the buyer -->"), "{new}");
+    }
+}
+
+#[test]
+fn derived_types_groups_and_keys_are_handled() {
+    let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='wide' type='Wide'/><xs:element name='narrow' type='Narrow'/>
+          <xs:element name='bag' maxOccurs='2'><xs:complexType><xs:all><xs:element name='k' type='xs:int'/></xs:all></xs:complexType></xs:element></xs:sequence></xs:complexType>
+          <xs:unique name='once'><xs:selector xpath='bag'/><xs:field xpath='k'/></xs:unique></xs:element>
+        <xs:group name='g'><xs:sequence><xs:element name='a'/><xs:element name='b' minOccurs='0'/></xs:sequence></xs:group>
+        <xs:complexType name='Base'><xs:group ref='g'/></xs:complexType>
+        <xs:complexType name='Wide'><xs:complexContent><xs:extension base='Base'><xs:sequence><xs:element name='c'/></xs:sequence></xs:extension></xs:complexContent></xs:complexType>
+        <xs:complexType name='Narrow'><xs:complexContent><xs:restriction base='Base'><xs:sequence><xs:element name='a'/></xs:sequence></xs:restriction></xs:complexContent></xs:complexType>");
+    let old = "<r><wide><a/><c/></wide><narrow><a/></narrow><bag><k>1</k></bag></r>";
+    for (from, to) in [
+        ("<a/><c/>", "<a/><c/><d/>"),
+        ("<a/><c/>", "<c/>"),
+        ("<a/><c/>", "<a/><c/><a/><c/>"),
+        ("<wide>", "<wide>text"),
+        ("<narrow>", "<narrow x='1'><z/>"),
+        ("<k>1</k>", "<m/>"),
+        ("<k>1</k>", "<m/><m/><k>1</k>"),
+        ("</r>", "<bag><k>1</k></bag></r>"),
+    ] {
+        evolved("s.xsd", &schema, "", &[&old.replace(from, to)], &[old], &[&old.replace("<narrow><a/>", "<narrow>")]);
+    }
+}
+
+#[test]
+fn documents_to_reject_stay_rejected_or_the_conflict_is_named() {
+    let schema = format!("<!ELEMENT E (A|B)*>\n{}", leaves("A B"));
+    for method in ["auto", "illa", "ants"] {
+        evolved("s.dtd", &schema, &format!("--reject bad --method {method}"), &[&sequence("C A")], &[&sequence("B A")], &[&sequence("A C")]);
+    }
+    evolved("s.xsd", ORDER, "--reject bad", &[&OLD_ORDER.replace(">1<", ">25<")], &[OLD_ORDER], &[&OLD_ORDER.replace(">1<", ">20<")]);
+    let scratch = Scratch::new();
+    for (name, text) in [("s.dtd", schema), ("good.xml", sequence("C")), ("bad.xml", sequence("C")), ("fits.xml", sequence("A"))] {
+        scratch.write(name, text);
+    }
+    let ran = scratch.run("evolve --schema s.dtd good.xml --reject bad.xml --reject fits.xml");
+    assert_eq!(ran.status, 1);
+    assert!(ran.stderr.contains("bad.xml:1:4: this must be rejected, but the change that good.xml needs"), "{}", ran.stderr);
+    assert!(ran.stderr.contains("fits.xml: this must be rejected, but the old schema accepts it"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_search_without_budget_says_so_and_is_still_sound() {
+    let scratch = Scratch::new();
+    scratch.write("s.dtd", format!("<!ELEMENT E (A,B)>\n{}", leaves("A B")));
+    let documents = scratch.write_all("d", &[sequence("B C A D"), sequence("A B")]);
+    let ran = scratch.run("evolve --schema s.dtd d --budget 1 -o new.dtd");
+    assert!(ran.status == 0 && ran.stderr.contains("ran out of budget"), "{}", ran.stderr);
+    assert_accepts(&scratch.path("new.dtd"), &documents);
+}
+
+#[test]
+fn another_way_can_be_picked() {
+    let schema = format!("<!ELEMENT E (A,B+)>\n{}", leaves("A B Q"));
+    let ways = ["", "--pick E=2"].map(|flags| evolved("s.dtd", &schema, flags, &[&sequence("A Q B")], &[], &[]));
+    assert!(ways[0].contains("(A,Q?,B+)") && ways[0] != ways[1], "{ways:?}");
+}
+
+#[test]
+fn bytes_and_modules_that_need_no_change_stay_as_they_are() {
+    let scratch = Scratch::new();
+    let main = b"<?xml encoding='ISO-8859-1'?><!-- caf\xE9 -->\n<!ENTITY % m SYSTEM 'sub/m.ent'>%m;\n<!ELEMENT r (a)>\n";
+    scratch.write("in/s.dtd", main);
+    scratch.write("in/sub/m.ent", b"\xEF\xBB\xBF<!ELEMENT a EMPTY>\n");
+    let document = scratch.write("d.xml", "<r><a x=''/></r>");
+    assert_eq!(scratch.run("evolve --schema in/s.dtd d.xml -o in/new.dtd").status, 2, "that would overwrite the module");
+    assert_eq!(scratch.run("evolve --schema in/s.dtd d.xml -o out/s.dtd").status, 0);
+    assert_eq!(std::fs::read(scratch.path("out/s.dtd")).unwrap(), main);
+    assert_eq!(scratch.read("out/sub/m.ent"), "\u{FEFF}<!ELEMENT a EMPTY>\n<!ATTLIST a x CDATA #IMPLIED>\n");
+    assert_accepts(&scratch.path("out/s.dtd"), &[document]);
+    let patch = scratch.run("evolve --schema in/s.dtd d.xml --patch").stdout;
+    let mut apply = std::process::Command::new("patch");
+    assert!(apply.args(["-s", "-p1", "-i"]).arg(scratch.write("p.diff", patch)).current_dir(scratch.path("in")).status().unwrap().success());
+    assert_eq!(scratch.read("in/sub/m.ent"), scratch.read("out/sub/m.ent"));
+}
+
+#[test]
+fn a_log_is_followed_without_the_documents() {
+    let scratch = Scratch::new();
+    let old = "<!ELEMENT vehicle (make, model)>\n<!ATTLIST vehicle year CDATA #REQUIRED>\n<!ELEMENT make (#PCDATA)>\n<!ELEMENT model (#PCDATA)>\n";
+    scratch.write("s.dtd", old);
+    let log = "insert-leaf vehicle make\ninsert-leaf make Toyota\ndelete-leaf make Ford\nadd-attribute vehicle Color CDATA white\n\
+        delete-attribute vehicle year\ninsert-leaf vehicle price\n";
+    scratch.write("edits.log", log);
+    let ran = scratch.run("evolve --schema s.dtd --log edits.log -o new.dtd");
+    assert!(scratch.read("new.dtd").starts_with("<!ELEMENT vehicle (make | model | price)*>"), "{}{}", ran.stderr, scratch.read("new.dtd"));
+    assert_accepts(&scratch.path("new.dtd"), &scratch.write_all("d", &["<vehicle Color='white'><make>Toyota</make><price>1</price><make/></vehicle>"]));
+    assert!(!scratch.read("new.dtd").contains("Toyota"));
+    scratch.write("edits.log", "\ninsert vehicle\n");
+    let ran = scratch.run("evolve --schema s.dtd --log edits.log");
+    assert!(ran.status == 2 && ran.stderr.starts_with("edits.log:2:1: found 'insert vehicle', expected insert-leaf"), "{}", ran.stderr);
+}
