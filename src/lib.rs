@@ -14,14 +14,17 @@
 //! # Ok::<(), schemant::Diagnostic>(())
 //! ```
 
+mod adapt;
 mod automata;
 mod convert;
 mod drawing;
 mod evolve;
 mod grammar;
 mod infer;
+mod instance;
 mod job;
 mod lesson;
+mod mapping;
 mod schema;
 mod search;
 mod session;
@@ -38,20 +41,21 @@ pub use source::{Diagnostic, Severity};
 /// What this package's own binaries need beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod frontend {
+    pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
+    pub use crate::infer::{Learner, Learning};
     pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
+    pub use crate::job::items::{Content, Documents, Item};
     pub use crate::job::library::{Files, Library, Lookup};
     pub use crate::job::loaded::Loaded;
     pub use crate::job::paths::normalize;
+    pub use crate::job::revision::RevisedFile;
     pub use crate::job::validation::Validator;
+    pub use crate::job::{evolution, mappings, repair};
+    pub use crate::mapping::{Comparison, Costs, Relation};
+    pub use crate::search::ants::AntSettings;
+    pub use crate::search::die::DieSettings;
+    pub use crate::search::silla::SillaSettings;
     pub use crate::session::{Session, protocol};
- pub use crate::job::items::{Content, Documents, Item};
- pub use crate::job::evolution;
- pub use crate::job::revision::RevisedFile;
- pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
- pub use crate::search::ants::AntSettings;
- pub use crate::search::die::DieSettings;
- pub use crate::search::silla::SillaSettings;
- pub use crate::infer::{Learner, Learning};
- pub use crate::source::Source;
+    pub use crate::source::Source;
     pub use crate::xml::{Encoding, decode_all};
 }

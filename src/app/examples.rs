@@ -37,8 +37,14 @@ pub const EXAMPLES: &[Example] = &[
         task: Task::Validate,
         files: files!("library": "library.dtd", "classics.xml", "slips.xml"),
     },
-    Example { title: "Address book", blurb: "The data has outgrown its DTD.", task: Task::Evolve, files: files!("contacts": "contacts.dtd", "before.xml", "now.xml") },
-    Example { title: "Ferry timetable",
+    Example {
+        title: "Address book",
+        blurb: "The data has outgrown its DTD.",
+        task: Task::Evolve,
+        files: files!("contacts": "contacts.dtd", "before.xml", "now.xml"),
+    },
+    Example {
+        title: "Ferry timetable",
         blurb: "An XSD in other notations.",
         task: Task::Convert,
         files: files!("timetable": "timetable.xsd"),

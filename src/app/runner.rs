@@ -42,7 +42,7 @@ pub fn run(workspace: Workspace) {
         while matches!(workspace.activity.get_untracked(), Activity::Working(_)) {
             let job = untrack(|| workspace.job());
             let is_empty = job.files.is_empty() && job.settings.task != Some(Task::Learn);
- let reply = if is_empty { None } else { backend::ask(workspace, Query::Run).await };
+            let reply = if is_empty { None } else { backend::ask(workspace, Query::Run).await };
             match reply {
                 _ if job != untrack(|| workspace.job()) => {}
                 Some(Reply::Outcome(outcome)) => {

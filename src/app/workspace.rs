@@ -98,7 +98,9 @@ impl Workspace {
     }
 
     pub fn job(self) -> Job {
-        let ids = |wanted: fn(&Entry) -> bool| self.files.read().iter().filter(|entry| wanted(entry)).map(|entry| entry.id).collect();
+        let ids = |wanted: fn(&Entry) -> bool| {
+            self.files.read().iter().filter(|entry| wanted(entry)).map(|entry| entry.id).collect()
+        };
         Job { files: ids(|_| true), rejected: ids(|entry| entry.must_be_rejected), settings: self.settings.get() }
     }
 
@@ -146,7 +148,7 @@ impl Workspace {
         self.files.update(|files| {
             if let Some(index) = files.iter().position(|entry| entry.id == old) {
                 let must_be_rejected = files[index].must_be_rejected;
- files.splice(index..=index, new.into_iter().map(|file| Entry { must_be_rejected, ..Entry::new(file) }));
+                files.splice(index..=index, new.into_iter().map(|file| Entry { must_be_rejected, ..Entry::new(file) }));
                 BLOBS.with_borrow_mut(|(_, blobs)| blobs.remove(&old));
             }
         });

@@ -21,7 +21,8 @@ impl<S: Clone + Ord> Expr<S> {
             return Ok(None);
         }
         let (ours, theirs) = (Matcher::new(self), Matcher::new(other));
-        let mut pairs: IndexMap<_, Option<(usize, &S)>, rustc_hash::FxBuildHasher> = IndexMap::from_iter([((ours.start(), theirs.start()), None)]);
+        let mut pairs: IndexMap<_, Option<(usize, &S)>, rustc_hash::FxBuildHasher> =
+            IndexMap::from_iter([((ours.start(), theirs.start()), None)]);
         for current in 0..MOST_PAIRS {
             let Some((here, there)) = pairs.get_index(current).map(|pair| pair.0.clone()) else { return Ok(None) };
             let (symbols, may_end) = ours.expected(&here);
@@ -30,7 +31,8 @@ impl<S: Clone + Ord> Expr<S> {
                 return Ok(Some(Vec::from_iter(trail).into_iter().rev().map(|step| step.1.clone()).collect()));
             }
             for symbol in BTreeSet::from_iter(symbols) {
-                let next = (ours.step(&here, |other| other == symbol).0, theirs.step(&there, |other| other == symbol).0);
+                let next =
+                    (ours.step(&here, |other| other == symbol).0, theirs.step(&there, |other| other == symbol).0);
                 pairs.entry(next).or_insert(Some((current, symbol)));
             }
         }
@@ -41,13 +43,18 @@ impl<S: Clone + Ord> Expr<S> {
     /// the product where that would be huge.
     fn is_plainly_within(&self, other: &Self) -> bool {
         use super::{Compositor, Node};
-        let bounds_fit = other.occurs.min <= self.occurs.min && other.occurs.max.is_none_or(|most| self.occurs.max.is_some_and(|max| max <= most));
+        let bounds_fit = other.occurs.min <= self.occurs.min
+            && other.occurs.max.is_none_or(|most| self.occurs.max.is_some_and(|max| max <= most));
         bounds_fit
             && match (&self.node, &other.node) {
                 (Node::Symbol(ours), Node::Symbol(theirs)) => ours == theirs,
                 (Node::Group(compositor, ours), Node::Group(same, theirs)) if compositor == same => {
                     let mut unmatched = ours.iter().peekable();
-                    let is_harmless = |member: &Self| unmatched.next_if(|next| next.is_plainly_within(member)).is_some() || *compositor == Compositor::Choice || member.is_nullable();
+                    let is_harmless = |member: &Self| {
+                        unmatched.next_if(|next| next.is_plainly_within(member)).is_some()
+                            || *compositor == Compositor::Choice
+                            || member.is_nullable()
+                    };
                     theirs.iter().all(is_harmless) && unmatched.peek().is_none()
                 }
                 _ => false,

@@ -95,8 +95,12 @@ impl<S: Clone> Matcher<S> {
         (Progress(kept), matched)
     }
 
-    pub fn accepts(&self, word: &[S]) -> bool where S: PartialEq {
-        let step = |progress, name: &S| Some(self.step(&progress, |symbol| symbol == name).0).filter(|next| next.width() > 0);
+    pub fn accepts(&self, word: &[S]) -> bool
+    where
+        S: PartialEq,
+    {
+        let step =
+            |progress, name: &S| Some(self.step(&progress, |symbol| symbol == name).0).filter(|next| next.width() > 0);
         word.iter().try_fold(self.start(), step).is_some_and(|end| self.expected(&end).1)
     }
 

@@ -1,6 +1,7 @@
 //! Content-model expressions and the automata built from them.
 
 mod build;
+mod cheapest;
 mod components;
 mod determinism;
 mod dfa;
@@ -13,21 +14,21 @@ mod paths;
 mod prefix_tree;
 mod rewrite;
 mod sore;
-mod tokens;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod tokens;
 
 pub use components::components;
 pub use dfa::{Dfa, DfaState};
-pub use inclusion::Undecided;
-pub use paths::Path;
-pub use tokens::Token;
 pub use expr::{Compositor, Expr, Node, Occurs};
 pub use glushkov::Glushkov;
+pub use inclusion::Undecided;
 pub use lower::MOST_PERMUTED;
 pub use matcher::{Matcher, Progress};
+pub use paths::Path;
 pub use prefix_tree::PrefixTree;
 pub use rewrite::NoRewrite;
 pub use sore::single_occurrence;
+pub use tokens::Token;

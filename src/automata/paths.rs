@@ -8,7 +8,11 @@ pub type Path = Vec<usize>;
 impl<S> Expr<S> {
     /// The path of every particle, in the order of [`Expr::visit`].
     pub fn paths(&self) -> Vec<Path> {
-        let inner = self.members().iter().enumerate().flat_map(|(index, member)| member.paths().into_iter().map(move |rest| [vec![index], rest].concat()));
+        let inner = self
+            .members()
+            .iter()
+            .enumerate()
+            .flat_map(|(index, member)| member.paths().into_iter().map(move |rest| [vec![index], rest].concat()));
         std::iter::once(Path::new()).chain(inner).collect()
     }
 

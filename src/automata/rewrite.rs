@@ -25,6 +25,18 @@ impl<S: Clone + Ord> Expr<S> {
         Dfa::new(self).ok_or(NoRewrite::TooLarge)?.to_expr()
     }
 
+    /// The choice of some expressions, without those that another includes, made deterministic.
+    pub fn united(mut options: Vec<Self>, widened: &mut bool) -> Self {
+        for index in (0..options.len()).rev() {
+            if (0..options.len())
+                .any(|other| other != index && options[index].word_outside(&options[other]) == Ok(None))
+            {
+                options.remove(index);
+            }
+        }
+        if options.len() == 1 { options.remove(0) } else { Expr::choice(options) }.made_deterministic(widened)
+    }
+
     /// Itself if it is deterministic, else a rewrite, else a wider expression, which sets `widened`.
     pub fn made_deterministic(&self, widened: &mut bool) -> Self {
         if self.clash().is_none() {

@@ -40,6 +40,10 @@ impl Expr<usize> {
     /// The tokens to insert, delete or replace.
     pub fn distance(&self, other: &Self) -> usize {
         let changes = capture_diff_slices(Algorithm::Myers, &self.tokens(), &other.tokens());
-        changes.iter().filter(|change| change.tag() != DiffTag::Equal).map(|change| change.old_range().len().max(change.new_range().len())).sum()
+        changes
+            .iter()
+            .filter(|change| change.tag() != DiffTag::Equal)
+            .map(|change| change.old_range().len().max(change.new_range().len()))
+            .sum()
     }
 }

@@ -4,12 +4,23 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use schemant::frontend::{AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Tightening};
+use schemant::frontend::{
+    AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Tightening,
+};
 use schemant::{Diagnostic, Format};
 
+use crate::compare::{Diff, Merge};
+use crate::mapping::{MappingCommand, MappingFile};
+use crate::repair::{Repair, Translate};
+
 #[derive(Parser)]
-#[command(version, about = "Infers, validates and converts XML schemas. Nothing is ever fetched from the network.")]
-#[command(after_help = "Exit status: 0 yes, 1 no (a document is invalid or ill-formed), 2 could not run.")]
+#[command(
+    version,
+    about = "Infers, evolves, merges and explains XML schemas. Nothing is ever fetched from the network."
+)]
+#[command(
+    after_help = "Exit status: 0 yes, 1 no (invalid or ill-formed, a breaking change, no solution), 2 could not run."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -44,6 +55,22 @@ pub enum Command {
     #[command(after_help = "Examples:\n  schemant tighten --schema book.dtd docs/ --patch\n  \
         schemant tighten --schema book.xsd docs/ --only prune,bounds -o tight.xsd")]
     Tighten(Tighten),
+    /// Unite schemas into the least one that accepts all their documents
+    #[command(after_help = "Example:\n  schemant merge patients.dtd bills.xsd -o hospital.xsd --mapping hospital.json")]
+    Merge(Merge),
+    /// Decide whether every document of OLD is valid against NEW; exit 1 if not
+    #[command(after_help = "Example:\n  schemant diff v1/book.xsd v2/book.xsd --witnesses broken/")]
+    Diff(Diff),
+    /// Make a document valid with the fewest edits
+    #[command(after_help = "Examples:\n  schemant repair --schema book.dtd draft.xml -o draft.xml\n  \
+        schemant repair --schema book.dtd draft.xml --all --max-cost 3 -o repairs/")]
+    Repair(Repair),
+    /// Carry a document along a mapping, in either direction
+    #[command(after_help = "Example:\n  schemant translate --mapping hospital.json record.xml --to patients.dtd")]
+    Translate(Translate),
+    /// Apply, invert or compose mappings
+    #[command(subcommand)]
+    Mapping(MappingCommand),
 }
 
 #[derive(Args)]
@@ -128,9 +155,8 @@ pub struct Evolve {
     /// Take another of the ways that an earlier run listed for a change
     #[arg(long, value_name = "CHANGE=N", value_parser = pick)]
     pick: Vec<(String, usize)>,
-    /// Also write the mapping from the old schema to the new
-    #[arg(long, value_name = "FILE")]
-    pub mapping: Option<PathBuf>,
+    #[command(flatten)]
+    pub mapping: MappingFile,
     /// Grammars to try for one element
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
     budget: usize,
@@ -239,7 +265,9 @@ fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]
 
 /// People count from 1.
 fn pick(text: &str) -> Result<(String, usize), &'static str> {
-    let parsed = text.rsplit_once('=').and_then(|(key, number)| Some((key.to_owned(), number.parse::<usize>().ok()?.checked_sub(1)?)));
+    let parsed = text
+        .rsplit_once('=')
+        .and_then(|(key, number)| Some((key.to_owned(), number.parse::<usize>().ok()?.checked_sub(1)?)));
     parsed.ok_or("expected the name of a change, =, and a number from 1")
 }
 
@@ -252,7 +280,11 @@ impl Colony {
 
 impl Infer {
     pub fn learning(&self) -> Learning {
-        let silla = SillaSettings { population: self.population, generations: self.generations, weights: std::array::from_fn(|index| self.weights[index]) };
+        let silla = SillaSettings {
+            population: self.population,
+            generations: self.generations,
+            weights: std::array::from_fn(|index| self.weights[index]),
+        };
         let die = DieSettings { sections: self.sections, fixed: self.fixed_after };
         Learning { learner: self.learner, seed: self.colony.seed, ants: self.colony.settings(), silla, die }
     }
@@ -260,7 +292,13 @@ impl Infer {
 
 impl Evolve {
     pub fn options(&self) -> Options {
-        Options { method: self.method, ants: self.colony.settings(), seed: self.colony.seed, budget: self.budget, picks: self.pick.iter().cloned().collect() }
+        Options {
+            method: self.method,
+            ants: self.colony.settings(),
+            seed: self.colony.seed,
+            budget: self.budget,
+            picks: self.pick.iter().cloned().collect(),
+        }
     }
 }
 

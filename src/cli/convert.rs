@@ -6,8 +6,8 @@ use schemant::frontend::evolution::convert_for;
 
 use crate::arguments::Convert;
 use crate::disk;
-use crate::workload::Workload;
 use crate::output::{Failure, Report};
+use crate::workload::Workload;
 
 pub fn run(arguments: &Convert, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;

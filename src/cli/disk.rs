@@ -55,6 +55,11 @@ pub fn load(library: &Library<Disk>, paths: &[PathBuf]) -> Result<Loaded, Failur
     Loaded::new(library, &Vec::from_iter(paths.iter().map(|path| name_of(path)))).map_err(Failure)
 }
 
+/// Each on its own, so that a reference from one never finds a module of another by its name.
+pub fn load_each(paths: &[PathBuf], references: &References) -> Result<Vec<Loaded>, Failure> {
+    paths.chunks(1).map(|path| load(&library(&Inputs::default(), path, references)?, path)).collect()
+}
+
 pub fn read_text(path: &Path) -> Result<Source, Diagnostic> {
     if path.as_os_str() == "-" {
         return frontend::decode_all("<stdin>", std::io::stdin(), Encoding::Detect);

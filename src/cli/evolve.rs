@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use schemant::Diagnostic;
 use schemant::frontend::evolution::{self, Evolution};
+use schemant::frontend::mappings::Mapping;
 use schemant::frontend::{RevisedFile, Tightening};
 use serde_json::json;
 
@@ -17,20 +18,31 @@ pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     let rejects = workload.also(&arguments.reject, report)?;
     let evolution = match &arguments.log {
         Some(log) => evolution::follow_log(&workload.schema, &workload.library, &disk::read_text(log)?),
-        None => evolution::evolve(&workload.schema, &workload.library, &workload.documents(), &workload.over(&rejects), &arguments.options()),
+        None => evolution::evolve(
+            &workload.schema,
+            &workload.library,
+            &workload.documents(),
+            &workload.over(&rejects),
+            &arguments.options(),
+        ),
     };
     let evolution = evolution.map_err(Failure)?;
     workload.finish();
-    //report.deliver_mapping(arguments.mapping.as_deref(), || schemant::frontend::mappings::between(&evolution.revision.original, &evolution.revision.loaded))?;
+    arguments
+        .mapping
+        .write(|costs| Mapping::between(&evolution.revision.original, &evolution.revision.loaded, costs))?;
     Ok(deliver(&evolution, &arguments.destination, report)?)
 }
 
 pub fn tighten(arguments: &Tighten, report: &mut Report) -> Result<(), Failure> {
     let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
-    let wanted = |part| (arguments.only.is_empty() || arguments.only.contains(&part)) && !arguments.skip.contains(&part);
-    let [prune, bounds, group, types, refactor] = [Part::Prune, Part::Bounds, Part::Group, Part::Types, Part::Refactor].map(wanted);
+    let wanted =
+        |part| (arguments.only.is_empty() || arguments.only.contains(&part)) && !arguments.skip.contains(&part);
+    let [prune, bounds, group, types, refactor] =
+        [Part::Prune, Part::Bounds, Part::Group, Part::Types, Part::Refactor].map(wanted);
     let parts = Tightening { prune, bounds, group, types, refactor, rep_min: arguments.rep_min };
-    let evolution = evolution::tighten(&workload.schema, &workload.library, &workload.documents(), parts).map_err(Failure)?;
+    let evolution =
+        evolution::tighten(&workload.schema, &workload.library, &workload.documents(), parts).map_err(Failure)?;
     workload.finish();
     Ok(deliver(&evolution, &arguments.destination, report)?)
 }
@@ -38,7 +50,10 @@ pub fn tighten(arguments: &Tighten, report: &mut Report) -> Result<(), Failure> 
 fn deliver(evolution: &Evolution<'_>, destination: &PatchDestination, report: &mut Report) -> Result<(), Diagnostic> {
     report.set("changes", json!(evolution.changes));
     for change in &evolution.changes {
-        let place = change.evidence.as_ref().map_or(String::new(), |place| format!("{}:{}:{}: ", place.file, place.line, place.column));
+        let place = change
+            .evidence
+            .as_ref()
+            .map_or(String::new(), |place| format!("{}:{}:{}: ", place.file, place.line, place.column));
         report.say(&format!("{place}{}", change.words));
         for (index, way) in change.ways.iter().enumerate().filter(|(index, _)| *index != change.chosen) {
             report.say(&format!("  or, with --pick '{}={}': {way}", change.key, index + 1));
@@ -52,18 +67,30 @@ fn deliver(evolution: &Evolution<'_>, destination: &PatchDestination, report: &m
         (Some(path), true) => output::replace(path, patch.as_bytes()),
         (Some(path), false) => write_beside(path, &files, report),
         (None, _) if report.is_json() => {
-            report.set("files", files.iter().enumerate().filter(|(index, file)| *index == 0 || file.is_changed()).map(|(_, file)| json!(file.after)).collect());
+            report.set(
+                "files",
+                files
+                    .iter()
+                    .enumerate()
+                    .filter(|(index, file)| *index == 0 || file.is_changed())
+                    .map(|(_, file)| json!(file.after))
+                    .collect(),
+            );
             Ok(())
         }
         (None, true) => output::print(patch.as_bytes()),
-        (None, false) if files[1..].iter().any(RevisedFile::is_changed) => Err(Diagnostic::about("", "more than the main file changes; give -o to write the files, or --patch")),
+        (None, false) if files[1..].iter().any(RevisedFile::is_changed) => {
+            Err(Diagnostic::about("", "more than the main file changes; give -o to write the files, or --patch"))
+        }
         (None, false) => output::print(&files.remove(0).after.bytes()),
     }
 }
 
 /// In place if `out` is the schema itself. Elsewhere every module is copied, so that `out` works there.
 fn write_beside(out: &Path, files: &[RevisedFile], report: &mut Report) -> Result<(), Diagnostic> {
-    let is_same = |left: &Path, right: &str| left.canonicalize().is_ok_and(|real| Path::new(right).canonicalize().is_ok_and(|other| other == real));
+    let is_same = |left: &Path, right: &str| {
+        left.canonicalize().is_ok_and(|real| Path::new(right).canonicalize().is_ok_and(|other| other == real))
+    };
     let is_in_place = is_same(out, &files[0].path);
     let mut targets: Vec<(PathBuf, &RevisedFile)> = Vec::new();
     for (index, file) in files.iter().enumerate() {
@@ -72,12 +99,23 @@ fn write_beside(out: &Path, files: &[RevisedFile], report: &mut Report) -> Resul
             _ if is_in_place => PathBuf::from(&file.path),
             _ => out.with_file_name(&file.after.name),
         };
-        let (is_original, is_outside) = (is_same(&target, &file.path), file.after.name.starts_with("../") || file.after.name.starts_with('/'));
+        let (is_original, is_outside) =
+            (is_same(&target, &file.path), file.after.name.starts_with("../") || file.after.name.starts_with('/'));
         if !is_in_place && (is_original || is_outside) && file.is_changed() {
-            let advice = format!("give -o {} to patch the schema in place, or an OUT in another folder, or --patch", files[0].path);
-            return Err(Diagnostic::about(&file.path, format!("this module changes too, and cannot be written beside OUT; {advice}")));
+            let advice = format!(
+                "give -o {} to patch the schema in place, or an OUT in another folder, or --patch",
+                files[0].path
+            );
+            return Err(Diagnostic::about(
+                &file.path,
+                format!("this module changes too, and cannot be written beside OUT; {advice}"),
+            ));
         } else if is_outside && !is_in_place && !is_original {
-            report.tell([Diagnostic::about(&file.path, "this module lies outside the schema's folder, and is not copied").into_warning()]);
+            report.tell([Diagnostic::about(
+                &file.path,
+                "this module lies outside the schema's folder, and is not copied",
+            )
+            .into_warning()]);
         } else if file.is_changed() || !is_original {
             targets.push((target, file));
         }

@@ -15,7 +15,8 @@ use crate::progress::Progress;
 pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;
     let path = arguments.destination.path();
-    let (mut inputs, rejects) = (Inputs::gather(&arguments.paths, path)?, Inputs::gather(&arguments.reject, None)?.items(report));
+    let (mut inputs, rejects) =
+        (Inputs::gather(&arguments.paths, path)?, Inputs::gather(&arguments.reject, None)?.items(report));
     inputs.files.retain(|input| !rejects.iter().any(|reject| reject.name == input.name));
     let library = disk::library(&inputs, &[], &arguments.references)?;
     let progress = Progress::over(&inputs);

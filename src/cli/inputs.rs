@@ -119,7 +119,8 @@ impl Inputs {
         for input in &self.files {
             input.each_document(&Progress::hidden(), &mut |name, content| {
                 let item = match input.path.as_ref().filter(|_| name == input.name && input.size > 0) {
-                    Some(path) => content.map(|_| Item::new(0, name.to_owned(), Encoding::Detect, OnDisk(path.clone(), input.size))),
+                    Some(path) => content
+                        .map(|_| Item::new(0, name.to_owned(), Encoding::Detect, OnDisk(path.clone(), input.size))),
                     None => content.and_then(|content| hold(name, content, room)).map(|bytes| {
                         room -= bytes.len() as u64;
                         Item::new(0, name.to_owned(), Encoding::Detect, bytes)

@@ -1,13 +1,16 @@
 //! The `schemant` command.
 
 mod arguments;
+mod compare;
 mod convert;
 mod disk;
 mod evolve;
 mod infer;
 mod inputs;
+mod mapping;
 mod output;
 mod progress;
+mod repair;
 mod validate;
 mod workload;
 
@@ -25,6 +28,11 @@ fn main() -> ExitCode {
         Command::Validate(arguments) => validate::run(&arguments, &mut report),
         Command::Evolve(arguments) => evolve::evolve(&arguments, &mut report),
         Command::Tighten(arguments) => evolve::tighten(&arguments, &mut report),
+        Command::Merge(arguments) => compare::merge(&arguments, &mut report),
+        Command::Diff(arguments) => compare::diff(&arguments, &mut report),
+        Command::Repair(arguments) => repair::repair(&arguments, &mut report),
+        Command::Translate(arguments) => repair::translate(&arguments, &mut report),
+        Command::Mapping(command) => mapping::run(&command, &mut report),
         Command::Convert(arguments) => convert::run(&arguments, &mut report),
     };
     report.finish(ran)

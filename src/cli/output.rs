@@ -25,6 +25,12 @@ impl From<Diagnostic> for Failure {
     }
 }
 
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(problems: Vec<Diagnostic>) -> Self {
+        Self(problems)
+    }
+}
+
 impl Report {
     pub fn new(json: bool) -> Self {
         Self { json: json.then(Map::new), diagnostics: Vec::new(), has_errors: false }
@@ -61,6 +67,16 @@ impl Report {
         if let Some(object) = &mut self.json {
             object.insert(key.to_owned(), value);
         }
+    }
+
+    /// The answer is no, though nothing went wrong.
+    pub fn answer_no(&mut self) {
+        self.has_errors = true;
+    }
+
+    /// The result as text, which JSON has in its own form.
+    pub fn print(&self, text: &str) -> Result<(), Diagnostic> {
+        if self.is_json() { Ok(()) } else { print(text.as_bytes()) }
     }
 
     pub fn is_json(&self) -> bool {

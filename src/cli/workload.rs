@@ -20,10 +20,16 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub fn gather(paths: &[PathBuf], schema: &[PathBuf], references: &References, report: &mut Report) -> Result<Self, Failure> {
+    pub fn gather(
+        paths: &[PathBuf],
+        schema: &[PathBuf],
+        references: &References,
+        report: &mut Report,
+    ) -> Result<Self, Failure> {
         let inputs = Inputs::gather(paths, None)?;
         let library = disk::library(&inputs, schema, references)?;
-        let (schema, items, progress) = (disk::load(&library, schema)?, inputs.items(report), Arc::new(Progress::over(&inputs)));
+        let (schema, items, progress) =
+            (disk::load(&library, schema)?, inputs.items(report), Arc::new(Progress::over(&inputs)));
         if items.is_empty() && !paths.is_empty() {
             return Err(schemant::Diagnostic::about("", "there is no XML document among these paths").into());
         }

@@ -11,6 +11,8 @@ use crate::schema::{
 use crate::syntax::naming::Prefixes;
 use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE, chars};
 
+pub const ONE_MODEL: &str = "a DTD gives a name one model, so everywhere it allows the content of every";
+
 struct Flattener<'a> {
     from: &'a Schema,
     to: Schema,
@@ -105,7 +107,7 @@ impl<'a> Flattener<'a> {
     fn content(&mut self, element: &Element, types: &[TypeId], is_nillable: bool) -> Content {
         let from = self.from;
         let texts = Vec::from_iter(types.iter().filter_map(|&id| from.text_type_of(id)));
-        if texts.iter().any(|&text| !accepts_any_text(from, text)) {
+        if texts.iter().any(|&text| !from.accepts_any_text(text)) {
             self.lose("a DTD has no datatypes, so any text is allowed in", element);
         }
         if types.iter().filter_map(|&id| from.model_of(id)).any(Model::has_wildcard) {
@@ -126,22 +128,22 @@ impl<'a> Flattener<'a> {
             }
         }
         if models.len() > 1 {
-            self.lose("a DTD gives a name one model, so everywhere it allows the content of every", element);
+            self.lose(ONE_MODEL, element);
         }
         let is_mixed = |&id: &TypeId| {
             matches!(from[id].complex().map(|complex| &complex.content), Some(Content::Children { mixed: true, .. }))
         };
         let mixed = !texts.is_empty() || types.iter().any(is_mixed);
-        let united = if models.len() == 1 { models.remove(0) } else { Expr::choice(models) };
+        let mut widened = false;
+        let united = if models.len() == 1 || mixed { Expr::choice(models) } else { Expr::united(models, &mut widened) };
         if united.symbols().is_empty() {
             let allows_layout = types.iter().any(|&id| from.model_of(id).is_some());
             return if mixed || allows_layout { Content::Text(TypeId::STRING) } else { Content::Empty };
         }
-        let mut widened = false;
         let model = if mixed {
             let names = IndexSet::<_>::from_iter(united.symbols()).into_iter().map(|&id| Expr::symbol(id));
             let free = Expr::choice(names).repeated(crate::automata::Occurs::STAR);
-            widened = free != united;
+            widened = free.word_outside(&united) != Ok(None);
             free
         } else {
             let united = if is_nillable { united.optional() } else { united };
@@ -167,7 +169,10 @@ impl<'a> Flattener<'a> {
     fn attributes(&mut self, element: &Element, types: &[TypeId]) -> Vec<Attribute> {
         let from = self.from;
         if types.iter().any(|&id| from[id].complex().is_some_and(|complex| complex.any_attribute.is_some())) {
-            self.lose("a DTD has no attribute wildcards; example documents (--examples) would declare those in use on", element);
+            self.lose(
+                "a DTD has no attribute wildcards; example documents (--examples) would declare those in use on",
+                element,
+            );
         }
         let mut by_name: IndexMap<&Name, Vec<&Attribute>> = IndexMap::new();
         for attribute in types.iter().flat_map(|&id| from.attributes_of(id)) {
@@ -228,7 +233,7 @@ impl<'a> Flattener<'a> {
             .reduce(|left, right| if left == right { left } else { TypeId::STRING })
             .unwrap_or(TypeId::STRING);
         if let Some(narrower) =
-            uses.iter().find(|attribute| attribute.type_id != chosen && !accepts_any_text(from, attribute.type_id))
+            uses.iter().find(|attribute| attribute.type_id != chosen && !from.accepts_any_text(attribute.type_id))
         {
             let is_link = root(narrower).is_some_and(ids::is_link) && !self.keeps_ids;
             let kind = if is_link { ids::LOSS } else { "a DTD has few attribute types, so more values are allowed in" };
@@ -265,13 +270,4 @@ impl<'a> Flattener<'a> {
             }
         }
     }
-}
-
-fn accepts_any_text(schema: &Schema, id: TypeId) -> bool {
-    let (root, steps) = schema.unrestricted(id);
-    steps.iter().all(|facets| facets.is_empty())
-        && matches!(
-            root.builtin(),
-            Some(Builtin::String | Builtin::NormalizedString | Builtin::Token | Builtin::AnySimpleType)
-        )
 }

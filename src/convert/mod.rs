@@ -9,7 +9,8 @@ mod losses;
 mod namespaced;
 mod relaxng;
 
-pub use literal::to_literal;
+pub use ids::keep_compatible as keep_ids_compatible;
+pub use literal::{ONE_MODEL, to_literal};
 pub use losses::Losses;
 pub use namespaced::to_namespaced;
 

@@ -5,7 +5,6 @@ use indexmap::IndexMap;
 use super::{Drawing, DrawnEdge, DrawnState};
 use crate::automata::Dfa;
 
-
 /// Edges between the same two states are drawn as one.
 pub fn draw_dfa<S: Display>(dfa: &Dfa<S>) -> Drawing {
     let mut labels: IndexMap<(usize, usize), Vec<String>> = IndexMap::new();

@@ -10,7 +10,8 @@ const MOST_EDGES: usize = 90;
 impl Drawing {
     /// Shows the states nearest the start. Edges into the rest lead to one folded state.
     pub fn folded(states: Vec<DrawnState>, edges: Vec<DrawnEdge>) -> Self {
-        let (mut shown, mut kept, mut hidden): (IndexSet<usize>, Vec<DrawnEdge>, Vec<DrawnEdge>) = (states.iter().take(1).map(|start| start.id).collect(), Vec::new(), Vec::new());
+        let (mut shown, mut kept, mut hidden): (IndexSet<usize>, Vec<DrawnEdge>, Vec<DrawnEdge>) =
+            (states.iter().take(1).map(|start| start.id).collect(), Vec::new(), Vec::new());
         for index in 0.. {
             let Some(&from) = shown.get_index(index) else { break };
             for edge in edges.iter().filter(|edge| edge.from == from) {
@@ -25,7 +26,9 @@ impl Drawing {
             }
         }
         let rest = states.iter().map(|state| state.id + 1).max().unwrap_or(0) + 1_000_000;
-        let stubs = Vec::from_iter(hidden.iter().map(|edge| DrawnState { look: Look::Folded, ..DrawnState::new(rest + edge.from, false) }));
+        let stubs = Vec::from_iter(
+            hidden.iter().map(|edge| DrawnState { look: Look::Folded, ..DrawnState::new(rest + edge.from, false) }),
+        );
         kept.extend(hidden.into_iter().map(|edge| DrawnEdge { to: rest + edge.from, look: Look::Folded, ..edge }));
         Self::laid_out(states.into_iter().filter(|state| shown.contains(&state.id)).chain(stubs).collect(), kept)
     }

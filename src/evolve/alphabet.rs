@@ -13,10 +13,13 @@ pub struct Alphabet {
 impl Alphabet {
     pub fn add(&mut self, schema: &Schema, term: &Term) -> usize {
         let name = |term: &Term| term.element().map(|id| &schema[id].name);
-        self.terms.iter().position(|known| known == term || (name(term).is_some() && name(known) == name(term))).unwrap_or_else(|| {
-            self.terms.push(term.clone());
-            self.terms.len() - 1
-        })
+        self.terms
+            .iter()
+            .position(|known| known == term || (name(term).is_some() && name(known) == name(term)))
+            .unwrap_or_else(|| {
+                self.terms.push(term.clone());
+                self.terms.len() - 1
+            })
     }
 
     pub fn number(&mut self, schema: &Schema, model: &Model) -> Expr<usize> {
@@ -27,7 +30,11 @@ impl Alphabet {
     pub fn find(&self, schema: &Schema, substitutions: &Substitutions, name: &Name) -> Option<usize> {
         let position = |test: &dyn Fn(&Term) -> bool| self.terms.iter().position(test);
         position(&|term| term.element().is_some_and(|id| schema[id].name == *name))
-            .or_else(|| position(&|term| term.element().is_some_and(|head| substitutions.of(head).any(|id| schema[id].name == *name))))
+            .or_else(|| {
+                position(&|term| {
+                    term.element().is_some_and(|head| substitutions.of(head).any(|id| schema[id].name == *name))
+                })
+            })
             .or_else(|| position(&|term| matches!(term, Term::Any(any) if any.namespaces.contains(&name.namespace))))
     }
 
@@ -42,7 +49,10 @@ impl Alphabet {
     }
 
     pub fn labels(&self, schema: &Schema) -> Vec<String> {
-        self.terms.iter().map(|term| term.element().map_or("any".to_owned(), |id| schema[id].name.to_string())).collect()
+        self.terms
+            .iter()
+            .map(|term| term.element().map_or("any".to_owned(), |id| schema[id].name.to_string()))
+            .collect()
     }
 
     pub fn spell(&self, schema: &Schema, numbered: &Expr<usize>) -> String {

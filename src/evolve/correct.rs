@@ -22,8 +22,21 @@ pub(super) struct Corrector<'a> {
 }
 
 /// `broken_keys` holds each identity constraint that a document breaks, with the error.
-pub fn correct(compiled: &Compiled, survey: &Survey, rejects: &Survey, broken_keys: &BTreeMap<Name, Diagnostic>, options: &Options) -> Plan {
-    let mut corrector = Corrector { compiled, survey, rejects, options, plan: Plan::new(&compiled.schema), new_elements: BTreeMap::new() };
+pub fn correct(
+    compiled: &Compiled,
+    survey: &Survey,
+    rejects: &Survey,
+    broken_keys: &BTreeMap<Name, Diagnostic>,
+    options: &Options,
+) -> Plan {
+    let mut corrector = Corrector {
+        compiled,
+        survey,
+        rejects,
+        options,
+        plan: Plan::new(&compiled.schema),
+        new_elements: BTreeMap::new(),
+    };
     corrector.declare_new_elements();
     for (subject, seen) in &survey.subjects {
         let &Subject::Declared(element, type_id) = subject else { continue };
@@ -55,15 +68,28 @@ impl<'a> Corrector<'a> {
     fn correct_typing(&mut self, target: Target, seen: &Seen) -> bool {
         let (schema, name) = (&self.compiled.schema, self.label(target));
         if seen.nil.is_some() && !schema[target.0].nillable {
-            self.plan.propose(target, Action::AllowNil, self.change(format!("{name}@nil"), format!("<{name}> may now be nil."), seen.nil));
+            self.plan.propose(
+                target,
+                Action::AllowNil,
+                self.change(format!("{name}@nil"), format!("<{name}> may now be nil."), seen.nil),
+            );
         }
-        let has_abstract_type = schema[target.1].complex().is_some_and(|complex| complex.is_abstract) && seen.unknown_types.is_empty();
+        let has_abstract_type =
+            schema[target.1].complex().is_some_and(|complex| complex.is_abstract) && seen.unknown_types.is_empty();
         if schema[target.0].is_abstract || has_abstract_type {
-            self.plan.propose(target, Action::AllowDirectUse, self.change(format!("{name}@abstract"), format!("<{name}> is no longer abstract."), seen.first));
+            self.plan.propose(
+                target,
+                Action::AllowDirectUse,
+                self.change(format!("{name}@abstract"), format!("<{name}> is no longer abstract."), seen.first),
+            );
         }
         for (type_name, &spot) in &seen.unknown_types {
             let words = format!("<{name}> may now have the new type '{type_name}'.");
-            self.plan.propose(target, Action::DeriveType(type_name.clone()), self.change(format!("{name}@type"), words, Some(spot)));
+            self.plan.propose(
+                target,
+                Action::DeriveType(type_name.clone()),
+                self.change(format!("{name}@type"), words, Some(spot)),
+            );
         }
         !seen.unknown_types.is_empty() && schema[target.1].name.is_some()
     }
@@ -74,9 +100,16 @@ impl<'a> Corrector<'a> {
         for (id, element) in self.compiled.schema.element_ids().zip(&self.compiled.schema.elements) {
             for constraint in &element.constraints {
                 let key = if let ConstraintKind::KeyRef(key) = &constraint.kind { broken.get(key) } else { None };
-                if let Some((error, span)) = broken.get(&constraint.name).or(key).zip(constraint.span).filter(|(_, span)| dropped.insert(*span)) {
-                    let words = format!("The constraint '{}' is removed, since the documents do not keep it.", constraint.name);
-                    self.plan.propose((id, element.type_id), Action::RemoveConstraint(span), Change::new(&constraint.name, words, Some(error.clone().into_warning())));
+                if let Some((error, span)) =
+                    broken.get(&constraint.name).or(key).zip(constraint.span).filter(|(_, span)| dropped.insert(*span))
+                {
+                    let words =
+                        format!("The constraint '{}' is removed, since the documents do not keep it.", constraint.name);
+                    self.plan.propose(
+                        (id, element.type_id),
+                        Action::RemoveConstraint(span),
+                        Change::new(&constraint.name, words, Some(error.clone().into_warning())),
+                    );
                 }
             }
         }

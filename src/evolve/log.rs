@@ -23,7 +23,8 @@ struct Follower<'a> {
 
 /// The error is the first line that cannot be followed.
 pub fn follow_log(compiled: &Compiled, log: &Source) -> Result<Plan, Diagnostic> {
-    let mut follower = Follower { compiled, plan: Plan::new(&compiled.schema), touched: IndexMap::new(), place: log.error(0, "") };
+    let mut follower =
+        Follower { compiled, plan: Plan::new(&compiled.schema), touched: IndexMap::new(), place: log.error(0, "") };
     for (number, line) in (1..).zip(log.text.lines()) {
         let words = Vec::from_iter(line.split_ascii_whitespace());
         follower.place = Diagnostic { line: number, column: 1, ..follower.place }.into_warning();
@@ -32,18 +33,27 @@ pub fn follow_log(compiled: &Compiled, log: &Source) -> Result<Plan, Diagnostic>
             [first, ..] if first.starts_with('#') => Ok(()),
             ["insert-leaf", parent, _, ..] => follower.insert(parent, &words[2..].join(" ")),
             ["delete-leaf", parent, _, ..] => follower.delete(parent, &words[2..].join(" ")),
-            ["add-attribute", element, name, kind, ..] => follower.add_attribute(element, name, kind, words[4..].join(" ").trim_matches('"')),
+            ["add-attribute", element, name, kind, ..] => {
+                follower.add_attribute(element, name, kind, words[4..].join(" ").trim_matches('"'))
+            }
             ["delete-attribute", element, name] => follower.delete_attribute(element, name),
             _ => Err(format!("found '{}', expected {FORMS}", excerpt(line.trim()))),
         };
-        followed.map_err(|message| Diagnostic { message, severity: crate::Severity::Error, ..follower.place.clone() })?;
+        followed.map_err(|message| Diagnostic {
+            message,
+            severity: crate::Severity::Error,
+            ..follower.place.clone()
+        })?;
     }
     Ok(follower.finish())
 }
 
 impl Follower<'_> {
     fn find(&self, name: &str) -> Option<ElementId> {
-        self.plan.draft.element_ids().find(|&id| self.plan.draft[id].name.local == name && !self.plan.draft[id].is_abstract)
+        self.plan
+            .draft
+            .element_ids()
+            .find(|&id| self.plan.draft[id].name.local == name && !self.plan.draft[id].is_abstract)
     }
 
     fn require(&self, name: &str) -> Result<ElementId, String> {
@@ -59,8 +69,11 @@ impl Follower<'_> {
     /// text, an undeclared name is text, as in its example; `<name>` says otherwise.
     fn leaf_name<'l>(&mut self, parent: ElementId, leaf: &'l str) -> Result<Option<&'l str>, String> {
         let holds_only_text = matches!(self.complex(parent)?.content, Content::Text(_));
-        let tagged = leaf.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).map(|name| name.trim_end_matches('/'));
-        Ok(tagged.or((!holds_only_text || self.find(leaf).is_some()).then_some(leaf)).filter(|name| chars::is_qname(name)))
+        let tagged =
+            leaf.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).map(|name| name.trim_end_matches('/'));
+        Ok(tagged
+            .or((!holds_only_text || self.find(leaf).is_some()).then_some(leaf))
+            .filter(|name| chars::is_qname(name)))
     }
 
     /// The log does not say where among the children, so their order and number are given up.
@@ -69,7 +82,10 @@ impl Follower<'_> {
         let content = &mut self.complex(id)?.content;
         if !matches!(content, Content::Children { model, .. } if model.has_wildcard()) {
             let mixed = adds_text || matches!(content, Content::Text(_) | Content::Children { mixed: true, .. });
-            let model = Expr { occurs: Occurs::STAR, ..Expr::group(Compositor::Choice, children.iter().map(|&id| Expr::symbol(Term::Element(id))).collect()) };
+            let model = Expr {
+                occurs: Occurs::STAR,
+                ..Expr::group(Compositor::Choice, children.iter().map(|&id| Expr::symbol(Term::Element(id))).collect())
+            };
             *content = match children.is_empty() {
                 true if mixed => Content::Text(TypeId::STRING),
                 true => Content::Empty,
@@ -86,8 +102,12 @@ impl Follower<'_> {
         let child = match self.find(name) {
             Some(known) => self.degenerate(known, None, true).map(|()| known)?,
             None => {
-                let type_id = self.plan.draft.add_type(None, Definition::Complex(ComplexType::new(Content::Text(TypeId::STRING))));
-                let id = self.plan.draft.add_element(Element { global: true, ..Element::new(Name::new("", name), type_id) });
+                let type_id = self
+                    .plan
+                    .draft
+                    .add_type(None, Definition::Complex(ComplexType::new(Content::Text(TypeId::STRING))));
+                let id =
+                    self.plan.draft.add_element(Element { global: true, ..Element::new(Name::new("", name), type_id) });
                 self.touched.insert(id, self.place.clone());
                 id
             }
@@ -102,7 +122,11 @@ impl Follower<'_> {
 
     fn propose(&mut self, id: ElementId, name: &str, action: Action, words: &str) {
         let element = &self.plan.draft[id];
-        let change = Change::new(format!("{}@{name}", element.name), format!("<{}> {words} '{name}'.", element.name), Some(self.place.clone()));
+        let change = Change::new(
+            format!("{}@{name}", element.name),
+            format!("<{}> {words} '{name}'.", element.name),
+            Some(self.place.clone()),
+        );
         if element.span.is_some() && !self.plan.proposals.iter().any(|earlier| earlier.change.words == change.words) {
             self.plan.propose((id, element.type_id), action, change);
         }
@@ -110,8 +134,12 @@ impl Follower<'_> {
 
     fn add_attribute(&mut self, element: &str, name: &str, kind: &str, value: &str) -> Result<(), String> {
         let id = self.require(element)?;
-        let builtin = Builtin::from_name(kind).filter(|builtin| builtin.is_in_dtd()).or((kind == "CDATA").then_some(Builtin::String));
-        let builtin = builtin.ok_or_else(|| format!("found the type '{}', expected CDATA, ID, IDREF, NMTOKEN or the like", excerpt(kind)))?;
+        let builtin = Builtin::from_name(kind)
+            .filter(|builtin| builtin.is_in_dtd())
+            .or((kind == "CDATA").then_some(Builtin::String));
+        let builtin = builtin.ok_or_else(|| {
+            format!("found the type '{}', expected CDATA, ID, IDREF, NMTOKEN or the like", excerpt(kind))
+        })?;
         if !chars::is_qname(name) || !self.compiled.accepts_value(builtin.into(), value) {
             return Err(format!("{}=\"{}\" is not an attribute of the type {kind}", excerpt(name), excerpt(value)));
         }
@@ -128,15 +156,26 @@ impl Follower<'_> {
         }
         if !self.compiled.accepts_value(old.type_id, value) {
             let is_listed = !self.plan.draft.enumeration_of(old.type_id).is_empty() && chars::is_nmtoken(value);
-            let retyping = if is_listed { Retyping::Enumerate(vec![value.to_owned()]) } else { Retyping::Builtin(Builtin::String) };
-            self.propose(id, name, Action::Retype(Some(index), retyping), &format!("may now have \"{}\" as", excerpt(value)));
+            let retyping = if is_listed {
+                Retyping::Enumerate(vec![value.to_owned()])
+            } else {
+                Retyping::Builtin(Builtin::String)
+            };
+            self.propose(
+                id,
+                name,
+                Action::Retype(Some(index), retyping),
+                &format!("may now have \"{}\" as", excerpt(value)),
+            );
         }
         Ok(())
     }
 
     fn delete_attribute(&mut self, element: &str, name: &str) -> Result<(), String> {
         let id = self.require(element)?;
-        if let Some(index) = self.complex(id)?.attributes.iter().position(|attribute| attribute.name.local == name && attribute.required) {
+        if let Some(index) =
+            self.complex(id)?.attributes.iter().position(|attribute| attribute.name.local == name && attribute.required)
+        {
             self.propose(id, name, Action::SetRequired(index, false), "may now omit the attribute");
         }
         Ok(())
@@ -145,15 +184,27 @@ impl Follower<'_> {
     fn finish(mut self) -> Plan {
         for (id, place) in std::mem::take(&mut self.touched) {
             let (draft, old) = (&self.plan.draft, &self.compiled.schema);
-            let Some(content) = draft[draft[id].type_id].complex().map(|complex| complex.content.clone()) else { continue };
-            let (name, type_id, spec) = (draft[id].name.clone(), draft[id].type_id, content_spec(draft, &content, &mut false));
-            let before = draft[id].span.and_then(|_| old[type_id].complex()).map(|complex| content_spec(old, &complex.content, &mut false));
+            let Some(content) = draft[draft[id].type_id].complex().map(|complex| complex.content.clone()) else {
+                continue;
+            };
+            let (name, type_id, spec) =
+                (draft[id].name.clone(), draft[id].type_id, content_spec(draft, &content, &mut false));
+            let before = draft[id]
+                .span
+                .and_then(|_| old[type_id].complex())
+                .map(|complex| content_spec(old, &complex.content, &mut false));
             let children = listing(draft.children_of(type_id).map(|child| format!("<{}>", draft[child].name)), "and");
             let (action, words) = match before {
                 None => (Action::Declare, format!("<{name}> is new, and is declared.")),
                 Some(before) if before == spec => continue,
                 Some(_) if children.is_empty() => (Action::SetContent(content), format!("<{name}> may now hold text.")),
-                Some(_) => (Action::SetContent(content), format!("<{name}> may now hold {}{children} in any order and number.", if spec.contains('#') { "text and " } else { "" })),
+                Some(_) => (
+                    Action::SetContent(content),
+                    format!(
+                        "<{name}> may now hold {}{children} in any order and number.",
+                        if spec.contains('#') { "text and " } else { "" }
+                    ),
+                ),
             };
             self.plan.propose((id, type_id), action, Change::new(name, words, Some(place)));
         }

@@ -49,7 +49,13 @@ pub const DEFAULT_BUDGET: usize = 2_000;
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, ants: AntSettings::default(), seed: 0, budget: DEFAULT_BUDGET, picks: BTreeMap::new() }
+        Self {
+            method: Method::Auto,
+            ants: AntSettings::default(),
+            seed: 0,
+            budget: DEFAULT_BUDGET,
+            picks: BTreeMap::new(),
+        }
     }
 }
 
@@ -89,7 +95,11 @@ impl Plan {
     }
 
     fn propose(&mut self, (element, type_id): Target, action: Action, change: Change) {
-        self.proposals.push(Proposal { change, amendments: vec![Amendment { element, type_id, action, narrows: false }], problem: None });
+        self.proposals.push(Proposal {
+            change,
+            amendments: vec![Amendment { element, type_id, action, narrows: false }],
+            problem: None,
+        });
     }
 }
 

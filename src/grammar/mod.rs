@@ -6,7 +6,7 @@
 mod parser;
 mod table;
 
-pub use parser::{Action, Configuration, Stuck};
+pub use parser::{Action, Stuck};
 pub use table::Table;
 
 use crate::automata::{Compositor, Expr, Node};
@@ -65,7 +65,8 @@ impl Grammar {
         let particle = self.particles;
         self.particles += 1;
         let is_unordered = matches!(expr.node, Node::Group(Compositor::All, _));
-        let (is_optional, repeats) = (expr.occurs.min == 0 || (is_unordered && expr.is_nullable()), expr.occurs.repeats() || is_unordered);
+        let (is_optional, repeats) =
+            (expr.occurs.min == 0 || (is_unordered && expr.is_nullable()), expr.occurs.repeats() || is_unordered);
         if let (Node::Symbol(name), false) = (&expr.node, is_optional || repeats || is_root) {
             return Symbol::Terminal(*name, particle);
         }
@@ -73,14 +74,24 @@ impl Grammar {
         let tail = repeats.then(|| if is_optional { head } else { self.fresh(particle, true) });
         let rounds = match &expr.node {
             Node::Symbol(name) => vec![vec![Symbol::Terminal(*name, particle)]],
-            Node::Group(Compositor::Sequence, members) => vec![members.iter().map(|member| self.add(member, false)).collect()],
+            Node::Group(Compositor::Sequence, members) => {
+                vec![members.iter().map(|member| self.add(member, false)).collect()]
+            }
             Node::Group(_, members) => members.iter().map(|member| vec![self.add(member, false)]).collect(),
         };
         for head in std::iter::once(head).chain(tail.filter(|&tail| tail != head)) {
-            let round = |round: &Vec<Symbol>| Rule { head, body: round.iter().copied().chain(tail.map(Symbol::Nonterminal)).collect(), is_round: true };
+            let round = |round: &Vec<Symbol>| Rule {
+                head,
+                body: round.iter().copied().chain(tail.map(Symbol::Nonterminal)).collect(),
+                is_round: true,
+            };
             self.rules.extend(rounds.iter().map(round));
         }
-        self.rules.extend(tail.or(is_optional.then_some(head)).map(|head| Rule { head, body: Vec::new(), is_round: false }));
+        self.rules.extend(tail.or(is_optional.then_some(head)).map(|head| Rule {
+            head,
+            body: Vec::new(),
+            is_round: false,
+        }));
         Symbol::Nonterminal(head)
     }
 }
@@ -100,7 +111,11 @@ mod tests {
             let is_deterministic = model.clash().is_none();
             assert!(is_deterministic || table.has_conflict(), "{model}");
             for letters in words(4).into_iter().filter(|_| is_deterministic) {
-                assert_eq!(table.parse(&word(&String::from_iter(&letters))).is_ok(), matches(&model, &letters), "{model} on {letters:?}");
+                assert_eq!(
+                    table.parse(&word(&String::from_iter(&letters))).is_ok(),
+                    matches(&model, &letters),
+                    "{model} on {letters:?}"
+                );
             }
         }
     }
@@ -108,7 +123,8 @@ mod tests {
     #[test]
     fn first_and_follow_are_the_textbook_sets() {
         let table = Table::new(Grammar::new(&numbered(&parse("(a,b*,c?)"))));
-        let sets = |sets: &[fixedbitset::FixedBitSet]| Vec::from_iter(sets.iter().map(|set| Vec::from_iter(set.ones())));
+        let sets =
+            |sets: &[fixedbitset::FixedBitSet]| Vec::from_iter(sets.iter().map(|set| Vec::from_iter(set.ones())));
         assert_eq!(sets(&table.first), [vec![0], vec![1], vec![2]]);
         assert_eq!(sets(&table.follow), [vec![table.end], vec![2, table.end], vec![table.end]]);
         assert_eq!(table.nullable, [false, true, true]);

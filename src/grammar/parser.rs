@@ -41,7 +41,9 @@ impl Table {
             let action = match (stack.last(), next) {
                 (None, Some(next)) if next == self.end => Action::Accept,
                 (Some(&Symbol::Terminal(name, particle)), Some(next)) if name == next => Action::Match { particle },
-                (Some(&Symbol::Nonterminal(top)), Some(next)) => self.cell(top, next).next().map_or(Action::Fail, |rule| Action::Expand { rule }),
+                (Some(&Symbol::Nonterminal(top)), Some(next)) => {
+                    self.cell(top, next).next().map_or(Action::Fail, |rule| Action::Expand { rule })
+                }
                 _ => Action::Fail,
             };
             observe(Configuration { stack: &stack, read: stuck.read, action });
@@ -66,13 +68,18 @@ impl Table {
                     let Rule { head, is_round, .. } = self.grammar.rules[rule];
                     (self.grammar.nonterminals[head].particle, is_round, self.grammar.loops(rule))
                 }
-                Action::Match { particle } if self.grammar.nonterminals.binary_search_by_key(&particle, |own| own.particle).is_err() => (particle, true, false),
+                Action::Match { particle }
+                    if self.grammar.nonterminals.binary_search_by_key(&particle, |own| own.particle).is_err() =>
+                {
+                    (particle, true, false)
+                }
                 _ => return,
             };
             counts[particle] += u32::from(has_round);
             if !goes_on {
                 let count = std::mem::take(&mut counts[particle]);
-                bounds[particle] = Some(bounds[particle].map_or((count, count), |(least, most)| (least.min(count), most.max(count))));
+                bounds[particle] =
+                    Some(bounds[particle].map_or((count, count), |(least, most)| (least.min(count), most.max(count))));
             }
         };
         words.into_iter().for_each(|word| _ = self.parse_observed(word, &mut observe));

@@ -17,10 +17,15 @@ pub struct Table {
 
 impl Table {
     pub fn new(grammar: Grammar) -> Self {
-        let terminals = grammar.rules.iter().flat_map(|rule| &rule.body).filter_map(|symbol| if let Symbol::Terminal(name, _) = symbol { Some(name + 1) } else { None });
+        let terminals = grammar
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.body)
+            .filter_map(|symbol| if let Symbol::Terminal(name, _) = symbol { Some(name + 1) } else { None });
         let (end, count) = (terminals.max().unwrap_or(0), grammar.nonterminals.len());
         let sets = vec![FixedBitSet::with_capacity(end + 1); count];
-        let mut table = Self { grammar, end, nullable: vec![false; count], first: sets.clone(), follow: sets, starts: Vec::new() };
+        let mut table =
+            Self { grammar, end, nullable: vec![false; count], first: sets.clone(), follow: sets, starts: Vec::new() };
         table.find_first();
         table.find_follow();
         table
@@ -99,7 +104,9 @@ impl Table {
                     }),
                 }
         };
-        let is_listed = move |&rule: &usize| self.starts_with(rule, terminal) || (self.starts[rule].1 && self.follow[nonterminal].contains(terminal));
+        let is_listed = move |&rule: &usize| {
+            self.starts_with(rule, terminal) || (self.starts[rule].1 && self.follow[nonterminal].contains(terminal))
+        };
         let others = self.rules_of(nonterminal).rev().filter(move |rule| is_listed(rule) && !consumes(rule));
         self.rules_of(nonterminal).filter(consumes).chain(others)
     }

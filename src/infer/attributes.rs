@@ -94,14 +94,27 @@ impl Builder<'_> {
         if let crate::schema::Content::Text(text) = &mut complex.content {
             *text = crate::schema::TypeId::STRING;
         }
-        for attribute in complex.attributes.iter_mut().filter(|attribute| !attribute.global && attribute.value.is_none()) {
-            let values = usage.attributes.iter().find(|(name, _)| *self.view.name(**name) == attribute.name).map(|(_, seen)| &seen.values);
-            let constant = values.filter(|values| attribute.required && !values.has_blank && !values.has_padding && values.filled.count >= u64::from(threshold));
-            let only = constant.and_then(|values| values.listed.as_ref().filter(|listed| listed.len() == 1)?.keys().next());
+        for attribute in
+            complex.attributes.iter_mut().filter(|attribute| !attribute.global && attribute.value.is_none())
+        {
+            let values = usage
+                .attributes
+                .iter()
+                .find(|(name, _)| *self.view.name(**name) == attribute.name)
+                .map(|(_, seen)| &seen.values);
+            let constant = values.filter(|values| {
+                attribute.required
+                    && !values.has_blank
+                    && !values.has_padding
+                    && values.filled.count >= u64::from(threshold)
+            });
+            let only =
+                constant.and_then(|values| values.listed.as_ref().filter(|listed| listed.len() == 1)?.keys().next());
             // libxml2 compares fixed values unescaped on one side only.
             let only = only.filter(|value| value.chars().all(|c| c.is_ascii_graphic() && !"<>&\"".contains(c)));
             attribute.type_id = crate::schema::TypeId::STRING;
-            attribute.value = only.map(|value| crate::schema::ValueConstraint { literal: (&**value).into(), fixed: true });
+            attribute.value =
+                only.map(|value| crate::schema::ValueConstraint { literal: (&**value).into(), fixed: true });
         }
     }
 }

@@ -71,11 +71,22 @@ pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &
     schema.entities = summary.entities.iter().map(|(name, text)| (name.clone(), entity(text))).collect();
     let (namer, unchecked, elements, empty_type) = Default::default();
     let (links, values) = (links::find(&view), ValueTypes::new(dialect));
-    let mut builder =
-        Builder { view: &view, classes: &classes, learning, links, schema, namer, values, unchecked, elements, empty_type };
+    let mut builder = Builder {
+        view: &view,
+        classes: &classes,
+        learning,
+        links,
+        schema,
+        namer,
+        values,
+        unchecked,
+        elements,
+        empty_type,
+    };
 
     let visits = builder.declare_elements(&View::new(rejects, dialect));
-    let fallbacks = builder.schema.element_ids().zip(&visits).filter(|(_, visit)| !visit.is_learnt).map(|(id, _)| id).collect();
+    let fallbacks =
+        builder.schema.element_ids().zip(&visits).filter(|(_, visit)| !visit.is_learnt).map(|(id, _)| id).collect();
     builder.define_types(&visits);
     let Builder { mut schema, mut unchecked, .. } = builder;
     unchecked.remove(XSI_NAMESPACE);
@@ -135,7 +146,8 @@ impl Builder<'_> {
             let home = if global || !name.namespace.is_empty() { name.namespace.clone() } else { outer_home };
             let mut candidates = content::learn(view, usage);
             let has_model = usage.has_children() && !content::is_mixed(view, usage);
-            let is_learnt = !has_model || self.learning.refine(&mut candidates, &usage.children, &view.sequences_in(rejects, contexts));
+            let is_learnt = !has_model
+                || self.learning.refine(&mut candidates, &usage.children, &view.sequences_in(rejects, contexts));
             let children =
                 candidates[0].model.symbols().into_iter().rev().filter_map(|&child| self.child_context(class, child));
             pending.extend(children.map(|child| (child, home.clone())));
@@ -169,8 +181,8 @@ impl Builder<'_> {
         let mut complex = ComplexType::new(self.content(visit, &class.usage));
         self.add_attributes(&mut complex, visit.name, &class.usage);
         if self.learning.learner == Learner::Die {
- self.apply_die_rules(&mut complex, &class.usage, self.learning.die.fixed);
-}
+            self.apply_die_rules(&mut complex, &class.usage, self.learning.die.fixed);
+        }
         let is_bare = complex.attributes.is_empty() && complex.any_attribute.is_none();
         let local = &view.name(visit.name).local;
         let parents = BTreeSet::from_iter(class.contexts.iter().map(|context| context.parent));

@@ -51,42 +51,74 @@ impl Learning {
     /// `None` if the learner finds no deterministic model that accepts the samples within its budget.
     pub fn learn(&self, samples: &Samples) -> Option<Expr<usize>> {
         let model = match self.learner {
-            Learner::Auto => super::learn_samples(samples, super::Dialect::Xsd).into_iter().find(|model| samples.fit(model))?,
+            Learner::Auto => {
+                super::learn_samples(samples, super::Dialect::Xsd).into_iter().find(|model| samples.fit(model))?
+            }
             Learner::Ants => {
-                let found = self.colony(samples).search(&Automaton::new(None, samples, MOST_ANT_STATES)?, Observer::none());
+                let found =
+                    self.colony(samples).search(&Automaton::new(None, samples, MOST_ANT_STATES)?, Observer::none());
                 found.models(samples).into_iter().next()?.0
             }
             Learner::Die => die::learn(samples, self.die, Observer::none()),
-            Learner::Silla => silla::search(samples, self.silla, self.seed, Self::silla_budget(samples), Observer::none()).iter().find(|best| best.positive == 1.0)?.tidy(),
+            Learner::Silla => {
+                silla::search(samples, self.silla, self.seed, Self::silla_budget(samples), Observer::none())
+                    .iter()
+                    .find(|best| best.positive == 1.0)?
+                    .tidy()
+            }
         };
         let positives = Samples { accepted: samples.accepted.clone(), rejected: Vec::new() };
         (model.clash().is_none() && positives.fit(&model)).then_some(model)
     }
 
     /// Puts the chosen learner's model first among the default learner's, and says whether it could.
-    pub(super) fn refine(&self, candidates: &mut Vec<Candidate>, children: &Children, rejected: &[Vec<NameId>]) -> bool {
+    pub(super) fn refine(
+        &self,
+        candidates: &mut Vec<Candidate>,
+        children: &Children,
+        rejected: &[Vec<NameId>],
+    ) -> bool {
         let mut names = Vec::from_iter(children.occurrences.keys().copied());
         names.sort_unstable();
-        let number = |sequence: &[NameId]| sequence.iter().map(|name| names.binary_search(name).ok()).collect::<Option<Word>>();
-        let numbered = |candidate: &Candidate| candidate.model.map(&mut |name| names.partition_point(|other| other < name));
-        let is_whole = children.unlisted == 0 && children.sequences.keys().map(|sequence| sequence.len()).sum::<usize>() <= MOST_NAMES;
+        let number =
+            |sequence: &[NameId]| sequence.iter().map(|name| names.binary_search(name).ok()).collect::<Option<Word>>();
+        let numbered =
+            |candidate: &Candidate| candidate.model.map(&mut |name| names.partition_point(|other| other < name));
+        let is_whole = children.unlisted == 0
+            && children.sequences.keys().map(|sequence| sequence.len()).sum::<usize>() <= MOST_NAMES;
         let accepted = children.sequences.iter().filter_map(|(sequence, &count)| Some((number(sequence)?, count)));
-        let samples = Samples::new(accepted.collect(), rejected.iter().filter_map(|sequence| number(sequence)).collect());
+        let samples =
+            Samples::new(accepted.collect(), rejected.iter().filter_map(|sequence| number(sequence)).collect());
         let learner = match self.learner {
-            Learner::Auto if samples.rejected.is_empty() && !(is_whole && suggests_second_mention(&samples)) => return true,
-            Learner::Auto if !samples.rejected.is_empty() && let Some(index) = candidates.iter().position(|candidate| samples.fit(&numbered(candidate))) => {
+            Learner::Auto if samples.rejected.is_empty() && !(is_whole && suggests_second_mention(&samples)) => {
+                return true;
+            }
+            Learner::Auto
+                if !samples.rejected.is_empty()
+                    && let Some(index) = candidates.iter().position(|candidate| samples.fit(&numbered(candidate))) =>
+            {
                 candidates[..=index].rotate_right(1);
                 return true;
             }
             Learner::Auto => Learner::Ants,
             chosen => chosen,
         };
-        let Some(model) = is_whole.then(|| Self { learner, ..*self }.learn(&samples)).flatten() else { return self.learner == Learner::Auto };
+        let Some(model) = is_whole.then(|| Self { learner, ..*self }.learn(&samples)).flatten() else {
+            return self.learner == Learner::Auto;
+        };
         // Its bits are counted from the sequences, so the others' must be too, to be compared.
         let (cost, rival) = (samples.description_length(&model), samples.description_length(&numbered(&candidates[0])));
-        if self.learner != Learner::Auto || !samples.rejected.is_empty() || cost.total() + crate::search::NAME_BITS < rival.total() {
-            candidates.iter_mut().for_each(|candidate| candidate.cost = samples.description_length(&numbered(candidate)));
-            candidates.insert(0, Candidate { method: Method::Learner(learner), model: model.map(&mut |&number| names[number]), cost });
+        if self.learner != Learner::Auto
+            || !samples.rejected.is_empty()
+            || cost.total() + crate::search::NAME_BITS < rival.total()
+        {
+            candidates
+                .iter_mut()
+                .for_each(|candidate| candidate.cost = samples.description_length(&numbered(candidate)));
+            candidates.insert(
+                0,
+                Candidate { method: Method::Learner(learner), model: model.map(&mut |&number| names[number]), cost },
+            );
         }
         true
     }
@@ -97,7 +129,8 @@ fn suggests_second_mention(samples: &Samples) -> bool {
     const MOST_SEQUENCES: usize = 4;
     const LONGEST: usize = 10;
     const LEAST_SIGHTINGS: u64 = 4;
-    let comes_back = |word: &[usize]| (2..word.len()).any(|at| word[at] != word[at - 1] && word[..at].contains(&word[at]));
+    let comes_back =
+        |word: &[usize]| (2..word.len()).any(|at| word[at] != word[at - 1] && word[..at].contains(&word[at]));
     samples.accepted.len() <= MOST_SEQUENCES
         && samples.accepted.iter().all(|(word, count)| word.len() <= LONGEST && *count >= LEAST_SIGHTINGS)
         && samples.words().any(comes_back)

@@ -12,8 +12,8 @@ mod values;
 mod view;
 
 pub use build::{Evidence, Inferred, infer};
-pub use learners::{Learner, Learning, MOST_ANT_STATES};
 pub use content::{Method, learn_samples};
+pub use learners::{Learner, Learning, MOST_ANT_STATES};
 
 /// What the notation being written can say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

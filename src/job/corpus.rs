@@ -2,11 +2,11 @@
 
 use std::io::Read;
 
-use super::library::{Files, Library};
-use super::{Format, Output, Verdict};
 use super::items::Documents;
+use super::library::{Files, Library};
 use super::loaded::Loaded;
 use super::validation::Validator;
+use super::{Format, Output, Verdict};
 use crate::infer::{self, Dialect, Inferred, Learning};
 use crate::source::{Diagnostic, listing};
 use crate::summary::{Summary, summarize};
@@ -86,11 +86,23 @@ impl Corpus {
 
     /// As [`Corpus::infer`], with a choice of learner, documents to reject, and for a destination that takes only `one_file`.
     #[doc(hidden)]
-    pub fn infer_with(&self, (format, file_name, one_file): (Format, &str, bool), learning: &Learning, rejects: &Documents<'_>, library: &Library<impl Files>) -> Result<Output, Diagnostic> {
+    pub fn infer_with(
+        &self,
+        (format, file_name, one_file): (Format, &str, bool),
+        learning: &Learning,
+        rejects: &Documents<'_>,
+        library: &Library<impl Files>,
+    ) -> Result<Output, Diagnostic> {
         Ok(self.inference_rejecting((format, file_name, one_file), learning, rejects, library)?.output())
     }
 
-    pub(crate) fn inference_rejecting(&self, (format, file_name, one_file): (Format, &str, bool), learning: &Learning, rejects: &Documents<'_>, library: &Library<impl Files>) -> Result<Inference, Diagnostic> {
+    pub(crate) fn inference_rejecting(
+        &self,
+        (format, file_name, one_file): (Format, &str, bool),
+        learning: &Learning,
+        rejects: &Documents<'_>,
+        library: &Library<impl Files>,
+    ) -> Result<Inference, Diagnostic> {
         // As in evolving, a document constrains the learner only once a free run has let it in.
         let (mut guarded, mut known) = (Corpus::new(), std::collections::BTreeSet::new());
         loop {
@@ -104,15 +116,25 @@ impl Corpus {
             let new = admitted.filter(|index| !known.contains(&admitted.items[index].name));
             if new.items.is_empty() {
                 let message = "this must be rejected, but the schema accepts it: its sequences of children do not tell it from the other documents";
-                inference.conflicts = admitted.items.iter().map(|item| Diagnostic::about(&item.name, message)).collect();
+                inference.conflicts =
+                    admitted.items.iter().map(|item| Diagnostic::about(&item.name, message)).collect();
                 return Ok(inference);
             }
-            new.each(|item, content| _ = content.and_then(|content| guarded.add_with(&item.name, content, item.encoding, library)));
+            new.each(|item, content| {
+                _ = content.and_then(|content| guarded.add_with(&item.name, content, item.encoding, library))
+            });
             known.extend(new.items.iter().map(|item| item.name.clone()));
         }
     }
 
-    fn inference(&self, format: Format, file_name: &str, one_file: bool, learning: &Learning, rejects: &Corpus) -> Result<Inference, Diagnostic> {
+    fn inference(
+        &self,
+        format: Format,
+        file_name: &str,
+        one_file: bool,
+        learning: &Learning,
+        rejects: &Corpus,
+    ) -> Result<Inference, Diagnostic> {
         if self.summary.documents == 0 {
             return Err(Diagnostic::about("", "there is no readable XML document to learn from"));
         }
@@ -149,6 +171,13 @@ impl Inference {
             let names = listing(fallbacks.iter().map(|&id| format!("<{}>", schema[id].name)), "and");
             notes.push(format!("the learner found no sound, deterministic model within its budget for {names}; the default learner's is used"));
         }
-        Output::new(&self.written, notes.into_iter().map(|note| Diagnostic::about("", note).into_warning()).chain(self.conflicts.clone()).collect())
+        Output::new(
+            &self.written,
+            notes
+                .into_iter()
+                .map(|note| Diagnostic::about("", note).into_warning())
+                .chain(self.conflicts.clone())
+                .collect(),
+        )
     }
 }

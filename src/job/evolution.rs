@@ -27,7 +27,12 @@ pub struct Evolution<'a> {
 
 impl<'a> Evolution<'a> {
     fn new(schema: &Loaded, externals: &'a dyn Externals) -> Self {
-        Self { revision: Revision::new(schema, externals), changes: Vec::new(), diagnostics: Vec::new(), problems: Vec::new() }
+        Self {
+            revision: Revision::new(schema, externals),
+            changes: Vec::new(),
+            diagnostics: Vec::new(),
+            problems: Vec::new(),
+        }
     }
 
     fn validate(&self, documents: &Documents<'_>) -> Vec<Validation> {
@@ -44,11 +49,20 @@ impl<'a> Evolution<'a> {
         let mut fates = self.revision.amend(&draft, &amendments)?.into_iter();
         let has_changed = self.revision.has_just_changed;
         for proposal in proposals {
-            let (fates, Change { words, evidence, .. }) = (Vec::from_iter(fates.by_ref().take(proposal.amendments.len())), &proposal.change);
-            let note = |message| Diagnostic { message, ..evidence.clone().unwrap_or_else(|| Diagnostic::about("", "").into_warning()) };
+            let (fates, Change { words, evidence, .. }) =
+                (Vec::from_iter(fates.by_ref().take(proposal.amendments.len())), &proposal.change);
+            let note = |message| Diagnostic {
+                message,
+                ..evidence.clone().unwrap_or_else(|| Diagnostic::about("", "").into_warning())
+            };
             let remark = fates.iter().find_map(|fate| match fate {
-                Fate::Shared(others) => Some(note(format!("{words} This also widens {}, which cannot be kept apart from it", listing(others, "and")))),
-                Fate::Impossible(reason) if !proposal.amendments[0].narrows => Some(note(format!("this change cannot be made, since {reason}: {words}"))),
+                Fate::Shared(others) => Some(note(format!(
+                    "{words} This also widens {}, which cannot be kept apart from it",
+                    listing(others, "and")
+                ))),
+                Fate::Impossible(reason) if !proposal.amendments[0].narrows => {
+                    Some(note(format!("this change cannot be made, since {reason}: {words}")))
+                }
                 _ => None,
             });
             self.diagnostics.extend(remark.filter(|remark| !self.diagnostics.contains(remark)));
@@ -63,16 +77,29 @@ impl<'a> Evolution<'a> {
     }
 
     /// Returns the documents that are still invalid, with their errors.
-    fn widen(&mut self, documents: &Documents<'_>, mut validations: Vec<Validation>, guarded: &Documents<'_>, options: &Options) -> Result<Vec<Validation>, Vec<Diagnostic>> {
+    fn widen(
+        &mut self,
+        documents: &Documents<'_>,
+        mut validations: Vec<Validation>,
+        guarded: &Documents<'_>,
+        options: &Options,
+    ) -> Result<Vec<Validation>, Vec<Diagnostic>> {
         let mut failing = documents.clone();
         for round in 0.. {
             failing = failing.filter(|index| validations[index].verdict == Verdict::Invalid);
             validations.retain(|validation| validation.verdict == Verdict::Invalid);
-            let broken_keys = BTreeMap::from_iter(validations.iter().flat_map(|validation| validation.broken_keys.clone()));
+            let broken_keys =
+                BTreeMap::from_iter(validations.iter().flat_map(|validation| validation.broken_keys.clone()));
             if validations.is_empty() || round == MOST_ROUNDS {
                 break;
             }
-            let plan = evolve::correct(&self.revision.loaded.compiled, &self.survey(&failing), &self.survey(guarded), &broken_keys, options);
+            let plan = evolve::correct(
+                &self.revision.loaded.compiled,
+                &self.survey(&failing),
+                &self.survey(guarded),
+                &broken_keys,
+                options,
+            );
             if !self.carry_out(plan)? {
                 break;
             }
@@ -83,24 +110,50 @@ impl<'a> Evolution<'a> {
 }
 
 /// Widens `schema` until it accepts `documents`, and keeps `rejects` invalid where that can be done.
-pub fn evolve<'a>(schema: &Loaded, externals: &'a dyn Externals, documents: &Documents<'_>, rejects: &Documents<'_>, options: &Options) -> Result<Evolution<'a>, Vec<Diagnostic>> {
+pub fn evolve<'a>(
+    schema: &Loaded,
+    externals: &'a dyn Externals,
+    documents: &Documents<'_>,
+    rejects: &Documents<'_>,
+    options: &Options,
+) -> Result<Evolution<'a>, Vec<Diagnostic>> {
     let start = Evolution::new(schema, externals);
     let (validations, rejections) = (start.validate(documents), start.validate(rejects));
-    let unreadable = validations.iter().filter(|validation| !matches!(validation.verdict, Verdict::Valid | Verdict::Invalid));
-    let mut errors = Vec::from_iter(unreadable.filter_map(|validation| validation.diagnostics.iter().rfind(|found| found.is_error()).cloned()));
+    let unreadable =
+        validations.iter().filter(|validation| !matches!(validation.verdict, Verdict::Valid | Verdict::Invalid));
+    let mut errors = Vec::from_iter(
+        unreadable.filter_map(|validation| validation.diagnostics.iter().rfind(|found| found.is_error()).cloned()),
+    );
     // A document to reject constrains the search only once a free search has let it in.
     let mut guarded = BTreeSet::new();
     loop {
         let mut evolution = Evolution::new(schema, externals);
-        let remaining = evolution.widen(documents, validations.clone(), &rejects.filter(|index| guarded.contains(&index)), options)?;
+        let remaining = evolution.widen(
+            documents,
+            validations.clone(),
+            &rejects.filter(|index| guarded.contains(&index)),
+            options,
+        )?;
         let verdicts = evolution.validate(rejects);
         let admitted = Vec::from_iter((0..verdicts.len()).filter(|&index| verdicts[index].verdict == Verdict::Valid));
         if admitted.iter().fold(false, |is_news, &index| guarded.insert(index) | is_news) {
             continue;
         }
-        let unmet = |found: Diagnostic| Diagnostic { message: format!("no change to the schema covers this: {}", found.message), ..found };
-        errors.extend(remaining.into_iter().flat_map(|validation| validation.diagnostics.into_iter().filter(Diagnostic::is_error).take(5)).map(unmet));
-        errors.extend(admitted.iter().map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &validations)));
+        let unmet = |found: Diagnostic| Diagnostic {
+            message: format!("no change to the schema covers this: {}", found.message),
+            ..found
+        };
+        errors.extend(
+            remaining
+                .into_iter()
+                .flat_map(|validation| validation.diagnostics.into_iter().filter(Diagnostic::is_error).take(5))
+                .map(unmet),
+        );
+        errors.extend(
+            admitted
+                .iter()
+                .map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &validations)),
+        );
         evolution.diagnostics.append(&mut errors);
         return Ok(evolution);
     }
@@ -108,16 +161,35 @@ pub fn evolve<'a>(schema: &Loaded, externals: &'a dyn Externals, documents: &Doc
 
 fn conflict(name: &str, before: &Validation, documents: &Documents<'_>, validations: &[Validation]) -> Diagnostic {
     let Some(fault) = before.diagnostics.iter().find(|found| found.is_error()) else {
-        return Diagnostic::about(name, "this must be rejected, but the old schema accepts it, and evolving never narrows");
+        return Diagnostic::about(
+            name,
+            "this must be rejected, but the old schema accepts it, and evolving never narrows",
+        );
     };
-    let shares_a_fault = |other: &Validation| other.diagnostics.iter().any(|theirs| before.diagnostics.iter().any(|ours| ours.message == theirs.message));
-    let named = |test: &dyn Fn(&Validation) -> bool| Vec::from_iter(documents.items.iter().zip(validations).filter(|(_, other)| test(other)).map(|(item, _)| &item.name));
-    let rivals = Some(named(&shares_a_fault)).filter(|rivals| !rivals.is_empty()).unwrap_or_else(|| named(&|other| other.verdict == Verdict::Invalid));
-    Diagnostic { message: format!("this must be rejected, but the change that {} needs accepts it too", listing(rivals, "and")), ..fault.clone() }
+    let shares_a_fault = |other: &Validation| {
+        other.diagnostics.iter().any(|theirs| before.diagnostics.iter().any(|ours| ours.message == theirs.message))
+    };
+    let named = |test: &dyn Fn(&Validation) -> bool| {
+        Vec::from_iter(
+            documents.items.iter().zip(validations).filter(|(_, other)| test(other)).map(|(item, _)| &item.name),
+        )
+    };
+    let rivals = Some(named(&shares_a_fault))
+        .filter(|rivals| !rivals.is_empty())
+        .unwrap_or_else(|| named(&|other| other.verdict == Verdict::Invalid));
+    Diagnostic {
+        message: format!("this must be rejected, but the change that {} needs accepts it too", listing(rivals, "and")),
+        ..fault.clone()
+    }
 }
 
 /// Converts, and then makes room in a DTD for what `examples` hold where the original had wildcards.
-pub fn convert_for(schema: &Loaded, format: Format, file_name: &str, examples: &Documents<'_>) -> Result<Output, Vec<Diagnostic>> {
+pub fn convert_for(
+    schema: &Loaded,
+    format: Format,
+    file_name: &str,
+    examples: &Documents<'_>,
+) -> Result<Output, Vec<Diagnostic>> {
     let mut output = schema.convert(format, file_name);
     if format == Format::Dtd && !examples.items.is_empty() {
         let converted = Loaded::read(&[Source::new("converted.dtd", &output.files[0].text)], &NoExternals)?;
@@ -128,7 +200,11 @@ pub fn convert_for(schema: &Loaded, format: Format, file_name: &str, examples: &
     Ok(output)
 }
 
-pub fn follow_log<'a>(schema: &Loaded, externals: &'a dyn Externals, log: &Source) -> Result<Evolution<'a>, Vec<Diagnostic>> {
+pub fn follow_log<'a>(
+    schema: &Loaded,
+    externals: &'a dyn Externals,
+    log: &Source,
+) -> Result<Evolution<'a>, Vec<Diagnostic>> {
     if !schema.compiled.is_dtd() {
         return Err(vec![Diagnostic::about(&log.name, "a log can be followed only for a DTD")]);
     }
@@ -142,24 +218,50 @@ pub fn follow_log<'a>(schema: &Loaded, externals: &'a dyn Externals, log: &Sourc
     Ok(evolution)
 }
 
-pub fn tighten<'a>(schema: &Loaded, externals: &'a dyn Externals, documents: &Documents<'_>, parts: Tightening) -> Result<Evolution<'a>, Vec<Diagnostic>> {
+pub fn tighten<'a>(
+    schema: &Loaded,
+    externals: &'a dyn Externals,
+    documents: &Documents<'_>,
+    parts: Tightening,
+) -> Result<Evolution<'a>, Vec<Diagnostic>> {
     let mut evolution = Evolution::new(schema, externals);
-    let first_errors = |evolution: &Evolution<'_>| Vec::from_iter(evolution.validate(documents).into_iter().filter_map(|validation| validation.diagnostics.into_iter().find(Diagnostic::is_error)));
+    let first_errors = |evolution: &Evolution<'_>| {
+        Vec::from_iter(
+            evolution
+                .validate(documents)
+                .into_iter()
+                .filter_map(|validation| validation.diagnostics.into_iter().find(Diagnostic::is_error)),
+        )
+    };
     let errors = first_errors(&evolution);
     if !errors.is_empty() || documents.items.is_empty() {
-        return Err([errors, vec![Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first")]].concat());
+        return Err([
+            errors,
+            vec![Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first")],
+        ]
+        .concat());
     }
     for _ in 0..MOST_ROUNDS {
-        if !evolution.carry_out(evolve::tighten(&evolution.revision.loaded.compiled, &evolution.survey(documents), parts))? {
+        if !evolution.carry_out(evolve::tighten(
+            &evolution.revision.loaded.compiled,
+            &evolution.survey(documents),
+            parts,
+        ))? {
             break;
         }
     }
     let errors = first_errors(&evolution);
     if !errors.is_empty() {
-        return Err([errors, vec![Diagnostic::about("", "the tighter schema would reject these; leave out a part of the tightening")]].concat());
+        return Err([
+            errors,
+            vec![Diagnostic::about("", "the tighter schema would reject these; leave out a part of the tightening")],
+        ]
+        .concat());
     }
     let warning = "every given document is still valid, but others that the old schema accepted may now fail";
-    evolution.diagnostics.extend((!evolution.changes.is_empty()).then(|| Diagnostic::about("", warning).into_warning()));
+    evolution
+        .diagnostics
+        .extend((!evolution.changes.is_empty()).then(|| Diagnostic::about("", warning).into_warning()));
     Ok(evolution)
 }
 
@@ -167,7 +269,8 @@ impl Loaded {
     pub(crate) fn survey(&self, documents: &Documents<'_>, externals: &dyn Externals) -> Survey {
         let mut survey = Survey::default();
         documents.each(|item, content| {
-            let options = ReadOptions { encoding: item.encoding, externals, dtd: self.external_subset(), lenient: false };
+            let options =
+                ReadOptions { encoding: item.encoding, externals, dtd: self.external_subset(), lenient: false };
             _ = content.and_then(|content| survey.add(&self.compiled, &item.name, content, options));
         });
         survey

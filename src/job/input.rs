@@ -62,7 +62,11 @@ pub(super) fn recognize(name: &str, head: &[u8]) -> Kind {
         _ => encoding_rs::UTF_8,
     };
     let text = encoding.decode(head).0;
-    let first_word = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).and_then(|line| line.split(' ').next());
+    let first_word = text
+        .lines()
+        .map(str::trim)
+        .find(|line| !line.is_empty() && !line.starts_with('#'))
+        .and_then(|line| line.split(' ').next());
     if matches!(first_word, Some("insert-leaf" | "delete-leaf" | "add-attribute" | "delete-attribute")) {
         return Kind::Log;
     }

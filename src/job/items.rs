@@ -48,7 +48,10 @@ impl Item {
     }
 
     fn open<'a>(&'a self, meter: impl Fn(u64) + 'a) -> Result<input::Opened<'a>, Diagnostic> {
-        let content = self.content.open().map_err(|error| Diagnostic::about(&self.name, format!("cannot read the file: {error}")))?;
+        let content = self
+            .content
+            .open()
+            .map_err(|error| Diagnostic::about(&self.name, format!("cannot read the file: {error}")))?;
         input::open(&self.name, Metered(content, meter))
     }
 
@@ -83,7 +86,16 @@ type Opened<'c> = Result<Box<dyn Read + 'c>, Diagnostic>;
 
 impl Documents<'_> {
     pub fn filter(&self, keep: impl Fn(usize) -> bool) -> Self {
-        Self { items: self.items.iter().enumerate().filter(|(index, _)| keep(*index)).map(|(_, item)| item.clone()).collect(), progress: self.progress }
+        Self {
+            items: self
+                .items
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| keep(*index))
+                .map(|(_, item)| item.clone())
+                .collect(),
+            progress: self.progress,
+        }
     }
 
     fn meter(&self) -> impl Fn(u64) + Sync + '_ {

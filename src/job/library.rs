@@ -49,6 +49,12 @@ impl Files for BTreeMap<String, Vec<u8>> {
     }
 }
 
+impl Files for BTreeMap<String, String> {
+    fn find(&self, path: &str) -> Lookup<'_> {
+        self.get(path).map_or(Lookup::Absent, |text| Lookup::Found(Box::new(text.as_bytes()), Encoding::AlreadyDecoded))
+    }
+}
+
 impl<F: Files> Library<F> {
     /// `given` holds the paths that a bare file name may stand for.
     pub fn new<'a>(files: F, given: impl IntoIterator<Item = &'a str>) -> Self {

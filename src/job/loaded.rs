@@ -37,11 +37,7 @@ impl Loaded {
         Self::read(&sources, library)
     }
 
-    pub(crate) fn read(
-        sources: &[Source],
-        
-        externals: &dyn Externals,
-    ) -> Result<Self, Vec<Diagnostic>> {
+    pub(crate) fn read(sources: &[Source], externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
         let kind = |source: &Source| {
             recognize(&source.name, &source.text.as_bytes()[..source.text.floor_char_boundary(1 << 20)])
         };
@@ -93,7 +89,10 @@ impl Loaded {
     /// Every file that it was read from, the main one first.
     pub(crate) fn whole_sources(&self) -> Vec<Source> {
         let (main, sources) = (&self.mains()[0], &self.compiled.schema.sources);
-        let others = sources.ids().map(|id| sources.get(id)).filter(|source| source.name != main.name && *source.name != *syntax::xsd::BUILT_IN_XML);
+        let others = sources
+            .ids()
+            .map(|id| sources.get(id))
+            .filter(|source| source.name != main.name && *source.name != *syntax::xsd::BUILT_IN_XML);
         std::iter::once(main).chain(others).cloned().collect()
     }
 

@@ -8,9 +8,12 @@ pub mod input;
 pub mod items;
 pub mod library;
 pub mod loaded;
+pub mod mappings;
 pub mod paths;
+pub mod repair;
 pub mod revision;
 mod schema;
+pub mod stored;
 pub mod validation;
 
 pub use corpus::Corpus;

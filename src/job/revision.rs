@@ -69,13 +69,19 @@ impl RevisedFile {
     pub fn unified_diff(&self) -> String {
         let (name, before) = (&self.after.name, self.before.as_deref());
         let diff = similar::TextDiff::from_lines(before.unwrap_or_default(), self.after.text.as_str());
-        diff.unified_diff().header(&before.map_or("/dev/null".to_owned(), |_| format!("a/{name}")), &format!("b/{name}")).to_string()
+        diff.unified_diff()
+            .header(&before.map_or("/dev/null".to_owned(), |_| format!("a/{name}")), &format!("b/{name}"))
+            .to_string()
     }
 }
 
 impl<'a> Revision<'a> {
     pub(super) fn new(schema: &Loaded, under: &'a dyn Externals) -> Self {
-        let files = Overlay { under, patched: BTreeMap::new(), main_dtd: (schema.mains()[0].name.to_string(), OnceLock::new()) };
+        let files = Overlay {
+            under,
+            patched: BTreeMap::new(),
+            main_dtd: (schema.mains()[0].name.to_string(), OnceLock::new()),
+        };
         Self { original: schema.clone(), loaded: schema.clone(), files, has_just_changed: false }
     }
 
@@ -88,7 +94,11 @@ impl<'a> Revision<'a> {
         self.has_just_changed = false;
         for (source, text) in patch.apply(draft).into_iter().filter(|(source, text)| *source.text != **text) {
             // The source of an internal subset is only the DOCTYPE.
-            let (whole, text) = if source.name == main.name && source.text != main.text { (main, main.text.replacen(&*source.text, &text, 1)) } else { (source, text) };
+            let (whole, text) = if source.name == main.name && source.text != main.text {
+                (main, main.text.replacen(&*source.text, &text, 1))
+            } else {
+                (source, text)
+            };
 
             self.files.patched.insert(whole.name.to_string(), Source { text: text.into(), ..whole.clone() });
             self.has_just_changed = true;
@@ -100,7 +110,16 @@ impl<'a> Revision<'a> {
         if self.has_just_changed {
             self.files.main_dtd.1 = OnceLock::new();
             let mains = Vec::from_iter(self.loaded.mains().iter().map(|main| self.files.current(main)));
-            let explained = |errors| [vec![Diagnostic::about("", "the patched schema would not load, so nothing is changed; its errors follow")], errors].concat();
+            let explained = |errors| {
+                [
+                    vec![Diagnostic::about(
+                        "",
+                        "the patched schema would not load, so nothing is changed; its errors follow",
+                    )],
+                    errors,
+                ]
+                .concat()
+            };
             self.loaded = Loaded::read(&mains, &self.files).map_err(explained)?;
         }
         Ok(patch.fates)
@@ -112,7 +131,11 @@ impl<'a> Revision<'a> {
         let revised = |source: &Source| RevisedFile {
             path: source.name.to_string(),
             before: before.iter().find(|old| old.name == source.name).map(|old| old.text.to_string()),
-            after: OutputFile { name: paths::relative(&after[0].name, &source.name), text: source.text.to_string(), charset: source.charset },
+            after: OutputFile {
+                name: paths::relative(&after[0].name, &source.name),
+                text: source.text.to_string(),
+                charset: source.charset,
+            },
         };
         after.iter().map(revised).collect()
     }

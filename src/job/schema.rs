@@ -8,7 +8,7 @@ use super::library::Library;
 use super::loaded::Loaded;
 use super::paths::normalize;
 use super::validation::Validator;
-use super::{Format, Output, Validation};
+use super::{Format, Output, OutputFile, Validation};
 use crate::source::Diagnostic;
 use crate::xml::Encoding;
 
@@ -45,6 +45,16 @@ impl Schema {
             library.add_catalog(path).map_err(|problem| vec![problem])?;
         }
         Ok(Self { loaded: Loaded::new(&library, &[normalize(main)])?, library })
+    }
+
+    /// The texts are decoded already, whatever they declare.
+    pub(super) fn from_texts(files: &[OutputFile]) -> Result<Loaded, Vec<Diagnostic>> {
+        let texts = BTreeMap::from_iter(files.iter().map(|file| (normalize(&file.name), file.text.clone())));
+        let paths = Vec::from_iter(texts.keys().cloned());
+        Loaded::new(
+            &Library::new(texts, paths.iter().map(String::as_str)),
+            &[files.first().map(|main| normalize(&main.name)).unwrap_or_default()],
+        )
     }
 
     /// Warnings about the schema: ambiguous models, and undeclared, unreachable or unsatisfiable elements.

@@ -89,8 +89,11 @@ impl<'a> Validator<'a> {
     }
 
     pub fn validate_all(&self, documents: &Documents<'_>) -> Vec<Validation> {
-        let unreadable = |problem| Validation { verdict: Verdict::IllFormed, diagnostics: vec![problem], broken_keys: Vec::new() };
-        documents.map(|item, content| content.map_or_else(unreadable, |content| self.validate(&item.name, content, item.encoding)))
+        let unreadable =
+            |problem| Validation { verdict: Verdict::IllFormed, diagnostics: vec![problem], broken_keys: Vec::new() };
+        documents.map(|item, content| {
+            content.map_or_else(unreadable, |content| self.validate(&item.name, content, item.encoding))
+        })
     }
 
     fn compiled(&self, named: Named, build: impl FnOnce() -> Compilation) -> Compilation {
@@ -151,8 +154,7 @@ impl<'a> Validator<'a> {
             return (!absent.is_empty()).then_some(Err(absent));
         }
         let named = Named::Xsds(sources.iter().map(|source| source.name.clone()).collect());
-        let compilation =
-            self.compiled(named, || compile(syntax::xsd::read(&sources, self.library)));
+        let compilation = self.compiled(named, || compile(syntax::xsd::read(&sources, self.library)));
         Some(compilation.map(|(compiled, warnings)| (compiled, [warnings, absent].concat())))
     }
 }

@@ -83,11 +83,21 @@ pub struct Cell {
 
 impl Sheet {
     /// Marks the row `current`.
-    pub(super) fn of<const N: usize>(title: &str, head: [&str; N], rows: impl IntoIterator<Item = [String; N]>, current: Option<usize>) -> Self {
+    pub(super) fn of<const N: usize>(
+        title: &str,
+        head: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+        current: Option<usize>,
+    ) -> Self {
         let row = |(index, texts): (usize, [String; N])| {
             let tone = if current == Some(index) { Tone::Current } else { Tone::Plain };
             Vec::from(texts.map(|text| Cell { text, reason: String::new(), tone }))
         };
-        Self { title: title.to_owned(), head: head.map(str::to_owned).into(), rows: rows.into_iter().enumerate().map(row).collect(), is_exercise: false }
+        Self {
+            title: title.to_owned(),
+            head: head.map(str::to_owned).into(),
+            rows: rows.into_iter().enumerate().map(row).collect(),
+            is_exercise: false,
+        }
     }
 }

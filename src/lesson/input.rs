@@ -22,22 +22,32 @@ pub struct Input {
 }
 
 /// As [`Input::parse`] reads them.
-pub fn as_lines<'s, S: ToString + 's>(sequences: impl IntoIterator<Item = (impl IntoIterator<Item = S>, u64)>) -> String {
+pub fn as_lines<'s, S: ToString + 's>(
+    sequences: impl IntoIterator<Item = (impl IntoIterator<Item = S>, u64)>,
+) -> String {
     let line = |(names, count): (Vec<String>, u64)| {
         let names = if names.is_empty() { EMPTY.to_owned() } else { names.join(" ") };
         if count > 1 { format!("{names} ×{count}\n") } else { names + "\n" }
     };
-    sequences.into_iter().map(|(names, count)| line((names.into_iter().map(|name| name.to_string()).collect(), count))).collect()
+    sequences
+        .into_iter()
+        .map(|(names, count)| line((names.into_iter().map(|name| name.to_string()).collect(), count)))
+        .collect()
 }
 
 fn lines<'t>(field: &str, text: &'t str) -> Result<Vec<(Vec<&'t str>, u64)>, Diagnostic> {
     let mut sequences = Vec::new();
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let mut names = Vec::from_iter(line.split([' ', '\t', ',']).filter(|word| !["", EMPTY, "()"].contains(word)));
-        let count = names.last().and_then(|last| last.strip_prefix(['×', '*'])?.parse().ok()).filter(|&count| count > 0).inspect(|_| _ = names.pop());
+        let count = names
+            .last()
+            .and_then(|last| last.strip_prefix(['×', '*'])?.parse().ok())
+            .filter(|&count| count > 0)
+            .inspect(|_| _ = names.pop());
         if let Some(odd) = names.iter().find(|name| !chars::is_nmtoken(name)) {
             let offset = odd.as_ptr().addr() - text.as_ptr().addr();
-            return Err(Source::new(field, text).error(offset, format!("'{}' is not a name; write names with spaces between them", excerpt(odd))));
+            return Err(Source::new(field, text)
+                .error(offset, format!("'{}' is not a name; write names with spaces between them", excerpt(odd))));
         }
         sequences.push((names, count.unwrap_or(1).min(1 << 40)));
     }
@@ -49,11 +59,14 @@ fn parse_model<'t>(text: &'t str, names: &mut IndexSet<&'t str>) -> Result<Expr<
     let (mut numbered, mut rest) = (String::new(), text);
     while let Some(first) = rest.chars().next() {
         let (token, after) = rest.split_at(chars::token_length(rest).max(first.len_utf8()));
-        numbered += &if chars::is_nmtoken(token) { format!("n{}", names.insert_full(token).0) } else { token.to_owned() };
+        numbered +=
+            &if chars::is_nmtoken(token) { format!("n{}", names.insert_full(token).0) } else { token.to_owned() };
         rest = after;
     }
-    let fault = |reason: &str| Diagnostic::about("model", format!("this is not a content model such as a, (b | c)*{reason}"));
-    let parsed = dtd::parse_shared(&Source::new("model", &format!("<!ELEMENT e ({numbered})>")), &NoExternals).map_err(|_| fault(""))?;
+    let fault =
+        |reason: &str| Diagnostic::about("model", format!("this is not a content model such as a, (b | c)*{reason}"));
+    let parsed = dtd::parse_shared(&Source::new("model", &format!("<!ELEMENT e ({numbered})>")), &NoExternals)
+        .map_err(|_| fault(""))?;
     match parsed.elements.first().map(|(_, declared)| &declared.content) {
         Some(ContentSpec::Children(outer)) => {
             let model = if let [only] = outer.members() { only } else { outer };
@@ -65,20 +78,34 @@ fn parse_model<'t>(text: &'t str, names: &mut IndexSet<&'t str>) -> Result<Expr<
 
 impl Input {
     pub fn parse(settings: &LessonSettings) -> Result<Self, Diagnostic> {
-        let (accepted, rejected, probe) = (lines("accepted", &settings.accepted)?, lines("rejected", &settings.rejected)?, lines("sequence to run", &settings.probe)?);
+        let (accepted, rejected, probe) = (
+            lines("accepted", &settings.accepted)?,
+            lines("rejected", &settings.rejected)?,
+            lines("sequence to run", &settings.probe)?,
+        );
         let mut names = IndexSet::new();
-        let model = Some(&settings.model).filter(|text| !text.trim().is_empty()).map(|text| parse_model(text, &mut names)).transpose()?;
-        if accepted.iter().chain(&rejected).chain(&probe).map(|(word, _)| word.len()).sum::<usize>() > MOST_NAMES_TYPED {
+        let model = Some(&settings.model)
+            .filter(|text| !text.trim().is_empty())
+            .map(|text| parse_model(text, &mut names))
+            .transpose()?;
+        if accepted.iter().chain(&rejected).chain(&probe).map(|(word, _)| word.len()).sum::<usize>() > MOST_NAMES_TYPED
+        {
             return Err(Diagnostic::about("accepted", format!("a lesson takes at most {MOST_NAMES_TYPED} names")));
         } else if accepted.is_empty() {
             return Err(Diagnostic::about("", "Type at least one sequence to accept, such as: a b c"));
         }
         for group in [&accepted, &rejected, &probe] {
-            names.extend(std::collections::BTreeSet::from_iter(group.iter().flat_map(|(word, _)| word.iter().copied())));
+            names
+                .extend(std::collections::BTreeSet::from_iter(group.iter().flat_map(|(word, _)| word.iter().copied())));
         }
-        let number = |(word, count): &(Vec<&str>, u64)| (Word::from_iter(word.iter().filter_map(|name| names.get_index_of(name))), *count);
+        let number = |(word, count): &(Vec<&str>, u64)| {
+            (Word::from_iter(word.iter().filter_map(|name| names.get_index_of(name))), *count)
+        };
         if let Some((both, _)) = rejected.iter().find(|(word, _)| accepted.iter().any(|(other, _)| other == word)) {
-            return Err(Diagnostic::about("rejected", format!("'{}' is also to be accepted", excerpt(&both.join(" ")))));
+            return Err(Diagnostic::about(
+                "rejected",
+                format!("'{}' is also to be accepted", excerpt(&both.join(" "))),
+            ));
         }
         let typed = Vec::from_iter(accepted.iter().map(number));
         let samples = Samples::new(typed.clone(), rejected.iter().map(|line| number(line).0).collect());
@@ -92,7 +119,12 @@ impl Input {
 
     pub fn words(&self, word: &[usize]) -> String {
         const MOST_SHOWN: usize = 30;
-        let shown = Vec::from_iter(word.iter().take(MOST_SHOWN).map(|&name| self.names[name].as_str()).chain((word.len() > MOST_SHOWN).then_some("…")));
+        let shown = Vec::from_iter(
+            word.iter()
+                .take(MOST_SHOWN)
+                .map(|&name| self.names[name].as_str())
+                .chain((word.len() > MOST_SHOWN).then_some("…")),
+        );
         if word.is_empty() { EMPTY.to_owned() } else { shown.join(" ") }
     }
 }

@@ -11,8 +11,8 @@ mod reductions;
 mod tables;
 
 pub use frames::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
-pub use input::as_lines;
 use input::Input;
+pub use input::as_lines;
 
 use crate::automata::Expr;
 use crate::infer::Learning;
@@ -38,8 +38,16 @@ pub struct Lesson {
 /// The LL(1) table of a model, if it is small enough to read.
 pub fn table_of(model: &str) -> Option<Sheet> {
     const MOST_NAMES: usize = 16;
-    let input = Input::parse(&LessonSettings { accepted: "ε".to_owned(), model: model.to_owned(), ..LessonSettings::default() }).ok()?;
-    Some(tables::Tables::new(input.model.clone().filter(|model| model.symbols().len() <= MOST_NAMES)?).cells(&input, None))
+    let input = Input::parse(&LessonSettings {
+        accepted: "ε".to_owned(),
+        model: model.to_owned(),
+        ..LessonSettings::default()
+    })
+    .ok()?;
+    Some(
+        tables::Tables::new(input.model.clone().filter(|model| model.symbols().len() <= MOST_NAMES)?)
+            .cells(&input, None),
+    )
 }
 
 impl Lesson {
@@ -69,9 +77,17 @@ impl Lesson {
     pub fn dtd(&self) -> Option<String> {
         let legal = |name: &String| if crate::xml::chars::is_name(name) { name.clone() } else { format!("_{name}") };
         let names = Vec::from_iter(self.input.names.iter().map(legal));
-        let root = std::iter::successors(Some("e".to_owned()), |root| Some(format!("{root}_"))).find(|root| !names.contains(root))?;
+        let root = std::iter::successors(Some("e".to_owned()), |root| Some(format!("{root}_")))
+            .find(|root| !names.contains(root))?;
         let model = self.trace.result()?.without_all(&mut false).without_counts(&mut false);
-        let spec = if model.symbols().is_empty() { "EMPTY".to_owned() } else { model.map(&mut |&name| &names[name]).parenthesized() };
-        Some(format!("<!ELEMENT {root} {spec}>\n") + &names.iter().map(|name| format!("<!ELEMENT {name} (#PCDATA)>\n")).collect::<String>())
+        let spec = if model.symbols().is_empty() {
+            "EMPTY".to_owned()
+        } else {
+            model.map(&mut |&name| &names[name]).parenthesized()
+        };
+        Some(
+            format!("<!ELEMENT {root} {spec}>\n")
+                + &names.iter().map(|name| format!("<!ELEMENT {name} (#PCDATA)>\n")).collect::<String>(),
+        )
     }
 }

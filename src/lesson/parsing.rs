@@ -42,16 +42,28 @@ impl Parse {
         if let Some((stack, read, action)) = step.map(|step| &self.steps[step]) {
             let next = word.get(*read).map_or("the end of the input", |&name| &input.names[name]);
             let top = tables.symbols(input, stack.last().into_iter());
-            cell = if let Some(&Symbol::Nonterminal(top)) = stack.last() { Some((top, word.get(*read).copied())) } else { None };
+            cell = if let Some(&Symbol::Nonterminal(top)) = stack.last() {
+                Some((top, word.get(*read).copied()))
+            } else {
+                None
+            };
             caption = match *action {
-                Action::Expand { rule: index } => format!("{top} is on top and {next} comes next, so the table says rule {}: {}.", index + 1, tables.rule(input, *rule.insert(index))),
+                Action::Expand { rule: index } => format!(
+                    "{top} is on top and {next} comes next, so the table says rule {}: {}.",
+                    index + 1,
+                    tables.rule(input, *rule.insert(index))
+                ),
                 Action::Match { .. } => format!("{top} is on top and comes next, so both are taken off."),
                 Action::Accept => "The stack and the input are both empty: the sequence is accepted.".to_owned(),
                 Action::Fail if stack.is_empty() => format!("Stuck: the stack is empty, but {next} is still to come."),
                 Action::Fail if cell.is_some() => format!("Stuck: the cell for {top} and {next} is empty."),
                 Action::Fail => format!("Stuck: {top} is on top, but {next} comes next."),
             };
-            let row = [format!("{} $", tables.symbols(input, stack.iter().rev())), format!("{} $", input.words(&word[*read..]))].map(|text| text.replace("ε $", "$"));
+            let row = [
+                format!("{} $", tables.symbols(input, stack.iter().rev())),
+                format!("{} $", input.words(&word[*read..])),
+            ]
+            .map(|text| text.replace("ε $", "$"));
             sheets.push(Sheet::of("Parser", ["Stack, top first", "Input left"], [row], None));
         }
         sheets.extend([tables.cells(input, cell), tables.grammar(input, rule), tables.sets(input)]);
@@ -61,14 +73,23 @@ impl Parse {
 
 impl Parsing {
     pub fn new(input: &Input) -> Self {
-        let model = input.model.clone().unwrap_or_else(|| learn_samples(&input.samples, Dialect::Dtd).swap_remove(0).without_all(&mut false).without_counts(&mut false));
+        let model = input.model.clone().unwrap_or_else(|| {
+            learn_samples(&input.samples, Dialect::Dtd)
+                .swap_remove(0)
+                .without_all(&mut false)
+                .without_counts(&mut false)
+        });
         let table = Tables::new(model.clone()).table;
-        let failing = Samples::new(input.samples.accepted.iter().filter(|(word, _)| table.parse(word).is_err()).cloned().collect(), input.samples.rejected.clone());
+        let failing = Samples::new(
+            input.samples.accepted.iter().filter(|(word, _)| table.parse(word).is_err()).cloned().collect(),
+            input.samples.rejected.clone(),
+        );
         let word = failing.words().next().unwrap_or(&input.typed[0].0).to_vec();
         let (mut search, mut after) = (Vec::new(), None);
         if !failing.accepted.is_empty() {
             let mut keep = |step| search.extend((search.len() < MOST_STEPS).then_some(step));
-            let found = illa::Search::new(&failing, &|_| true, DEFAULT_BUDGET, Observer::new(&mut keep)).run(&crate::evolve::loosened(&model));
+            let found = illa::Search::new(&failing, &|_| true, DEFAULT_BUDGET, Observer::new(&mut keep))
+                .run(&crate::evolve::loosened(&model));
             after = found.models.into_iter().next().map(|model| Parse::new(model, &word));
         }
         Self { before: Parse::new(model, &word), word, search, after }
@@ -90,12 +111,32 @@ impl Parsing {
             Judgement::Unwritable => "cannot be written",
         };
         let step = &self.search[index];
-        let first = self.search.partition_point(|other| other.limit < step.limit).max((index + 1).saturating_sub(ROWS_IN_VIEW));
-        let rows = self.search[first..=index].iter().map(|step| [format!("{}└ {}", "│ ".repeat(step.depth), operation(step)), input.spell(&step.model), judgement(step).to_owned()]);
-        let title = format!("ILLA's search tree, with a limit of {} change{}", step.limit, if step.limit == 1 { "" } else { "s" });
+        let first =
+            self.search.partition_point(|other| other.limit < step.limit).max((index + 1).saturating_sub(ROWS_IN_VIEW));
+        let rows = self.search[first..=index].iter().map(|step| {
+            [
+                format!("{}└ {}", "│ ".repeat(step.depth), operation(step)),
+                input.spell(&step.model),
+                judgement(step).to_owned(),
+            ]
+        });
+        let title = format!(
+            "ILLA's search tree, with a limit of {} change{}",
+            step.limit,
+            if step.limit == 1 { "" } else { "s" }
+        );
         let tables = Tables::new(step.model.clone());
-        let sheets = vec![Sheet::of(&title, ["Candidate", "Model", "Outcome"], rows, Some(index - first)), tables.grammar(input, None), tables.cells(input, None)];
-        Frame { caption: format!("ILLA tries “{}”. The result {}.", operation(step), judgement(step)), model: Some(input.spell(&step.model)), drawing: None, sheets }
+        let sheets = vec![
+            Sheet::of(&title, ["Candidate", "Model", "Outcome"], rows, Some(index - first)),
+            tables.grammar(input, None),
+            tables.cells(input, None),
+        ];
+        Frame {
+            caption: format!("ILLA tries “{}”. The result {}.", operation(step), judgement(step)),
+            model: Some(input.spell(&step.model)),
+            drawing: None,
+            sheets,
+        }
     }
 }
 
@@ -107,9 +148,19 @@ impl Trace for Parsing {
     fn frame(&self, input: &Input, index: usize) -> Frame {
         let (searching, repaired) = (1 + self.before.steps.len(), 1 + self.before.steps.len() + self.search.len());
         match &self.after {
-            Some(after) if index >= repaired => after.frame(input, &self.word, (index - repaired).checked_sub(1), "The smallest repair, and its table. The parse starts again."),
+            Some(after) if index >= repaired => after.frame(
+                input,
+                &self.word,
+                (index - repaired).checked_sub(1),
+                "The smallest repair, and its table. The parse starts again.",
+            ),
             _ if index >= searching => self.search_frame(input, index - searching),
-            _ => self.before.frame(input, &self.word, index.checked_sub(1), &format!("The model as a grammar, and its table. Step on to parse “{}”.", input.words(&self.word))),
+            _ => self.before.frame(
+                input,
+                &self.word,
+                index.checked_sub(1),
+                &format!("The model as a grammar, and its table. Step on to parse “{}”.", input.words(&self.word)),
+            ),
         }
     }
 

@@ -15,7 +15,8 @@ pub struct Tables {
 /// `S`, then `A`, `B` and so on, in angle brackets so that no element's name can be mistaken for one.
 fn nonterminal(index: usize) -> String {
     const LETTERS: &[u8] = b"SABCDEFGHJKLMNPQRTUVWXYZ";
-    let round = Some(index / LETTERS.len()).filter(|&round| round > 0).map(|round| round.to_string()).unwrap_or_default();
+    let round =
+        Some(index / LETTERS.len()).filter(|&round| round > 0).map(|round| round.to_string()).unwrap_or_default();
     format!("⟨{}{round}⟩", char::from(LETTERS[index % LETTERS.len()]))
 }
 
@@ -42,25 +43,45 @@ impl Tables {
     }
 
     pub fn grammar(&self, input: &Input, current: Option<usize>) -> Sheet {
-        let rows = (0..self.table.grammar.rules.len().min(4 * MOST_LINES)).map(|index| [(index + 1).to_string(), self.rule(input, index)]);
+        let rows = (0..self.table.grammar.rules.len().min(4 * MOST_LINES))
+            .map(|index| [(index + 1).to_string(), self.rule(input, index)]);
         Sheet::of("Grammar", ["No.", "Rule"], rows, current)
     }
 
     pub fn sets(&self, input: &Input) -> Sheet {
         let (table, paths) = (&self.table, self.model.paths());
         let row = |index: usize| {
-            let list = |set: &fixedbitset::FixedBitSet, is_nullable: bool| Vec::from_iter(set.ones().map(|terminal| self.terminal(input, terminal)).chain(is_nullable.then_some("ε"))).join(" ");
+            let list = |set: &fixedbitset::FixedBitSet, is_nullable: bool| {
+                Vec::from_iter(
+                    set.ones().map(|terminal| self.terminal(input, terminal)).chain(is_nullable.then_some("ε")),
+                )
+                .join(" ")
+            };
             let (name, own) = (nonterminal(index), table.grammar.nonterminals[index]);
             let part = input.spell(self.model.at(&paths[own.particle]));
             let cells = [
-                (name.clone(), format!("{name} stands for {}{part}.", if own.is_tail { "the further rounds of " } else { "" })),
-                (list(&table.first[index], table.nullable[index]), format!("The names that {name} can start with, and ε if it can be empty.")),
-                (list(&table.follow[index], false), format!("The names that can come right after {name}, and $ if the input can end there.")),
+                (
+                    name.clone(),
+                    format!("{name} stands for {}{part}.", if own.is_tail { "the further rounds of " } else { "" }),
+                ),
+                (
+                    list(&table.first[index], table.nullable[index]),
+                    format!("The names that {name} can start with, and ε if it can be empty."),
+                ),
+                (
+                    list(&table.follow[index], false),
+                    format!("The names that can come right after {name}, and $ if the input can end there."),
+                ),
             ];
             cells.map(|(text, reason)| Cell { text, reason, tone: Tone::Plain }).into()
         };
         let rows = (0..table.nullable.len().min(MOST_LINES)).map(row).collect();
-        Sheet { title: "FIRST and FOLLOW".to_owned(), head: ["", "FIRST", "FOLLOW"].map(str::to_owned).into(), rows, is_exercise: true }
+        Sheet {
+            title: "FIRST and FOLLOW".to_owned(),
+            head: ["", "FIRST", "FOLLOW"].map(str::to_owned).into(),
+            rows,
+            is_exercise: true,
+        }
     }
 
     /// `current` is a nonterminal and a name, or `None` for the end of the input.
@@ -74,10 +95,23 @@ impl Tables {
             rules.sort_unstable();
             let because = |&rule: &usize| match terminal.is_some_and(|terminal| table.starts_with(rule, terminal)) {
                 true => format!("Rule {} ({}) can start with {}.", rule + 1, self.rule(input, rule), label(column)),
-                false => format!("Rule {} ({}) can be empty, and {} is in FOLLOW of {}.", rule + 1, self.rule(input, rule), label(column), nonterminal(row)),
+                false => format!(
+                    "Rule {} ({}) can be empty, and {} is in FOLLOW of {}.",
+                    rule + 1,
+                    self.rule(input, rule),
+                    label(column),
+                    nonterminal(row)
+                ),
             };
             let (tone, remark) = match rules.len() {
-                0 => (Tone::Plain, format!("No rule of {} fits when {} comes next, so the parse fails here.", nonterminal(row), label(column))),
+                0 => (
+                    Tone::Plain,
+                    format!(
+                        "No rule of {} fits when {} comes next, so the parse fails here.",
+                        nonterminal(row),
+                        label(column)
+                    ),
+                ),
                 1 => (Tone::Plain, String::new()),
                 _ => (Tone::Conflict, " That is a conflict: the grammar is not LL(1).".to_owned()),
             };
@@ -87,8 +121,18 @@ impl Tables {
                 tone: if current == Some((row, column)) && tone == Tone::Plain { Tone::Current } else { tone },
             }
         };
-        let row = |row: usize| [Cell { text: nonterminal(row), ..Cell::default() }].into_iter().chain(columns.iter().map(|&column| cell(row, column))).collect();
+        let row = |row: usize| {
+            [Cell { text: nonterminal(row), ..Cell::default() }]
+                .into_iter()
+                .chain(columns.iter().map(|&column| cell(row, column)))
+                .collect()
+        };
         let head = [""].into_iter().chain(columns.iter().map(|&column| label(column))).map(str::to_owned).collect();
-        Sheet { title: "LL(1) table".to_owned(), head, rows: (0..table.nullable.len().min(MOST_LINES)).map(row).collect(), is_exercise: true }
+        Sheet {
+            title: "LL(1) table".to_owned(),
+            head,
+            rows: (0..table.nullable.len().min(MOST_LINES)).map(row).collect(),
+            is_exercise: true,
+        }
     }
 }

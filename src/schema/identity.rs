@@ -20,7 +20,7 @@ pub enum ConstraintKind {
 }
 
 /// The subset of XPath that identity constraints may use.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Path {
     /// It starts with `.//`.
     pub descendant: bool,
@@ -29,10 +29,16 @@ pub struct Path {
 }
 
 /// A part that is `None` matches anything.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct NameTest {
     pub namespace: Option<String>,
     pub local: Option<String>,
+}
+
+impl IdentityConstraint {
+    pub fn means_the_same(&self, other: &Self) -> bool {
+        (&self.kind, &self.selector, &self.fields) == (&other.kind, &other.selector, &other.fields)
+    }
 }
 
 impl NameTest {

@@ -15,7 +15,7 @@ mod wildcard;
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
-pub use alphabet::OTHER_NAME;
+pub use alphabet::{OTHER_NAME, OTHER_NAMESPACE};
 pub use complex::{Attribute, ComplexType, Content, Derivation, Model, Term};
 pub use datatypes::Builtin;
 pub use derivation::Substitutions;

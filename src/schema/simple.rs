@@ -105,6 +105,15 @@ impl Schema {
 }
 
 impl Schema {
+    pub fn accepts_any_text(&self, id: TypeId) -> bool {
+        let (root, steps) = self.unrestricted(id);
+        steps.iter().all(|facets| facets.is_empty())
+            && matches!(
+                root.builtin(),
+                Some(Builtin::String | Builtin::NormalizedString | Builtin::Token | Builtin::AnySimpleType)
+            )
+    }
+
     /// Redirects every use of a built-in type.
     pub fn replace_builtins(&mut self, replace: impl Fn(Builtin) -> Builtin) {
         let redirect = |id: &mut TypeId| *id = id.builtin().map_or(*id, |builtin| replace(builtin).into());

@@ -45,18 +45,25 @@ type Section = Vec<Expr<usize>>;
 
 pub fn learn(samples: &Samples, settings: DieSettings, mut observer: Observer<'_, Step>) -> Expr<usize> {
     let mut sections: Vec<Section> = Vec::new();
-    let mut tell = |reduction, sections: &[Section]| observer.tell(|| (reduction, sections.iter().cloned().map(Expr::sequence).collect()));
+    let mut tell = |reduction, sections: &[Section]| {
+        observer.tell(|| (reduction, sections.iter().cloned().map(Expr::sequence).collect()))
+    };
     for word in samples.words() {
         sections.push(word.iter().map(|&name| Expr::symbol(name)).collect());
         tell(Reduction::Section, &sections);
-        let starred = |run: &[usize]| Expr { occurs: if run.len() > 1 { Occurs::STAR } else { Occurs::ONCE }, ..Expr::symbol(run[0]) };
+        let starred = |run: &[usize]| Expr {
+            occurs: if run.len() > 1 { Occurs::STAR } else { Occurs::ONCE },
+            ..Expr::symbol(run[0])
+        };
         let section = Section::from_iter(word.chunk_by(|left, right| left == right).map(starred));
         if section.len() < word.len() {
             sections.splice(sections.len() - 1.., [section]);
             tell(Reduction::Star, &sections);
         }
         let last = sections.len() - 1;
-        let merge = |index: usize| absorb(&sections[index], &sections[last]).or_else(|| absorb(&sections[last], &sections[index]));
+        let merge = |index: usize| {
+            absorb(&sections[index], &sections[last]).or_else(|| absorb(&sections[last], &sections[index]))
+        };
         if let Some((index, merged)) = (0..last).find_map(|index| Some((index, merge(index)?))) {
             sections[index] = merged;
             sections.pop();
@@ -98,13 +105,17 @@ fn absorb(long: &Section, short: &Section) -> Option<Section> {
 fn factor(sections: Vec<Section>, from_left: bool) -> Vec<Section> {
     let mut groups: IndexMap<Option<String>, Vec<Section>> = IndexMap::new();
     for section in sections {
-        groups.entry(if from_left { section.first() } else { section.last() }.map(Expr::to_string)).or_default().push(section);
+        groups
+            .entry(if from_left { section.first() } else { section.last() }.map(Expr::to_string))
+            .or_default()
+            .push(section);
     }
     let join = |mut group: Vec<Section>| {
         let mut common = Vec::new();
         let end = |section: &Section| if from_left { section.first() } else { section.last() }.cloned();
         while group.len() > 1
-            && let Some(part) = end(&group[0]).filter(|part| group.iter().all(|other| end(other).as_ref() == Some(part)))
+            && let Some(part) =
+                end(&group[0]).filter(|part| group.iter().all(|other| end(other).as_ref() == Some(part)))
         {
             group.iter_mut().for_each(|section| _ = section.remove(if from_left { 0 } else { section.len() - 1 }));
             common.insert(if from_left { common.len() } else { 0 }, part);
@@ -113,7 +124,8 @@ fn factor(sections: Vec<Section>, from_left: bool) -> Vec<Section> {
             return group.swap_remove(0);
         }
         let mut seen = IndexSet::new();
-        let rests = factor(group, from_left).into_iter().map(Expr::sequence).filter(|rest| seen.insert(rest.to_string()));
+        let rests =
+            factor(group, from_left).into_iter().map(Expr::sequence).filter(|rest| seen.insert(rest.to_string()));
         common.insert(if from_left { common.len() } else { 0 }, Expr::choice(Vec::from_iter(rests)));
         common
     };
@@ -127,7 +139,10 @@ mod tests {
 
     #[test]
     fn the_papers_examples_come_out() {
-        let pairs = Vec::from_iter("abcd".chars().flat_map(|first| "uxyz".chars().map(move |second| format!("{first}{second}")))).join(" ");
+        let pairs = Vec::from_iter(
+            "abcd".chars().flat_map(|first| "uxyz".chars().map(move |second| format!("{first}{second}"))),
+        )
+        .join(" ");
         for (words, sections, expected) in [
             ("aab", 10, "(a*,b)"),
             ("amptkq mtk", 10, "(a*,m,p*,t,k,q*)"),
@@ -135,7 +150,10 @@ mod tests {
             (&pairs, 10, "((a|b|c|d),(u|x|y|z))"),
             ("abd bac dcb", 2, "(a|b|c|d)*"),
         ] {
-            let samples = Samples { accepted: words.split(' ').map(|letters| (word(letters), 1)).collect(), rejected: Vec::new() };
+            let samples = Samples {
+                accepted: words.split(' ').map(|letters| (word(letters), 1)).collect(),
+                rejected: Vec::new(),
+            };
             assert_eq!(spelt(&learn(&samples, DieSettings { sections, fixed: 5 }, Observer::none())), expected);
         }
     }

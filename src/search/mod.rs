@@ -35,7 +35,10 @@ pub fn unit(rng: &mut impl rand_chacha::rand_core::RngCore) -> f64 {
 }
 
 /// The index of one of `weights`, each as likely as its share. There must be one.
-pub fn pick_weighted(rng: &mut impl rand_chacha::rand_core::RngCore, weights: impl Iterator<Item = f64> + Clone) -> usize {
+pub fn pick_weighted(
+    rng: &mut impl rand_chacha::rand_core::RngCore,
+    weights: impl Iterator<Item = f64> + Clone,
+) -> usize {
     let (mut rest, mut last) = (unit(rng) * weights.clone().sum::<f64>(), 0);
     for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
         (rest, last) = (rest - weight, index);

@@ -14,7 +14,12 @@ impl Samples {
     /// In an order of their own, so that the order of files changes nothing. A sequence to accept is never one to reject.
     pub fn new(mut accepted: Vec<(Word, u64)>, mut rejected: Vec<Word>) -> Self {
         accepted.sort_by(|left, right| (left.0.len(), &left.0).cmp(&(right.0.len(), &right.0)));
-        accepted.dedup_by(|later, earlier| later.0 == earlier.0 && { earlier.1 += later.1; true });
+        accepted.dedup_by(|later, earlier| {
+            later.0 == earlier.0 && {
+                earlier.1 += later.1;
+                true
+            }
+        });
         rejected.retain(|word| !accepted.iter().any(|(other, _)| other == word));
         rejected.sort();
         Self { accepted, rejected }
@@ -39,9 +44,16 @@ impl Samples {
         let automaton = Glushkov::new(model);
         let bits = |word: &Word| {
             let mut names = word.iter();
-            let follow = |&state: &usize| names.next().and_then(|name| automaton.successors(state).find(|&next| automaton.symbol(next) == name));
-            std::iter::successors(Some(automaton.start()), follow).map(|state| choice_bits(automaton.options(state) as f64, 1.0)).sum::<f64>()
+            let follow = |&state: &usize| {
+                names.next().and_then(|name| automaton.successors(state).find(|&next| automaton.symbol(next) == name))
+            };
+            std::iter::successors(Some(automaton.start()), follow)
+                .map(|state| choice_bits(automaton.options(state) as f64, 1.0))
+                .sum::<f64>()
         };
-        DescriptionLength { model: model_bits(model), data: self.accepted.iter().map(|(word, count)| Self::weight(*count) * bits(word)).sum() }
+        DescriptionLength {
+            model: model_bits(model),
+            data: self.accepted.iter().map(|(word, count)| Self::weight(*count) * bits(word)).sum(),
+        }
     }
 }

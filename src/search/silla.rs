@@ -44,10 +44,17 @@ pub struct Individual {
 impl Individual {
     fn new(model: Expr<usize>, samples: &Samples) -> Self {
         let table = Table::new(Grammar::new(&model));
-        let missed = Vec::from_iter(samples.words().enumerate().filter(|(_, word)| table.parse(word).is_err()).map(|(index, _)| index));
+        let missed = Vec::from_iter(
+            samples.words().enumerate().filter(|(_, word)| table.parse(word).is_err()).map(|(index, _)| index),
+        );
         let wrongly_accepted = samples.rejected.iter().filter(|word| table.parse(word).is_ok()).count();
         let share_right = |wrong: usize, all: usize| 1.0 - wrong as f64 / all.max(1) as f64;
-        Self { positive: share_right(missed.len(), samples.accepted.len()), negative: share_right(wrongly_accepted, samples.rejected.len()), model, missed }
+        Self {
+            positive: share_right(missed.len(), samples.accepted.len()),
+            negative: share_right(wrongly_accepted, samples.rejected.len()),
+            model,
+            missed,
+        }
     }
 
     pub fn fitness(&self) -> f64 {
@@ -68,7 +75,13 @@ impl Individual {
 pub type Step = Vec<Individual>;
 
 /// Returns the last generation. `budget` counts the grammars tried.
-pub fn search(samples: &Samples, settings: SillaSettings, seed: u64, mut budget: usize, mut observer: Observer<'_, Step>) -> Step {
+pub fn search(
+    samples: &Samples,
+    settings: SillaSettings,
+    seed: u64,
+    mut budget: usize,
+    mut observer: Observer<'_, Step>,
+) -> Step {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let seeds = samples.words().flat_map(|word| first_grammars(&word[..word.len().min(LONGEST_SEED)]));
     let mut population = select(seeds.map(|model| Individual::new(model, samples)).collect(), settings, &mut rng);
@@ -79,12 +92,16 @@ pub fn search(samples: &Samples, settings: SillaSettings, seed: u64, mut budget:
         }
         let mut children = Vec::new();
         for parent in population.iter().filter(|parent| !parent.missed.is_empty()) {
-            let lesson = parent.missed[pick_weighted(&mut rng, parent.missed.iter().map(|&index| 1.0 / (1 + samples.accepted[index].0.len()).pow(2) as f64))];
+            let lesson = parent.missed[pick_weighted(
+                &mut rng,
+                parent.missed.iter().map(|&index| 1.0 / (1 + samples.accepted[index].0.len()).pow(2) as f64),
+            )];
             // A parent that is already too wide may still have children worth keeping.
             let rejected = if parent.negative == 1.0 { samples.rejected.clone() } else { Vec::new() };
             let one = Samples { accepted: vec![samples.accepted[lesson].clone()], rejected };
             let found = illa::Search::new(&one, &|_| true, STEP_BUDGET, Observer::none()).run(&parent.model);
-            children.extend(found.models.into_iter().take(CHILDREN_PER_STEP).map(|model| Individual::new(model, samples)));
+            children
+                .extend(found.models.into_iter().take(CHILDREN_PER_STEP).map(|model| Individual::new(model, samples)));
             budget = budget.saturating_sub(STEP_BUDGET);
         }
         population.append(&mut children);
@@ -99,10 +116,17 @@ fn first_grammars(word: &[usize]) -> [Expr<usize>; 2] {
         const WIDTH: usize = 3;
         match word {
             [only] => Expr::symbol(*only),
-            _ => Expr::group(Compositor::Sequence, word.chunks(word.len().div_ceil(WIDTH).max(1)).map(balanced).collect()),
+            _ => Expr::group(
+                Compositor::Sequence,
+                word.chunks(word.len().div_ceil(WIDTH).max(1)).map(balanced).collect(),
+            ),
         }
     }
-    let chain = word.iter().rev().map(|&name| Expr::symbol(name)).reduce(|rest, first| Expr::group(Compositor::Sequence, vec![first, rest]));
+    let chain = word
+        .iter()
+        .rev()
+        .map(|&name| Expr::symbol(name))
+        .reduce(|rest, first| Expr::group(Compositor::Sequence, vec![first, rest]));
     [chain.unwrap_or_else(Expr::empty), balanced(word)]
 }
 
@@ -114,10 +138,13 @@ fn select(candidates: Vec<Individual>, settings: SillaSettings, rng: &mut ChaCha
         }
     }
     let rank = |pool: &mut Vec<Individual>, merit: fn(&Individual) -> f64| {
-        pool.sort_by_cached_key(|individual| (std::cmp::Reverse((merit(individual) * 1e9) as u64), individual.model.tokens().len()));
+        pool.sort_by_cached_key(|individual| {
+            (std::cmp::Reverse((merit(individual) * 1e9) as u64), individual.model.tokens().len())
+        });
     };
     let (size, mut chosen) = (settings.population.max(1) as usize, Vec::new());
-    let merits: [fn(&Individual) -> f64; 3] = [Individual::fitness, |individual| individual.positive, |individual| individual.negative];
+    let merits: [fn(&Individual) -> f64; 3] =
+        [Individual::fitness, |individual| individual.positive, |individual| individual.negative];
     for (merit, weight) in merits.into_iter().zip(settings.weights) {
         rank(&mut pool, merit);
         chosen.extend(pool.drain(..(size * weight as usize).div_ceil(100).min(size - chosen.len()).min(pool.len())));

@@ -52,10 +52,13 @@ impl<'a> Bench<'a> {
     pub fn new(
         items: Vec<Arc<Item>>,
         memory: &'a mut Memory,
-        Job { settings, rejected, .. }: &'a Job, clock: Clock, progress: &'a Progress<'a>,
+        Job { settings, rejected, .. }: &'a Job,
+        clock: Clock,
+        progress: &'a Progress<'a>,
     ) -> Self {
         let (documents, others): (Vec<_>, Vec<_>) = items.iter().cloned().partition(|item| item.is(Kind::Document));
-        let (rejects, documents): (Vec<_>, Vec<_>) = documents.into_iter().partition(|item| rejected.contains(&item.id));
+        let (rejects, documents): (Vec<_>, Vec<_>) =
+            documents.into_iter().partition(|item| rejected.contains(&item.id));
         let support = Vec::from_iter(others.iter().map(|item| item.id));
         if support != memory.support {
             *memory = Memory { support, unopened: std::mem::take(&mut memory.unopened), ..Memory::default() };
@@ -100,8 +103,8 @@ impl<'a> Bench<'a> {
     }
 
     pub fn first_of(&self, kind: Kind) -> Option<Arc<Item>> {
- self.others.iter().find(|item| item.is(kind)).cloned()
-}
+        self.others.iter().find(|item| item.is(kind)).cloned()
+    }
 
     pub fn over(&self, items: impl IntoIterator<Item = Arc<Item>>) -> Documents<'a> {
         Documents { items: items.into_iter().collect(), progress: self.progress }
@@ -141,7 +144,8 @@ impl<'a> Bench<'a> {
         let new = Vec::from_iter(
             self.documents.iter().filter(|item| !self.memory.validations.contains_key(&key(item))).cloned(),
         );
-        let validations = Vec::from_iter(new.iter().map(|item| key(item)).zip(validator.validate_all(&self.over(new.clone()))));
+        let validations =
+            Vec::from_iter(new.iter().map(|item| key(item)).zip(validator.validate_all(&self.over(new.clone()))));
         self.memory.validations.extend(validations);
         for item in &self.documents {
             let (validation, report) = (&self.memory.validations[&key(item)], &mut self.reports[&item.id]);

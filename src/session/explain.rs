@@ -9,7 +9,7 @@ use crate::drawing::{draw_dfa, draw_prefix_tree};
 use crate::infer::{Evidence, Learner, Method};
 use crate::lesson::{LessonSettings, Topic, as_lines, table_of};
 use crate::schema::{Content, ElementId, Schema, SimpleType, Substitutions, TypeId};
-use crate::source::{excerpt, listing};
+use crate::source::{excerpt, listing, with_runs};
 use crate::xml::{Name, NameId};
 
 const MOST_LISTED: usize = 30;
@@ -51,12 +51,17 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
         documentation: element.documentation.clone().or_else(|| schema[element.type_id].documentation.clone()),
         attributes: schema.attributes_of(element.type_id).iter().map(fact).collect(),
         automaton: model.as_ref().and_then(Dfa::new).map(|dfa| draw_dfa(&dfa)),
- table: plain.as_deref().and_then(table_of),
+        table: plain.as_deref().and_then(table_of),
         ..Explanation::default()
     };
     // Without documents, a shortest sequence gives the parser something to read.
     let shortest = model.as_ref().and_then(|model| model.word_outside(&Expr::choice([])).ok()?);
-    let of_model = |(model, word)| LessonSettings { topic: Topic::Parsing, accepted: as_lines([(word, 1)]), model, ..LessonSettings::default() };
+    let of_model = |(model, word)| LessonSettings {
+        topic: Topic::Parsing,
+        accepted: as_lines([(word, 1)]),
+        model,
+        ..LessonSettings::default()
+    };
     explanation.lesson = plain.filter(|model| !model.contains("()")).zip(shortest).map(of_model);
     if let Subject::Inferred(inferred) = &finished.subject {
         let (names, evidence) = (&inferred.names, &inferred.evidence[index]);
@@ -64,8 +69,14 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
             let usage = evidence.usage.attributes.iter().find(|(name, _)| names[name.index()] == attribute.name);
             fact.count = usage.map(|(_, usage)| usage.written.count);
         }
-        let sequences = evidence.usage.children.sequences.iter().map(|(sequence, &count)| (sequence.iter().map(|name| &names[name.index()]), count));
-        explanation.lesson = model.as_ref().map(|_| LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
+        let sequences = evidence
+            .usage
+            .children
+            .sequences
+            .iter()
+            .map(|(sequence, &count)| (sequence.iter().map(|name| &names[name.index()]), count));
+        explanation.lesson =
+            model.as_ref().map(|_| LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
         explanation.seen = Some(seen(names, evidence));
         let ranked = evidence.candidates.iter().filter(|_| model.is_some()).map(|candidate| RankedModel {
             method: describe_method(candidate.method).to_owned(),
@@ -103,17 +114,6 @@ fn seen(names: &[Name], Evidence { parents, usage, .. }: &Evidence) -> Seen {
     }
 }
 
-/// `a b b b` as `a b{3}`, cut short when long.
-pub fn with_runs<S: PartialEq + std::fmt::Display>(sequence: &[S]) -> String {
-    const MOST_RUNS: usize = 40;
-    let run = |run: &[S]| if run.len() == 1 { run[0].to_string() } else { format!("{}{{{}}}", run[0], run.len()) };
-    let mut runs = Vec::from_iter(sequence.chunk_by(|left, right| left == right).map(run).take(MOST_RUNS + 1));
-    if let Some(beyond) = runs.get_mut(MOST_RUNS) {
-        *beyond = "…".to_owned();
-    }
-    runs.join(" ")
-}
-
 fn describe_method(method: Method) -> &'static str {
     match method {
         Method::Sequence => "One after another",
@@ -122,9 +122,9 @@ fn describe_method(method: Method) -> &'static str {
         Method::Unordered => "Any order",
         Method::Counted => "Counted repeats",
         Method::Free => "Anything goes",
- Method::Learner(Learner::Die) => "Sections (DIE)",
- Method::Learner(Learner::Silla) => "Evolved grammars (SILLA)",
- Method::Learner(_) => "Merged states (ant colony)",
+        Method::Learner(Learner::Die) => "Sections (DIE)",
+        Method::Learner(Learner::Silla) => "Evolved grammars (SILLA)",
+        Method::Learner(_) => "Merged states (ant colony)",
     }
 }
 

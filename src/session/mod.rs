@@ -24,7 +24,6 @@ use crate::lesson::Clock;
 use crate::source::Diagnostic;
 use crate::xml::Encoding;
 
-
 pub struct Session {
     clock: Clock,
     items: BTreeMap<FileId, Arc<Item>>,
@@ -33,9 +32,9 @@ pub struct Session {
 }
 
 impl Session {
- pub fn new(clock: Clock) -> Self {
- Self { clock, items: BTreeMap::new(), memory: Memory::default(), last: None }
-}
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, items: BTreeMap::new(), memory: Memory::default(), last: None }
+    }
 
     pub fn add(&mut self, id: FileId, name: &str, encoding: Encoding, content: impl Content + 'static) {
         self.items.insert(id, Arc::new(Item::new(id, paths::normalize(name), encoding, content)));
@@ -73,7 +72,12 @@ impl Session {
             Query::Explain(element) => explain::explain(self.finished(job, progress), *element)
                 .map(|found| Reply::Explanation(Box::new(found))),
             Query::Download => archive::download(&self.finished(job, progress).files()).map(Reply::Download),
- Query::Frame(index) => self.finished(job, progress).lesson.as_ref().map(|lesson| Reply::Frame(Box::new(lesson.frame(*index)))).ok_or("there is no lesson".to_owned()),
+            Query::Frame(index) => self
+                .finished(job, progress)
+                .lesson
+                .as_ref()
+                .map(|lesson| Reply::Frame(Box::new(lesson.frame(*index))))
+                .ok_or("there is no lesson".to_owned()),
             Query::Text(id, line) => self
                 .items
                 .get(id)

@@ -13,7 +13,8 @@ pub struct Shelf(BTreeMap<String, Arc<Item>>);
 
 impl Files for Shelf {
     fn find(&self, path: &str) -> Lookup<'_> {
-        let found = self.0.get(path).and_then(|item| Some(Lookup::Found(Box::new(item.content.open().ok()?), item.encoding)));
+        let found =
+            self.0.get(path).and_then(|item| Some(Lookup::Found(Box::new(item.content.open().ok()?), item.encoding)));
         found.unwrap_or(Lookup::Absent)
     }
 }
@@ -22,6 +23,10 @@ impl Files for Shelf {
 pub fn library(items: &[Arc<Item>]) -> (Library<Shelf>, Vec<Diagnostic>) {
     let shelf = Shelf(items.iter().map(|item| (item.name.clone(), item.clone())).collect());
     let mut library = Library::new(shelf, items.iter().map(|item| item.name.as_str()));
-    let problems = items.iter().filter(|item| item.is(Kind::Catalog)).filter_map(|item| library.add_catalog(&item.name).err()).collect();
+    let problems = items
+        .iter()
+        .filter(|item| item.is(Kind::Catalog))
+        .filter_map(|item| library.add_catalog(&item.name).err())
+        .collect();
     (library, problems)
 }

@@ -2,14 +2,14 @@
 
 use super::bench::Bench;
 use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
-use crate::lesson::Lesson;
-use crate::{Diagnostic, Format, Output, OutputFile};
-use crate::job::evolution::convert_for;
 use crate::infer::Inferred;
+use crate::job::evolution::convert_for;
 use crate::job::loaded::rewrite;
 use crate::job::paths::file_name;
+use crate::lesson::Lesson;
 use crate::schema::Schema;
 use crate::syntax::Written;
+use crate::{Diagnostic, Format, Output, OutputFile};
 
 #[derive(Default)]
 pub struct Finished {
@@ -48,8 +48,8 @@ pub fn run(bench: &mut Bench<'_>) -> Finished {
         Task::Infer => infer(bench),
         Task::Validate => validate(bench),
         Task::Convert => convert(bench),
- Task::Evolve => super::evolving::run(bench),
- Task::Learn => Ok(learn(bench)),
+        Task::Evolve => super::evolving::run(bench),
+        Task::Learn => Ok(learn(bench)),
     };
     let mut finished =
         ran.unwrap_or_else(|obstacle| Finished::from(Outcome { obstacle: Some(obstacle), ..Outcome::default() }));
@@ -77,7 +77,7 @@ fn suited_task(bench: &mut Bench<'_>) -> Task {
         (0, _) => Task::Infer,
         _ if bench.first_of(Kind::Log).is_some() => Task::Evolve,
         (_, 0) => Task::Convert,
- _ if bench.validate() == Ok(false) => Task::Evolve,
+        _ if bench.validate() == Ok(false) => Task::Evolve,
         _ => Task::Validate,
     }
 }
@@ -87,7 +87,7 @@ pub fn result_files(written: &Written) -> Vec<ResultFile> {
         name: file.name.clone(),
         text: file.text.clone(),
         subjects: file.subjects.iter().map(|subject| subject.map(|id| id.0)).collect(),
- diff: None,
+        diff: None,
     };
     written.files.iter().map(result).collect()
 }
@@ -95,7 +95,12 @@ pub fn result_files(written: &Written) -> Vec<ResultFile> {
 fn infer(bench: &mut Bench<'_>) -> Ran {
     let format = bench.settings.format.unwrap_or(Format::Xsd);
     let (corpus, name) = (bench.corpus(), format!("schema.{}", format.extension()));
-    let inference = corpus.inference_rejecting((format, &name, false), &bench.settings.learning, &bench.over(bench.rejects.clone()), &bench.library);
+    let inference = corpus.inference_rejecting(
+        (format, &name, false),
+        &bench.settings.learning,
+        &bench.over(bench.rejects.clone()),
+        &bench.library,
+    );
     let inference = inference.map_err(|_| "Add at least one well-formed XML document to learn from.")?;
     let outcome = Outcome {
         format: Some(format),
@@ -124,7 +129,13 @@ fn convert(bench: &mut Bench<'_>) -> Ran {
         bench.validate()?;
         let valid = bench.documents.iter().filter(|item| bench.reports[&item.id].status == Status::Valid);
         return Ok(match convert_for(&loaded, format, &name, &bench.over(valid.cloned())) {
-            Ok(Output { files, diagnostics }) => Outcome { format: Some(format), results: vec![ResultFile::new(&name, &files[0].text)], notes: diagnostics, ..Outcome::default() }.into(),
+            Ok(Output { files, diagnostics }) => Outcome {
+                format: Some(format),
+                results: vec![ResultFile::new(&name, &files[0].text)],
+                notes: diagnostics,
+                ..Outcome::default()
+            }
+            .into(),
             Err(errors) => obstacle("The schema could not be converted.", errors),
         });
     }
@@ -137,7 +148,11 @@ fn learn(bench: &Bench<'_>) -> Finished {
     match Lesson::new(&bench.settings.lesson, &bench.settings.learning, bench.clock) {
         Ok(lesson) => {
             let results = Vec::from_iter(lesson.dtd().map(|text| ResultFile::new("lesson.dtd", &text)));
-            Finished { outcome: Outcome { lesson: Some(lesson.outline()), results, ..Outcome::default() }, lesson: Some(lesson), ..Finished::default() }
+            Finished {
+                outcome: Outcome { lesson: Some(lesson.outline()), results, ..Outcome::default() },
+                lesson: Some(lesson),
+                ..Finished::default()
+            }
         }
         Err(problem) => Outcome { notes: vec![problem], ..Outcome::default() }.into(),
     }

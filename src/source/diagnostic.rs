@@ -124,3 +124,14 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let scored = plausible.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
     scored.filter(|(distance, _)| *distance <= allowed).min_by_key(|(distance, _)| *distance).map(|(_, other)| other)
 }
+
+/// `a b b b` as `a b{3}`, cut short when long.
+pub fn with_runs<S: PartialEq + std::fmt::Display>(sequence: &[S]) -> String {
+    const MOST_RUNS: usize = 40;
+    let run = |run: &[S]| if run.len() == 1 { run[0].to_string() } else { format!("{}{{{}}}", run[0], run.len()) };
+    let mut runs = Vec::from_iter(sequence.chunk_by(|left, right| left == right).map(run).take(MOST_RUNS + 1));
+    if let Some(beyond) = runs.get_mut(MOST_RUNS) {
+        *beyond = "…".to_owned();
+    }
+    runs.join(" ")
+}

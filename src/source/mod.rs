@@ -7,7 +7,7 @@ mod position;
 use std::sync::Arc;
 
 pub use charset::Charset;
-pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest};
+pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
 pub use position::Position;
 
 /// A decoded file. Line ends are as written, so offsets into `text` can drive a patch.
@@ -83,8 +83,8 @@ impl Sources {
     }
 
     pub fn ids(&self) -> impl Iterator<Item = SourceId> + use<> {
- (0..self.0.len() as u32).map(SourceId)
-}
+        (0..self.0.len() as u32).map(SourceId)
+    }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|source| &*source.name)

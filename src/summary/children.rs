@@ -45,7 +45,9 @@ impl Children {
     /// As if one document had these, each as often as it says.
     pub fn of<'s>(sequences: impl IntoIterator<Item = (&'s [NameId], u64)>) -> Self {
         let mut children = Self::default();
-        sequences.into_iter().for_each(|(sequence, count)| *children.sequences.entry(sequence.into()).or_default() += count);
+        sequences
+            .into_iter()
+            .for_each(|(sequence, count)| *children.sequences.entry(sequence.into()).or_default() += count);
         children.seal();
         children
     }

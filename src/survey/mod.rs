@@ -91,7 +91,13 @@ pub struct Survey {
 
 impl Survey {
     /// What was read of a document that turns out ill-formed stays in.
-    pub fn add(&mut self, compiled: &Compiled, name: &str, input: impl Read, options: ReadOptions<'_>) -> Result<(), Diagnostic> {
+    pub fn add(
+        &mut self,
+        compiled: &Compiled,
+        name: &str,
+        input: impl Read,
+        options: ReadOptions<'_>,
+    ) -> Result<(), Diagnostic> {
         self.documents.push(name.to_owned());
         xml::read(name, input, options, &mut reader::Reader::new(self, compiled)).map(drop)
     }

@@ -59,8 +59,12 @@ impl<'a> Reader<'a> {
 
     fn declared(&self, id: ElementId) -> Subject {
         let schema = &self.compiled.schema;
-        let is_twin = |other: &ElementId| schema[*other].type_id == schema[id].type_id && schema[*other].name == schema[id].name;
-        Subject::Declared(if schema[id].global { id } else { schema.element_ids().find(is_twin).unwrap_or(id) }, schema[id].type_id)
+        let is_twin =
+            |other: &ElementId| schema[*other].type_id == schema[id].type_id && schema[*other].name == schema[id].name;
+        Subject::Declared(
+            if schema[id].global { id } else { schema.element_ids().find(is_twin).unwrap_or(id) },
+            schema[id].type_id,
+        )
     }
 
     /// What a name means under `parent`, or at the root, and how a wildcard let it in, if one did.
@@ -76,7 +80,14 @@ impl<'a> Reader<'a> {
         let is_real = |id: &ElementId| !(compiled.is_dtd() && schema[*id].is_abstract);
         let global = compiled.global(written).filter(is_real);
         // A local element that has strayed keeps its type, if that can be named.
-        let namesake = || schema.element_ids().find(|&id| parent.is_some() && schema[id].name == *written && schema[schema[id].type_id].name.is_some()).filter(is_real);
+        let namesake = || {
+            schema
+                .element_ids()
+                .find(|&id| {
+                    parent.is_some() && schema[id].name == *written && schema[schema[id].type_id].name.is_some()
+                })
+                .filter(is_real)
+        };
         let declaration = match (members.filter(is_real).find(|&id| schema[id].name == *written), wildcard) {
             (Some(member), _) => return (Some(self.declared(member)), None),
             (None, Some(Process::Skip)) => return (None, wildcard),
@@ -94,7 +105,11 @@ impl<'a> Reader<'a> {
         parent.children.push(name);
         let Some(index) = parent.subject else {
             let is_lax = parent.is_lax;
-            return (self.compiled.global(&self.survey.names[name]).filter(|_| is_lax).map(|id| self.declared(id)), false, is_lax);
+            return (
+                self.compiled.global(&self.survey.names[name]).filter(|_| is_lax).map(|id| self.declared(id)),
+                false,
+                is_lax,
+            );
         };
         if let Some(&Some(known)) = self.survey.subjects[index].children.get(&name) {
             return (Some(known), false, false);
@@ -112,13 +127,21 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn value(&mut self, slot: Slot, text: &str, declared: Option<(TypeId, Option<&ValueConstraint>)>, at: &mut Cursor<'_>) {
+    fn value(
+        &mut self,
+        slot: Slot,
+        text: &str,
+        declared: Option<(TypeId, Option<&ValueConstraint>)>,
+        at: &mut Cursor<'_>,
+    ) {
         self.column(slot).add(text);
         if self.column(slot).first.is_none() {
             self.column(slot).first = Some(self.spot(at));
         }
         let Some((type_id, constraint)) = declared else { return };
-        if constraint.is_some_and(|constraint| constraint.fixed && !self.compiled.is_same_value(type_id, text, &constraint.literal)) {
+        if constraint.is_some_and(|constraint| {
+            constraint.fixed && !self.compiled.is_same_value(type_id, text, &constraint.literal)
+        }) {
             let spot = self.spot(at);
             self.column(slot).breaks_fixed.get_or_insert(spot);
         }
@@ -140,7 +163,11 @@ impl<'a> Reader<'a> {
                 let spot = self.spot(at);
                 self.references.extend(text.split_ascii_whitespace().map(|word| (word.to_owned(), slot, spot)));
             }
-            Some(Builtin::Entity) if text.split_ascii_whitespace().any(|name| self.own.as_ref().is_none_or(|dtd| !dtd.entities.contains_key(name))) => {
+            Some(Builtin::Entity)
+                if text
+                    .split_ascii_whitespace()
+                    .any(|name| self.own.as_ref().is_none_or(|dtd| !dtd.entities.contains_key(name))) =>
+            {
                 let spot = self.spot(at);
                 self.column(slot).broken_link.get_or_insert(spot);
             }
@@ -157,7 +184,9 @@ impl<'a> Reader<'a> {
             let (number, value) = (self.name(attribute.name, at), tag.value(attribute));
             let name = &self.survey.names[number];
             let declared = declarations.iter().find(|declared| declared.name == *name);
-            let wildcard = complex.and_then(|complex| complex.any_attribute.as_ref()).filter(|any| any.namespaces.contains(&name.namespace));
+            let wildcard = complex
+                .and_then(|complex| complex.any_attribute.as_ref())
+                .filter(|any| any.namespaces.contains(&name.namespace));
             let own_list = || self.own.as_ref().and_then(|dtd| dtd.attributes.get(&at.name(tag.name).to_string()));
             if name.is(XSI_NAMESPACE, "nil") {
                 is_nil = matches!(value.trim(), "true" | "1");
@@ -166,14 +195,20 @@ impl<'a> Reader<'a> {
             } else if attribute.defaulted && self.is_standalone && self.compiled.is_dtd() {
                 let spot = self.spot(at);
                 self.column((index, Some(number))).borrowed_default.get_or_insert(spot);
-            } else if declared.is_some()
+            } else if (declared.is_some()
                 || !([XSI_NAMESPACE, XMLNS_NAMESPACE].contains(&name.namespace.as_str())
-                    || wildcard.is_some_and(|any| any.process != Process::Strict || schema.attributes.iter().any(|global| global.name == *name))
-                    || (self.compiled.is_dtd() && own_list().is_some_and(|list| list.contains_key(&name.local))))
+                    || wildcard.is_some_and(|any| {
+                        any.process != Process::Strict || schema.attributes.iter().any(|global| global.name == *name)
+                    })
+                    || (self.compiled.is_dtd() && own_list().is_some_and(|list| list.contains_key(&name.local)))))
+                && (!attribute.defaulted || !self.compiled.is_dtd())
             {
-                if !attribute.defaulted || !self.compiled.is_dtd() {
-                    self.value((index, Some(number)), value, declared.filter(|_| !attribute.unknown).map(|declared| (declared.type_id, declared.value.as_ref())), at);
-                }
+                self.value(
+                    (index, Some(number)),
+                    value,
+                    declared.filter(|_| !attribute.unknown).map(|declared| (declared.type_id, declared.value.as_ref())),
+                    at,
+                );
             }
         }
         for (place, required) in declarations.iter().enumerate().filter(|(_, declared)| declared.required) {
@@ -204,8 +239,12 @@ impl Handler for Reader<'_> {
     fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
         let name = self.name(tag.name, at);
         let (mut subject, needs_global, is_lax) = self.place(name);
-        let named = tag.attributes.iter().find(|attribute| !self.compiled.is_dtd() && at.name(attribute.name).is(XSI_NAMESPACE, "type"));
-        let named = named.and_then(|attribute| at.resolve(tag.value(attribute).trim())).map(|name| self.compiled.key(&name));
+        let named = tag
+            .attributes
+            .iter()
+            .find(|attribute| !self.compiled.is_dtd() && at.name(attribute.name).is(XSI_NAMESPACE, "type"));
+        let named =
+            named.and_then(|attribute| at.resolve(tag.value(attribute).trim())).map(|name| self.compiled.key(&name));
         let known = named.as_ref().and_then(|name| self.compiled.named_type(name));
         if let (Some(Subject::Declared(_, type_id)), Some(known)) = (&mut subject, known) {
             *type_id = known;
@@ -219,7 +258,10 @@ impl Handler for Reader<'_> {
             if seen.first.is_none() || (named.is_some() && known.is_none()) {
                 let (spot, seen) = (self.spot(at), &mut self.survey.subjects[index]);
                 seen.first.get_or_insert(spot);
-                named.filter(|_| known.is_none()).into_iter().for_each(|name| _ = seen.unknown_types.entry(name).or_insert(spot));
+                named
+                    .filter(|_| known.is_none())
+                    .into_iter()
+                    .for_each(|name| _ = seen.unknown_types.entry(name).or_insert(spot));
             }
             if self.open.is_empty() {
                 *self.survey.roots.entry(subject).or_default() += 1;
@@ -257,7 +299,12 @@ impl Handler for Reader<'_> {
             };
             let text = std::mem::take(&mut self.text);
             if children.is_empty() && !(text.is_empty() && constraint.is_some()) {
-                self.value((index, None), &text, text_type.or(constraint.map(|_| TypeId::STRING)).map(|id| (id, constraint)), at);
+                self.value(
+                    (index, None),
+                    &text,
+                    text_type.or(constraint.map(|_| TypeId::STRING)).map(|id| (id, constraint)),
+                    at,
+                );
             }
             self.text = text;
             match self.survey.subjects[index].sequences.get_mut(&children) {

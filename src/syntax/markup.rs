@@ -55,7 +55,9 @@ impl Markup {
         if let Some(text) = self.text.as_ref().filter(|_| name.is_empty()) {
             return if line_break.is_empty() { text.clone() } else { text.replace('\n', line_break) };
         }
-        let attribute = |(name, value): &(String, String)| format!(" {name}={quote}{}{quote}", escape(value).replace('\'', "&apos;"));
+        let attribute = |(name, value): &(String, String)| {
+            format!(" {name}={quote}{}{quote}", escape(value).replace('\'', "&apos;"))
+        };
         let start = format!("<{prefix}{name}{}", self.attributes.iter().map(attribute).collect::<String>());
         let inner = if line_break.is_empty() { String::new() } else { [line_break, unit].concat() };
         let children: String = self.children.iter().map(|child| inner.clone() + &child.styled(&inner, style)).collect();

@@ -2,7 +2,7 @@
 
 pub mod dtd;
 mod lines;
-mod markup;
+pub mod markup;
 pub mod naming;
 pub mod patch;
 pub mod relaxng;

@@ -149,12 +149,24 @@ pub fn line_break(text: &str, offset: usize) -> String {
 /// `offset`, or the end of a comment that follows it on its line and so belongs to what is before it.
 pub fn past_comment(text: &str, offset: usize) -> usize {
     let rest = text[offset..].trim_start_matches([' ', '\t']);
-    rest.strip_prefix("<!--").and_then(|comment| comment.find("-->")).map_or(offset, |end| text.len() - rest.len() + end + "<!---->".len())
+    rest.strip_prefix("<!--")
+        .and_then(|comment| comment.find("-->"))
+        .map_or(offset, |end| text.len() - rest.len() + end + "<!---->".len())
 }
 
 /// Removes what is at `span`, with its line if it has that to itself.
 pub fn removal(text: &str, span: Span) -> Edit {
     let is_last = text[span.end..].trim_start_matches([' ', '\t']).starts_with(['\r', '\n']);
     let start = if is_last { span.start.saturating_sub(line_break(text, span.start).len()) } else { span.start };
-    Edit::replace(Span { start: if text.is_char_boundary(start) && text[start..span.start].trim().is_empty() { start } else { span.start }, ..span }, "")
+    Edit::replace(
+        Span {
+            start: if text.is_char_boundary(start) && text[start..span.start].trim().is_empty() {
+                start
+            } else {
+                span.start
+            },
+            ..span
+        },
+        "",
+    )
 }

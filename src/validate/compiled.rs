@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::facets::Facets;
 use super::values::{Checker, Checkers, Resolver};
 use crate::automata::Matcher;
-use crate::schema::{Attribute, Builtin, ElementId, Facet, Literal, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint};
+use crate::schema::{
+    Attribute, Builtin, ElementId, Facet, Literal, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint,
+};
 use crate::source::{Diagnostic, Span, excerpt};
 use crate::xml::Name;
 
@@ -99,26 +101,37 @@ impl Compiled {
 
     /// Every prefix counts as bound.
     pub fn accepts_value(&self, id: TypeId, text: &str) -> bool {
-        self.kind_of_value(id, text, &|qname| crate::xml::chars::is_qname(qname).then(|| Name::new("", qname))).is_some()
+        self.kind_of_value(id, text, &|qname| crate::xml::chars::is_qname(qname).then(|| Name::new("", qname)))
+            .is_some()
     }
 
     pub fn is_same_value(&self, id: TypeId, text: &str, literal: &Literal) -> bool {
         let value = |literal: &Literal| Some(self.checker(id)?.check_literal(literal, false).ok()?.value);
-        text == literal.text || value(literal).is_some_and(|fixed| Some(fixed) == value(&Literal { text: text.to_owned(), ..literal.clone() }))
+        text == literal.text
+            || value(literal)
+                .is_some_and(|fixed| Some(fixed) == value(&Literal { text: text.to_owned(), ..literal.clone() }))
     }
 
     /// Whether all of `texts` would be valid if `base` were restricted by `facets`.
     pub fn would_accept<'t>(&self, base: TypeId, facets: &[Facet], texts: impl IntoIterator<Item = &'t str>) -> bool {
         let (Some(base), mut faults) = (self.checker(base), Vec::new()) else { return false };
-        let step = Facets::new(facets, &|literal, with_facets| Ok(base.check_literal(literal, with_facets)?.value), &mut faults);
-        faults.is_empty() && texts.into_iter().all(|text| base.check_literal(&text.into(), true).is_ok_and(|typed| step.check(&base.normalized(text), &typed.value).is_ok()))
+        let step = Facets::new(
+            facets,
+            &|literal, with_facets| Ok(base.check_literal(literal, with_facets)?.value),
+            &mut faults,
+        );
+        faults.is_empty()
+            && texts.into_iter().all(|text| {
+                base.check_literal(&text.into(), true)
+                    .is_ok_and(|typed| step.check(&base.normalized(text), &typed.value).is_ok())
+            })
     }
 
     pub(super) fn checker(&self, id: TypeId) -> Option<&Checker> {
         self.checkers.get(id).map(|checker| &**checker)
     }
 
-    pub(super) fn matcher(&self, id: TypeId) -> Option<&Matcher<Term>> {
+    pub fn matcher(&self, id: TypeId) -> Option<&Matcher<Term>> {
         self.matchers[id.0 as usize].get_or_init(|| self.schema.model_of(id).map(Matcher::new)).as_ref()
     }
 

@@ -102,7 +102,10 @@ impl<'c> Pass<'c, '_> {
                         None => continue,
                     },
                 };
-                self.report_key(&constraint.name, format!("field {} of the constraint '{}' {fault}", field + 1, constraint.name));
+                self.report_key(
+                    &constraint.name,
+                    format!("field {} of the constraint '{}' {fault}", field + 1, constraint.name),
+                );
             }
         }
     }
@@ -126,9 +129,9 @@ impl<'c> Pass<'c, '_> {
         for Scope { constraint, references, targets, .. } in self.state.keys.scopes.split_off(first) {
             let dangling = references.into_iter().filter(|(tuple, _)| !targets.contains_key(tuple));
             for (_, error) in dangling {
- self.blame(&self.constraint(constraint).name, &error);
- self.state.errors.push(error);
-}
+                self.blame(&self.constraint(constraint).name, &error);
+                self.state.errors.push(error);
+            }
         }
     }
 
@@ -158,7 +161,8 @@ impl<'c> Pass<'c, '_> {
                 self.error_at(position, format!("'{shown}' matches no value of the key '{key}', as '{name}' requires"));
             self.state.keys.scopes[scope].references.push((tuple, error));
         } else if let Some(line) = self.state.keys.scopes[scope].table.insert(tuple, position.line) {
-            self.report_key(name,
+            self.report_key(
+                name,
                 format!("'{shown}' is already used on line {line}, and '{name}' requires it to be unique"),
             );
         }

@@ -55,8 +55,8 @@ impl Checker {
     }
 
     pub fn normalized<'t>(&self, text: &'t str) -> std::borrow::Cow<'t, str> {
- self.white_space.apply(text)
-}
+        self.white_space.apply(text)
+    }
 
     pub fn check_literal(&self, literal: &Literal, with_facets: bool) -> Result<Typed<'static>, String> {
         let resolve = |qname: &str| {

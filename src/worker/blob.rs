@@ -38,7 +38,8 @@ impl Content for BlobContent {
             size: self.size(),
             position: 0,
             slice: Uint8Array::new_with_length(0),
-            slice_range: 0..0 }))
+            slice_range: 0..0,
+        }))
     }
 }
 

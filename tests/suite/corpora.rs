@@ -41,9 +41,26 @@ fn every_learner_is_sound_and_deterministic() {
     for corpus in corpora() {
         let (scratch, docs) = (Scratch::new(), corpus.join("docs"));
         for learner in ["ants", "die", "silla"] {
-            let ran = run_in(&scratch.path(""), ["infer", docs.to_str().unwrap(), "--learner", learner, "--generations", "12", "--iterations", "3", "-o", "s.xsd"], b"");
+            let ran = run_in(
+                &scratch.path(""),
+                [
+                    "infer",
+                    docs.to_str().unwrap(),
+                    "--learner",
+                    learner,
+                    "--generations",
+                    "12",
+                    "--iterations",
+                    "3",
+                    "-o",
+                    "s.xsd",
+                ],
+                b"",
+            );
             assert_eq!(ran.status, 0, "{}", ran.stderr);
-            let documents = Vec::from_iter(files_in(&docs).iter().map(|path| without_unknown_entities(&scratch, path, &ran.stderr)));
+            let documents = Vec::from_iter(
+                files_in(&docs).iter().map(|path| without_unknown_entities(&scratch, path, &ran.stderr)),
+            );
             assert_accepts(&scratch.path("s.xsd"), &documents);
         }
     }

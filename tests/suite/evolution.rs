@@ -8,8 +8,11 @@ const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 /// Evolves in place, has the judges check `valid` and `invalid`, and returns the new main file.
 fn evolved(name: &str, schema: &str, flags: &str, documents: &[&str], valid: &[&str], invalid: &[&str]) -> String {
     let scratch = Scratch::new();
-    let complete = |folder, texts: &[&str]| scratch.write_all(folder, &Vec::from_iter(texts.iter().map(|text| text.replace("XSI", XSI))));
-    let (path, documents, valid, invalid) = (scratch.write(name, schema), complete("new", documents), complete("old", valid), complete("bad", invalid));
+    let complete = |folder, texts: &[&str]| {
+        scratch.write_all(folder, &Vec::from_iter(texts.iter().map(|text| text.replace("XSI", XSI))))
+    };
+    let (path, documents, valid, invalid) =
+        (scratch.write(name, schema), complete("new", documents), complete("old", valid), complete("bad", invalid));
     let ran = scratch.run(format!("evolve --schema {name} new -o {name} {flags}").trim());
     assert_eq!(ran.status, 0, "{}\n{}", ran.stderr, scratch.read(name));
     assert_accepts(&path, &[documents, valid].concat());
@@ -42,7 +45,15 @@ fn the_contact_example_gains_an_optional_office_phone() {
         let scratch = Scratch::new();
         scratch.write("c.xml", old);
         let ran = scratch.run(&format!("evolve --schema c.xml c.xml --method {method}"));
-        assert_eq!(ran.stdout, old.replace("(homephone,celphone)>", "(homephone,celphone,officephone?)>\n  <!ELEMENT officephone (#PCDATA)>"), "{}", ran.stderr);
+        assert_eq!(
+            ran.stdout,
+            old.replace(
+                "(homephone,celphone)>",
+                "(homephone,celphone,officephone?)>\n  <!ELEMENT officephone (#PCDATA)>"
+            ),
+            "{}",
+            ran.stderr
+        );
     }
 }
 
@@ -57,7 +68,14 @@ fn examples_4_to_8_of_the_ant_paper_are_corrected() {
         for method in ["auto", "illa", "ants"] {
             let documents = Vec::from_iter(documents.iter().map(|names| sequence(names)));
             let schema = format!("<!ELEMENT E {old}>\n{}", leaves("A B C D X"));
-            let new = evolved("s.dtd", &schema, &format!("--method {method}"), &Vec::from_iter(documents.iter().map(String::as_str)), &[], &[]);
+            let new = evolved(
+                "s.dtd",
+                &schema,
+                &format!("--method {method}"),
+                &Vec::from_iter(documents.iter().map(String::as_str)),
+                &[],
+                &[],
+            );
             assert!(new.starts_with(&format!("<!ELEMENT E {expected}>\n")), "{method} gave {new}");
         }
     }
@@ -74,7 +92,8 @@ fn everything_that_drifts_in_a_dtd_is_patched_in_its_style() {
 <!ELEMENT a EMPTY>\r
 <!ELEMENT b (a)>\r
 ";
-    let documents = ["<r kind='z' v='2' n='two words' new=''><a>text</a><b>more<a/></b></r>", "<top><r><a/><b><a/></b></r></top>"];
+    let documents =
+        ["<r kind='z' v='2' n='two words' new=''><a>text</a><b>more<a/></b></r>", "<top><r><a/><b><a/></b></r></top>"];
     let expected = "<!-- Keep me. -->\r
 <!ELEMENT r (a, b)>\r
 <!ATTLIST r\r
@@ -86,7 +105,10 @@ fn everything_that_drifts_in_a_dtd_is_patched_in_its_style() {
 <!ELEMENT b (#PCDATA | a)*>\r
 <!ELEMENT top (r)>\r
 ";
-    assert_eq!(evolved("s.dtd", old, "", &documents, &["<r kind='x'><a/><b><a/></b></r>"], &["<r kind='q'><a/><b/></r>"]), expected);
+    assert_eq!(
+        evolved("s.dtd", old, "", &documents, &["<r kind='x'><a/><b><a/></b></r>"], &["<r kind='q'><a/><b/></r>"]),
+        expected
+    );
 }
 
 #[test]
@@ -104,8 +126,18 @@ fn a_shared_parameter_entity_is_left_alone_and_a_private_one_is_patched() {
     .to_owned()
         + &leaves("b i item");
     let document = "<r><p kind='z'><item/></p><q/><list><b/><item/></list></r>";
-    let new = evolved("s.dtd", &old, "", &[document], &[], &[&document.replace("<q/>", "<q><item/></q>"), &document.replace("<q/>", "<q kind='z'/>")]);
-    let expected = old.replace("p (#PCDATA | %inline;)", "p (#PCDATA | %inline; | item)").replace("p %common;", "p kind (x | y | z) #IMPLIED").replace("(item+)", "(b?, item+)");
+    let new = evolved(
+        "s.dtd",
+        &old,
+        "",
+        &[document],
+        &[],
+        &[&document.replace("<q/>", "<q><item/></q>"), &document.replace("<q/>", "<q kind='z'/>")],
+    );
+    let expected = old
+        .replace("p (#PCDATA | %inline;)", "p (#PCDATA | %inline; | item)")
+        .replace("p %common;", "p kind (x | y | z) #IMPLIED")
+        .replace("(item+)", "(b?, item+)");
     assert_eq!(new, expected);
 }
 
@@ -141,7 +173,10 @@ const OLD_ORDER: &str = "<order due='2020-01-01'><from><name/></from><to><name/>
 fn an_xsd_is_patched_in_its_style() {
     let document = "<order count='300'><from><name/></from><to><name/></to><note>n</note><line>1</line><line>1</line><line>25</line></order>";
     let expected = ORDER
-        .replace("<!-- the buyer -->", "<!-- the buyer -->\n\t\t\t\t<xs:element name=\"note\" type=\"xs:string\" minOccurs=\"0\"/>")
+        .replace(
+            "<!-- the buyer -->",
+            "<!-- the buyer -->\n\t\t\t\t<xs:element name=\"note\" type=\"xs:string\" minOccurs=\"0\"/>",
+        )
         .replace("maxOccurs=\"2\"", "maxOccurs=\"3\"")
         .replace("maxExclusive value=\"10\"", "maxInclusive value=\"25\"")
         .replace("xs:byte", "xs:short")
@@ -175,7 +210,8 @@ fn every_other_kind_of_drift_in_an_xsd_gives_a_sound_patch() {
         ("<from><name/></from><to><name/></to>", "<to><name/></to><from><name/></from>"),
         (OLD_ORDER, "<batch xmlns='urn:new'><item/></batch>"),
     ] {
-        let new = evolved("s.xsd", ORDER, "", &[&OLD_ORDER.replace(from, to)], &[OLD_ORDER], &["<order><line/></order>"]);
+        let new =
+            evolved("s.xsd", ORDER, "", &[&OLD_ORDER.replace(from, to)], &[OLD_ORDER], &["<order><line/></order>"]);
         assert!(new.contains("<!-- the buyer -->"), "{new}");
     }
 }
@@ -208,16 +244,36 @@ fn derived_types_groups_and_keys_are_handled() {
 fn documents_to_reject_stay_rejected_or_the_conflict_is_named() {
     let schema = format!("<!ELEMENT E (A|B)*>\n{}", leaves("A B"));
     for method in ["auto", "illa", "ants"] {
-        evolved("s.dtd", &schema, &format!("--reject bad --method {method}"), &[&sequence("C A")], &[&sequence("B A")], &[&sequence("A C")]);
+        evolved(
+            "s.dtd",
+            &schema,
+            &format!("--reject bad --method {method}"),
+            &[&sequence("C A")],
+            &[&sequence("B A")],
+            &[&sequence("A C")],
+        );
     }
-    evolved("s.xsd", ORDER, "--reject bad", &[&OLD_ORDER.replace(">1<", ">25<")], &[OLD_ORDER], &[&OLD_ORDER.replace(">1<", ">20<")]);
+    evolved(
+        "s.xsd",
+        ORDER,
+        "--reject bad",
+        &[&OLD_ORDER.replace(">1<", ">25<")],
+        &[OLD_ORDER],
+        &[&OLD_ORDER.replace(">1<", ">20<")],
+    );
     let scratch = Scratch::new();
-    for (name, text) in [("s.dtd", schema), ("good.xml", sequence("C")), ("bad.xml", sequence("C")), ("fits.xml", sequence("A"))] {
+    for (name, text) in
+        [("s.dtd", schema), ("good.xml", sequence("C")), ("bad.xml", sequence("C")), ("fits.xml", sequence("A"))]
+    {
         scratch.write(name, text);
     }
     let ran = scratch.run("evolve --schema s.dtd good.xml --reject bad.xml --reject fits.xml");
     assert_eq!(ran.status, 1);
-    assert!(ran.stderr.contains("bad.xml:1:4: this must be rejected, but the change that good.xml needs"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.contains("bad.xml:1:4: this must be rejected, but the change that good.xml needs"),
+        "{}",
+        ran.stderr
+    );
     assert!(ran.stderr.contains("fits.xml: this must be rejected, but the old schema accepts it"), "{}", ran.stderr);
 }
 
@@ -241,18 +297,31 @@ fn another_way_can_be_picked() {
 #[test]
 fn bytes_and_modules_that_need_no_change_stay_as_they_are() {
     let scratch = Scratch::new();
-    let main = b"<?xml encoding='ISO-8859-1'?><!-- caf\xE9 -->\n<!ENTITY % m SYSTEM 'sub/m.ent'>%m;\n<!ELEMENT r (a)>\n";
+    let main =
+        b"<?xml encoding='ISO-8859-1'?><!-- caf\xE9 -->\n<!ENTITY % m SYSTEM 'sub/m.ent'>%m;\n<!ELEMENT r (a)>\n";
     scratch.write("in/s.dtd", main);
     scratch.write("in/sub/m.ent", b"\xEF\xBB\xBF<!ELEMENT a EMPTY>\n");
     let document = scratch.write("d.xml", "<r><a x=''/></r>");
-    assert_eq!(scratch.run("evolve --schema in/s.dtd d.xml -o in/new.dtd").status, 2, "that would overwrite the module");
+    assert_eq!(
+        scratch.run("evolve --schema in/s.dtd d.xml -o in/new.dtd").status,
+        2,
+        "that would overwrite the module"
+    );
     assert_eq!(scratch.run("evolve --schema in/s.dtd d.xml -o out/s.dtd").status, 0);
     assert_eq!(std::fs::read(scratch.path("out/s.dtd")).unwrap(), main);
     assert_eq!(scratch.read("out/sub/m.ent"), "\u{FEFF}<!ELEMENT a EMPTY>\n<!ATTLIST a x CDATA #IMPLIED>\n");
     assert_accepts(&scratch.path("out/s.dtd"), &[document]);
     let patch = scratch.run("evolve --schema in/s.dtd d.xml --patch").stdout;
     let mut apply = std::process::Command::new("patch");
-    assert!(apply.args(["-s", "-p1", "-i"]).arg(scratch.write("p.diff", patch)).current_dir(scratch.path("in")).status().unwrap().success());
+    assert!(
+        apply
+            .args(["-s", "-p1", "-i"])
+            .arg(scratch.write("p.diff", patch))
+            .current_dir(scratch.path("in"))
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(scratch.read("in/sub/m.ent"), scratch.read("out/sub/m.ent"));
 }
 
@@ -265,10 +334,22 @@ fn a_log_is_followed_without_the_documents() {
         delete-attribute vehicle year\ninsert-leaf vehicle price\n";
     scratch.write("edits.log", log);
     let ran = scratch.run("evolve --schema s.dtd --log edits.log -o new.dtd");
-    assert!(scratch.read("new.dtd").starts_with("<!ELEMENT vehicle (make | model | price)*>"), "{}{}", ran.stderr, scratch.read("new.dtd"));
-    assert_accepts(&scratch.path("new.dtd"), &scratch.write_all("d", &["<vehicle Color='white'><make>Toyota</make><price>1</price><make/></vehicle>"]));
+    assert!(
+        scratch.read("new.dtd").starts_with("<!ELEMENT vehicle (make | model | price)*>"),
+        "{}{}",
+        ran.stderr,
+        scratch.read("new.dtd")
+    );
+    assert_accepts(
+        &scratch.path("new.dtd"),
+        &scratch.write_all("d", &["<vehicle Color='white'><make>Toyota</make><price>1</price><make/></vehicle>"]),
+    );
     assert!(!scratch.read("new.dtd").contains("Toyota"));
     scratch.write("edits.log", "\ninsert vehicle\n");
     let ran = scratch.run("evolve --schema s.dtd --log edits.log");
-    assert!(ran.status == 2 && ran.stderr.starts_with("edits.log:2:1: found 'insert vehicle', expected insert-leaf"), "{}", ran.stderr);
+    assert!(
+        ran.status == 2 && ran.stderr.starts_with("edits.log:2:1: found 'insert vehicle', expected insert-leaf"),
+        "{}",
+        ran.stderr
+    );
 }

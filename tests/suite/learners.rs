@@ -14,9 +14,18 @@ fn infer(flags: &str, accepted: &[&str], rejected: &[&str]) -> crate::support::R
 
 #[test]
 fn a_name_can_be_used_twice() {
-    for (flags, accepted, rejected) in [("--learner ants", &["a b a"][..], &["a", "a b a b a"][..]), ("--learner auto", &["a b a"; 9], &[]), ("--learner auto", &["a b a"], &["a", "a a", "a b a b a"])] {
+    for (flags, accepted, rejected) in [
+        ("--learner ants", &["a b a"][..], &["a", "a b a b a"][..]),
+        ("--learner auto", &["a b a"; 9], &[]),
+        ("--learner auto", &["a b a"], &["a", "a a", "a b a b a"]),
+    ] {
         let ran = infer(flags, accepted, rejected);
-        assert!(ran.status == 0 && ran.stdout.starts_with("<!ELEMENT E (a, b, a)>"), "{flags}: {}{}", ran.stdout, ran.stderr);
+        assert!(
+            ran.status == 0 && ran.stdout.starts_with("<!ELEMENT E (a, b, a)>"),
+            "{flags}: {}{}",
+            ran.stdout,
+            ran.stderr
+        );
     }
 }
 
@@ -32,6 +41,11 @@ fn die_fixes_an_attribute_at_its_threshold() {
     let scratch = Scratch::new();
     scratch.write("d.xml", format!("<r>{}<e v='1' n='2'/></r>", "<e v='1' n='1' o='1'/>".repeat(4)));
     let dtd = |flags| scratch.run(&format!("infer d.xml --learner die --format dtd{flags}")).stdout;
-    assert!(dtd("").contains("<!ELEMENT r (e*)>") && dtd("").contains("v CDATA #FIXED \"1\"\n  n CDATA #REQUIRED\n  o CDATA #IMPLIED>"), "{}", dtd(""));
+    assert!(
+        dtd("").contains("<!ELEMENT r (e*)>")
+            && dtd("").contains("v CDATA #FIXED \"1\"\n  n CDATA #REQUIRED\n  o CDATA #IMPLIED>"),
+        "{}",
+        dtd("")
+    );
     assert!(!dtd(" --fixed-after 6").contains("#FIXED"));
 }

@@ -115,9 +115,11 @@ fn evolved_schemas_are_sound_conservative_and_deterministic() {
         let [old, new] = [2, 2].map(|count| Vec::from_iter((0..count).map(|_| generator.document())));
         for format in [Format::Dtd, Format::Xsd] {
             let (scratch, method) = (Scratch::new(), ["auto", "illa", "ants"][seed as usize % 3]);
-            let (schema, out) = (scratch.save(&infer(&old, format)), format!("seed-{seed}/schema.{}", format.extension()));
+            let (schema, out) =
+                (scratch.save(&infer(&old, format)), format!("seed-{seed}/schema.{}", format.extension()));
             let documents = [scratch.write_all("old", &old), scratch.write_all("new", &new)].concat();
-            let ran = scratch.run(&format!("evolve --schema {} new --method {method} --budget 300 -o {out}", schema.display()));
+            let ran = scratch
+                .run(&format!("evolve --schema {} new --method {method} --budget 300 -o {out}", schema.display()));
             assert_eq!(ran.status, 0, "seed {seed}: {}", ran.stderr);
             assert_accepts(&scratch.path(&out), &documents);
             crate::real_evolution::assert_conservative(&scratch, &schema, &scratch.path(&out));

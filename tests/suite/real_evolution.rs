@@ -22,27 +22,44 @@ fn assert_keeps_comments(old: &str, new: &str) {
 }
 
 pub fn assert_conservative(scratch: &Scratch, old: &Path, new: &Path) {
-    let ran = scratch.run(&format!("validate --schema {} --schema {}", old.display(), new.display()));
-    _ = ran;
+    let ran = scratch.run(&format!("diff {} {}", old.display(), new.display()));
+    assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
 }
 
 #[test]
 fn maintainers_own_changes_are_matched_or_undercut() {
     for pair in outside_data("corpora/evolution").iter().flat_map(|folder| files_in(folder)) {
         let (old_path, theirs) = (files_in(&pair.join("old")).remove(0), files_in(&pair.join("new")).remove(0));
-        let (old, name) = (std::fs::read_to_string(&old_path).unwrap(), old_path.file_name().unwrap().to_str().unwrap());
+        let (old, name) =
+            (std::fs::read_to_string(&old_path).unwrap(), old_path.file_name().unwrap().to_str().unwrap());
         for method in ["auto", "illa", "ants"] {
             let scratch = Scratch::new();
-            let ran = scratch.run(&format!("evolve --schema {} {} --method {method} -o {name}", old_path.display(), pair.join("docs").display()));
+            let ran = scratch.run(&format!(
+                "evolve --schema {} {} --method {method} -o {name}",
+                old_path.display(),
+                pair.join("docs").display()
+            ));
             assert_eq!(ran.status, 0, "{}", ran.stderr);
             let new = scratch.read(name);
-            assert_accepts(&scratch.path(name), &[files_in(&pair.join("docs")), files_in(&pair.join("old-docs"))].concat());
+            assert_accepts(
+                &scratch.path(name),
+                &[files_in(&pair.join("docs")), files_in(&pair.join("old-docs"))].concat(),
+            );
             assert_conservative(&scratch, &old_path, &scratch.path(name));
             assert_keeps_comments(&old, &new);
-            assert!(method != "auto" || changed_lines(&old, &new) <= changed_lines(&old, &std::fs::read_to_string(&theirs).unwrap()), "{new}");
+            assert!(
+                method != "auto"
+                    || changed_lines(&old, &new) <= changed_lines(&old, &std::fs::read_to_string(&theirs).unwrap()),
+                "{new}"
+            );
             assert!(name != "wayland.dtd" || new.contains("(copyright?, description?, interface+)"), "{method}: {new}");
         }
-        assert_eq!(Scratch::new().run(&format!("evolve --schema {} {}", old_path.display(), pair.join("old-docs").display())).stdout, old);
+        assert_eq!(
+            Scratch::new()
+                .run(&format!("evolve --schema {} {}", old_path.display(), pair.join("old-docs").display()))
+                .stdout,
+            old
+        );
     }
 }
 
@@ -52,12 +69,15 @@ fn randomly_edited_documents_are_taken_in() {
         let (schema, originals) = (main_schema(&corpus), editable_documents(&corpus.join("docs"), 6));
         for seed in 0..rounds(3) {
             let (scratch, mut rng) = (Scratch::new(), ChaCha8Rng::seed_from_u64(seed));
-            let edited = scratch.write_all("edited", &Vec::from_iter((0..20).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng))));
+            let edited = scratch.write_all(
+                "edited",
+                &Vec::from_iter((0..20).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng))),
+            );
 
             let out = scratch.path("out").join(schema.file_name().unwrap());
             let ran = scratch.run(&format!("evolve --schema {} edited -o {}", schema.display(), out.display()));
-            
- assert_eq!(ran.status, 0, "{} with seed {seed}: {}", corpus.display(), ran.stderr);
+
+            assert_eq!(ran.status, 0, "{} with seed {seed}: {}", corpus.display(), ran.stderr);
             _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
             let documents = [edited, scratch.write_all("old", &originals)].concat();
             assert_verdicts(&out, &documents, &xmllint(&out, &documents), true);

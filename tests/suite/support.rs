@@ -85,7 +85,7 @@ pub fn all_text(output: &Output) -> String {
 pub fn outside_data(part: &str) -> Option<PathBuf> {
     let Some(root) = std::env::var_os("SCHEMANT_DATA") else {
         // Written directly, since the test harness hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped: set SCHEMANT_DATA to a folder that holds {part}").unwrap();
+        eprintln!("skipped: set SCHEMANT_DATA to a folder that holds {part}");
         return None;
     };
     Some(Path::new(&root).join(part).canonicalize().unwrap())
@@ -147,4 +147,3 @@ pub fn self_contained(scratch: &Scratch, corpus: &Path) -> Vec<PathBuf> {
     };
     documents.iter().map(expand).collect()
 }
-

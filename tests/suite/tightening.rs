@@ -22,10 +22,21 @@ fn the_examples_of_the_ant_paper_are_specialized() {
         (0, "((A*)?,(B+)+)", &["B"], "refactor", "(A*,B+)"),
     ] {
         let scratch = Scratch::new();
-        scratch.write("s.dtd", format!("<!ELEMENT E {old}>\n{}", "ABCDQX".chars().map(|name| format!("<!ELEMENT {name} EMPTY>\n")).collect::<String>()));
+        scratch.write(
+            "s.dtd",
+            format!(
+                "<!ELEMENT E {old}>\n{}",
+                "ABCDQX".chars().map(|name| format!("<!ELEMENT {name} EMPTY>\n")).collect::<String>()
+            ),
+        );
         scratch.write_all("d", &Vec::from_iter(documents.iter().map(|names| sequence(names))));
         let ran = scratch.run(&format!("tighten --schema s.dtd d --only {parts}"));
-        assert!(ran.stdout.starts_with(&format!("<!ELEMENT E {expected}>\n")), "example {example}: {}{}", ran.stdout, ran.stderr);
+        assert!(
+            ran.stdout.starts_with(&format!("<!ELEMENT E {expected}>\n")),
+            "example {example}: {}{}",
+            ran.stdout,
+            ran.stderr
+        );
         assert!(ran.stderr.contains("may now fail"));
     }
 }
@@ -34,7 +45,8 @@ fn the_examples_of_the_ant_paper_are_specialized() {
 fn an_xsd_gets_counts_types_and_required_attributes() {
     let scratch = Scratch::new();
     let content = "<xs:sequence><xs:element name='n' type='xs:string' minOccurs='0' maxOccurs='unbounded'/></xs:sequence><xs:attribute name='a'/><xs:attribute name='b'/>";
-    scratch.write("s.xsd", xsd(&format!("<xs:element name='r'><xs:complexType>{content}</xs:complexType></xs:element>")));
+    scratch
+        .write("s.xsd", xsd(&format!("<xs:element name='r'><xs:complexType>{content}</xs:complexType></xs:element>")));
     scratch.write_all("d", &["<r a='x'><n>17</n><n>23</n></r>", "<r a='y'><n>5</n><n>6</n><n>7</n></r>"]);
     let tight = "<xs:sequence><xs:element name='n' type='xs:integer' minOccurs='2' maxOccurs='3'/></xs:sequence><xs:attribute name='a' use='required'/>";
     assert_eq!(scratch.run("tighten --schema s.xsd d").stdout, scratch.read("s.xsd").replace(content, tight));
@@ -47,11 +59,17 @@ fn real_schemas_still_accept_their_documents() {
     for corpus in corpora() {
         let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
         let out = format!("out/{}", schema.file_name().unwrap().display());
-        let ran = scratch.run(&format!("tighten --schema {} {} -o {out}", schema.display(), corpus.join("docs").display()));
+        let ran =
+            scratch.run(&format!("tighten --schema {} {} -o {out}", schema.display(), corpus.join("docs").display()));
         assert_eq!(ran.status, 0, "{}", ran.stderr.lines().rev().take(5).collect::<String>());
         _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
         let documents = self_contained(&scratch, &corpus);
-        crate::judges::assert_verdicts(&scratch.path(&out), &documents, &crate::judges::xmllint(&scratch.path(&out), &documents), true);
+        crate::judges::assert_verdicts(
+            &scratch.path(&out),
+            &documents,
+            &crate::judges::xmllint(&scratch.path(&out), &documents),
+            true,
+        );
         if !scratch.path("out/catalog.xml").exists() {
             assert_accepts(&scratch.path(&out), &documents[..1]);
         }

@@ -102,11 +102,20 @@ pub fn Editor(name: String) -> impl IntoView {
             gutter.set_scroll_top(area.scroll_top());
         }
     };
-    let is_document = Memo::new(move |before: Option<&bool>| entry().and_then(|entry| workspace.report(entry.id)).map_or(before == Some(&true), |report| report.kind == Kind::Document));
+    let is_document = Memo::new(move |before: Option<&bool>| {
+        entry()
+            .and_then(|entry| workspace.report(entry.id))
+            .map_or(before == Some(&true), |report| report.kind == Kind::Document)
+    });
     let is_document = move || is_document.get();
     let on_reject = move |event| {
         let name = name.get_value();
-        workspace.files.write().iter_mut().filter(|entry| entry.name == name).for_each(|entry| entry.must_be_rejected = event_target_checked(&event));
+        workspace
+            .files
+            .write()
+            .iter_mut()
+            .filter(|entry| entry.name == name)
+            .for_each(|entry| entry.must_be_rejected = event_target_checked(&event));
     };
     let is_partial = move || loaded.with(|text| text.as_ref().is_some_and(|text| !text.is_whole));
     view! {

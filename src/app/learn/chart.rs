@@ -12,13 +12,22 @@ pub fn chart_view(Chart { title, names, points, is_stacked }: Chart, step: Signa
     let (points, names) = (StoredValue::new(points), StoredValue::new(names));
     let last = move || step.get().min(points.read_value().len() - 1);
     // The axis grows in jumps, so that the first walks are not squeezed into a corner.
-    let x = move |index: usize| index as f32 * WIDTH / (last() + 1).next_power_of_two().max(32).min(points.read_value().len()) as f32;
+    let x = move |index: usize| {
+        index as f32 * WIDTH / (last() + 1).next_power_of_two().max(32).min(points.read_value().len()) as f32
+    };
     let path = move |series: usize| {
         let stride = 1 + last() / WIDTH as usize;
-        let level = |index: usize| format!("V{:.1}H{:.1}", HEIGHT * (1.0 - heights(points.read_value()[index])[series] / top), x((index + stride).min(last() + 1)));
+        let level = |index: usize| {
+            format!(
+                "V{:.1}H{:.1}",
+                HEIGHT * (1.0 - heights(points.read_value()[index])[series] / top),
+                x((index + stride).min(last() + 1))
+            )
+        };
         format!("M0 {HEIGHT}{}V{HEIGHT}", (0..=last()).step_by(stride).map(level).collect::<String>())
     };
-    let reading = move |series: usize| format!("{} {:.0}", names.read_value()[series], points.read_value()[last()][series]);
+    let reading =
+        move |series: usize| format!("{} {:.0}", names.read_value()[series], points.read_value()[last()][series]);
     view! {
         <figure class="chart" class:stacked=is_stacked>
             <figcaption><strong>{title}</strong><span class="first">{move || reading(0)}</span><span class="second">{move || reading(1)}</span></figcaption>

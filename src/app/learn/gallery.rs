@@ -33,7 +33,12 @@ pub const LESSONS: &[Lesson] = &[
         topic: Topic::Ants,
         texts: ["A C Q D D D", "", "A, (B | C), D+", ""],
     },
-    Lesson { title: "Beat the colony", guide: "Click two states to merge them. Can you reach the colony's total, or less?", topic: Topic::ByHand, texts: [PEOPLE, "", "", ""] },
+    Lesson {
+        title: "Beat the colony",
+        guide: "Click two states to merge them. Can you reach the colony's total, or less?",
+        topic: Topic::ByHand,
+        texts: [PEOPLE, "", "", ""],
+    },
     Lesson {
         title: "ILLA adds an office phone",
         guide: "The parser meets a name that its table has no rule for. ILLA tries each small change that would fill that cell, and takes the least. Click any cell for its reason.",
@@ -67,6 +72,7 @@ impl Lesson {
     }
 
     pub fn is_shown(&self, shown: &LessonSettings) -> bool {
-        (shown.topic, [&*shown.accepted, &shown.rejected, &shown.model]) == (self.topic, [self.texts[0], self.texts[1], self.texts[2]])
+        (shown.topic, [&*shown.accepted, &shown.rejected, &shown.model])
+            == (self.topic, [self.texts[0], self.texts[1], self.texts[2]])
     }
 }

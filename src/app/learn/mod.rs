@@ -65,8 +65,16 @@ pub fn Classroom() -> impl IntoView {
         workspace.step.set(0);
         set_topic.run(TOPICS[index].0);
     };
-    let gallery = LESSONS.iter().map(|entry| view! { <li><LearnLink lesson=entry.settings() label=entry.title /></li> }).collect_view();
-    let guide = move || LESSONS.iter().find(|entry| entry.is_shown(&lesson.read())).map(|entry| view! { <p class="guide"><strong>{entry.title}". "</strong>{entry.guide}</p> });
+    let gallery = LESSONS
+        .iter()
+        .map(|entry| view! { <li><LearnLink lesson=entry.settings() label=entry.title /></li> })
+        .collect_view();
+    let guide = move || {
+        LESSONS
+            .iter()
+            .find(|entry| entry.is_shown(&lesson.read()))
+            .map(|entry| view! { <p class="guide"><strong>{entry.title}". "</strong>{entry.guide}</p> })
+    };
     let own_settings = move || match topic.get() {
         Topic::Ants | Topic::ByHand | Topic::Comparison => Some(settings::colony()),
         Topic::Silla => Some(settings::silla()),
@@ -74,7 +82,8 @@ pub fn Classroom() -> impl IntoView {
         Topic::PrefixTree | Topic::Parsing => None,
     };
     let has_lesson = workspace.part(|outcome| outcome.lesson.is_some());
-    let problems = workspace.part(|outcome| if outcome.task == Task::Learn { outcome.notes.clone() } else { Vec::new() });
+    let problems =
+        workspace.part(|outcome| if outcome.task == Task::Learn { outcome.notes.clone() } else { Vec::new() });
     view! {
         <div class="columns classroom">
             <aside class="inputs" aria-label="The lesson's input">

@@ -19,9 +19,18 @@ const SPEEDS: [(&str, u32); 4] = [("Slow", 2400), ("Normal", 1100), ("Fast", 400
 pub fn Player() -> impl IntoView {
     let (workspace, topic) = (workspace(), setting(|settings| &mut settings.lesson.topic).0);
     let last = workspace.part(|outcome| outcome.lesson.as_ref().map_or(0, |lesson| lesson.frames - 1));
-    let (chart, has_result) = (workspace.part(|outcome| outcome.lesson.as_ref()?.chart.clone()), workspace.part(|outcome| !outcome.results.is_empty()));
+    let (chart, has_result) = (
+        workspace.part(|outcome| outcome.lesson.as_ref()?.chart.clone()),
+        workspace.part(|outcome| !outcome.results.is_empty()),
+    );
     let step = Memo::new(move |_| workspace.step.get().min(last.get()));
-    let (frame, is_playing, speed, is_practice, is_presenting) = (RwSignal::new(Frame::default()), RwSignal::new(false), RwSignal::new(1), RwSignal::new(false), RwSignal::new(false));
+    let (frame, is_playing, speed, is_practice, is_presenting) = (
+        RwSignal::new(Frame::default()),
+        RwSignal::new(false),
+        RwSignal::new(1),
+        RwSignal::new(false),
+        RwSignal::new(false),
+    );
     let drawn = RwSignal::new(None);
     Effect::new(move || {
         workspace.outcome.track();
@@ -33,7 +42,8 @@ pub fn Player() -> impl IntoView {
             }
         });
     });
-    let go = move |by: isize| workspace.step.set(step.get_untracked().saturating_add_signed(by).min(last.get_untracked()));
+    let go =
+        move |by: isize| workspace.step.set(step.get_untracked().saturating_add_signed(by).min(last.get_untracked()));
     let timer = StoredValue::new_local(None);
     Effect::new(move || {
         let tick = move || if step.get_untracked() < last.get_untracked() { go(1) } else { is_playing.set(false) };
@@ -46,7 +56,11 @@ pub fn Player() -> impl IntoView {
         is_playing.set(!is_playing.get());
     };
     let keys = window_event_listener(leptos::ev::keydown, move |event: KeyboardEvent| {
-        let is_in_field = event_target::<web_sys::Element>(&event).closest("textarea, input, select, dialog").ok().flatten().is_some();
+        let is_in_field = event_target::<web_sys::Element>(&event)
+            .closest("textarea, input, select, dialog")
+            .ok()
+            .flatten()
+            .is_some();
         let by = match event.key().as_str() {
             "Escape" => return is_presenting.set(false),
             "ArrowRight" | "PageDown" if !is_in_field => 1,
@@ -77,8 +91,11 @@ pub fn Player() -> impl IntoView {
         drawing.states.iter_mut().for_each(|state| state.is_active |= first_picked.get() == Some(state.id));
         drawing
     });
-    let (has_drawing, sheets) = (Memo::new(move |_| frame.read().drawing.is_some()), Memo::new(move |_| frame.read().sheets.clone()));
-    let graph = move || has_drawing.get().then(|| view! { <Graph drawing label="Automaton" is_stage=topic.get() != Topic::PrefixTree pick=(topic.get() == Topic::ByHand).then_some(pick) /> });
+    let (has_drawing, sheets) =
+        (Memo::new(move |_| frame.read().drawing.is_some()), Memo::new(move |_| frame.read().sheets.clone()));
+    let graph = move || {
+        has_drawing.get().then(|| view! { <Graph drawing label="Automaton" is_stage=topic.get() != Topic::PrefixTree pick=(topic.get() == Topic::ByHand).then_some(pick) /> })
+    };
     view! {
         <div class="player" class:presenting=is_presenting data-frame=drawn>
             <div class="bar transport">

@@ -19,7 +19,11 @@ pub fn Direction() -> impl IntoView {
 }
 
 fn own_settings(tightens: bool) -> AnyView {
-    const METHODS: &[(Method, &str)] = &[(Method::Auto, "Smallest change"), (Method::Illa, "Fewest grammar repairs (ILLA)"), (Method::Ants, "Merge states (ant colony)")];
+    const METHODS: &[(Method, &str)] = &[
+        (Method::Auto, "Smallest change"),
+        (Method::Illa, "Fewest grammar repairs (ILLA)"),
+        (Method::Ants, "Merge states (ant colony)"),
+    ];
     if !tightens {
         return [choice("Method", METHODS, |settings| &mut settings.method), settings::colony()].into_any();
     }
@@ -36,7 +40,8 @@ fn own_settings(tightens: bool) -> AnyView {
 
 #[component]
 pub fn Evolve() -> impl IntoView {
-    let (changes, tightens) = (workspace().part(|outcome| outcome.changes.clone()), setting(|settings| &mut settings.tightens).0);
+    let (changes, tightens) =
+        (workspace().part(|outcome| outcome.changes.clone()), setting(|settings| &mut settings.tightens).0);
     let summary = move || match changes.read().len() {
         0 if tightens.get() => "There is nothing to tighten.".to_owned(),
         0 => "No change is needed.".to_owned(),

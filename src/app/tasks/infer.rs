@@ -22,6 +22,7 @@ pub fn Infer() -> impl IntoView {
         Learner::Silla => Some(settings::silla()),
         Learner::Die => Some(settings::die()),
     };
-    let above = view! { <Folded>{choice("Learner", LEARNERS, |settings| &mut settings.learning.learner)}{own}</Folded> };
+    let above =
+        view! { <Folded>{choice("Learner", LEARNERS, |settings| &mut settings.learning.learner)}{own}</Folded> };
     view! { <Results above=above.into_any()><FormatSwitch /></Results> }
 }

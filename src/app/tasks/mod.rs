@@ -22,8 +22,8 @@ pub fn task_name(task: Task) -> &'static str {
         Task::Infer => "Infer",
         Task::Validate => "Validate",
         Task::Convert => "Convert",
- Task::Evolve => "Evolve",
- Task::Learn => "Learn",
+        Task::Evolve => "Evolve",
+        Task::Learn => "Learn",
     }
 }
 

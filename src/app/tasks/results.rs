@@ -42,12 +42,23 @@ pub fn Results(#[prop(optional)] above: Option<AnyView>, children: Children) -> 
     let files = workspace.part(|outcome| Vec::from_iter(outcome.results.iter().cloned().map(Arc::new)));
     let names = Memo::new(move |_| Vec::from_iter(files.read().iter().map(|file| file.name.clone())));
     let index = Memo::new(move |_| Some(wanted.get()).filter(|&index| index < names.read().len()).unwrap_or(0));
-    let (wants_diff, has_diff) = (RwSignal::new(true), Memo::new(move |_| files.read().iter().any(|file| file.diff.is_some())));
+    let (wants_diff, has_diff) =
+        (RwSignal::new(true), Memo::new(move |_| files.read().iter().any(|file| file.diff.is_some())));
     let file = Memo::new(move |_| {
         let file = files.read().get(index.get()).cloned()?;
-        Some(file.diff.as_ref().filter(|_| wants_diff.get()).map_or(file.clone(), |diff| Arc::new(ResultFile::new(&format!("{}.patch", file.name), diff))))
+        Some(
+            file.diff
+                .as_ref()
+                .filter(|_| wants_diff.get())
+                .map_or(file.clone(), |diff| Arc::new(ResultFile::new(&format!("{}.patch", file.name), diff))),
+        )
     });
-    let save_patch = move |_| save("changes.patch", files.read().iter().filter_map(|file| file.diff.as_deref()).collect::<String>().as_bytes());
+    let save_patch = move |_| {
+        save(
+            "changes.patch",
+            files.read().iter().filter_map(|file| file.diff.as_deref()).collect::<String>().as_bytes(),
+        )
+    };
     let elements = workspace.part(|outcome| outcome.elements.clone());
     let selected = Memo::new(move |_| {
         workspace
@@ -97,10 +108,8 @@ pub fn Notes() -> impl IntoView {
     let summary = move || {
         let errors = notes.read().iter().filter(|note| note.is_error()).count();
         let parts = [(errors, "error"), (notes.read().len() - errors, "warning")];
-        Vec::from_iter(
-            parts.iter().filter(|part| part.0 > 0).map(|(count, noun)| counted(*count as u64, noun)),
-        )
-        .join(", ")
+        Vec::from_iter(parts.iter().filter(|part| part.0 > 0).map(|(count, noun)| counted(*count as u64, noun)))
+            .join(", ")
     };
     view! {
         <Show when=move || !notes.read().is_empty()>

@@ -14,7 +14,12 @@ const ZOOM_STEP: f64 = 1.25;
 
 /// On a stage, states show their numbers and glide from one drawing to the next. `pick` makes them buttons.
 #[component]
-pub fn Graph(#[prop(into)] drawing: Signal<Drawing>, label: &'static str, #[prop(optional)] is_stage: bool, #[prop(optional_no_strip)] pick: Option<Callback<usize>>) -> impl IntoView {
+pub fn Graph(
+    #[prop(into)] drawing: Signal<Drawing>,
+    label: &'static str,
+    #[prop(optional)] is_stage: bool,
+    #[prop(optional_no_strip)] pick: Option<Callback<usize>>,
+) -> impl IntoView {
     let (dialog, is_enlarged) = (NodeRef::<Dialog>::new(), RwSignal::new(false));
     let enlarge = move |_| is_enlarged.set(dialog.get().is_some_and(|dialog| dialog.show_modal().is_ok()));
     view! {
@@ -32,15 +37,28 @@ pub fn Graph(#[prop(into)] drawing: Signal<Drawing>, label: &'static str, #[prop
 }
 
 #[component]
-fn Stage(drawing: Signal<Drawing>, label: &'static str, is_stage: bool, pick: Option<Callback<usize>>, children: Children) -> impl IntoView {
+fn Stage(
+    drawing: Signal<Drawing>,
+    label: &'static str,
+    is_stage: bool,
+    pick: Option<Callback<usize>>,
+    children: Children,
+) -> impl IntoView {
     let (viewport, zoom) = (NodeRef::<Div>::new(), RwSignal::new(1.0));
     let size = Memo::new(move |_| drawing.with(|drawing| (drawing.width, drawing.height)));
     let fit = move || {
-        let Some(((width, height), viewport)) = size.try_get_untracked().zip(viewport.try_get_untracked().flatten()) else { return };
+        let Some(((width, height), viewport)) = size.try_get_untracked().zip(viewport.try_get_untracked().flatten())
+        else {
+            return;
+        };
         let room = f64::from(viewport.client_width()) / width;
         // Where the height is given, the drawing may grow to fill it.
         let is_boxed = viewport.closest(".stage, dialog").ok().flatten().is_some();
-        let fitting = if is_boxed { room.min(f64::from(viewport.client_height()) / height).min(f64::from(viewport.client_height()) / 190.0) } else { room.min(1.0) };
+        let fitting = if is_boxed {
+            room.min(f64::from(viewport.client_height()) / height).min(f64::from(viewport.client_height()) / 190.0)
+        } else {
+            room.min(1.0)
+        };
         zoom.set(fitting.clamp(SMALLEST_FIT, 2.0));
     };
     Effect::new(move || {
@@ -50,10 +68,19 @@ fn Stage(drawing: Signal<Drawing>, label: &'static str, is_stage: bool, pick: Op
     let resizing = window_event_listener(leptos::ev::resize, move |_| fit());
     on_cleanup(move || resizing.remove());
     let state = move |id: usize| {
-        let state = Memo::new(move |_| drawing.read().states.iter().find(|state| state.id == id).cloned().unwrap_or_default());
+        let state =
+            Memo::new(move |_| drawing.read().states.iter().find(|state| state.id == id).cloned().unwrap_or_default());
         circle(state, id == 0, is_stage, pick)
     };
     let lines = Memo::new(move |_| drawing.read().edges.clone());
+    // Keyed by their text, so that a new set of lines is a new node, and fades in.
+    let lines_key = |edges: &Vec<DrawnEdge>| {
+        edges
+            .iter()
+            .map(|edge| format!("{}{}{}{}", edge.path, edge.label, edge.note, edge.is_active))
+            .collect::<String>()
+    };
+    let lines_view = |edges: Vec<DrawnEdge>| view! { <g class="lines">{edges.iter().map(line).collect_view()}{edges.iter().map(caption).collect_view()}</g> };
     let scale = move |factor: f64| zoom.update(|zoom| *zoom = (*zoom * factor).clamp(0.15, 4.0));
     let on_wheel = move |event: WheelEvent| {
         if event.ctrl_key() {
@@ -79,10 +106,8 @@ fn Stage(drawing: Signal<Drawing>, label: &'static str, is_stage: bool, pick: Op
                     <marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto">
                         <path d="M0 0.5L8 4L0 7.5z" />
                     </marker>
-                    // Keyed by its text, so that a new set of lines fades in.
-                    <For each=move || [lines.get()] key=|edges| edges.iter().map(|edge| format!("{}{}{}{}", edge.path, edge.label, edge.note, edge.is_active)).collect::<String>() let:edges>
-                        <g class="lines">{edges.iter().map(line).collect_view()}{edges.iter().map(caption).collect_view()}</g>
-                    </For>
+
+                    <For each=move || [lines.get()] key=lines_key children=lines_view />
                     <For each=move || std::collections::BTreeSet::from_iter(drawing.read().states.iter().map(|state| state.id)) key=|&id| id children=state />
                 </svg>
             </div>
@@ -103,7 +128,7 @@ fn class(base: &str, look: Look, is_active: bool) -> String {
         Look::Plain => base.to_owned(),
         Look::Grafted => format!("{base} grafted"),
         Look::Folded => format!("{base} folded"),
- Look::Merged => format!("{base} merged"),
+        Look::Merged => format!("{base} merged"),
     }
 }
 

@@ -24,8 +24,8 @@ impl Icon {
     fn path(self) -> &'static str {
         match self {
             Icon::Back => "M13 4l-6 6 6 6",
- Icon::Ban => "M10 2a8 8 0 100 16 8 8 0 000-16zM4.5 4.5l11 11",
- Icon::Forward => "M7 4l6 6-6 6",
+            Icon::Ban => "M10 2a8 8 0 100 16 8 8 0 000-16zM4.5 4.5l11 11",
+            Icon::Forward => "M7 4l6 6-6 6",
             Icon::Check => "M4 10.5l4 4 8-9",
             Icon::Close => "M5 5l10 10M15 5L5 15",
             Icon::Code => "M7 5l-5 5 5 5M13 5l5 5-5 5",

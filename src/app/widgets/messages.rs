@@ -31,7 +31,10 @@ fn message(found: Diagnostic) -> impl IntoView {
     let Diagnostic { file, line, column, message, path, missing, .. } = found;
     let label = if line == 0 { file.clone() } else { format!("{file}:{line}:{column}") };
     let place = match untrack(|| workspace.entry(&file)) {
-        Some(_) => view! { <button class="link place" on:click=move |_| workspace.open(&file, line, column)>{label}</button> }.into_any(),
+        Some(_) => {
+            view! { <button class="link place" on:click=move |_| workspace.open(&file, line, column)>{label}</button> }
+                .into_any()
+        }
         None => view! { <span class="place">{label}</span> }.into_any(),
     };
     let offer = missing.map(|reference| {

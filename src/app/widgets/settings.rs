@@ -11,7 +11,10 @@ pub type Lens<T> = fn(&mut Settings) -> &mut T;
 
 pub fn setting<T: Clone + PartialEq + Send + Sync + 'static>(lens: Lens<T>) -> (Memo<T>, Callback<T>) {
     let settings = workspace().settings;
-    (Memo::new(move |_| lens(&mut settings.get()).clone()), Callback::new(move |value| *lens(&mut settings.write()) = value))
+    (
+        Memo::new(move |_| lens(&mut settings.get()).clone()),
+        Callback::new(move |value| *lens(&mut settings.write()) = value),
+    )
 }
 
 /// Anything that is not a number in the range is put back.
@@ -35,7 +38,11 @@ pub fn check(label: &'static str, lens: Lens<bool>) -> AnyView {
     view! { <label class="check"><input type="checkbox" prop:checked=value on:change=move |event| set.run(event_target_checked(&event)) />{label}</label> }.into_any()
 }
 
-pub fn choice<T: Copy + PartialEq + Send + Sync + 'static>(label: &'static str, options: &'static [(T, &'static str)], lens: Lens<T>) -> AnyView {
+pub fn choice<T: Copy + PartialEq + Send + Sync + 'static>(
+    label: &'static str,
+    options: &'static [(T, &'static str)],
+    lens: Lens<T>,
+) -> AnyView {
     let (value, set) = setting(lens);
     let chosen = Signal::derive(move || options.iter().position(|option| option.0 == value.get()).unwrap_or(0));
     let names = Vec::from_iter(options.iter().map(|option| option.1.to_owned()));

@@ -7,14 +7,25 @@ use super::saving::save;
 
 /// A leading apostrophe keeps a spreadsheet from taking text for a formula, a number or a date.
 fn csv(sheet: &Sheet) -> String {
-    let field = |text: &String| format!("\"{}{}\"", if text.starts_with(|c: char| c.is_ascii_digit() || "=+-@.\t\r".contains(c)) { "'" } else { "" }, text.replace('"', "\"\""));
-    let lines = std::iter::once(Vec::from_iter(sheet.head.iter().map(field))).chain(sheet.rows.iter().map(|row| row.iter().map(|cell| field(&cell.text)).collect()));
+    let field = |text: &String| {
+        format!(
+            "\"{}{}\"",
+            if text.starts_with(|c: char| c.is_ascii_digit() || "=+-@.\t\r".contains(c)) { "'" } else { "" },
+            text.replace('"', "\"\"")
+        )
+    };
+    let lines = std::iter::once(Vec::from_iter(sheet.head.iter().map(field)))
+        .chain(sheet.rows.iter().map(|row| row.iter().map(|cell| field(&cell.text)).collect()));
     "\u{FEFF}".to_owned() + &lines.map(|fields| fields.join(",") + "\r\n").collect::<String>()
 }
 
 /// Order and punctuation do not count.
 fn is_right(answer: &str, expected: &str) -> bool {
-    let items = |text: &str| std::collections::BTreeSet::from_iter(text.replace("eps", "ε").split([' ', ',', '{', '}']).filter(|item| !item.is_empty()).map(str::to_owned));
+    let items = |text: &str| {
+        std::collections::BTreeSet::from_iter(
+            text.replace("eps", "ε").split([' ', ',', '{', '}']).filter(|item| !item.is_empty()).map(str::to_owned),
+        )
+    };
     answer.trim() == expected || items(answer) == items(expected)
 }
 
@@ -29,7 +40,8 @@ fn exercise(label: String, expected: String, is_checked: RwSignal<bool>) -> AnyV
 }
 
 pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
-    let (reason, is_checked, is_exercise) = (RwSignal::new(String::new()), RwSignal::new(false), is_practice && sheet.is_exercise);
+    let (reason, is_checked, is_exercise) =
+        (RwSignal::new(String::new()), RwSignal::new(false), is_practice && sheet.is_exercise);
     let cell = |row: &[Cell], column: usize| {
         let Cell { text, reason: why, tone } = row[column].clone();
         let class = match tone {
@@ -44,13 +56,24 @@ pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
             why if why.is_empty() => text.into_any(),
             why => {
                 let (label, title) = (format!("{label}: {text}"), why.clone());
-                view! { <button aria-label=label title=title on:click=move |_| reason.set(why.clone())>{text}</button> }.into_any()
+                view! { <button aria-label=label title=title on:click=move |_| reason.set(why.clone())>{text}</button> }
+                    .into_any()
             }
         };
         view! { <td class=class>{content}</td> }
     };
-    let rows = sheet.rows.iter().map(|row| view! { <tr>{(0..row.len()).map(|column| cell(row, column)).collect_view()}</tr> }).collect_view();
-    let head = sheet.head.iter().map(|text| if text.is_empty() { view! { <td></td> }.into_any() } else { view! { <th>{text.clone()}</th> }.into_any() }).collect_view();
+    let rows = sheet
+        .rows
+        .iter()
+        .map(|row| view! { <tr>{(0..row.len()).map(|column| cell(row, column)).collect_view()}</tr> })
+        .collect_view();
+    let head = sheet
+        .head
+        .iter()
+        .map(|text| {
+            if text.is_empty() { view! { <td></td> }.into_any() } else { view! { <th>{text.clone()}</th> }.into_any() }
+        })
+        .collect_view();
     let (title, label, is_grid) = (sheet.title.clone(), sheet.title.clone(), sheet.is_exercise);
     view! {
         <section class="table" class:grid=is_grid>

@@ -57,9 +57,17 @@ pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
 
 /// The candidates' models for sequences that come from elsewhere than a summary.
 pub fn learn_samples(samples: &Samples, dialect: Dialect) -> Vec<Expr<usize>> {
-    let sequences = Vec::from_iter(samples.accepted.iter().map(|(word, count)| (Vec::from_iter(word.iter().map(|&name| NameId(name as u32))), *count)));
+    let sequences = Vec::from_iter(
+        samples
+            .accepted
+            .iter()
+            .map(|(word, count)| (Vec::from_iter(word.iter().map(|&name| NameId(name as u32))), *count)),
+    );
     let children = Children::of(sequences.iter().map(|(sequence, count)| (sequence.as_slice(), *count)));
-    rank(&children, dialect, false, false).iter().map(|candidate| candidate.model.map(&mut |name| name.index())).collect()
+    rank(&children, dialect, false, false)
+        .iter()
+        .map(|candidate| candidate.model.map(&mut |name| name.index()))
+        .collect()
 }
 
 fn rank(children: &Children, dialect: Dialect, is_mixed: bool, has_wildcard: bool) -> Vec<Candidate> {

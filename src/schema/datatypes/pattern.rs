@@ -32,6 +32,11 @@ impl Pattern {
         })
     }
 
+    /// The syntax tree of one pattern, from which matching strings can be made.
+    pub fn syntax(pattern: &str) -> Option<regex_syntax::hir::Hir> {
+        regex_syntax::parse(&Translator { rest: pattern, depth: 0 }.branches().ok()?).ok()
+    }
+
     pub fn matches(&self, text: &str) -> bool {
         self.0.is_match(text)
     }

@@ -28,7 +28,12 @@ impl Automaton {
     /// Runs each sample as far as `old` allows, and grafts the rest on as a branch. `None` beyond `most_states`.
     pub fn new(old: Option<&Dfa<usize>>, samples: &Samples, most_states: usize) -> Option<Self> {
         let old = old.map_or(&[][..], |dfa| &dfa.states);
-        let names = samples.words().flatten().chain(old.iter().flat_map(|state| state.edges.keys())).max().map_or(0, |last| last + 1);
+        let names = samples
+            .words()
+            .flatten()
+            .chain(old.iter().flat_map(|state| state.edges.keys()))
+            .max()
+            .map_or(0, |last| last + 1);
         let mut automaton = Self { names, edges: Vec::new(), states: Vec::new(), old: old.len() };
         for state in old {
             let from = automaton.add_state();
@@ -42,7 +47,8 @@ impl Automaton {
             let (mut state, weight) = (0, Samples::weight(*count) as f32);
             automaton.states[0].visits += weight;
             for &name in word {
-                let (to, taken) = automaton.edges[state * names + name].unwrap_or_else(|| (automaton.add_state() as u32, 0.0));
+                let (to, taken) =
+                    automaton.edges[state * names + name].unwrap_or_else(|| (automaton.add_state() as u32, 0.0));
                 automaton.edges[state * names + name] = Some((to, taken + weight));
                 state = to as usize;
                 automaton.states[state].visits += weight;
@@ -94,7 +100,12 @@ impl Automaton {
     }
 
     pub fn accepts(&self, word: &[usize]) -> bool {
-        let step = |state: usize, &name: &usize| Some(self.home(self.edges.get(state * self.names + name).filter(|_| name < self.names)?.as_ref()?.0 as usize));
+        let step =
+            |state: usize, &name: &usize| {
+                Some(self.home(
+                    self.edges.get(state * self.names + name).filter(|_| name < self.names)?.as_ref()?.0 as usize,
+                ))
+            };
         word.iter().try_fold(self.home(0), step).is_some_and(|end| self.states[end].accepting)
     }
 
@@ -132,7 +143,10 @@ impl Automaton {
         let (mut edges, mut data, mut states) = (0, 0.0, 0.0);
         for state in self.live() {
             let leaving = self.edges[state * self.names..][..self.names].iter().flatten().count();
-            data += choice_bits((leaving + usize::from(self.states[state].accepting)) as f64, f64::from(self.states[state].visits));
+            data += choice_bits(
+                (leaving + usize::from(self.states[state].accepting)) as f64,
+                f64::from(self.states[state].visits),
+            );
             (edges, states) = (edges + leaving, states + 1.0);
         }
         DescriptionLength { model: states + edges as f64 * NAME_BITS + choice_bits(states, edges as f64), data }
@@ -164,15 +178,28 @@ impl Automaton {
         }
         strings.sort_by(|left, right| right.1.total_cmp(&left.1));
         let mut covered = 0.0;
-        strings.into_iter().take_while(|(_, probability)| { covered += probability; covered - probability < share }).map(|(string, _)| string).collect()
+        strings
+            .into_iter()
+            .take_while(|(_, probability)| {
+                covered += probability;
+                covered - probability < share
+            })
+            .map(|(string, _)| string)
+            .collect()
     }
 
     pub fn can_read(&self, from: usize, string: &[usize]) -> bool {
-        string.iter().try_fold(from, |state, &name| Some(self.home(self.edges[state * self.names + name]?.0 as usize))).is_some()
+        string
+            .iter()
+            .try_fold(from, |state, &name| Some(self.home(self.edges[state * self.names + name]?.0 as usize)))
+            .is_some()
     }
 
     pub fn to_dfa(&self) -> Dfa<usize> {
-        let state = |state| DfaState { accepting: self.is_accepting(state), edges: BTreeMap::from_iter(self.edges_from(state).map(|(name, to, _)| (name, to))) };
+        let state = |state| DfaState {
+            accepting: self.is_accepting(state),
+            edges: BTreeMap::from_iter(self.edges_from(state).map(|(name, to, _)| (name, to))),
+        };
         Dfa::minimal(&Vec::from_iter((0..self.size()).map(state)), self.home(0))
     }
 }

@@ -103,10 +103,13 @@ struct Run<'a, 'o> {
 impl Colony<'_> {
     pub fn search(self, start: &Automaton, observer: Observer<'_, Step>) -> Found {
         let AntSettings { ants, iterations, threshold, .. } = self.settings;
-        let mut run = Run { rng: ChaCha8Rng::seed_from_u64(self.seed), colony: self, pheromone: BTreeMap::new(), observer };
+        let mut run =
+            Run { rng: ChaCha8Rng::seed_from_u64(self.seed), colony: self, pheromone: BTreeMap::new(), observer };
         let mut automata = vec![(start.description_length(), start.clone())];
         for iteration in 0..iterations {
-            let walks = Vec::from_iter((0..ants).map_while(|ant| (run.colony.budget > 0).then(|| run.walk(start, iteration, ant))));
+            let walks = Vec::from_iter(
+                (0..ants).map_while(|ant| (run.colony.budget > 0).then(|| run.walk(start, iteration, ant))),
+            );
             let lengths = Vec::from_iter(walks.iter().map(|(automaton, _)| automaton.description_length()));
             let best = lengths.iter().chain([&automata[0].0]).map(|length| length.total()).fold(f64::MAX, f64::min);
             run.pheromone.values_mut().for_each(|amount| *amount *= PERSISTENCE);
@@ -131,7 +134,9 @@ impl Found {
     /// Those of the automata that a deterministic expression can say. The expression is what people
     /// will read, so its description length decides among them.
     pub fn models(&self, samples: &Samples) -> Vec<(Expr<usize>, &Automaton)> {
-        let mut models = Vec::from_iter(self.automata.iter().filter_map(|(_, automaton)| Some((automaton.to_dfa().to_expr().ok()?, automaton))));
+        let mut models = Vec::from_iter(
+            self.automata.iter().filter_map(|(_, automaton)| Some((automaton.to_dfa().to_expr().ok()?, automaton))),
+        );
         models.sort_by_cached_key(|(model, _)| (samples.description_length(model).total() * 64.0) as u64);
         models
     }
@@ -142,9 +147,14 @@ impl Run<'_, '_> {
     fn walk(&mut self, start: &Automaton, iteration: u32, ant: u32) -> (Automaton, Vec<(usize, usize)>) {
         let (mut automaton, mut settled, mut trail) = (start.clone(), Vec::from_iter(0..start.old.max(1)), Vec::new());
         while trail.len() < self.colony.settings.steps as usize && self.colony.budget > 0 {
-            let beyond = settled.iter().flat_map(|&state| automaton.edges_from(state)).filter(|(_, to, _)| !settled.contains(to));
+            let beyond = settled
+                .iter()
+                .flat_map(|&state| automaton.edges_from(state))
+                .filter(|(_, to, _)| !settled.contains(to));
             // The busiest first, since there the evidence is best.
-            let Some((_, state, _)) = beyond.reduce(|best, edge| if edge.2 > best.2 { edge } else { best }) else { break };
+            let Some((_, state, _)) = beyond.reduce(|best, edge| if edge.2 > best.2 { edge } else { best }) else {
+                break;
+            };
             let (moves, mut results) = self.moves(&automaton, &settled, state);
             let chosen = pick_weighted(&mut self.rng, moves.iter().map(|option| option.probability));
             trail.push((state, moves[chosen].into));
@@ -157,11 +167,15 @@ impl Run<'_, '_> {
     }
 
     fn moves(&mut self, automaton: &Automaton, settled: &[usize], state: usize) -> (Vec<Move>, Vec<Automaton>) {
-        let (length, share) = (self.colony.settings.context.clamp(1, 3) as usize, f64::from(self.colony.settings.share) / 100.0);
+        let (length, share) =
+            (self.colony.settings.context.clamp(1, 3) as usize, f64::from(self.colony.settings.share) / 100.0);
         let (contexts, strings) = (automaton.contexts(length), automaton.likely_strings(state, length, share));
         let rule = |into: usize| match contexts[state].is_disjoint(&contexts[into]) {
             false => Some(Rule::Context),
-            true => strings.iter().all(|string| automaton.can_read(into, string) && (!string.is_empty() || automaton.is_accepting(into))).then_some(Rule::Strings),
+            true => strings
+                .iter()
+                .all(|string| automaton.can_read(into, string) && (!string.is_empty() || automaton.is_accepting(into)))
+                .then_some(Rule::Strings),
         };
         let merges = settled.iter().filter_map(|&into| {
             let rule = rule(into)?;
@@ -171,14 +185,20 @@ impl Run<'_, '_> {
         });
         let before = automaton.description_length().total();
         let weigh = |(into, rule, result): (usize, Rule, Automaton)| {
-            let (saving, pheromone) = (before - result.description_length().total(), self.pheromone.get(&(state, into)).copied().unwrap_or(0.0));
+            let (saving, pheromone) = (
+                before - result.description_length().total(),
+                self.pheromone.get(&(state, into)).copied().unwrap_or(0.0),
+            );
             (Move { state, into, rule, saving, pheromone, probability: 0.0 }, result)
         };
-        let (mut moves, results): (Vec<Move>, Vec<Automaton>) = merges.chain([(state, Rule::Keep, automaton.clone())]).map(weigh).unzip();
+        let (mut moves, results): (Vec<Move>, Vec<Automaton>) =
+            merges.chain([(state, Rule::Keep, automaton.clone())]).map(weigh).unzip();
         self.colony.budget = self.colony.budget.saturating_sub(automaton.work());
         // Relative to the spread, so that large samples leave as much room for chance as small ones.
         let best = moves.iter().map(|option| option.saving).fold(0.0, f64::max);
-        let appeal = |option: &Move| libm::exp((option.saving - best) / TEMPERATURE.max(best / 2.0) + option.pheromone / TEMPERATURE);
+        let appeal = |option: &Move| {
+            libm::exp((option.saving - best) / TEMPERATURE.max(best / 2.0) + option.pheromone / TEMPERATURE)
+        };
         let total: f64 = moves.iter().map(appeal).sum();
         let floor = CURIOSITY / moves.len() as f64;
         moves.iter_mut().for_each(|option| option.probability = floor + (1.0 - CURIOSITY) * appeal(option) / total);

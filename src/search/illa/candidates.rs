@@ -37,7 +37,13 @@ struct Walk<'a> {
 
 pub fn candidates(model: &Expr<usize>, word: &[usize], stuck: Stuck) -> Vec<Candidate> {
     let name = word.get(stuck.read).copied();
-    let mut walk = Walk { model, name, is_repeated: word.get(stuck.read + 1).copied() == name, skipped: Vec::new(), found: Vec::new() };
+    let mut walk = Walk {
+        model,
+        name,
+        is_repeated: word.get(stuck.read + 1).copied() == name,
+        skipped: Vec::new(),
+        found: Vec::new(),
+    };
     match stuck.after.map(|particle| model.paths().swap_remove(particle)) {
         Some(path) => walk.leave(path),
         None if walk.is_plain_sequence(&[]) => walk.pass_members(&[], 0),
@@ -71,7 +77,11 @@ impl Walk<'_> {
         let mut model = self.model.clone();
         self.skipped.iter().for_each(|path| model.at_mut(path).occurs.min = 0);
         edit(&mut model);
-        self.found.push(Candidate { operation, model, changes: self.skipped.len() + usize::from(operation != Operation::Optional) });
+        self.found.push(Candidate {
+            operation,
+            model,
+            changes: self.skipped.len() + usize::from(operation != Operation::Optional),
+        });
     }
 
     /// Each on its own, and, where they are neighbours, also all together.
@@ -96,7 +106,9 @@ impl Walk<'_> {
     fn insert_beside(&mut self, path: &[usize], side: usize) {
         let Some(newcomer) = self.newcomer() else { return };
         self.offer(Operation::Concatenation, |model| {
-            regroup(model.at_mut(path), |old| Expr::group(Compositor::Sequence, if side == 0 { vec![newcomer, old] } else { vec![old, newcomer] }));
+            regroup(model.at_mut(path), |old| {
+                Expr::group(Compositor::Sequence, if side == 0 { vec![newcomer, old] } else { vec![old, newcomer] })
+            });
         });
     }
 
@@ -105,7 +117,10 @@ impl Walk<'_> {
         loop {
             self.offer_another_round(&path);
             let Some(index) = path.pop() else {
-                return if self.is_plain_sequence(&[]) { () } else { self.insert_beside(&[], 1) };
+                return if self.is_plain_sequence(&[]) {
+                } else {
+                    self.insert_beside(&[], 1)
+                };
             };
             match self.model.at(&path).node {
                 Node::Group(Compositor::Sequence, _) => self.pass_members(&path, index + 1),
@@ -156,7 +171,9 @@ impl Walk<'_> {
         self.offer(Operation::Alternative, |model| {
             // In a group of one, the member is what gets the alternative.
             let mut particle = model.at_mut(path);
-            while particle.members().len() == 1 && matches!(particle.members()[0].node, Node::Group(Compositor::Choice, _)) {
+            while particle.members().len() == 1
+                && matches!(particle.members()[0].node, Node::Group(Compositor::Choice, _))
+            {
                 particle = &mut particle.members_mut()[0];
             }
             match &mut particle.node {
@@ -164,7 +181,10 @@ impl Walk<'_> {
                     *compositor = Compositor::Choice;
                     members.push(Expr::symbol(name));
                 }
-                _ => regroup(particle, |old| Expr { occurs: old.occurs, ..Expr::group(Compositor::Choice, vec![Expr { occurs: Occurs::ONCE, ..old }, Expr::symbol(name)]) }),
+                _ => regroup(particle, |old| Expr {
+                    occurs: old.occurs,
+                    ..Expr::group(Compositor::Choice, vec![Expr { occurs: Occurs::ONCE, ..old }, Expr::symbol(name)])
+                }),
             }
         });
         if let Node::Group(Compositor::Sequence, members) = &self.model.at(path).node

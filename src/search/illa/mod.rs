@@ -6,8 +6,8 @@ mod candidates;
 #[cfg(test)]
 mod tests;
 
-use candidates::{Candidate, candidates};
 pub use candidates::Operation;
+use candidates::{Candidate, candidates};
 
 use super::{Observer, Samples};
 use crate::automata::{Expr, Token};
@@ -56,7 +56,12 @@ pub struct Found {
 type Failure = (usize, Stuck);
 
 impl<'a> Search<'a> {
-    pub fn new(samples: &'a Samples, is_writable: &'a dyn Fn(&Expr<usize>) -> bool, budget: usize, observer: Observer<'a, Step>) -> Self {
+    pub fn new(
+        samples: &'a Samples,
+        is_writable: &'a dyn Fn(&Expr<usize>) -> bool,
+        budget: usize,
+        observer: Observer<'a, Step>,
+    ) -> Self {
         Self { samples, is_writable, budget, observer }
     }
 
@@ -91,7 +96,9 @@ impl<'a> Search<'a> {
         let table = Table::new(Grammar::new(model));
         match self.first_failure(&table, from) {
             _ if table.has_conflict() && model.clash().is_some() => (Judgement::NotDeterministic, None),
-            _ if self.samples.rejected.iter().any(|word| table.parse(word).is_ok()) => (Judgement::AcceptsRejected, None),
+            _ if self.samples.rejected.iter().any(|word| table.parse(word).is_ok()) => {
+                (Judgement::AcceptsRejected, None)
+            }
             _ if !(self.is_writable)(model) => (Judgement::Unwritable, None),
             None => (Judgement::Solves, None),
             failure => (Judgement::StillStuck, failure),
@@ -99,7 +106,13 @@ impl<'a> Search<'a> {
     }
 
     /// Says whether a higher limit would let it try more.
-    fn deepen(&mut self, model: &Expr<usize>, (word, stuck): Failure, (depth, spent, limit): (usize, usize, usize), solutions: &mut Vec<Expr<usize>>) -> bool {
+    fn deepen(
+        &mut self,
+        model: &Expr<usize>,
+        (word, stuck): Failure,
+        (depth, spent, limit): (usize, usize, usize),
+        solutions: &mut Vec<Expr<usize>>,
+    ) -> bool {
         let mut may_go_deeper = false;
         for Candidate { operation, model, changes } in candidates(model, &self.samples.accepted[word].0, stuck) {
             if spent + changes > limit || self.budget == 0 {
@@ -110,7 +123,9 @@ impl<'a> Search<'a> {
             self.observer.tell(|| Step { limit, depth, operation, model: model.clone(), judgement });
             match failure {
                 Some(_) if spent + changes == limit => may_go_deeper = true,
-                Some(failure) => may_go_deeper |= self.deepen(&model, failure, (depth + 1, spent + changes, limit), solutions),
+                Some(failure) => {
+                    may_go_deeper |= self.deepen(&model, failure, (depth + 1, spent + changes, limit), solutions)
+                }
                 None if judgement == Judgement::Solves => solutions.push(model),
                 None => {}
             }
@@ -121,12 +136,19 @@ impl<'a> Search<'a> {
     /// Without backtracking: always the change after which the words parse furthest.
     fn climb(&mut self, mut model: Expr<usize>, (mut word, mut stuck): Failure) -> Option<Expr<usize>> {
         while self.budget > 0 {
-            let judged = candidates(&model, &self.samples.accepted[word].0, stuck).into_iter().filter_map(|candidate| {
-                let (judgement, failure) = self.judge(&candidate.model, word);
-                let table = matches!(judgement, Judgement::Solves | Judgement::StillStuck).then(|| Table::new(Grammar::new(&candidate.model)))?;
-                let unread: usize = self.samples.words().skip(word).filter_map(|word| Some(word.len() + 1 - table.parse(word).err()?.read)).sum();
-                Some(((unread, edit_size(&model, &candidate.model)), candidate.model, failure))
-            });
+            let judged =
+                candidates(&model, &self.samples.accepted[word].0, stuck).into_iter().filter_map(|candidate| {
+                    let (judgement, failure) = self.judge(&candidate.model, word);
+                    let table = matches!(judgement, Judgement::Solves | Judgement::StillStuck)
+                        .then(|| Table::new(Grammar::new(&candidate.model)))?;
+                    let unread: usize = self
+                        .samples
+                        .words()
+                        .skip(word)
+                        .filter_map(|word| Some(word.len() + 1 - table.parse(word).err()?.read))
+                        .sum();
+                    Some(((unread, edit_size(&model, &candidate.model)), candidate.model, failure))
+                });
             let (_, best, failure) = judged.min_by_key(|(merit, ..)| *merit)?;
             let Some(failure) = failure else { return Some(best) };
             (model, (word, stuck)) = (best, failure);
@@ -138,8 +160,11 @@ impl<'a> Search<'a> {
 /// The tokens changed. Naming an element a second time and dropping a count cost extra, as a
 /// maintainer would avoid both.
 pub fn edit_size(old: &Expr<usize>, new: &Expr<usize>) -> usize {
-    let repeats = |model: &Expr<usize>| model.symbols().len() - std::collections::BTreeSet::from_iter(model.symbols()).len();
-    let counts = |model: &Expr<usize>| model.tokens().iter().filter(|token| matches!(token, Token::Occurs(occurs) if occurs.is_counted())).count();
+    let repeats =
+        |model: &Expr<usize>| model.symbols().len() - std::collections::BTreeSet::from_iter(model.symbols()).len();
+    let counts = |model: &Expr<usize>| {
+        model.tokens().iter().filter(|token| matches!(token, Token::Occurs(occurs) if occurs.is_counted())).count()
+    };
     old.distance(new) + 2 * repeats(new).saturating_sub(repeats(old)) + counts(old).saturating_sub(counts(new))
 }
 

@@ -39,7 +39,8 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
     }
     let mut widened = false;
     let text = Content::Text(TypeId::STRING);
-    let spec = content_spec(schema, schema[element.type_id].complex().map_or(&text, |complex| &complex.content), &mut widened);
+    let spec =
+        content_spec(schema, schema[element.type_id].complex().map_or(&text, |complex| &complex.content), &mut widened);
     if widened {
         let message = format!("<{}>: a DTD cannot say this count or free order, so it allows more", element.name);
         losses.push(Loss { message, span: element.span });
@@ -74,10 +75,18 @@ pub fn content_spec(schema: &Schema, content: &Content, widened: &mut bool) -> S
         return format!("(#PCDATA | {})*", Vec::from_iter(distinct).join(" | "));
     }
     // A model that needs no lowering keeps its shape, so that a patch changes only what it must.
-    let needs_lowering = |token: &Token<_>| matches!(token, Token::Separator(Compositor::All)) || matches!(token, Token::Occurs(occurs) if occurs.is_counted());
+    let needs_lowering = |token: &Token<_>| {
+        matches!(token, Token::Separator(Compositor::All))
+            || matches!(token, Token::Occurs(occurs) if occurs.is_counted())
+    };
     let mut has_void = false;
     names.visit(&mut |particle| has_void |= particle.is_empty());
-    if has_void || names.tokens().iter().any(needs_lowering) { names.without_all(widened).without_counts(widened) } else { names }.parenthesized()
+    if has_void || names.tokens().iter().any(needs_lowering) {
+        names.without_all(widened).without_counts(widened)
+    } else {
+        names
+    }
+    .parenthesized()
 }
 
 fn write_attributes(schema: &Schema, element: &str, attributes: &[Attribute], out: &mut Lines) {

@@ -30,7 +30,14 @@ pub fn lex(text: &str) -> impl Iterator<Item = (Range<usize>, Lexeme<'_>)> {
             _ => chars::token_length(rest).max(first.len_utf8()),
         };
         at = start + length;
-        Some((start..at, if first == '%' && length > 2 { Lexeme::Reference(&rest[1..length - 1]) } else { Lexeme::Token(&rest[..length]) }))
+        Some((
+            start..at,
+            if first == '%' && length > 2 {
+                Lexeme::Reference(&rest[1..length - 1])
+            } else {
+                Lexeme::Token(&rest[..length])
+            },
+        ))
     })
 }
 
@@ -72,7 +79,9 @@ impl<'a> Expansion<'a> {
         let root = Frame { span: declaration, parent: None, is_shared: false, edits: Vec::new() };
         let mut expansion = Self { dtd, frames: vec![root], tokens: Vec::new(), regrouped: Vec::new() };
         expansion.read(0, uses)?;
-        Some(expansion).filter(|expansion| expansion.tokens.len() > 4 && expansion.tokens.last().is_some_and(|last| last.text == ">"))
+        Some(expansion).filter(|expansion| {
+            expansion.tokens.len() > 4 && expansion.tokens.last().is_some_and(|last| last.text == ">")
+        })
     }
 
     fn text(&self, frame: usize) -> &'a str {
@@ -87,17 +96,29 @@ impl<'a> Expansion<'a> {
                 Lexeme::Token(token) => token,
                 Lexeme::Reference(name) => match &self.dtd.parameters.get(name)?.content {
                     // A name may be put together from several entities, and is one token all the same.
-                    EntityContent::Internal(replacement) if chars::is_name(replacement.text.trim()) => replacement.text.trim(),
+                    EntityContent::Internal(replacement) if chars::is_name(replacement.text.trim()) => {
+                        replacement.text.trim()
+                    }
                     _ if self.ancestors(frame).count() > crate::xml::limits::ENTITY_DEPTH => return None,
                     _ => {
                         let is_shared = self.frames[frame].is_shared || uses.get(name) != Some(&1);
-                        self.frames.push(Frame { span: literal_of(self.dtd, name)?, parent: Some((frame, range)), is_shared, edits: Vec::new() });
+                        self.frames.push(Frame {
+                            span: literal_of(self.dtd, name)?,
+                            parent: Some((frame, range)),
+                            is_shared,
+                            edits: Vec::new(),
+                        });
                         self.read(self.frames.len() - 1, uses)?;
                         continue;
                     }
                 },
             };
-            match self.tokens.last_mut().filter(|last| last.frame == frame && last.range.end == range.start && chars::is_name(&last.text) && chars::is_nmtoken(text)) {
+            match self.tokens.last_mut().filter(|last| {
+                last.frame == frame
+                    && last.range.end == range.start
+                    && chars::is_name(&last.text)
+                    && chars::is_nmtoken(text)
+            }) {
                 Some(start) => (start.text, start.range.end) = ([&start.text, text].concat(), range.end),
                 None => self.tokens.push(Token { text: text.to_owned(), frame, range }),
             }
@@ -111,9 +132,15 @@ impl<'a> Expansion<'a> {
 
     /// The innermost frame that holds the gap before token `next`, and the gap's ends there.
     fn gap(&self, next: usize) -> (usize, Range<usize>) {
-        let places = |token: &Token| Vec::from_iter(std::iter::successors(Some((token.frame, token.range.clone())), |place| self.frames[place.0].parent.clone()));
+        let places = |token: &Token| {
+            Vec::from_iter(std::iter::successors(Some((token.frame, token.range.clone())), |place| {
+                self.frames[place.0].parent.clone()
+            }))
+        };
         let (before, after) = (places(&self.tokens[next - 1]), places(&self.tokens[next]));
-        let common = before.iter().find_map(|(frame, left)| after.iter().find(|other| other.0 == *frame).map(|(_, right)| (*frame, left.end..right.start)));
+        let common = before.iter().find_map(|(frame, left)| {
+            after.iter().find(|other| other.0 == *frame).map(|(_, right)| (*frame, left.end..right.start))
+        });
         common.unwrap_or((0, 0..0))
     }
 
@@ -131,23 +158,34 @@ impl<'a> Expansion<'a> {
     /// Where the token, or the reference that brings it in, starts in the declaration's own text.
     pub fn own_offset(&self, token: usize) -> usize {
         let Token { frame, range, .. } = &self.tokens[token];
-        self.ancestors(*frame).filter_map(|frame| self.frames[frame].parent.as_ref()).last().map_or(range.start, |reference| reference.1.start)
+        self.ancestors(*frame)
+            .filter_map(|frame| self.frames[frame].parent.as_ref())
+            .last()
+            .map_or(range.start, |reference| reference.1.start)
     }
 
     /// Makes the tokens in `part` read as `new`, by the fewest edits. `spell` joins tokens in the file's style.
     pub fn rewrite(&mut self, part: Range<usize>, new: &str, spell: &dyn Fn(&[&str]) -> String) {
         let new = Vec::from_iter(lex(new).map(|(range, _)| &new[range]));
         let old = Vec::from_iter(self.tokens[part.clone()].iter().map(|token| token.text.clone()));
-        let changes = capture_diff_slices(Algorithm::Myers, &with_owners(old.iter().map(String::as_str)), &with_owners(new.iter().copied()));
+        let changes = capture_diff_slices(
+            Algorithm::Myers,
+            &with_owners(old.iter().map(String::as_str)),
+            &with_owners(new.iter().copied()),
+        );
         let changes = Vec::from_iter(changes.iter().filter(|change| change.tag() != DiffTag::Equal));
         // The same name twice can still leave a kept suffix behind a change; then that goes with it.
         let changes = Vec::from_iter(changes.iter().map(|change| {
             let further = usize::from(old.get(change.old_range().end).is_some_and(|next| is_suffix(next)));
-            (change.old_range().start..change.old_range().end + further, change.new_range().start..change.new_range().end + further)
+            (
+                change.old_range().start..change.old_range().end + further,
+                change.new_range().start..change.new_range().end + further,
+            )
         }));
         for (removed, inserted) in &changes {
             let (start, mut added) = (part.start + removed.start, new[inserted.clone()].to_vec());
-            let next = if changes.len() == 1 && removed.is_empty() { self.slide(start, &mut added, &part) } else { start };
+            let next =
+                if changes.len() == 1 && removed.is_empty() { self.slide(start, &mut added, &part) } else { start };
             // Nothing may stand between a particle and its suffix, not even the end of an entity.
             if added.first().is_some_and(|first| is_suffix(first)) {
                 let Token { frame, range, text } = &self.tokens[next - 1];
@@ -163,7 +201,11 @@ impl<'a> Expansion<'a> {
             let (frame, gap) = self.gap(next);
             let follows = added.first().is_some_and(|first| [",", "|", ")"].contains(first));
             let is_word = |token: &str| token.ends_with(|c: char| c.is_alphanumeric() || "\"'".contains(c));
-            let space = if added.last().is_some_and(|last| is_word(last)) && is_word(&self.tokens[next].text) { " " } else { "" };
+            let space = if added.last().is_some_and(|last| is_word(last)) && is_word(&self.tokens[next].text) {
+                " "
+            } else {
+                ""
+            };
             self.regrouped.extend(added.iter().any(|token| ["(", ")"].contains(token)).then_some(frame));
             if !added.is_empty() {
                 self.push(frame, if follows { gap.start..gap.start } else { gap.end..gap.end }, spell(&added) + space);
@@ -185,7 +227,13 @@ impl<'a> Expansion<'a> {
             place += 1;
             options.push((place, run.clone()));
         }
-        let awkwardness = |(place, run): &(usize, Vec<&str>)| (is_suffix(run[0]) && run.len() > 1, self.ancestors(self.gap(*place).0).count(), ![",", "|"].contains(&run[0]));
+        let awkwardness = |(place, run): &(usize, Vec<&str>)| {
+            (
+                is_suffix(run[0]) && run.len() > 1,
+                self.ancestors(self.gap(*place).0).count(),
+                ![",", "|"].contains(&run[0]),
+            )
+        };
         let (place, run) = options.into_iter().min_by_key(awkwardness).unwrap_or((next, run));
         *added = run;
         place
@@ -198,17 +246,48 @@ impl<'a> Expansion<'a> {
             self.regrouped.extend((["(", ")"].contains(&old.as_str()) || text.contains(['(', ')'])).then_some(frame));
             let (previous, next) = (&self.tokens[index - 1], &self.tokens[index + 1]);
             // The space goes with what is removed, and a new separator brings its own.
-            if previous.frame == frame && (index > tokens.start || text.starts_with([' ', ',']) || (text.is_empty() && ![",", "|", "("].contains(&previous.text.as_str()))) {
+            if previous.frame == frame
+                && (index > tokens.start
+                    || text.starts_with([' ', ','])
+                    || (text.is_empty() && ![",", "|", "("].contains(&previous.text.as_str())))
+            {
                 range.start = previous.range.end;
             } else if text.is_empty() && tokens.len() == 1 && next.frame == frame {
                 range.end = next.range.start;
             }
             let is_last = index + 1 == tokens.end;
-            if is_last && next.frame == frame && (text.ends_with(' ') || ([",", "|"].contains(&old.as_str()) && tokens.len() > 1)) {
+            if is_last
+                && next.frame == frame
+                && (text.ends_with(' ') || ([",", "|"].contains(&old.as_str()) && tokens.len() > 1))
+            {
                 range.end = next.range.start;
             }
             self.push(frame, range, std::mem::take(&mut text));
         }
+    }
+
+    /// In a literal, `%prefix;:name` is one name. In a declaration a reference is padded with spaces,
+    /// so such names must be spelt out when the literal moves there.
+    fn glued_names(&self, frame: usize, edits: &[Edit]) -> Vec<Edit> {
+        let is_glued = |token: &&Token| {
+            let written = &self.text(frame)[token.range.clone()];
+            chars::is_name(&token.text) && written.contains('%') && lex(written).count() > 1
+        };
+        let is_untouched = |token: &&Token| {
+            edits.iter().all(|edit| edit.range.end <= token.range.start || edit.range.start >= token.range.end)
+        };
+        let spelt = |token: &Token| Edit {
+            source: self.frames[frame].span.source,
+            range: token.range.clone(),
+            text: token.text.clone(),
+        };
+        self.tokens
+            .iter()
+            .filter(|token| token.frame == frame)
+            .filter(is_glued)
+            .filter(is_untouched)
+            .map(spelt)
+            .collect()
     }
 
     pub fn finish(mut self) -> Vec<Edit> {
@@ -221,8 +300,15 @@ impl<'a> Expansion<'a> {
             own.sort_by_key(|edit| (edit.range.start, edit.range.end));
             match self.frames[index].parent.clone() {
                 _ if own.is_empty() => {}
-                Some((parent, reference)) if is_shared || is_torn => self.push(parent, reference, spliced(text, span.start..span.end, &own).trim().to_owned()),
-                Some(_) => edits.extend(own.into_iter().map(|edit| Edit { text: within_quotes(&edit.text, &text[span.end..=span.end]), ..edit })),
+                Some((parent, reference)) if is_shared || is_torn => {
+                    own.extend(self.glued_names(index, &own));
+                    own.sort_by_key(|edit| (edit.range.start, edit.range.end));
+                    self.push(parent, reference, spliced(text, span.start..span.end, &own).trim().to_owned());
+                }
+                Some(_) => edits.extend(
+                    own.into_iter()
+                        .map(|edit| Edit { text: within_quotes(&edit.text, &text[span.end..=span.end]), ..edit }),
+                ),
                 None => edits.extend(own),
             }
         }
@@ -232,7 +318,11 @@ impl<'a> Expansion<'a> {
 
 /// A suffix is the same token only after the same token, so that it never ends up apart from its particle.
 fn with_owners<'t>(tokens: impl Iterator<Item = &'t str>) -> Vec<(&'t str, &'t str)> {
-    tokens.scan("", |previous, token| Some((token, Some(std::mem::replace(previous, token)).filter(|_| is_suffix(token)).unwrap_or_default()))).collect()
+    tokens
+        .scan("", |previous, token| {
+            Some((token, Some(std::mem::replace(previous, token)).filter(|_| is_suffix(token)).unwrap_or_default()))
+        })
+        .collect()
 }
 
 fn is_suffix(token: &str) -> bool {

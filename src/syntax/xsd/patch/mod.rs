@@ -46,15 +46,22 @@ pub fn patch(draft: &Schema, amendments: &[Amendment], externals: &dyn Externals
     };
     let (mut patcher, mut patch) = (fresh(), Patch::default());
     // Each on its own, so that amendments which want the same edits can be recognised.
-    let trials = Vec::from_iter(amendments.iter().map(|amendment| fresh().step(amendment).map(|(Step::Amends(edits) | Step::Prepares(edits))| edits).unwrap_or_default()));
+    let trials = Vec::from_iter(amendments.iter().map(|amendment| {
+        fresh().step(amendment).map(|(Step::Amends(edits) | Step::Prepares(edits))| edits).unwrap_or_default()
+    }));
     let (users, mut sharers) = (outline.users(), Vec::new());
     for (amendment, edits) in amendments.iter().zip(&trials) {
         let alike = amendments.iter().zip(&trials).filter(|(_, other)| *other == edits);
-        let asking = BTreeSet::from_iter(alike.flat_map(|(other, _)| patcher.twins(other.element)).map(|node| node.span));
-        let others = |hop: &Hop<'_>| Vec::from_iter(users.get(&hop.to.span).into_iter().flatten().filter(|user| !asking.contains(user)).copied());
+        let asking =
+            BTreeSet::from_iter(alike.flat_map(|(other, _)| patcher.twins(other.element)).map(|node| node.span));
+        let others = |hop: &Hop<'_>| {
+            Vec::from_iter(users.get(&hop.to.span).into_iter().flatten().filter(|user| !asking.contains(user)).copied())
+        };
         let first_shared = |twin: &'_ Node| {
             let twin = outline.node(Some(twin.span))?;
-            edits.iter().find_map(|edit| outline.route(twin, place_of(edit))?.into_iter().find(|hop| !others(hop).is_empty()))
+            edits
+                .iter()
+                .find_map(|edit| outline.route(twin, place_of(edit))?.into_iter().find(|hop| !others(hop).is_empty()))
         };
         let shared = Vec::from_iter(patcher.twins(amendment.element).into_iter().filter_map(first_shared));
         // Narrowing what others share would break them, and a copy is not worth it.
@@ -72,9 +79,14 @@ pub fn patch(draft: &Schema, amendments: &[Amendment], externals: &dyn Externals
     patch.fates.clear();
     for (amendment, sharers) in amendments.iter().zip(sharers) {
         let before = patcher.checkpoint();
-        let names = sharers.iter().filter_map(|&span: &Span| Some(format!("<{}>", outline.node(Some(span))?.get("name")?)));
+        let names =
+            sharers.iter().filter_map(|&span: &Span| Some(format!("<{}>", outline.node(Some(span))?.get("name")?)));
         let (edits, fate) = match patcher.step(amendment).filter(|_| sharers.is_empty() || !amendment.narrows) {
-            Some(Step::Amends(edits) | Step::Prepares(edits)) if edits.iter().any(|edit| patcher.is_built_in(edit.source)) => (Vec::new(), Fate::Impossible(UNPATCHABLE)),
+            Some(Step::Amends(edits) | Step::Prepares(edits))
+                if edits.iter().any(|edit| patcher.is_built_in(edit.source)) =>
+            {
+                (Vec::new(), Fate::Impossible(UNPATCHABLE))
+            }
             Some(Step::Amends(edits)) if sharers.is_empty() => (edits, Fate::Done),
             Some(Step::Amends(edits)) => (edits, Fate::Shared(names.collect())),
             Some(Step::Prepares(edits)) if !amendment.narrows => (edits, Fate::Deferred),
@@ -109,23 +121,32 @@ impl<'a> Patcher<'a> {
 
     /// An unused name, in the manner of the schema's other type names.
     fn type_name(&mut self, owner: &str) -> String {
-        let names = Vec::from_iter(self.outline.components().filter(|node| node.kind.ends_with("Type")).filter_map(|node| node.get("name")));
+        let names = Vec::from_iter(
+            self.outline.components().filter(|node| node.kind.ends_with("Type")).filter_map(|node| node.get("name")),
+        );
         let most = |test: fn(&str) -> bool| names.iter().filter(|name| test(name)).count() * 2 >= names.len();
-        let stem = if most(|name| name.starts_with(char::is_uppercase)) { pascal_case(owner) } else { owner.to_owned() };
+        let stem =
+            if most(|name| name.starts_with(char::is_uppercase)) { pascal_case(owner) } else { owner.to_owned() };
         self.unused(&if most(|name| name.ends_with("Type")) { stem + "Type" } else { stem })
     }
 
     fn unused(&mut self, wish: &str) -> String {
-        let is_taken = |name: &String| self.outline.components().any(|node| node.kind != "element" && node.get("name") == Some(name));
+        let is_taken = |name: &String| {
+            self.outline.components().any(|node| node.kind != "element" && node.get("name") == Some(name))
+        };
         let mut candidates = std::iter::once(wish.to_owned()).chain((2..).map(|number| format!("{wish}{number}")));
-        candidates.find(|name| !is_taken(name) && self.declared.insert(("name", Name::new("", name)))).unwrap_or_default()
+        candidates
+            .find(|name| !is_taken(name) && self.declared.insert(("name", Name::new("", name))))
+            .unwrap_or_default()
     }
 
     /// A copy has a new name and a new place among the types, which must matter to nothing.
     fn can_split(&self, amendment: &Amendment, hop: &Hop<'_>) -> bool {
         let (draft, element) = (self.draft, amendment.element);
-        let is_in_substitution = draft[element].substitutes.is_some() || draft.elements.iter().any(|other| other.substitutes == Some(element));
-        let is_named_by_documents = amendment.type_id != draft[element].type_id || draft.alternative_types(element).next().is_some();
+        let is_in_substitution = draft[element].substitutes.is_some()
+            || draft.elements.iter().any(|other| other.substitutes == Some(element));
+        let is_named_by_documents =
+            amendment.type_id != draft[element].type_id || draft.alternative_types(element).next().is_some();
         let is_declared_type = draft.elements.iter().any(|other| draft[other.type_id].span == Some(hop.to.span));
         let keeps_derivations = match (hop.to.kind.as_str(), hop.attribute) {
             ("complexType", "base") => !is_in_substitution && !is_declared_type,
@@ -134,7 +155,12 @@ impl<'a> Patcher<'a> {
         };
         let has_keys = descendants(hop.to).iter().any(|node| ["key", "keyref", "unique"].contains(&node.kind.as_str()));
         let is_top = self.outline.top(hop.to.span).is_some_and(|top| top.span == hop.to.span);
-        keeps_derivations && !has_keys && is_top && hop.to.kind != "attribute" && hop.attribute != "memberTypes" && !self.is_built_in(hop.to.span.source)
+        keeps_derivations
+            && !has_keys
+            && is_top
+            && hop.to.kind != "attribute"
+            && hop.attribute != "memberTypes"
+            && !self.is_built_in(hop.to.span.source)
     }
 
     fn split(&mut self, hops: &[Hop<'a>], owner: &str) -> Vec<Edit> {
@@ -143,11 +169,19 @@ impl<'a> Patcher<'a> {
             return Vec::new();
         }
         let old = original.get("name").unwrap_or_default();
-        let wish = if old.starts_with(char::is_uppercase) { pascal_case(owner) + old } else { format!("{owner}-{old}") };
+        let wish =
+            if old.starts_with(char::is_uppercase) { pascal_case(owner) + old } else { format!("{owner}-{old}") };
         let name = Name::new(self.namespace_at(Site::At(original)), &self.unused(&wish));
         let without_ids = descendants(original).into_iter().filter_map(|node| file.set(node, "id", None));
-        self.add_component(Site::At(original), file.copy(original, without_ids.chain(file.set(original, "name", Some(&name.local))).collect()));
-        let mut edits = Vec::from_iter(hops.iter().filter(|hop| hop.to.span == original.span).flat_map(|hop| self.repoint(hop.from, hop.attribute, &name)));
+        self.add_component(
+            Site::At(original),
+            file.copy(original, without_ids.chain(file.set(original, "name", Some(&name.local))).collect()),
+        );
+        let mut edits = Vec::from_iter(
+            hops.iter()
+                .filter(|hop| hop.to.span == original.span)
+                .flat_map(|hop| self.repoint(hop.from, hop.attribute, &name)),
+        );
         edits.dedup();
         edits
     }

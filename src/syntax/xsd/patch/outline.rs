@@ -41,7 +41,10 @@ impl Outline {
     /// The nodes that hold `span`, from the schema element inwards.
     pub fn ancestry(&self, span: Span) -> Vec<&Node> {
         let root = self.roots.get(&span.source).map(|root| &**root);
-        std::iter::successors(root, |node| node.children.iter().map(|child| &**child).find(|child| contains(child.span, span))).collect()
+        std::iter::successors(root, |node| {
+            node.children.iter().map(|child| &**child).find(|child| contains(child.span, span))
+        })
+        .collect()
     }
 
     pub fn node(&self, span: Option<Span>) -> Option<&Node> {
@@ -56,18 +59,34 @@ impl Outline {
     /// Redefinitions first, since they are what references mean.
     pub fn components(&self) -> impl Iterator<Item = &Node> {
         let tops = || self.roots.values().flat_map(|root| &root.children);
-        tops().filter(|top| top.kind == "redefine").flat_map(|redefine| &redefine.children).chain(tops()).map(|node| &**node)
+        tops()
+            .filter(|top| top.kind == "redefine")
+            .flat_map(|redefine| &redefine.children)
+            .chain(tops())
+            .map(|node| &**node)
     }
 
     pub fn hops<'a>(&'a self, from: &'a Node) -> Vec<Hop<'a>> {
         let mut hops = Vec::new();
         for attribute in ["type", "base", "itemType", "memberTypes", "ref"] {
-            let is_kind = |other: &Node| if attribute == "ref" { other.kind == from.kind && from.kind != "element" } else { other.kind.ends_with("Type") };
-            for name in from.get(attribute).unwrap_or_default().split_ascii_whitespace().filter_map(|qname| from.resolve(qname)) {
+            let is_kind = |other: &Node| {
+                if attribute == "ref" {
+                    other.kind == from.kind && from.kind != "element"
+                } else {
+                    other.kind.ends_with("Type")
+                }
+            };
+            for name in
+                from.get(attribute).unwrap_or_default().split_ascii_whitespace().filter_map(|qname| from.resolve(qname))
+            {
                 let is_meant = |other: &&Node| {
                     let namespace = self.roots[&other.span.source].get("targetNamespace");
-                    let is_in_namespace = namespace.map_or(name.namespace != crate::xml::XSD_NAMESPACE, |own| own == name.namespace);
-                    other.get("name") == Some(&name.local) && is_kind(other) && is_in_namespace && !contains(other.span, from.span)
+                    let is_in_namespace =
+                        namespace.map_or(name.namespace != crate::xml::XSD_NAMESPACE, |own| own == name.namespace);
+                    other.get("name") == Some(&name.local)
+                        && is_kind(other)
+                        && is_in_namespace
+                        && !contains(other.span, from.span)
                 };
                 hops.extend(self.components().find(is_meant).map(|to| Hop { from, attribute, to }));
             }
@@ -88,7 +107,12 @@ impl Outline {
             if contains(node.span, target) {
                 return Some(route);
             }
-            pending.extend(self.own_hops(node).into_iter().filter(|hop| seen.insert(hop.to.span)).map(|hop| (hop.to, [&route[..], &[hop]].concat())));
+            pending.extend(
+                self.own_hops(node)
+                    .into_iter()
+                    .filter(|hop| seen.insert(hop.to.span))
+                    .map(|hop| (hop.to, [&route[..], &[hop]].concat())),
+            );
         }
         None
     }
@@ -96,7 +120,8 @@ impl Outline {
     /// For each component, the element declarations that depend on it.
     pub fn users(&self) -> BTreeMap<Span, BTreeSet<Span>> {
         let direct = |node: &Node| Vec::from_iter(self.own_hops(node).iter().map(|hop| hop.to.span));
-        let needs: BTreeMap<Span, Vec<Span>> = self.components().map(|component| (component.span, direct(component))).collect();
+        let needs: BTreeMap<Span, Vec<Span>> =
+            self.components().map(|component| (component.span, direct(component))).collect();
         let mut users: BTreeMap<Span, BTreeSet<Span>> = BTreeMap::new();
         for declaration in self.roots.values().flat_map(|root| descendants(root)).filter(|node| is_declaration(node)) {
             let mut pending = direct(declaration);

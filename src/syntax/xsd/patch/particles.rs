@@ -18,8 +18,14 @@ type Paired = Expr<(Term, Option<usize>)>;
 fn pair(old: &Model, new: &Model) -> (Paired, Paired) {
     let keys = |model: &Model| Vec::from_iter(model.symbols().into_iter().map(|term| term.element()));
     let (mut old_numbers, mut new_numbers) = (vec![None; old.symbols().len()], vec![None; new.symbols().len()]);
-    for common in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new)).iter().filter(|change| change.tag() == DiffTag::Equal) {
-        common.old_range().zip(common.new_range()).for_each(|(old, new)| (old_numbers[old], new_numbers[new]) = (Some(old), Some(old)));
+    for common in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new))
+        .iter()
+        .filter(|change| change.tag() == DiffTag::Equal)
+    {
+        common
+            .old_range()
+            .zip(common.new_range())
+            .for_each(|(old, new)| (old_numbers[old], new_numbers[new]) = (Some(old), Some(old)));
     }
     let numbered = |model: &Model, numbers: Vec<Option<usize>>| {
         let mut numbers = numbers.into_iter();
@@ -43,14 +49,23 @@ fn plain(particle: &Paired) -> Model {
 impl<'a> Patcher<'a> {
     /// `None` if the new model cuts across the old one's groups.
     pub(super) fn remodel(&mut self, old: &Model, new: &Model) -> Option<Vec<Edit>> {
-        let as_group = |model: &Model| if model.members().is_empty() && !model.is_empty() { Expr::group(crate::automata::Compositor::Sequence, vec![model.clone()]) } else { model.clone() };
+        let as_group = |model: &Model| {
+            if model.members().is_empty() && !model.is_empty() {
+                Expr::group(crate::automata::Compositor::Sequence, vec![model.clone()])
+            } else {
+                model.clone()
+            }
+        };
         let (old, new) = pair(old, &as_group(new));
         let mut edits = Vec::new();
         match old.span {
             // An extension: its base's model, and then its own.
             None if old.occurs == new.occurs && new.members().len() == old.members().len() => {
                 let Node::Group(crate::automata::Compositor::Sequence, _) = new.node else { return None };
-                old.members().iter().zip(new.members()).try_for_each(|(old, new)| self.revise_or_wrap(old, new, &mut edits))?;
+                old.members()
+                    .iter()
+                    .zip(new.members())
+                    .try_for_each(|(old, new)| self.revise_or_wrap(old, new, &mut edits))?;
             }
             None => {
                 let (base, own) = old.members().split_last().map(|(own, base)| (base, own))?;
@@ -101,42 +116,75 @@ impl<'a> Patcher<'a> {
         let (file, mut previous) = (self.file(first), None);
         loop {
             let (old_leaves, new_leaves) = (olds.first().map(kept_in), news.first().map(kept_in));
-            let (taken, given) = match (old_leaves, new_leaves) {
-                (None, None) => return Some(()),
-                (_, Some(leaves)) if leaves.is_empty() => {
-                    let markup = self.particle(Site::At(first), &plain(&news[0]));
-                    edits.push(previous.map_or_else(|| file.before(first, &markup, deeper), |node| file.after(node, &markup, deeper)));
-                    (0, 1)
-                }
-                (Some(leaves), _) if leaves.is_empty() => {
-                    edits.push(removal(file.text, olds[0].span?));
-                    (1, 0)
-                }
-                (Some(old_leaves), Some(new_leaves)) => self.align_first(olds, news, (&old_leaves, &new_leaves), deeper, edits)?,
-                _ => return None,
-            };
+            let (taken, given) =
+                match (old_leaves, new_leaves) {
+                    (None, None) => return Some(()),
+                    (_, Some(leaves)) if leaves.is_empty() => {
+                        let markup = self.particle(Site::At(first), &plain(&news[0]));
+                        edits.push(previous.map_or_else(
+                            || file.before(first, &markup, deeper),
+                            |node| file.after(node, &markup, deeper),
+                        ));
+                        (0, 1)
+                    }
+                    (Some(leaves), _) if leaves.is_empty() => {
+                        edits.push(removal(file.text, olds[0].span?));
+                        (1, 0)
+                    }
+                    (Some(old_leaves), Some(new_leaves)) => {
+                        self.align_first(olds, news, (&old_leaves, &new_leaves), deeper, edits)?
+                    }
+                    _ => return None,
+                };
             previous = olds[..taken].last().and_then(|last| self.outline.node(last.span)).or(previous);
             (olds, news) = (&olds[taken..], &news[given..]);
         }
     }
 
     /// Returns how many of each it has dealt with.
-    fn align_first(&mut self, olds: &[Paired], news: &[Paired], (old_leaves, new_leaves): (&BTreeSet<usize>, &BTreeSet<usize>), deeper: usize, edits: &mut Vec<Edit>) -> Option<(usize, usize)> {
+    fn align_first(
+        &mut self,
+        olds: &[Paired],
+        news: &[Paired],
+        (old_leaves, new_leaves): (&BTreeSet<usize>, &BTreeSet<usize>),
+        deeper: usize,
+        edits: &mut Vec<Edit>,
+    ) -> Option<(usize, usize)> {
         let (old, new, node) = (&olds[0], &news[0], self.outline.node(olds[0].span)?);
         // How many groups lie around the same leaves.
-        let layers = |particle: &Paired| std::iter::successors(Some(particle), |outer| outer.members().iter().find(|inner| kept_in(inner) == *old_leaves)).count();
-        let extent = |particles: &[Paired], leaves: &BTreeSet<usize>| (1..=particles.len()).find(|&count| kept(&particles[..count]) == *leaves);
-        let order = if old_leaves == new_leaves { layers(old).cmp(&layers(new)) } else { old_leaves.len().cmp(&new_leaves.len()) };
+        let layers = |particle: &Paired| {
+            std::iter::successors(Some(particle), |outer| {
+                outer.members().iter().find(|inner| kept_in(inner) == *old_leaves)
+            })
+            .count()
+        };
+        let extent = |particles: &[Paired], leaves: &BTreeSet<usize>| {
+            (1..=particles.len()).find(|&count| kept(&particles[..count]) == *leaves)
+        };
+        let order = if old_leaves == new_leaves {
+            layers(old).cmp(&layers(new))
+        } else {
+            old_leaves.len().cmp(&new_leaves.len())
+        };
         let file = self.file(node);
         match order {
             std::cmp::Ordering::Equal => self.revise(old, new, deeper, edits).map(|()| (1, 1)),
             std::cmp::Ordering::Less => {
                 let wrapped = &olds[..extent(olds, new_leaves)?];
                 let span = Span { end: past_comment(file.text, wrapped.last()?.span?.end), ..node.span };
-                let (line_break, empty) = (file.line_break(node, deeper), file.print(&group_tag(&plain(new)).with([crate::syntax::markup::Markup::verbatim("\0".to_owned())]), ""));
+                let (line_break, empty) = (
+                    file.line_break(node, deeper),
+                    file.print(
+                        &group_tag(&plain(new)).with([crate::syntax::markup::Markup::verbatim("\0".to_owned())]),
+                        "",
+                    ),
+                );
                 let (open, close) = empty.split_once('\0')?;
                 // The new tag goes where a sibling before it would, so that later insertions there fall inside it.
-                edits.push(Edit { text: [&*line_break, open].concat(), ..file.before(node, &group_tag(&plain(new)), deeper) });
+                edits.push(Edit {
+                    text: [&*line_break, open].concat(),
+                    ..file.before(node, &group_tag(&plain(new)), deeper)
+                });
                 let own_line = Span { start: edits.last()?.range.start, ..span };
                 edits.extend(file.indent(own_line, 1).into_iter().filter(|_| !line_break.is_empty()));
                 self.align(wrapped, new.members(), deeper + 1, edits)?;

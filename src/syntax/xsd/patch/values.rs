@@ -11,7 +11,8 @@ use crate::xml::{Name, XSD_NAMESPACE};
 impl<'a> Patcher<'a> {
     /// The node that names or holds the simple type of a complex type's text.
     pub(super) fn text_holder(&self, type_id: TypeId) -> Option<&'a Node> {
-        let derivation = self.outline.node(self.draft[type_id].span)?.child(&["simpleContent"])?.child(&["extension"])?;
+        let derivation =
+            self.outline.node(self.draft[type_id].span)?.child(&["simpleContent"])?.child(&["extension"])?;
         match self.draft[type_id].complex()?.base {
             base if self.draft[base].simple().is_some() => Some(derivation),
             base => self.text_holder(base),
@@ -19,17 +20,40 @@ impl<'a> Patcher<'a> {
     }
 
     /// `holder` is the declaration or derivation that has the type `old`.
-    pub(super) fn retype(&mut self, holder: &'a Node, old: TypeId, retyping: &Retyping, owner: &str) -> Option<Vec<Edit>> {
+    pub(super) fn retype(
+        &mut self,
+        holder: &'a Node,
+        old: TypeId,
+        retyping: &Retyping,
+        owner: &str,
+    ) -> Option<Vec<Edit>> {
         let (file, site) = (self.file(holder), Site::At(holder));
         let attribute = if holder.kind == "extension" { "base" } else { "type" };
         let inline = holder.child(&["simpleType"]);
         let builtin = |builtin: Builtin| Name::new(XSD_NAMESPACE, builtin.name());
         let member = match retyping {
-            Retyping::Builtin(wider) => return Some(self.repoint(holder, attribute, &builtin(*wider)).into_iter().chain(inline.map(|old| removal(file.text, old.span))).collect()),
+            Retyping::Builtin(wider) => {
+                return Some(
+                    self.repoint(holder, attribute, &builtin(*wider))
+                        .into_iter()
+                        .chain(inline.map(|old| removal(file.text, old.span)))
+                        .collect(),
+                );
+            }
             Retyping::Enumerate(values) => {
                 let restriction = self.outline.node(self.draft[old].span)?;
-                let last = restriction.child(&["restriction"]).map_or(restriction, |inner| inner).children.iter().rfind(|facet| facet.kind == "enumeration")?;
-                return Some(values.iter().map(|value| self.file(last).after(last, &tag("enumeration").set("value", value), 0)).collect());
+                let last = restriction
+                    .child(&["restriction"])
+                    .map_or(restriction, |inner| inner)
+                    .children
+                    .iter()
+                    .rfind(|facet| facet.kind == "enumeration")?;
+                return Some(
+                    values
+                        .iter()
+                        .map(|value| self.file(last).after(last, &tag("enumeration").set("value", value), 0))
+                        .collect(),
+                );
             }
             Retyping::Facets(changes) => {
                 let mut edits = Vec::new();
@@ -37,17 +61,27 @@ impl<'a> Patcher<'a> {
                     let (node, file) = self.outline.node(Some(*span)).map(|node| (node, self.file(node)))?;
                     match new {
                         None => edits.push(removal(file.text, *span)),
-                        Some(facet) if facet.kind.name() == node.kind => edits.extend(file.set(node, "value", Some(&facet.value.text))),
-                        Some(facet) => edits.extend(file.rename(node, facet.kind.name()).into_iter().chain(file.set(node, "value", Some(&facet.value.text)))),
+                        Some(facet) if facet.kind.name() == node.kind => {
+                            edits.extend(file.set(node, "value", Some(&facet.value.text)))
+                        }
+                        Some(facet) => edits.extend(file.rename(node, facet.kind.name()).into_iter().chain(file.set(
+                            node,
+                            "value",
+                            Some(&facet.value.text),
+                        ))),
                     }
                 }
                 return Some(edits);
             }
             Retyping::OrBuiltin(other) => self.refer(site, tag("restriction"), "base", &builtin(*other)),
             Retyping::OrValues(values) => {
-                let base = if values.iter().all(|value| value.trim().is_empty()) { Builtin::Token } else { Builtin::String };
-                let listed = values.iter().map(|value| tag("enumeration").set("value", if base == Builtin::Token { "" } else { value }));
-                self.refer(site, tag("restriction"), "base", &builtin(base)).with(listed.take(if base == Builtin::Token { 1 } else { usize::MAX }))
+                let base =
+                    if values.iter().all(|value| value.trim().is_empty()) { Builtin::Token } else { Builtin::String };
+                let listed = values
+                    .iter()
+                    .map(|value| tag("enumeration").set("value", if base == Builtin::Token { "" } else { value }));
+                self.refer(site, tag("restriction"), "base", &builtin(base))
+                    .with(listed.take(if base == Builtin::Token { 1 } else { usize::MAX }))
             }
         };
         let member: Markup = tag("simpleType").with([member]);

@@ -8,8 +8,8 @@ mod simple;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 pub use elements::with_occurs;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use plan::Plan;
 
 use crate::schema::{ElementId, Schema};

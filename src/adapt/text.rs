@@ -1,0 +1,214 @@
+//! Writes fixes into a document's text, and says them in words. Everything else stays byte for byte.
+
+use std::ops::Range;
+
+use super::{Fix, Step};
+use crate::instance::{Dom, DomNode, Smallest};
+use crate::source::{Position, excerpt};
+use crate::syntax::markup::escape;
+use crate::syntax::patch::{indentation, line_break};
+use crate::xml::{Name, XML_NAMESPACE};
+
+pub(super) struct Writer<'a> {
+    smallest: &'a Smallest<'a>,
+    dom: &'a Dom,
+    edits: Vec<(Range<usize>, String)>,
+    steps: Vec<(usize, String)>,
+}
+
+pub fn render(smallest: &Smallest<'_>, dom: &Dom, root: &[Fix]) -> (String, Vec<Step>) {
+    let mut writer = Writer::new(smallest, dom);
+    writer.element(&dom.nodes[0], root);
+    writer.finish()
+}
+
+/// The name as it must be written, with any declaration that it needs added to `declarations`.
+fn written(name: &Name, is_attribute: bool, bindings: &mut Vec<(String, String)>, declarations: &mut String) -> String {
+    let bound =
+        |prefix: &str| bindings.iter().rfind(|binding| binding.0 == prefix).map_or("", |binding| binding.1.as_str());
+    let usable = bindings
+        .iter()
+        .map(|binding| binding.0.as_str())
+        .find(|prefix| !prefix.is_empty() && bound(prefix) == name.namespace);
+    let prefix = match usable {
+        _ if name.namespace == if is_attribute { "" } else { bound("") } => return name.local.clone(),
+        _ if name.namespace == XML_NAMESPACE => return format!("xml:{}", name.local),
+        Some(prefix) => return format!("{prefix}:{}", name.local),
+        None if name.namespace.is_empty() => String::new(),
+        None => format!("ns{}", bindings.len() + 1),
+    };
+    let colon = if prefix.is_empty() { "" } else { ":" };
+    *declarations += &format!(" xmlns{colon}{prefix}=\"{}\"", escape(&name.namespace));
+    bindings.push((prefix.clone(), name.namespace.clone()));
+    format!("{prefix}{colon}{}", name.local)
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(smallest: &'a Smallest<'a>, dom: &'a Dom) -> Self {
+        Self { smallest, dom, edits: Vec::new(), steps: Vec::new() }
+    }
+
+    pub fn finish(mut self) -> (String, Vec<Step>) {
+        let (text, mut result, mut copied) = (&self.dom.source.text, String::new(), 0);
+        self.edits.sort_by_key(|(range, _)| (range.start, range.end));
+        for (range, new) in &self.edits {
+            result.extend([&text[copied..range.start.max(copied)], new]);
+            copied = copied.max(range.end);
+        }
+        self.steps.sort_by_key(|step| step.0);
+        let steps = self.steps.into_iter().scan((0, Position::START), |mark, (offset, words)| {
+            *mark = (offset, mark.1.after(&text[mark.0..offset]));
+            Some(Step { line: mark.1.line, column: mark.1.column, words })
+        });
+        (result + &text[copied..], steps.collect())
+    }
+
+    fn spelt(
+        &self,
+        name: &Name,
+        is_attribute: bool,
+        bindings: &mut Vec<(String, String)>,
+        declarations: &mut String,
+    ) -> String {
+        if self.smallest.compiled.is_dtd() {
+            name.local.clone()
+        } else {
+            written(name, is_attribute, bindings, declarations)
+        }
+    }
+
+    fn invented(&self, name: &Name, fixes: &[Fix], mut bindings: Vec<(String, String)>) -> String {
+        let (mut attributes, mut content) = (String::new(), String::new());
+        let tag = self.spelt(name, false, &mut bindings, &mut attributes);
+        for fix in fixes {
+            match fix {
+                Fix::AddAttribute(name, value) => {
+                    let name = self.spelt(name, true, &mut bindings, &mut attributes);
+                    attributes += &format!(" {name}=\"{}\"", escape(value));
+                }
+                Fix::SetText(text) => content += &escape(text),
+                Fix::Insert(_, child, inner) => {
+                    content += &self.invented(self.smallest.name(child), inner, bindings.clone())
+                }
+                _ => {}
+            }
+        }
+        if content.is_empty() {
+            format!("<{tag}{attributes}/>")
+        } else {
+            format!("<{tag}{attributes}>{content}</{tag}>")
+        }
+    }
+
+    pub fn element(&mut self, node: &DomNode, fixes: &[Fix]) {
+        let (dom, text, old) = (self.dom, &*self.dom.source.text, self.dom.name(node.name).to_string());
+        let (mut tag, mut bindings, mut added, mut content) =
+            (old.clone(), node.bindings.to_vec(), String::new(), String::new());
+        let (inner, is_bare) = (node.start_tag.end..node.end_tag.start, node.start_tag == node.end_tag);
+        let attribute = |index: usize| {
+            (
+                dom.name(node.attributes[index].name),
+                excerpt(&node.attributes[index].value),
+                node.attributes[index].range.clone().unwrap_or_default(),
+            )
+        };
+        let child = |index: usize| &dom.nodes[node.children[index]];
+        for fix in fixes {
+            let (at, words) = match fix {
+                Fix::Rename(name) => {
+                    tag = self.spelt(name, false, &mut bindings, &mut added);
+                    let starts =
+                        [node.start_tag.start + 1].into_iter().chain((!is_bare).then_some(node.end_tag.start + 2));
+                    self.edits.extend(starts.map(|start| (start..start + old.len(), tag.clone())));
+                    (node.start_tag.start, format!("rename <{old}> to <{tag}>"))
+                }
+                Fix::Within(index, fixes) => {
+                    self.element(child(*index), fixes);
+                    continue;
+                }
+                Fix::Delete(index) => {
+                    let (start, end) = (child(*index).start_tag.start, child(*index).end_tag.end);
+                    let has_own_line = node.words.is_empty()
+                        && indentation(text, start).is_some()
+                        && text[end..].trim_start_matches([' ', '\t']).starts_with(['\r', '\n']);
+                    self.edits.push((
+                        if has_own_line { start.saturating_sub(line_break(text, start).len()) } else { start }..end,
+                        String::new(),
+                    ));
+                    (
+                        start,
+                        format!(
+                            "delete {}",
+                            excerpt(&crate::xml::chars::collapse(
+                                &text[start..text.floor_char_boundary(end.min(start + 300))]
+                            ))
+                        ),
+                    )
+                }
+                Fix::Insert(index, new, fixes) => {
+                    let markup = self.invented(self.smallest.name(new), fixes, bindings.clone());
+                    let sibling = (!node.children.is_empty()).then(|| child(index.saturating_sub(1)));
+                    let gap = sibling
+                        .filter(|_| node.words.is_empty())
+                        .map(|sibling| line_break(text, sibling.start_tag.start))
+                        .unwrap_or_default();
+                    let at = if *index > 0 { child(index - 1).end_tag.end } else { node.start_tag.end };
+                    if is_bare {
+                        content += &markup
+                    } else {
+                        self.edits.push((at..at, gap + &markup))
+                    }
+                    (at, format!("insert {}", excerpt(&markup)))
+                }
+                Fix::DropAttribute(index) => {
+                    let (name, value, range) = attribute(*index);
+                    self.edits.push((text[..range.start].trim_end().len()..range.end, String::new()));
+                    (range.start, format!("delete the attribute {name}=\"{value}\""))
+                }
+                Fix::RenameAttribute(index, new) => {
+                    let ((name, _, range), new) = (attribute(*index), self.spelt(new, true, &mut bindings, &mut added));
+                    self.edits.push((range.start..range.start + name.to_string().len(), new.clone()));
+                    (range.start, format!("rename the attribute '{name}' to '{new}'"))
+                }
+                Fix::SetValue(index, new) => {
+                    let (name, value, range) = attribute(*index);
+                    let quote = range.start + text[range.clone()].find(['"', '\'']).unwrap_or(0);
+                    self.edits.push((quote + 1..range.end - 1, escape(new).replace('\'', "&apos;")));
+                    (range.start, format!("change {name}=\"{value}\" to \"{}\"", excerpt(new)))
+                }
+                Fix::AddAttribute(name, value) => {
+                    let name = self.spelt(name, true, &mut bindings, &mut added);
+                    added += &format!(" {name}=\"{}\"", escape(value));
+                    (node.start_tag.start, format!("insert the attribute {name}=\"{}\"", excerpt(value)))
+                }
+                Fix::SetText(new) => {
+                    if is_bare {
+                        content += &escape(new)
+                    } else {
+                        self.edits.push((inner.clone(), escape(new)))
+                    }
+                    (
+                        node.start_tag.start,
+                        format!("change the text of <{old}> from '{}' to '{}'", excerpt(&node.text), excerpt(new)),
+                    )
+                }
+                Fix::DropWords => {
+                    let trimmed = |run: &Range<usize>| {
+                        run.end - text[run.clone()].trim_start().len()..run.start + text[run.clone()].trim_end().len()
+                    };
+                    self.edits.extend(node.words.iter().map(|run| (trimmed(run), String::new())));
+                    let words = Vec::from_iter(node.words.iter().map(|run| text[run.clone()].trim())).join(" … ");
+                    (
+                        node.words.first().map_or(0, |run| trimmed(run).start),
+                        format!("delete the text '{}'", excerpt(&words)),
+                    )
+                }
+            };
+            self.steps.push((at, words));
+        }
+        let closing = node.start_tag.end - if is_bare { 2 } else { 1 };
+        let end = text[..closing].trim_end().len();
+        self.edits.extend((!added.is_empty()).then_some((end..end, added)));
+        self.edits.extend((!content.is_empty()).then(|| (end..node.start_tag.end, format!(">{content}</{tag}>"))));
+    }
+}

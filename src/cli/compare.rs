@@ -1,0 +1,78 @@
+//! `schemant merge` and `schemant diff`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use schemant::frontend::mappings::{self, Mapping};
+use serde_json::json;
+
+use crate::arguments::{Destination, References};
+use crate::disk;
+use crate::mapping::MappingFile;
+use crate::output::{self, Failure, Report};
+
+#[derive(Args)]
+pub struct Merge {
+    /// DTDs and XSDs, in any mix
+    #[arg(required = true, num_args = 2.., value_name = "S")]
+    schemas: Vec<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    mapping: MappingFile,
+    #[command(flatten)]
+    references: References,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// The DTD or XSD that your documents follow
+    old: PathBuf,
+    /// The DTD or XSD that is to replace it
+    new: PathBuf,
+    /// For each breaking change, write a smallest document that shows it
+    #[arg(long, value_name = "DIR")]
+    witnesses: Option<PathBuf>,
+    #[command(flatten)]
+    mapping: MappingFile,
+    #[command(flatten)]
+    references: References,
+}
+
+pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
+    let ((format, file_name), path) =
+        (arguments.destination.target()?, arguments.destination.path().map(PathBuf::as_path));
+    let schemas = disk::load_each(&arguments.schemas, &arguments.references)?;
+    let merged = mappings::merge(&schemas, format, &file_name);
+    schemas.iter().try_for_each(|schema| disk::protect(schema, &merged, path))?;
+    arguments.mapping.write(|costs| Mapping::of_merge(&schemas, &merged, costs))?;
+    Ok(report.deliver(merged, path)?)
+}
+
+pub fn diff(arguments: &Diff, report: &mut Report) -> Result<(), Failure> {
+    let schemas = disk::load_each(&[arguments.old.clone(), arguments.new.clone()], &arguments.references)?;
+    let comparison = mappings::compare(&schemas[0], &schemas[1]);
+    arguments.mapping.write(|costs| Mapping::between(&schemas[0], &schemas[1], costs))?;
+    if let Some(folder) = &arguments.witnesses {
+        comparison
+            .witnesses()
+            .iter()
+            .try_for_each(|(name, text)| output::replace(&folder.join(name), text.as_bytes()))?;
+    }
+    let mut text = format!("{}\n", comparison.relation.in_words(comparison.is_breaking()));
+    for element in &comparison.elements {
+        text += &format!("<{}> {}\n", element.name, element.relation.name());
+        text.extend(
+            element
+                .findings
+                .iter()
+                .map(|finding| format!("  {} {}\n", if finding.is_breaking { '-' } else { '+' }, finding.words)),
+        );
+    }
+    if comparison.is_breaking() {
+        report.answer_no();
+    }
+    report.set("relation", json!(comparison.relation));
+    report.set("elements", json!(comparison.elements));
+    Ok(report.print(&text)?)
+}

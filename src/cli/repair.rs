@@ -1,0 +1,137 @@
+//! `schemant repair` and `schemant translate`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use schemant::Diagnostic;
+use schemant::frontend::repair::{self, Adaptation};
+use serde_json::json;
+
+use crate::arguments::References;
+use crate::disk::{self, name_of};
+use crate::inputs::Inputs;
+use crate::output::{self, Failure, Report};
+
+#[derive(Args)]
+pub struct Repair {
+    /// A DTD, or an XSD (repeat it for XSDs that belong together)
+    #[arg(short, long, required = true, value_name = "S")]
+    schema: Vec<PathBuf>,
+    #[command(flatten)]
+    search: Search,
+}
+
+#[derive(Args)]
+pub struct Translate {
+    /// A mapping that merge, diff or evolve wrote
+    #[arg(long, value_name = "FILE")]
+    mapping: PathBuf,
+    /// The file name of one of its schemas [default: its target]
+    #[arg(long, value_name = "NAME")]
+    to: Option<String>,
+    #[command(flatten)]
+    search: Search,
+}
+
+#[derive(Args)]
+struct Search {
+    /// The document; - is standard input
+    #[arg(value_name = "DOC")]
+    document: PathBuf,
+    /// Where to write the result; with --all, a folder [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The most edits to allow [default: as few as will do]
+    #[arg(long, value_name = "N")]
+    max_cost: Option<u64>,
+    /// Give every solution within the cost, cheapest first
+    #[arg(long)]
+    all: bool,
+    /// List the places at which the solutions differ, instead of writing one
+    #[arg(long, conflicts_with_all = ["all", "output"])]
+    choices: bool,
+    /// Keep only the solutions that do this there, as --choices lists it
+    #[arg(long, value_name = "PLACE=WAY", value_parser = settlement)]
+    settle: Vec<(String, String)>,
+    #[command(flatten)]
+    references: References,
+}
+
+fn settlement(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(place, way)| (place.to_owned(), way.to_owned()))
+        .ok_or("expected line:column, =, and a way")
+}
+
+pub fn repair(Repair { schema, search }: &Repair, report: &mut Report) -> Result<(), Failure> {
+    let library = disk::library(&search.inputs(), schema, &search.references)?;
+    let schema = disk::load(&library, schema)?;
+    search.run(&Adaptation::repairing(&schema, &library, disk::read_text(&search.document)?)?, report)
+}
+
+pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &mut Report) -> Result<(), Failure> {
+    let (mapping, library) = (crate::mapping::read(path)?, disk::library(&search.inputs(), &[], &search.references)?);
+    let names = mapping.destination_names();
+    let is_meant = |name: &String| {
+        to.as_ref().is_none_or(|to| name == to || name.rsplit_once('.').is_some_and(|(stem, _)| stem == to))
+    };
+    let unknown = || Diagnostic::about(&name_of(path), format!("--to must be one of {}", names.join(", ")));
+    let destination = names.iter().position(is_meant).ok_or_else(unknown)?;
+    search.run(&Adaptation::translating(&mapping, destination, &library, disk::read_text(&search.document)?)?, report)
+}
+
+impl Search {
+    fn inputs(&self) -> Inputs {
+        let mut inputs = Inputs::default();
+        inputs.allow_around(&self.document);
+        inputs
+    }
+
+    fn run(&self, adaptation: &Adaptation<'_>, report: &mut Report) -> Result<(), Failure> {
+        const MOST_COMPARED: usize = 500;
+        let (settled, mut search) = (self.settle.iter().cloned().collect(), adaptation.repairs(self.max_cost));
+        let wanted = if self.all {
+            usize::MAX
+        } else if self.choices {
+            MOST_COMPARED
+        } else {
+            1
+        };
+        let (mut count, mut kept) = (0, Vec::new());
+        for solution in search.by_ref().filter(|solution| solution.agrees_with(&settled)).take(wanted) {
+            count += 1;
+            if !self.choices {
+                self.deliver(&solution, count, report)?;
+            }
+            kept.extend((self.choices || report.is_json()).then_some(solution));
+        }
+        if self.choices {
+            let choices = repair::choices(&kept);
+            report.print(
+                &choices
+                    .iter()
+                    .flat_map(|choice| choice.ways.iter().map(move |way| format!("{}={way}\n", choice.place)))
+                    .collect::<String>(),
+            )?;
+            report.set("choices", json!(choices));
+        }
+        report.set("solutions", json!(kept));
+        report.tell(search.shortfall(count));
+        Ok(())
+    }
+
+    fn deliver(&self, solution: &repair::Repair, number: usize, report: &Report) -> Result<(), Diagnostic> {
+        if self.all {
+            report.say(&format!("solution {number}, cost {}", solution.cost));
+        }
+        solution.steps.iter().for_each(|step| {
+            report.say(&format!("{}:{}:{}: {}", name_of(&self.document), step.line, step.column, step.words))
+        });
+        match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
+            Some(folder) if self.all => output::replace(&folder.join(format!("{number}.xml")), &solution.file.bytes()),
+            Some(path) => output::replace(path, &solution.file.bytes()),
+            None if report.is_json() => Ok(()),
+            None => output::print(&solution.file.bytes()),
+        }
+    }
+}

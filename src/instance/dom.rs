@@ -1,0 +1,130 @@
+//! A whole document in memory, with the place of everything in its text.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+
+use crate::source::{Diagnostic, Source};
+use crate::xml::{self, Cursor, Encoding, Handler, Name, NameId, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, chars};
+
+/// Whatever walks the tree recurses this deep.
+const DEEPEST: usize = 200;
+
+pub struct DomAttribute {
+    pub name: NameId,
+    pub value: String,
+    /// From its name to its closing quote; `None` if a DTD supplied it.
+    pub range: Option<Range<usize>>,
+}
+
+pub struct DomNode {
+    pub name: NameId,
+    pub attributes: Vec<DomAttribute>,
+    pub children: Vec<usize>,
+    /// Its text, if it has no children.
+    pub text: String,
+    /// The runs of text that are more than layout.
+    pub words: Vec<Range<usize>>,
+    pub start_tag: Range<usize>,
+    /// The same as the start tag for `<a/>`.
+    pub end_tag: Range<usize>,
+    /// Its elements and attributes, and its descendants'.
+    pub size: u64,
+    /// Prefixes with their namespaces, the innermost last.
+    pub bindings: Rc<Vec<(String, String)>>,
+    pub is_in_entity: bool,
+}
+
+/// The root is node 0, and parents come before their children.
+pub struct Dom {
+    pub source: Source,
+    pub nodes: Vec<DomNode>,
+    pub names: IndexSet<Name, rustc_hash::FxBuildHasher>,
+}
+
+struct Builder<'a> {
+    text: &'a str,
+    nodes: Vec<DomNode>,
+    open: Vec<usize>,
+    too_deep: Option<Diagnostic>,
+}
+
+impl Dom {
+    pub fn read(source: Source, options: ReadOptions<'_>) -> Result<Self, Diagnostic> {
+        let mut builder = Builder { text: &source.text, nodes: Vec::new(), open: Vec::new(), too_deep: None };
+        let reading = xml::read(
+            &source.name,
+            source.text.as_bytes(),
+            ReadOptions { encoding: Encoding::AlreadyDecoded, ..options },
+            &mut builder,
+        )?;
+        let Builder { nodes, too_deep, .. } = builder;
+        too_deep.map_or(Ok(Self { source, nodes, names: reading.names }), Err)
+    }
+
+    pub fn name(&self, id: NameId) -> &Name {
+        &self.names[id.index()]
+    }
+}
+
+impl Handler for Builder<'_> {
+    fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
+        let (index, start_tag, is_in_entity) = (self.nodes.len(), at.range(), at.is_in_entity());
+        if self.open.len() == DEEPEST && self.too_deep.is_none() {
+            self.too_deep = Some(at.error(0, format!("elements are nested deeper than this job's limit of {DEEPEST}")));
+        }
+        let mut bindings = self.open.last().map(|&parent| self.nodes[parent].bindings.clone()).unwrap_or_default();
+        let attribute = |attribute: &xml::Attribute| {
+            let (name, value) = (at.name(attribute.name), tag.value(attribute).to_owned());
+            if name.namespace == XMLNS_NAMESPACE {
+                Rc::make_mut(&mut bindings)
+                    .push((if name.prefix.is_empty() { String::new() } else { name.local.clone() }, value.clone()));
+            }
+            let range = Some(start_tag.start + attribute.offset)
+                .filter(|_| !attribute.defaulted && !is_in_entity)
+                .and_then(|start| {
+                    let quote = start + self.text[start..].find(['"', '\''])?;
+                    Some(start..quote + 2 + self.text[quote + 1..].find(&self.text[quote..=quote])?)
+                });
+            DomAttribute { name: attribute.name, value, range }
+        };
+        let attributes = Vec::from_iter(tag.attributes.iter().map(attribute));
+        self.open.last().into_iter().for_each(|&parent| self.nodes[parent].children.push(index));
+        let (size, end_tag) =
+            (1 + attributes.iter().filter(|attribute| attribute.range.is_some()).count() as u64, start_tag.clone());
+        self.nodes.push(DomNode {
+            name: tag.name,
+            attributes,
+            children: Vec::new(),
+            text: String::new(),
+            words: Vec::new(),
+            start_tag,
+            end_tag,
+            size,
+            bindings,
+            is_in_entity,
+        });
+        self.open.push(index);
+    }
+
+    fn text(&mut self, text: &str, kind: TextKind, at: &mut Cursor<'_>) {
+        let Some(node) = self.open.last().map(|&open| &mut self.nodes[open]) else { return };
+        if node.children.is_empty() {
+            node.text.push_str(text);
+        }
+        let range = at.range();
+        match node.words.last_mut() {
+            Some(run) if run.end >= range.start => run.end = range.end,
+            _ if kind == TextKind::Plain && chars::is_blank(text) => {}
+            _ => node.words.push(range),
+        }
+    }
+
+    fn end(&mut self, at: &mut Cursor<'_>) {
+        let Some(index) = self.open.pop() else { return };
+        self.nodes[index].end_tag = at.range();
+        let size = self.nodes[index].size;
+        self.open.last().into_iter().for_each(|&parent| self.nodes[parent].size += size);
+    }
+}

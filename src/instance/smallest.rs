@@ -1,0 +1,178 @@
+//! The least that each element must contain.
+
+use super::{Tree, ValueMaker};
+use crate::automata::{Compositor, Expr, Node};
+use crate::schema::{
+    Attribute, Builtin, ElementId, Namespaces, OTHER_NAME, OTHER_NAMESPACE, Process, Term, TypeId, Wildcard,
+};
+use crate::validate::Compiled;
+use crate::xml::{Name, XSI_NAMESPACE};
+
+/// The size of what no document can have.
+pub const UNREACHABLE: u64 = u64::MAX >> 8;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Child {
+    Declared(ElementId),
+    /// An element that a wildcard lets in without a declaration.
+    Foreign(Name),
+}
+
+/// Sizes count elements and required attributes.
+pub struct Smallest<'a> {
+    pub compiled: &'a Compiled,
+    pub values: ValueMaker<'a>,
+    /// By element, with the type that gives that size.
+    sizes: Vec<(u64, TypeId)>,
+}
+
+/// A real name for one of the alphabet's stand-ins.
+pub fn foreign_name(name: &Name) -> Name {
+    let namespace = if name.namespace == OTHER_NAMESPACE { "urn:example:other" } else { &name.namespace };
+    Name::new(namespace, if name.local == OTHER_NAME { "other" } else { &name.local })
+}
+
+impl<'a> Smallest<'a> {
+    pub fn new(compiled: &'a Compiled) -> Self {
+        let schema = &compiled.schema;
+        let mut smallest = Self {
+            compiled,
+            values: ValueMaker::new(compiled),
+            sizes: schema.elements.iter().map(|element| (UNREACHABLE, element.type_id)).collect(),
+        };
+        let types = |id: ElementId| match schema[schema[id].type_id].complex() {
+            Some(complex) if complex.is_abstract => schema.alternative_types(id).collect(),
+            _ => vec![schema[id].type_id],
+        };
+        let options = Vec::from_iter(
+            schema
+                .element_ids()
+                .filter(|&id| !schema[id].is_abstract)
+                .flat_map(|id| types(id).into_iter().map(move |type_id| (id, type_id))),
+        );
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &(id, type_id) in options.iter().rev() {
+                let size = (1 + smallest.content_size(type_id)).min(UNREACHABLE);
+                if size < smallest.sizes[id.0 as usize].0 {
+                    (smallest.sizes[id.0 as usize], changed) = ((size, type_id), true);
+                }
+            }
+        }
+        smallest
+    }
+
+    pub fn size(&self, child: &Child) -> u64 {
+        if let Child::Declared(id) = child { self.sizes[id.0 as usize].0 } else { 1 }
+    }
+
+    /// Its declared type, unless that is abstract.
+    pub fn type_of(&self, id: ElementId) -> TypeId {
+        self.sizes[id.0 as usize].1
+    }
+
+    fn content_size(&self, id: TypeId) -> u64 {
+        fn least(model: &Expr<Term>, size: &impl Fn(&Term) -> u64) -> u64 {
+            let once = match &model.node {
+                _ if model.occurs.min == 0 => 0,
+                Node::Symbol(term) => size(term),
+                Node::Group(Compositor::Choice, members) => {
+                    members.iter().map(|member| least(member, size)).min().unwrap_or(UNREACHABLE)
+                }
+                Node::Group(_, members) => {
+                    members.iter().fold(0_u64, |sum, member| sum.saturating_add(least(member, size)))
+                }
+            };
+            once.saturating_mul(model.occurs.min.into()).min(UNREACHABLE)
+        }
+        let (schema, size) = (&self.compiled.schema, |term: &Term| {
+            self.children(term).iter().map(|child| self.size(child)).min().unwrap_or(UNREACHABLE)
+        });
+        schema.attributes_of(id).iter().filter(|attribute| attribute.required).count() as u64
+            + schema.model_of(id).map_or(0, |model| least(model, &size))
+    }
+
+    /// What may stand for a term, whether or not it can be valid.
+    pub fn children(&self, term: &Term) -> Vec<Child> {
+        let schema = &self.compiled.schema;
+        match term {
+            Term::Element(head) => self.compiled.substitutions.of(*head).map(Child::Declared).collect(),
+            Term::Any(Wildcard { namespaces, process: Process::Strict }) => schema
+                .roots
+                .iter()
+                .filter(|&&id| namespaces.contains(&schema[id].name.namespace))
+                .map(|&id| Child::Declared(id))
+                .collect(),
+            Term::Any(Wildcard { namespaces: Namespaces::Only(listed), .. }) => {
+                listed.iter().take(1).map(|namespace| Child::Foreign(Name::new(namespace, "other"))).collect()
+            }
+            Term::Any(_) => vec![Child::Foreign(foreign_name(&Name::new(OTHER_NAMESPACE, OTHER_NAME)))],
+        }
+    }
+
+    /// A type's model over the children that can be valid.
+    pub fn model(&self, id: TypeId) -> Expr<Child> {
+        let possible =
+            &mut |term: &Term| self.children(term).into_iter().filter(|child| self.size(child) < UNREACHABLE).collect();
+        self.compiled.schema.model_of(id).map_or_else(Expr::empty, |model| model.expand(possible))
+    }
+
+    pub fn name<'n>(&'n self, child: &'n Child) -> &'n Name {
+        match child {
+            Child::Declared(id) => &self.compiled.schema[*id].name,
+            Child::Foreign(name) => name,
+        }
+    }
+
+    pub fn value(&self, attribute: &Attribute) -> String {
+        attribute
+            .value
+            .as_ref()
+            .map(|value| value.literal.text.clone())
+            .or_else(|| self.values.plain(attribute.type_id))
+            .unwrap_or_default()
+    }
+
+    /// The element with its required attributes and its text, but no children.
+    pub fn bare(&self, id: ElementId, type_id: TypeId) -> Tree {
+        let (schema, element) = (&self.compiled.schema, &self.compiled.schema[id]);
+        let mut tree = Tree::new(element.name.clone());
+        for attribute in schema.attributes_of(type_id) {
+            let link = schema
+                .unrestricted(attribute.type_id)
+                .0
+                .builtin()
+                .filter(|builtin| matches!(builtin, Builtin::Id | Builtin::IdRef | Builtin::IdRefs));
+            tree.links.extend(link.map(|builtin| (attribute.name.clone(), builtin == Builtin::Id)));
+            tree.attributes.extend(attribute.required.then(|| (attribute.name.clone(), self.value(attribute))));
+        }
+        tree.named_type = schema[type_id].name.clone().filter(|_| type_id != element.type_id);
+        tree.text = schema
+            .text_type_of(type_id)
+            .filter(|_| element.value.is_none())
+            .and_then(|text| self.values.plain(text))
+            .unwrap_or_default();
+        tree
+    }
+
+    /// `None` if it would be larger than anyone wants to read.
+    pub fn tree(&self, child: &Child) -> Option<Tree> {
+        const LARGEST: u64 = 20_000;
+        let &Child::Declared(id) = child else { return Some(Tree::new(self.name(child).clone())) };
+        let word = Some(self.model(self.type_of(id)))
+            .filter(|_| self.size(child) <= LARGEST)?
+            .cheapest(None, &|child| self.size(child))?
+            .1;
+        Some(Tree {
+            children: word.iter().map(|child| self.tree(child)).collect::<Option<_>>()?,
+            ..self.bare(id, self.type_of(id))
+        })
+    }
+}
+
+impl Tree {
+    pub fn set_nil(&mut self) {
+        (self.text, self.children) = Default::default();
+        self.set(&Name::new(XSI_NAMESPACE, "nil"), "true");
+    }
+}

@@ -1,0 +1,214 @@
+//! Repairing and translating one document.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use serde::{Deserialize, Serialize};
+
+use super::loaded::Loaded;
+use super::mappings::Mapping;
+use super::validation::Validator;
+use super::{OutputFile, Verdict};
+use crate::adapt::{self, Guide, Repairer, Script, Step};
+use crate::instance::{Dom, Smallest};
+use crate::source::{Diagnostic, Source};
+use crate::xml::{Encoding, Externals, ReadOptions};
+
+/// Solutions sought for any one element, which bounds the memory of a long enumeration.
+const MOST_WANTED: usize = 1 << 16;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Repair {
+    pub cost: u64,
+    pub steps: Vec<Step>,
+    pub file: OutputFile,
+}
+
+/// A place at which the solutions differ. Each way is what some of them do there.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Choice {
+    /// `line:column`.
+    pub place: String,
+    pub ways: Vec<String>,
+}
+
+pub struct Adaptation<'a> {
+    schema: Loaded,
+    guide: Guide,
+    externals: &'a dyn Externals,
+    dom: Dom,
+}
+
+/// The repairs, the cheapest first. Each is found only when it is asked for.
+pub struct Repairs<'a> {
+    job: &'a Adaptation<'a>,
+    smallest: Smallest<'a>,
+    /// `None` for the cost of the best.
+    most: Option<u64>,
+    /// The cost being enumerated, once the best is known, and how many solutions to seek at it.
+    level: Option<(u64, usize)>,
+    pending: VecDeque<(u64, Script)>,
+    given: BTreeSet<u64>,
+    /// The search met a limit, so there may be repairs that it did not find.
+    is_cut_short: bool,
+}
+
+impl<'a> Adaptation<'a> {
+    pub fn repairing(schema: &Loaded, externals: &'a dyn Externals, document: Source) -> Result<Self, Vec<Diagnostic>> {
+        let dom =
+            Dom::read(document, ReadOptions { externals, dtd: schema.external_subset(), ..ReadOptions::default() })
+                .map_err(|problem| vec![problem])?;
+        Ok(Self { schema: schema.clone(), guide: Guide::default(), externals, dom })
+    }
+
+    /// `destination` counts among [`Mapping::destinations`].
+    pub fn translating(
+        mapping: &Mapping,
+        destination: usize,
+        externals: &'a dyn Externals,
+        document: Source,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let (schema, guide) = mapping.towards(destination)?;
+        Ok(Self { guide, ..Self::repairing(&schema, externals, document)? })
+    }
+
+    pub fn original(&self) -> &str {
+        &self.dom.source.text
+    }
+
+    pub fn repairs(&'a self, most: Option<u64>) -> Repairs<'a> {
+        let (pending, given) = Default::default();
+        Repairs {
+            job: self,
+            smallest: Smallest::new(&self.schema.compiled),
+            most,
+            level: None,
+            pending,
+            given,
+            is_cut_short: false,
+        }
+    }
+
+    fn is_valid(&self, text: &str) -> bool {
+        Validator::new(self.externals, Some(&self.schema))
+            .validate(&self.dom.source.name, text.as_bytes(), Encoding::AlreadyDecoded)
+            .verdict
+            == Verdict::Valid
+    }
+}
+
+impl Repairs<'_> {
+    /// What must be said once `count` repairs have been taken.
+    pub fn shortfall(&self, count: usize) -> Option<Diagnostic> {
+        let about = |message: &str| Diagnostic::about(&self.job.dom.source.name, message);
+        match (count, self.is_cut_short, self.most) {
+            (0, true, _) => Some(about("the search met its limit before it found a solution")),
+            (0, false, Some(most)) => Some(about(&format!("there is no solution of cost {most} or less"))),
+            (0, false, None) => Some(about("there is no solution")),
+            (_, true, _) => Some(about("the search met its limit, so there may be more solutions").into_warning()),
+            (_, false, _) => None,
+        }
+    }
+
+    /// Says whether there is any use in going on.
+    fn search(&mut self) -> bool {
+        let (budget, wanted) = self.level.unwrap_or((self.most.unwrap_or(u64::MAX), 1));
+        if self.most.is_some_and(|most| budget > most) || self.is_cut_short {
+            return false;
+        }
+        let mut repairer = Repairer::new(&self.smallest, &self.job.dom, &self.job.guide, wanted);
+        let found = repairer.solve(budget);
+        self.is_cut_short = repairer.is_exhausted() || (repairer.has_more && wanted >= MOST_WANTED);
+        self.level = Some(match (self.level, found.first()) {
+            (None, None) => return false,
+            (None, Some((best, _))) => {
+                self.most.get_or_insert(best.edits);
+                (best.edits, 8)
+            }
+            _ if repairer.has_more => (budget, wanted * 4),
+            _ => (budget + 1, wanted),
+        });
+        self.pending.extend(found.into_iter().take(wanted).map(|(cost, script)| (cost.edits, script)));
+        true
+    }
+
+    /// Only the validator can tell whether IDs and keys hold.
+    fn finished(&self, mut cost: u64, mut text: String, mut steps: Vec<Step>) -> Option<Repair> {
+        let (job, source) = (self.job, &self.job.dom.source);
+        if !job.is_valid(&text) {
+            let again = Adaptation::repairing(&job.schema, job.externals, Source::new(&source.name, &text)).ok()?;
+            let (relinked, more) = adapt::relink(&self.smallest, &again.dom);
+            // A value that was made up anyway costs nothing more to change.
+            cost += more.iter().filter(|step| !step.words.contains("=\"x\" to")).count() as u64;
+            steps.extend(more);
+            text = Some(relinked).filter(|text| job.is_valid(text))?;
+        }
+        Some(Repair {
+            cost,
+            steps,
+            file: OutputFile {
+                name: super::paths::file_name(&source.name).trim_end_matches(".gz").to_owned(),
+                text,
+                charset: source.charset,
+            },
+        })
+    }
+}
+
+impl Iterator for Repairs<'_> {
+    type Item = Repair;
+
+    fn next(&mut self) -> Option<Repair> {
+        loop {
+            let Some((cost, script)) = self.pending.pop_front() else {
+                self.search().then_some(())?;
+                continue;
+            };
+            let (text, steps) = adapt::render(&self.smallest, &self.job.dom, &script);
+            // Deleting either of two equal neighbours gives one document.
+            let print = std::hash::BuildHasher::hash_one(
+                &std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default(),
+                &text,
+            );
+            if self.given.insert(print)
+                && let Some(repair) = self.finished(cost, text, steps)
+            {
+                return Some(repair);
+            }
+        }
+    }
+}
+
+impl Repair {
+    fn ways(&self) -> BTreeMap<(u64, u64), String> {
+        let at_one_place = self.steps.chunk_by(|left, right| (left.line, left.column) == (right.line, right.column));
+        at_one_place
+            .map(|steps| {
+                (
+                    (steps[0].line, steps[0].column),
+                    Vec::from_iter(steps.iter().map(|step| step.words.as_str())).join(", then "),
+                )
+            })
+            .collect()
+    }
+
+    /// Whether it does, at each settled place, what was settled there.
+    pub fn agrees_with(&self, settled: &BTreeMap<String, String>) -> bool {
+        let ways =
+            BTreeMap::from_iter(self.ways().into_iter().map(|((line, column), way)| (format!("{line}:{column}"), way)));
+        settled.iter().all(|(place, way)| ways.get(place).map_or(NOTHING, String::as_str) == way)
+    }
+}
+
+const NOTHING: &str = "change nothing";
+
+/// What is still open among these repairs, in the order of the document.
+pub fn choices(repairs: &[Repair]) -> Vec<Choice> {
+    let all = Vec::from_iter(repairs.iter().map(Repair::ways));
+    let choice = |place: &(u64, u64)| {
+        let ways = indexmap::IndexSet::<_>::from_iter(
+            all.iter().map(|ways| ways.get(place).map_or(NOTHING, String::as_str).to_owned()),
+        );
+        (ways.len() > 1).then(|| Choice { place: format!("{}:{}", place.0, place.1), ways: ways.into_iter().collect() })
+    };
+    BTreeSet::from_iter(all.iter().flat_map(BTreeMap::keys)).into_iter().filter_map(choice).collect()
+}
