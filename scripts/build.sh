@@ -7,3 +7,4 @@ source "$(dirname "$0")/tools.sh"
 need_web_tools
 say "Building the page"
 trunk --log warn build --release
+node scripts/seal-build.js dist

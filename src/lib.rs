@@ -19,6 +19,7 @@ mod automata;
 mod convert;
 mod drawing;
 mod evolve;
+mod generate;
 mod grammar;
 mod infer;
 mod instance;
@@ -42,6 +43,7 @@ pub use source::{Diagnostic, Severity};
 #[doc(hidden)]
 pub mod frontend {
     pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
+    pub use crate::generate::{Generation, Profile, Strategy};
     pub use crate::infer::{Learner, Learning};
     pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
     pub use crate::job::items::{Content, Documents, Item};
@@ -50,7 +52,7 @@ pub mod frontend {
     pub use crate::job::paths::normalize;
     pub use crate::job::revision::RevisedFile;
     pub use crate::job::validation::Validator;
-    pub use crate::job::{evolution, mappings, repair};
+    pub use crate::job::{evolution, generation, mappings, repair};
     pub use crate::mapping::{Comparison, Costs, Relation};
     pub use crate::search::ants::AntSettings;
     pub use crate::search::die::DieSettings;

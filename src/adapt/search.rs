@@ -21,6 +21,9 @@ const MOST_STEPS: u64 = 40_000_000;
 
 pub type Solutions = Rc<Vec<(Cost, Script)>>;
 
+/// The declaration that a child matches, if it needs one, and the next state.
+type Match = (Option<ElementId>, usize);
+
 struct Moves {
     may_end: bool,
     /// Each with the state that it leads to.
@@ -38,8 +41,8 @@ pub struct Repairer<'a> {
     states: IndexSet<(TypeId, Progress), FxBuildHasher>,
     starts: FxHashMap<TypeId, usize>,
     moves: FxHashMap<usize, Rc<Moves>>,
-    /// By state and name: the declaration that it matches, if it needs one, and the next state.
-    matches: FxHashMap<(usize, usize), Option<(Option<ElementId>, usize)>>,
+    /// By state and name.
+    matches: FxHashMap<(usize, usize), Option<Match>>,
     /// With the budget under which they were found.
     known: FxHashMap<(Option<usize>, ElementId), (u64, Solutions)>,
     pub steps: u64,
@@ -195,7 +198,7 @@ impl<'a> Repairer<'a> {
         self.moves.entry(state).or_insert_with(work_out).clone()
     }
 
-    fn matched(&mut self, state: usize, node: usize) -> Option<(Option<ElementId>, usize)> {
+    fn matched(&mut self, state: usize, node: usize) -> Option<Match> {
         let key = (state, self.dom.nodes[node].name.index());
         if let Some(&known) = self.matches.get(&key) {
             return known;

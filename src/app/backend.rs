@@ -31,7 +31,11 @@ thread_local! {
 fn connect(workspace: Workspace) -> Option<Line> {
     let options = WorkerOptions::new();
     options.set_type(WorkerType::Module);
-    let worker = Worker::new_with_options("worker-start.js", &options).ok()?;
+    let worker = Worker::new_with_options(
+        &js_sys::Reflect::get(&window(), &"workerAddress".into()).ok()?.as_string()?,
+        &options,
+    )
+    .ok()?;
     let on_message = EventListener::new(&worker, "message", move |event| {
         receive(workspace, &event.unchecked_ref::<MessageEvent>().data().unchecked_into())
     });

@@ -1,7 +1,7 @@
 //! The examples that come with the page.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{Settings, Task};
+use schemant::frontend::protocol::{RepairSettings, Settings, Task};
 
 use crate::workspace::{NewFile, Workspace};
 
@@ -49,11 +49,39 @@ pub const EXAMPLES: &[Example] = &[
         task: Task::Convert,
         files: files!("timetable": "timetable.xsd"),
     },
+    Example {
+        title: "Two order forms",
+        blurb: "Will old documents still be valid?",
+        task: Task::Compare,
+        files: files!("versions": "order-1.dtd", "order-2.dtd"),
+    },
+    Example {
+        title: "Hospital",
+        blurb: "Merge three DTDs, then translate a record under Repair.",
+        task: Task::Compare,
+        files: files!("hospital": "patients.dtd", "insurance.dtd", "bills.dtd", "records.xml"),
+    },
+    Example {
+        title: "Slips of the pen",
+        blurb: "The fewest edits that make it valid.",
+        task: Task::Repair,
+        files: files!("library": "library.dtd", "slips.xml"),
+    },
+    Example {
+        title: "Departments",
+        blurb: "Test data whose heads are employees.",
+        task: Task::Generate,
+        files: files!("department": "department.xsd", "department.constraints", "sales.xml", "stores.xml", "works.xml", "yard.xml"),
+    },
 ];
 
 impl Example {
     pub fn open(&self, workspace: Workspace) {
-        workspace.settings.set(Settings { task: Some(self.task), ..Settings::default() });
+        // More than two schemas are there to be merged, and their documents to be carried to the first.
+        let merges = self.files.iter().filter(|file| file.0.ends_with(".dtd")).count() > 2;
+        let repair =
+            RepairSettings { translates: merges, destination: self.files[0].0.to_owned(), ..RepairSettings::default() };
+        workspace.settings.set(Settings { task: Some(self.task), merges, repair, ..Settings::default() });
         workspace.add(self.files.iter().map(|(name, text)| NewFile::typed(name, text)).collect());
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use schemant::frontend::protocol::{Job, Query, Reply, Task};
+use schemant::frontend::protocol::{Job, Query, Reply};
 
 use crate::backend;
 use crate::workspace::{Activity, Workspace};
@@ -41,13 +41,17 @@ pub fn run(workspace: Workspace) {
     spawn_local(async move {
         while matches!(workspace.activity.get_untracked(), Activity::Working(_)) {
             let job = untrack(|| workspace.job());
-            let is_empty = job.files.is_empty() && job.settings.task != Some(Task::Learn);
+            let is_empty = untrack(|| workspace.is_empty());
             let reply = if is_empty { None } else { backend::ask(workspace, Query::Run).await };
             match reply {
                 _ if job != untrack(|| workspace.job()) => {}
                 Some(Reply::Outcome(outcome)) => {
                     workspace.outcome.set(Some(Arc::from(outcome)));
                     workspace.activity.set(Activity::Idle);
+                }
+                Some(Reply::Project(Some(file), project)) => {
+                    workspace.substitute(file, Vec::new());
+                    crate::sharing::open(workspace, project);
                 }
                 Some(Reply::Failed(reason)) => backend::stop(workspace, &reason),
                 _ if is_empty => workspace.activity.set(Activity::Idle),

@@ -6,12 +6,15 @@ use schemant::frontend::protocol::Task;
 
 use crate::files::{self, Editor, FileList};
 use crate::inspector::Inspector;
+use crate::keeping::{self, SavedWork};
 use crate::learn::Classroom;
+use crate::sharing::{self, ShareButton, VisitBanner};
 use crate::tasks::{TaskPane, TaskTabs};
 use crate::welcome::Welcome;
 use crate::widgets::{Icon, IconButton};
 use crate::workspace::{Workspace, workspace};
 use crate::{backend, runner};
+use leptos::task::spawn_local;
 
 #[component]
 pub fn Shell() -> impl IntoView {
@@ -19,18 +22,38 @@ pub fn Shell() -> impl IntoView {
     provide_context(workspace);
     backend::warm_up(workspace);
     runner::follow(workspace);
+    let (owner, is_ready) = (Owner::current().unwrap_or_default(), RwSignal::new(false));
+    spawn_local(async move {
+        let is_shared = sharing::open_link(workspace).await;
+        if !is_shared {
+            let complaint = workspace.visit.get_untracked();
+            keeping::restore(workspace, None).await;
+            workspace.visit.set(complaint);
+        }
+        if is_shared {
+            keeping::save_now(workspace);
+        }
+        owner.with(|| keeping::follow(workspace));
+        is_ready.set(true);
+    });
+    window_event_listener(leptos::ev::hashchange, move |_| {
+        spawn_local(async move { _ = sharing::open_link(workspace).await })
+    });
     let is_dragging = files::accept_drops_and_pastes(workspace);
-    let has_files = Memo::new(move |_| !workspace.files.read().is_empty());
+    let has_files = Memo::new(move |_| !workspace.is_empty());
     let is_learning = Memo::new(move |_| workspace.settings.read().task == Some(Task::Learn));
     let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());
     let edited = Memo::new(move |_| workspace.editing.read().as_ref().map(|place| place.name.clone()));
     view! {
         <header class="top">
             <h1><img src="icon.svg" alt="" width="28" height="28" />"Schemant"</h1>
-            <Show when=move || has_files.get() || is_learning.get()><TaskTabs /></Show>
+            <Show when=move || has_files.get()><TaskTabs /></Show>
+            <div class="actions"><SavedWork /><Show when=move || has_files.get()><ShareButton /></Show></div>
         </header>
+        <VisitBanner />
         <Show when=move || is_learning.get()><Classroom /></Show>
-        <Show when=move || !has_files.get() && !is_learning.get()><Welcome /></Show>
+        <Show when=move || !has_files.get() && is_ready.get()><Welcome /></Show>
+        <Show when=move || !has_files.get() && !is_ready.get()><main class="welcome"><p class="muted">"Opening…"</p></main></Show>
         <Show when=move || has_files.get() && !is_learning.get()>
             <div class="columns" class:inspecting=has_elements>
                 <FileList />

@@ -5,8 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{FileId, FileReport, Job, Outcome, Settings};
+use schemant::frontend::protocol::{FileId, FileReport, Job, Outcome, ResultFile, Settings, Task, View};
+use serde::{Deserialize, Serialize};
 use web_sys::Blob;
+
+use crate::keeping::Kept;
+use crate::sharing::Visit;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
@@ -48,6 +52,21 @@ pub struct Notice {
     pub undo: Vec<Entry>,
 }
 
+/// As it is saved. docs/formats.md describes it.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct State {
+    pub settings: Settings,
+    pub view: View,
+    pub stored: Vec<ResultFile>,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Snapshot {
+    pub files: Vec<Entry>,
+    pub state: State,
+}
+
 #[derive(Clone, Copy)]
 pub struct Workspace {
     pub files: RwSignal<Vec<Entry>>,
@@ -56,10 +75,16 @@ pub struct Workspace {
     pub activity: RwSignal<Activity>,
     /// By its label, which outlasts a new run.
     pub element: RwSignal<Option<String>>,
-    /// The frame of the lesson.
+    /// The frame of the lesson, or the one shown of several results.
     pub step: RwSignal<usize>,
     pub editing: RwSignal<Option<Place>>,
     pub notice: RwSignal<Option<Notice>>,
+    /// The job as a link or project had it. Its stored result holds until the files or settings change.
+    shared: RwSignal<Job>,
+    pub visit: RwSignal<Option<Visit>, LocalStorage>,
+    pub kept: RwSignal<Kept>,
+    /// What the user was last told about saving.
+    pub warned: StoredValue<String>,
 }
 
 thread_local! {
@@ -67,7 +92,7 @@ thread_local! {
 }
 
 impl Entry {
-    fn new(NewFile { name, blob, is_typed }: NewFile) -> Self {
+    pub fn new(NewFile { name, blob, is_typed }: NewFile) -> Self {
         let id = BLOBS.with_borrow_mut(|(last, blobs)| {
             *last += 1;
             blobs.insert(*last, blob);
@@ -93,15 +118,65 @@ pub fn workspace() -> Workspace {
 
 impl Workspace {
     pub fn new() -> Self {
-        let (files, settings, outcome, activity, element, step, editing, notice) = Default::default();
-        Self { files, settings, outcome, activity, element, step, editing, notice }
+        let (files, settings, outcome, activity, element, step, editing, notice, shared, kept, warned) =
+            Default::default();
+        Self {
+            files,
+            settings,
+            outcome,
+            activity,
+            element,
+            step,
+            editing,
+            notice,
+            shared,
+            visit: RwSignal::new_local(None),
+            kept,
+            warned,
+        }
     }
 
     pub fn job(self) -> Job {
         let ids = |wanted: fn(&Entry) -> bool| {
             self.files.read().iter().filter(|entry| wanted(entry)).map(|entry| entry.id).collect()
         };
-        Job { files: ids(|_| true), rejected: ids(|entry| entry.must_be_rejected), settings: self.settings.get() }
+        let job = Job {
+            files: ids(|_| true),
+            rejected: ids(|entry| entry.must_be_rejected),
+            settings: self.settings.get(),
+            stored: Vec::new(),
+        };
+        let shared = self.shared.read();
+        if (&shared.files, &shared.rejected, &shared.settings) == (&job.files, &job.rejected, &job.settings) {
+            shared.clone()
+        } else {
+            job
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.files.read().is_empty() && self.settings.read().task != Some(Task::Learn) && self.job().stored.is_empty()
+    }
+
+    pub fn view(self) -> View {
+        View { element: self.element.get(), step: self.step.get() }
+    }
+
+    pub fn snapshot(self) -> Snapshot {
+        let Job { settings, stored, .. } = self.job();
+        Snapshot { files: self.files.get(), state: State { settings, view: self.view(), stored } }
+    }
+
+    pub fn restore(self, Snapshot { files, state: State { settings, view, stored } }: Snapshot) {
+        self.outcome.set(None);
+        self.editing.set(None);
+        self.notice.set(None);
+        self.visit.set(None);
+        self.files.set(files);
+        self.settings.set(settings);
+        self.element.set(view.element);
+        self.step.set(view.step);
+        self.shared.set(Job { stored, ..untrack(|| self.job()) });
     }
 
     /// A part of the latest outcome, which changes only when that part does.
@@ -159,6 +234,8 @@ impl Workspace {
         if self.files.with_untracked(Vec::is_empty) {
             self.settings.set(Settings::default());
             self.outcome.set(None);
+            self.shared.set(Job::default());
+            self.step.set(0);
         }
     }
 

@@ -10,8 +10,10 @@ use schemant::frontend::{
 use schemant::{Diagnostic, Format};
 
 use crate::compare::{Diff, Merge};
+use crate::generate::{Generate, Profile};
 use crate::mapping::{MappingCommand, MappingFile};
 use crate::repair::{Repair, Translate};
+use crate::run::Run;
 
 #[derive(Parser)]
 #[command(
@@ -71,6 +73,20 @@ pub enum Command {
     /// Apply, invert or compose mappings
     #[command(subcommand)]
     Mapping(MappingCommand),
+    /// Describe how a corpus uses its schema
+    #[command(after_help = "Examples:\n  schemant profile --schema book.dtd docs/ --versus other.dtd\n  \
+        schemant profile --schema book.dtd docs/ --suggest > book.constraints")]
+    Profile(Profile),
+    /// Make valid test documents, like a corpus if one is given
+    #[command(after_help = "Examples:\n  schemant generate --schema book.xsd --count 100 -o samples/\n  \
+        schemant generate --schema book.dtd docs/ --synthetic --constraints book.constraints")]
+    Generate(Generate),
+    /// Replay a project file or a share link from the page
+    #[command(after_help = "Example:\n  schemant run schemant-project.json -o result/")]
+    Run(Run),
+    /// Print a script that completes commands and flags in your shell
+    #[command(after_help = "Example:\n  source <(schemant completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -258,7 +274,9 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
     names.try_map(|name| Format::from_extension(&name).ok_or("unknown format"))
 }
 
-fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
     let names = PossibleValuesParser::new(choices.iter().map(|choice| choice.0));
     names.try_map(|name| choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown choice"))
 }

@@ -59,20 +59,10 @@ pub fn diff(arguments: &Diff, report: &mut Report) -> Result<(), Failure> {
             .iter()
             .try_for_each(|(name, text)| output::replace(&folder.join(name), text.as_bytes()))?;
     }
-    let mut text = format!("{}\n", comparison.relation.in_words(comparison.is_breaking()));
-    for element in &comparison.elements {
-        text += &format!("<{}> {}\n", element.name, element.relation.name());
-        text.extend(
-            element
-                .findings
-                .iter()
-                .map(|finding| format!("  {} {}\n", if finding.is_breaking { '-' } else { '+' }, finding.words)),
-        );
-    }
     if comparison.is_breaking() {
         report.answer_no();
     }
     report.set("relation", json!(comparison.relation));
     report.set("elements", json!(comparison.elements));
-    Ok(report.print(&text)?)
+    Ok(report.print(&comparison.to_string())?)
 }

@@ -162,9 +162,11 @@ impl Inputs {
 /// Takes a file's name, whether the user named it, and its content.
 type Visitor<'v> = dyn FnMut(&str, bool, Result<frontend::Opened<'_>, Diagnostic>) + 'v;
 
+type DocumentVisitor<'v> = dyn FnMut(&str, Result<&mut dyn Read, Diagnostic>) + 'v;
+
 impl Input {
     /// Visits the documents in this file. A schema named as a document gets a warning instead.
-    pub fn each_document(&self, progress: &Progress, visit: &mut dyn FnMut(&str, Result<&mut dyn Read, Diagnostic>)) {
+    pub fn each_document(&self, progress: &Progress, visit: &mut DocumentVisitor<'_>) {
         self.each_file(progress, &mut |name, named, opened| match opened {
             Ok(mut opened) if opened.kind == Kind::Document || (named && opened.kind == Kind::Other) => {
                 visit(name, Ok(&mut opened.content))

@@ -5,19 +5,21 @@ mod compare;
 mod convert;
 mod disk;
 mod evolve;
+mod generate;
 mod infer;
 mod inputs;
 mod mapping;
 mod output;
 mod progress;
 mod repair;
+mod run;
 mod validate;
 mod workload;
 
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use output::Report;
 
 fn main() -> ExitCode {
@@ -33,6 +35,14 @@ fn main() -> ExitCode {
         Command::Repair(arguments) => repair::repair(&arguments, &mut report),
         Command::Translate(arguments) => repair::translate(&arguments, &mut report),
         Command::Mapping(command) => mapping::run(&command, &mut report),
+        Command::Profile(arguments) => generate::profile(&arguments, &mut report),
+        Command::Generate(arguments) => generate::generate(&arguments, &mut report),
+        Command::Run(arguments) => run::run(&arguments, &mut report),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "schemant", &mut script);
+            output::print(&script).map_err(Into::into)
+        }
         Command::Convert(arguments) => convert::run(&arguments, &mut report),
     };
     report.finish(ran)

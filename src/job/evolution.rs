@@ -43,6 +43,20 @@ impl<'a> Evolution<'a> {
         self.revision.loaded.survey(documents, &self.revision.files)
     }
 
+    /// An element that needs more than its XSD type can give gets another type, and with that loses
+    /// the types that `xsi:type` could name. No patch avoids this, so it is reported.
+    fn note_narrowings(&mut self) {
+        let Revision { original, loaded, .. } = &self.revision;
+        if original.format() == Format::Xsd && !self.changes.is_empty() {
+            for element in super::mappings::compare(original, loaded).elements {
+                let certain = element.findings.iter().filter(|finding| finding.is_breaking && finding.is_certain);
+                self.diagnostics.extend(certain.map(|finding| {
+                    Diagnostic::about("", format!("<{}> {}", element.name, finding.words)).into_warning()
+                }));
+            }
+        }
+    }
+
     /// Says whether the text has changed.
     fn carry_out(&mut self, Plan { draft, proposals, notes }: Plan) -> Result<bool, Vec<Diagnostic>> {
         let amendments = Vec::from_iter(proposals.iter().flat_map(|proposal| proposal.amendments.clone()));
@@ -154,6 +168,7 @@ pub fn evolve<'a>(
                 .iter()
                 .map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &validations)),
         );
+        evolution.note_narrowings();
         evolution.diagnostics.append(&mut errors);
         return Ok(evolution);
     }

@@ -6,6 +6,7 @@ use flate2::read::MultiGzDecoder;
 use quick_xml::events::Event;
 use serde::{Deserialize, Serialize};
 
+use super::stored::{MAPPING_MARK, PROJECT_MARK};
 use crate::source::Diagnostic;
 use crate::xml::XSD_NAMESPACE;
 
@@ -24,6 +25,10 @@ pub enum Kind {
     Zip,
     /// Edits to follow in a DTD.
     Log,
+    /// Keys, inclusions and domains for generating.
+    Constraints,
+    Mapping,
+    Project,
     /// Not XML. In a folder or an archive it is passed over.
     Other,
 }
@@ -70,9 +75,16 @@ pub(super) fn recognize(name: &str, head: &[u8]) -> Kind {
     if matches!(first_word, Some("insert-leaf" | "delete-leaf" | "add-attribute" | "delete-attribute")) {
         return Kind::Log;
     }
+    let is_marked = |mark: &str| text.trim_ascii_start().starts_with('{') && text.contains(&format!("\"{mark}\""));
+    if let Some((_, kind)) =
+        [(PROJECT_MARK, Kind::Project), (MAPPING_MARK, Kind::Mapping)].into_iter().find(|(mark, _)| is_marked(mark))
+    {
+        return kind;
+    }
     let by_name = match name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref() {
         Some("dtd" | "mod" | "ent") => Kind::Dtd,
         Some("xsd") => Kind::Xsd,
+        Some("constraints") => Kind::Constraints,
         Some("xml") => Kind::Document,
         _ if text.trim_ascii_start().starts_with('<') => Kind::Document,
         _ => Kind::Other,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::loaded::{Loaded, rewrite};
+use super::stored::MAPPING_MARK;
 use super::validation::Validator;
 use super::{Format, Output, OutputFile, Schema, Verdict, paths};
 use crate::adapt::Guide;
@@ -12,7 +13,6 @@ use crate::schema::Naming;
 use crate::source::{Diagnostic, Source};
 use crate::xml::{Encoding, NoExternals};
 
-pub const MAPPING_MARK: &str = "schemant-mapping";
 const VERSION: u32 = 1;
 
 /// A schema as the texts of its files, the main one first.

@@ -4,6 +4,7 @@ mod catalog;
 pub mod corpus;
 pub mod evolution;
 mod format;
+pub mod generation;
 pub mod input;
 pub mod items;
 pub mod library;

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use quick_xml::events::Event;
 use serde::{Deserialize, Serialize};
 
 use super::loaded::Loaded;
@@ -42,12 +45,16 @@ pub struct Adaptation<'a> {
 pub struct Repairs<'a> {
     job: &'a Adaptation<'a>,
     smallest: Smallest<'a>,
-    /// `None` for the cost of the best.
+    /// The most that was allowed.
+    limit: Option<u64>,
+    /// That, or else the cost of the best once it is known.
     most: Option<u64>,
     /// The cost being enumerated, once the best is known, and how many solutions to seek at it.
     level: Option<(u64, usize)>,
     pending: VecDeque<(u64, Script)>,
     given: BTreeSet<u64>,
+    /// Repairs that mending their links made dearer, held back in case a cheaper one follows.
+    held: Vec<Repair>,
     /// The search met a limit, so there may be repairs that it did not find.
     is_cut_short: bool,
 }
@@ -76,14 +83,16 @@ impl<'a> Adaptation<'a> {
     }
 
     pub fn repairs(&'a self, most: Option<u64>) -> Repairs<'a> {
-        let (pending, given) = Default::default();
+        let (pending, given, held) = Default::default();
         Repairs {
             job: self,
             smallest: Smallest::new(&self.schema.compiled),
             most,
+            limit: most,
             level: None,
             pending,
             given,
+            held,
             is_cut_short: false,
         }
     }
@@ -100,7 +109,7 @@ impl Repairs<'_> {
     /// What must be said once `count` repairs have been taken.
     pub fn shortfall(&self, count: usize) -> Option<Diagnostic> {
         let about = |message: &str| Diagnostic::about(&self.job.dom.source.name, message);
-        match (count, self.is_cut_short, self.most) {
+        match (count, self.is_cut_short, self.limit) {
             (0, true, _) => Some(about("the search met its limit before it found a solution")),
             (0, false, Some(most)) => Some(about(&format!("there is no solution of cost {most} or less"))),
             (0, false, None) => Some(about("there is no solution")),
@@ -158,21 +167,19 @@ impl Iterator for Repairs<'_> {
     type Item = Repair;
 
     fn next(&mut self) -> Option<Repair> {
+        const MOST_HELD: usize = 30;
         loop {
-            let Some((cost, script)) = self.pending.pop_front() else {
-                self.search().then_some(())?;
-                continue;
-            };
+            while self.pending.is_empty() && self.held.len() < MOST_HELD && self.search() {}
+            let next_cost = self.pending.front().map(|next| next.0).filter(|_| self.held.len() < MOST_HELD);
+            let cheapest = (0..self.held.len()).min_by_key(|&index| self.held[index].cost);
+            if let Some(index) = cheapest.filter(|&index| next_cost.is_none_or(|next| self.held[index].cost <= next)) {
+                return Some(self.held.remove(index));
+            }
+            let (cost, script) = self.pending.pop_front()?;
             let (text, steps) = adapt::render(&self.smallest, &self.job.dom, &script);
-            // Deleting either of two equal neighbours gives one document.
-            let print = std::hash::BuildHasher::hash_one(
-                &std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default(),
-                &text,
-            );
-            if self.given.insert(print)
-                && let Some(repair) = self.finished(cost, text, steps)
-            {
-                return Some(repair);
+            match self.given.insert(fingerprint(&text)).then(|| self.finished(cost, text, steps)).flatten() {
+                Some(repair) if repair.cost == cost => return Some(repair),
+                dearer => self.held.extend(dearer.filter(|repair| self.limit.is_none_or(|limit| repair.cost <= limit))),
             }
         }
     }
@@ -211,4 +218,17 @@ pub fn choices(repairs: &[Repair]) -> Vec<Choice> {
         (ways.len() > 1).then(|| Choice { place: format!("{}:{}", place.0, place.1), ways: ways.into_iter().collect() })
     };
     BTreeSet::from_iter(all.iter().flat_map(BTreeMap::keys)).into_iter().filter_map(choice).collect()
+}
+
+/// Blind to layout, since different edits can give one document: deleting either of two equal neighbours, say.
+fn fingerprint(text: &str) -> u64 {
+    let (mut tokens, mut hasher) = (quick_xml::Reader::from_str(text), DefaultHasher::new());
+    tokens.config_mut().expand_empty_elements = true;
+    loop {
+        match tokens.read_event() {
+            Ok(Event::Eof) | Err(_) => return hasher.finish(),
+            Ok(Event::Text(blank)) if blank.trim_ascii().is_empty() => {}
+            Ok(event) => (std::mem::discriminant(&event), event.trim_ascii()).hash(&mut hasher),
+        }
+    }
 }

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::source::{Diagnostic, Position, Source};
 
+pub const MAPPING_MARK: &str = "schemant-mapping";
+pub const PROJECT_MARK: &str = "schemant-project";
+
 #[derive(Deserialize)]
 struct Header {
     format: String,

@@ -9,7 +9,7 @@ mod script;
 mod single_type;
 mod value_inclusion;
 
-pub use compare::{Comparison, Relation, compare};
+pub use compare::{Comparison, ElementComparison, Finding, Relation, compare};
 pub use derive::{script_between, script_for_merge};
 pub use merge::merge;
 pub use rules::Rules;

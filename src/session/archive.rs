@@ -10,7 +10,11 @@ pub fn download(results: &[OutputFile]) -> Result<Download, String> {
         [] => Err("there is nothing to download".to_owned()),
         [only] => Ok(Download { name: only.name.clone(), bytes: only.bytes() }),
         [main, ..] => {
-            let stem = main.name.rsplit_once('.').map_or(main.name.as_str(), |(stem, _)| stem);
+            let stem = if main.name.starts_with("sample-") {
+                "samples"
+            } else {
+                main.name.rsplit_once('.').map_or(main.name.as_str(), |(stem, _)| stem)
+            };
             let bytes = zipped(results).map_err(|error| format!("cannot make the zip: {error}"))?;
             Ok(Download { name: format!("{stem}.zip"), bytes })
         }

@@ -98,12 +98,20 @@ impl<'a> Bench<'a> {
 
     /// The error says what the user can do about it.
     pub fn schema(&self) -> Result<Loaded, String> {
-        let main = &self.schemas[self.chosen.ok_or("Add a DTD or an XSD.")?];
+        self.schema_at(self.chosen.ok_or("Add a DTD or an XSD.")?)
+    }
+
+    pub fn schema_at(&self, index: usize) -> Result<Loaded, String> {
+        let main = &self.schemas[index];
         main.loaded.clone().map_err(|_| format!("{} cannot be used until its errors are mended.", main.path))
     }
 
     pub fn first_of(&self, kind: Kind) -> Option<Arc<Item>> {
-        self.others.iter().find(|item| item.is(kind)).cloned()
+        self.all_of(kind).next().cloned()
+    }
+
+    pub fn all_of(&self, kind: Kind) -> impl Iterator<Item = &Arc<Item>> {
+        self.others.iter().filter(move |item| item.is(kind))
     }
 
     pub fn over(&self, items: impl IntoIterator<Item = Arc<Item>>) -> Documents<'a> {

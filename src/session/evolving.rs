@@ -6,7 +6,9 @@ use super::tasks::{Finished, Ran, Subject, obstacle};
 use crate::evolve::{Options, Problem};
 use crate::job::evolution::{self, Evolution};
 use crate::job::loaded::Loaded;
+use crate::job::mappings::Mapping;
 use crate::lesson::{LessonSettings, Topic, as_lines};
+use crate::mapping::Costs;
 
 /// Without a schema file, that is the first document that declares its own elements.
 fn schema(bench: &Bench<'_>) -> Result<Loaded, String> {
@@ -78,9 +80,11 @@ fn finished(evolution: &Evolution<'_>) -> Finished {
         ..Outcome::default()
     };
     let revision = &evolution.revision;
+    let (old, new) = (revision.original.clone(), revision.loaded.clone());
     Finished {
         outcome,
         subject: Subject::Given(Box::new(revision.loaded.compiled.schema.clone())),
+        mapping: super::comparing::lazily(move || Mapping::between(&old, &new, Costs::default())),
         downloads: files.into_iter().map(|file| file.after).collect(),
         ..Finished::default()
     }

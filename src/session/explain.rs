@@ -40,6 +40,9 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
         required: attribute.required,
         count: None,
     };
+    let mut profiles = finished.profile.iter().flat_map(|profile| &profile.elements);
+    let profiled =
+        profiles.find(|found| found.type_id == Some(element.type_id) && found.name == element.name.to_string());
     let plain = model.as_ref().map(|model| model.relaxed().to_string());
     let mut explanation = Explanation {
         name: element.name.to_string(),
@@ -51,6 +54,7 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
         documentation: element.documentation.clone().or_else(|| schema[element.type_id].documentation.clone()),
         attributes: schema.attributes_of(element.type_id).iter().map(fact).collect(),
         automaton: model.as_ref().and_then(Dfa::new).map(|dfa| draw_dfa(&dfa)),
+        usage: profiled.map(|found| (found.clone(), found.drawing())),
         table: plain.as_deref().and_then(table_of),
         ..Explanation::default()
     };

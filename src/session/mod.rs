@@ -2,10 +2,14 @@
 
 mod archive;
 mod bench;
+mod comparing;
 mod evolving;
 mod excerpt;
 mod explain;
+mod generating;
+mod project;
 pub mod protocol;
+mod repairing;
 mod schemas;
 mod shelf;
 mod tasks;
@@ -15,7 +19,8 @@ use std::io::Read;
 use std::sync::Arc;
 
 use bench::{Bench, Memory};
-use protocol::{FileId, Job, Kind, Query, Reply, Request};
+use project::{Project, Scope, View};
+use protocol::{Download, FileId, Job, Kind, Query, Reply, Request};
 use tasks::Finished;
 
 use crate::job::items::{Content, Item, Progress};
@@ -68,10 +73,35 @@ impl Session {
 
     pub fn answer(&mut self, Request { job, query }: &Request, progress: &Progress<'_>) -> Reply {
         let answered = match query {
+            Query::Run
+                if let Some(item) =
+                    job.files.iter().filter_map(|id| self.items.get(id)).find(|item| item.is(Kind::Project)) =>
+            {
+                let project = item.source().and_then(|source| Project::read(&source));
+                Ok(Reply::Project(Some(item.id), project.map(Box::new).map_err(|problem| problem.to_string())))
+            }
+            Query::OpenLink(link) => Ok(Reply::Project(None, project::from_link(link).map(Box::new))),
+            Query::Share(scope, view, page) => {
+                self.project(job, *scope, view, progress).map(|project| Reply::Shared(project::shared(&project, page)))
+            }
+            Query::ProjectFile(scope, view) => self
+                .project(job, *scope, view, progress)
+                .map(|project| text_file("schemant-project.json", project.to_json())),
+            Query::Mapping(step) => comparing::mapping_of(self.finished(job, progress))
+                .and_then(|mapping| comparing::view(mapping, *step))
+                .map(Reply::Mapping),
+            Query::MappingFile(is_inverse) => {
+                comparing::mapping_of(self.finished(job, progress)).map(|mapping| match is_inverse {
+                    true => text_file("inverse-mapping.json", mapping.inverse().to_json()),
+                    false => text_file("mapping.json", mapping.to_json()),
+                })
+            }
             Query::Run => Ok(Reply::Outcome(Box::new(self.finished(job, progress).outcome.clone()))),
             Query::Explain(element) => explain::explain(self.finished(job, progress), *element)
                 .map(|found| Reply::Explanation(Box::new(found))),
-            Query::Download => archive::download(&self.finished(job, progress).files()).map(Reply::Download),
+            Query::Download(shown) => {
+                archive::download(&self.finished(job, progress).files(*shown)).map(Reply::Download)
+            }
             Query::Frame(index) => self
                 .finished(job, progress)
                 .lesson
@@ -88,13 +118,31 @@ impl Session {
         answered.unwrap_or_else(Reply::Failed)
     }
 
+    fn project(&mut self, job: &Job, scope: Scope, view: &View, progress: &Progress<'_>) -> Result<Project, String> {
+        let outcome = self.finished(job, progress).outcome.clone();
+        Project::of(
+            &Vec::from_iter(job.files.iter().filter_map(|id| self.items.get(id)).map(|item| &**item)),
+            job,
+            &outcome,
+            scope,
+            view,
+        )
+    }
+
     fn finished(&mut self, job: &Job, progress: &Progress<'_>) -> &Finished {
         self.last.take_if(|(last, _)| last != job);
         let run = || {
             let items = Vec::from_iter(job.files.iter().filter_map(|id| self.items.get(id)).cloned());
             self.items = items.iter().map(|item| (item.id, item.clone())).collect();
-            (job.clone(), tasks::run(&mut Bench::new(items, &mut self.memory, job, self.clock, progress)))
+            (
+                job.clone(),
+                tasks::run(&mut Bench::new(items, &mut self.memory, job, self.clock, progress)).or_stored(&job.stored),
+            )
         };
         &self.last.get_or_insert_with(run).1
     }
+}
+
+fn text_file(name: &str, text: String) -> Reply {
+    Reply::Download(Download { name: name.to_owned(), bytes: text.into_bytes() })
 }

@@ -5,11 +5,16 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use super::project::{Project, ProjectFile, Scope, View, from_link};
+pub use crate::adapt::Step;
 pub use crate::drawing::{Drawing, DrawnEdge, DrawnState, Look};
 pub use crate::evolve::{Change, Method, Tightening};
+pub use crate::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
 pub use crate::infer::{Learner, Learning};
 pub use crate::job::input::Kind;
+pub use crate::job::repair::Choice;
 pub use crate::lesson::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
+pub use crate::mapping::{Comparison, Costs, ElementComparison, Finding};
 use crate::{Diagnostic, Format};
 
 /// A file's content never changes under one number; an edit gets a new one.
@@ -23,6 +28,9 @@ pub enum Task {
     Validate,
     Convert,
     Evolve,
+    Compare,
+    Repair,
+    Generate,
     Learn,
 }
 
@@ -41,7 +49,39 @@ pub struct Settings {
     /// Evolving narrows the schema, rather than widening it.
     pub tightens: bool,
     pub tightening: Tightening,
+    /// Comparing unites the schemas, rather than telling two apart.
+    pub merges: bool,
+    /// The path of the schema to compare with.
+    pub other: Option<String>,
+    pub costs: Costs,
+    pub repair: RepairSettings,
+    /// Generating shows the corpus's profile, rather than samples.
+    pub profiles: bool,
+    pub generation: Generation,
+    /// As in a constraints file.
+    pub constraints: String,
     pub lesson: LessonSettings,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RepairSettings {
+    pub document: String,
+    /// Without a mapping file, follow the mapping of the schemas' merge.
+    pub translates: bool,
+    pub destination: String,
+    /// The most edits; 0 for as few as will do.
+    pub most: u32,
+    pub listed: u32,
+    /// By place, what to do there.
+    pub settled: BTreeMap<String, String>,
+}
+
+impl Default for RepairSettings {
+    fn default() -> Self {
+        let (document, translates, destination, most, settled) = Default::default();
+        Self { document, translates, destination, most, listed: 20, settled }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -50,6 +90,8 @@ pub struct Job {
     /// The documents among them that must be rejected.
     pub rejected: Vec<FileId>,
     pub settings: Settings,
+    /// The result that a link or project came with, which is shown if today's differs.
+    pub stored: Vec<ResultFile>,
 }
 
 /// Every request carries its job, so that a fresh worker can answer it.
@@ -64,8 +106,16 @@ pub enum Query {
     Run,
     /// By its index in [`Outcome::elements`].
     Explain(usize),
-    /// The result as one file: itself, or a zip.
-    Download,
+    /// The result as one file: itself, or a zip. Of repairs, the one with this index.
+    Download(usize),
+    /// The mapping's steps, and the grammar after so many.
+    Mapping(usize),
+    /// With `true`, its inverse.
+    MappingFile(bool),
+    /// With the address of the page.
+    Share(Scope, View, String),
+    ProjectFile(Scope, View),
+    OpenLink(String),
     /// A step of the lesson.
     Frame(usize),
     /// A file's text, or the part around a line if it is too long to edit.
@@ -87,6 +137,10 @@ pub enum Reply {
     Explanation(Box<Explanation>),
     Download(Download),
     Frame(Box<Frame>),
+    Mapping(MappingView),
+    Shared(Shared),
+    /// From a link, or from the file with this number, which is to be taken out of the job.
+    Project(Option<FileId>, Result<Box<Project>, String>),
     Text(FileText),
     Failed(String),
 }
@@ -141,6 +195,73 @@ pub struct Outcome {
     pub elements: Vec<String>,
     pub changes: Vec<ChangeReport>,
     pub lesson: Option<Outline>,
+    /// With the paths of the old schema and the new.
+    pub comparison: Option<([String; 2], Comparison)>,
+    pub has_mapping: bool,
+    pub repair: Option<RepairReport>,
+    pub samples: Option<SampleReport>,
+    pub profile: Option<(Vec<Fit>, Profile)>,
+    /// The results are those that a link or project came with.
+    pub is_stored: bool,
+}
+
+impl Outcome {
+    pub fn has_results(&self, others: &[ResultFile]) -> bool {
+        self.results.iter().map(|file| (&file.name, &file.text)).eq(others.iter().map(|file| (&file.name, &file.text)))
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RepairReport {
+    pub documents: Vec<String>,
+    pub document: usize,
+    /// Empty unless a mapping is followed.
+    pub destinations: Vec<String>,
+    pub destination: usize,
+    /// One for each result, with its cost.
+    pub solutions: Vec<(u64, Vec<Step>)>,
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SampleReport {
+    pub count: u64,
+    pub restarts: u64,
+    /// How many of each element a document has, in the corpus and in the samples.
+    pub means: Vec<(String, f64, f64)>,
+    /// Constraints that the corpus meets, and that are not yet given.
+    pub suggestions: Vec<String>,
+}
+
+/// How well one schema explains the documents that it accepts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fit {
+    pub schema: String,
+    pub documents: usize,
+    pub log_likelihood: f64,
+    pub upper_bound: f64,
+    pub model_bits: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct MappingView {
+    pub steps: Vec<String>,
+    pub cost: u64,
+    pub step: usize,
+    /// Each says whether the last step changed it.
+    pub rules: Vec<(String, bool)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Shared {
+    /// `None` if it is too long.
+    pub link: Option<String>,
+    pub length: usize,
+    /// Its side in modules, and SVG path data.
+    pub qr: Option<(i32, String)>,
+    /// The names of what it holds.
+    pub files: Vec<String>,
+    pub results: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -155,6 +276,7 @@ pub struct ResultFile {
     pub name: String,
     pub text: String,
     /// For each line, the index of the element that it is about.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub subjects: Vec<Option<u32>>,
     /// From the file that it replaces, as a unified patch.
     pub diff: Option<String>,
@@ -178,6 +300,8 @@ pub struct Explanation {
     pub candidates: Vec<RankedModel>,
     pub automaton: Option<Drawing>,
     pub table: Option<Sheet>,
+    /// How a profiled corpus uses it.
+    pub usage: Option<(ElementProfile, Drawing)>,
     /// Its sequences, for the classroom.
     pub lesson: Option<LessonSettings>,
 }

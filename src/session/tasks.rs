@@ -18,6 +18,8 @@ pub struct Finished {
     /// What Download saves, where that is not just the results shown.
     pub downloads: Vec<OutputFile>,
     pub lesson: Option<Lesson>,
+    pub mapping: Option<super::comparing::LazyMapping>,
+    pub profile: Option<crate::generate::Profile>,
 }
 
 /// The schema whose elements can be explained.
@@ -49,12 +51,15 @@ pub fn run(bench: &mut Bench<'_>) -> Finished {
         Task::Validate => validate(bench),
         Task::Convert => convert(bench),
         Task::Evolve => super::evolving::run(bench),
+        Task::Compare => super::comparing::run(bench),
+        Task::Repair => super::repairing::run(bench),
+        Task::Generate => super::generating::run(bench),
         Task::Learn => Ok(learn(bench)),
     };
     let mut finished =
         ran.unwrap_or_else(|obstacle| Finished::from(Outcome { obstacle: Some(obstacle), ..Outcome::default() }));
     let outcome = &mut finished.outcome;
-    outcome.task = task;
+    (outcome.task, outcome.has_mapping) = (task, finished.mapping.is_some());
     outcome.files = std::mem::take(&mut bench.reports).into_values().collect();
     outcome.schemas = bench.schemas.iter().map(|main| main.path.clone()).collect();
     outcome.schemas[..bench.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(bench.chosen.is_some()));
@@ -74,9 +79,18 @@ impl From<Outcome> for Finished {
 
 fn suited_task(bench: &mut Bench<'_>) -> Task {
     match (bench.schemas.len(), bench.documents.len()) {
+        (_, count) if bench.first_of(Kind::Mapping).is_some() => {
+            if count == 0 {
+                Task::Compare
+            } else {
+                Task::Repair
+            }
+        }
         (0, _) => Task::Infer,
+        _ if bench.first_of(Kind::Constraints).is_some() => Task::Generate,
         _ if bench.first_of(Kind::Log).is_some() => Task::Evolve,
-        (_, 0) => Task::Convert,
+        (1, 0) => Task::Convert,
+        (_, 0) => Task::Compare,
         _ if bench.validate() == Ok(false) => Task::Evolve,
         _ => Task::Validate,
     }
@@ -115,7 +129,17 @@ fn validate(bench: &mut Bench<'_>) -> Ran {
     bench.validate()?;
     let subject =
         bench.schema().map_or(Subject::None, |loaded| Subject::Given(Box::new(loaded.compiled.schema.clone())));
-    Ok(Finished { subject, ..Finished::default() })
+    let verdict = |item: &std::sync::Arc<crate::job::items::Item>| {
+        let report = &bench.reports[&item.id];
+        let problems = report.diagnostics.iter().map(|found| format!("{found}\n"));
+        (report.status == Status::Valid)
+            .then(|| format!("{}: valid\n", item.name))
+            .into_iter()
+            .chain(problems)
+            .collect::<String>()
+    };
+    let results = vec![ResultFile::new("validation.txt", &bench.documents.iter().map(verdict).collect::<String>())];
+    Ok(Finished { subject, ..Outcome { results, ..Outcome::default() }.into() })
 }
 
 fn convert(bench: &mut Bench<'_>) -> Ran {
@@ -159,8 +183,22 @@ fn learn(bench: &Bench<'_>) -> Finished {
 }
 
 impl Finished {
-    pub fn files(&self) -> Vec<OutputFile> {
-        let shown = self.outcome.results.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
-        if self.downloads.is_empty() { shown.collect() } else { self.downloads.clone() }
+    /// Repairs are alternatives, of which `shown` picks one.
+    pub fn files(&self, shown: usize) -> Vec<OutputFile> {
+        let results = self.outcome.results.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
+        let mut files = if self.downloads.is_empty() { results.collect() } else { self.downloads.clone() };
+        let are_alternatives = files.len() > 1 && files[0].name == files[1].name;
+        if are_alternatives { vec![files.swap_remove(if shown < files.len() { shown } else { 0 })] } else { files }
+    }
+
+    /// Puts the result that a link came with in the place of one that differs from it.
+    pub fn or_stored(self, stored: &[ResultFile]) -> Self {
+        if stored.is_empty() || self.outcome.has_results(stored) || self.lesson.is_some() {
+            return self;
+        }
+        let Outcome { task, files, schemas, .. } = self.outcome;
+        let words = "this is the result as it was shared; today's differs, and shows as soon as you change anything";
+        let notes = Vec::from_iter((!files.is_empty()).then(|| Diagnostic::about("", words).into_warning()));
+        Outcome { task, files, schemas, notes, results: stored.to_vec(), is_stored: true, ..Outcome::default() }.into()
     }
 }

@@ -20,7 +20,9 @@ fn scope() -> DedicatedWorkerGlobalScope {
 
 /// A message is the reply, and the blobs that go with it.
 fn post(reply: &Reply, blobs: &Array) {
-    let encoded = serde_wasm_bindgen::to_value(reply).unwrap_throw();
+    let encoded = serde_wasm_bindgen::to_value(reply)
+        .or_else(|error| serde_wasm_bindgen::to_value(&Reply::Failed(error.to_string())))
+        .unwrap_throw();
     scope().post_message(&Array::of2(&encoded, blobs)).unwrap_throw();
 }
 

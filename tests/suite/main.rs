@@ -2,17 +2,20 @@
 //! they share one Java process.
 
 mod cli;
+mod comparison;
 mod conformance;
 mod conversion;
 mod corpora;
 mod edits;
 mod evolution;
+mod generation;
 mod inference;
 mod judges;
 mod learners;
 mod random_documents;
 mod real_evolution;
 mod real_schemas;
+mod repairs;
 mod support;
 mod tightening;
 mod validation;

@@ -122,7 +122,36 @@ fn evolved_schemas_are_sound_conservative_and_deterministic() {
                 .run(&format!("evolve --schema {} new --method {method} --budget 300 -o {out}", schema.display()));
             assert_eq!(ran.status, 0, "seed {seed}: {}", ran.stderr);
             assert_accepts(&scratch.path(&out), &documents);
-            crate::real_evolution::assert_conservative(&scratch, &schema, &scratch.path(&out));
+            crate::real_evolution::assert_evolved_conservatively(&scratch, &schema, &scratch.path(&out), &ran.stderr);
+        }
+    }
+}
+
+#[test]
+fn merges_include_their_inputs_and_witnesses_and_mappings_hold() {
+    for seed in 0..rounds(40) {
+        let (scratch, mut generator) = (Scratch::new(), Generator::new(seed));
+        let samples = [2, 2].map(|count| Vec::from_iter((0..count).map(|_| generator.document())));
+        let documents = scratch.write_all(&format!("seed-{seed}"), &samples.concat());
+        for format in [Format::Dtd, Format::Xsd] {
+            let [left, right] = [0, 1].map(|side| {
+                let save =
+                    |file: &schemant::OutputFile| scratch.write(&format!("{seed}-{side}/{}", file.name), &file.text);
+                Vec::from_iter(infer(&samples[side], format).files.iter().map(save)).remove(0)
+            });
+            let (both, out) =
+                (format!("{} {}", left.display(), right.display()), format!("all/s.{}", format.extension()));
+            let ran = scratch.run(&format!("merge {both} -o {out} --mapping merge.json"));
+            assert_eq!(ran.status, 0, "seed {seed}: {}", ran.stderr);
+            assert_accepts(&scratch.path(&out), &documents);
+            [&left, &right]
+                .into_iter()
+                .for_each(|input| crate::real_evolution::assert_conservative(&scratch, input, &scratch.path(&out)));
+            crate::comparison::compared(&scratch, &left, &right);
+            scratch.run(&format!("diff {both} --mapping diff.json"));
+            ["merge.json", "diff.json"]
+                .into_iter()
+                .for_each(|name| crate::comparison::assert_mapping_works(&scratch, name));
         }
     }
 }

@@ -26,6 +26,14 @@ pub fn assert_conservative(scratch: &Scratch, old: &Path, new: &Path) {
     assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
 }
 
+/// An element that had to leave its type can no longer name a type derived from it, and `said` must own up to that.
+pub fn assert_evolved_conservatively(scratch: &Scratch, old: &Path, new: &Path, said: &str) {
+    for finding in crate::comparison::breaking_findings(&crate::comparison::compared(scratch, old, new)) {
+        let words = finding["words"].as_str().unwrap();
+        assert!(words.contains("xsi:type=") && said.contains(words), "{finding:#}\n{said}\n{}", new.display());
+    }
+}
+
 #[test]
 fn maintainers_own_changes_are_matched_or_undercut() {
     for pair in outside_data("corpora/evolution").iter().flat_map(|folder| files_in(folder)) {
@@ -81,7 +89,7 @@ fn randomly_edited_documents_are_taken_in() {
             _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
             let documents = [edited, scratch.write_all("old", &originals)].concat();
             assert_verdicts(&out, &documents, &xmllint(&out, &documents), true);
-            assert_conservative(&scratch, &schema, &out);
+            assert_evolved_conservatively(&scratch, &schema, &out, &ran.stderr);
             assert_keeps_comments(&std::fs::read_to_string(&schema).unwrap(), &std::fs::read_to_string(&out).unwrap());
         }
     }

@@ -147,3 +147,7 @@ pub fn self_contained(scratch: &Scratch, corpus: &Path) -> Vec<PathBuf> {
     };
     documents.iter().map(expand).collect()
 }
+
+pub fn example(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("public/examples").join(name)
+}

@@ -31,6 +31,9 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Dtd => "DTD",
         Kind::Xsd => "XSD",
         Kind::Log => "log of edits",
+        Kind::Constraints => "constraints",
+        Kind::Mapping => "mapping",
+        Kind::Project => "project",
         Kind::Catalog => "catalog",
         Kind::Zip | Kind::Other => "file",
     };

@@ -1,17 +1,17 @@
 //! The sections of an explanation.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{AttributeFact, Explanation, RankedModel, Seen};
+use schemant::frontend::protocol::{AttributeFact, ElementProfile, Explanation, RankedModel, Seen};
 
 use crate::learn::LearnLink;
-use crate::widgets::{Graph, counted, number, sheet_view};
+use crate::widgets::{Graph, bars, counted, number, sheet_view};
 
 fn section(title: &'static str, subtitle: &'static str, body: AnyView) -> AnyView {
     view! { <section><h3>{title}<small>{subtitle}</small></h3>{body}</section> }.into_any()
 }
 
 pub fn all(
-    Explanation { name, model, documentation, seen, attributes, candidates, automaton, table, lesson }: Explanation,
+    Explanation { name, model, documentation, seen, attributes, candidates, automaton, table, usage, lesson }: Explanation,
 ) -> impl IntoView {
     let sightings = seen.as_ref().map(|Seen { instances, documents, parents, .. }| {
         let parents = match &parents[..] {
@@ -22,6 +22,28 @@ pub fn all(
         format!("Seen {} in {}, {parents}.", counted(*instances, "time"), counted(*documents, "document"))
     });
     let mut sections = Vec::new();
+    let automaton = automaton.filter(|_| usage.is_none());
+    if let Some((ElementProfile { instances, children, leaves, .. }, drawing)) = usage {
+        let values = Vec::from_iter(leaves.iter().flat_map(|leaf| {
+            leaf.values.iter().map(move |(value, share)| (format!("{} “{value}”", leaf.name), vec![*share]))
+        }));
+        sections.push(view! { <p class="muted">{format!("Seen {}.", counted(instances, "time"))}</p> }.into_any());
+        sections.extend((!children.is_empty()).then(|| {
+            section(
+                "What comes next, and how likely",
+                "",
+                view! { <Graph drawing label="Automaton with probabilities" /> }.into_any(),
+            )
+        }));
+        let rates = Vec::from_iter(children.into_iter().chain(leaves).map(|rate| (rate.name, vec![rate.mean])));
+        sections.extend(
+            (!rates.is_empty())
+                .then(|| section("Children and attributes", "", bars(&["Name", "Expected in one"], rates, None))),
+        );
+        sections.extend(
+            (!values.is_empty()).then(|| section("Common values", "", bars(&["Value", "Share"], values, None))),
+        );
+    }
     if let Some(Seen { sequences, other_sequences, values, prefix_tree, .. }) = seen {
         sections
             .extend((!sequences.is_empty()).then(|| section("Children seen", "", tally(sequences, other_sequences))));

@@ -5,11 +5,10 @@ mod gallery;
 mod player;
 
 use gallery::LESSONS;
-use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use schemant::frontend::protocol::{LessonSettings, Task, Topic};
 
-use crate::widgets::settings::{self, Folded, Lens, setting};
+use crate::widgets::settings::{self, Folded, setting};
 use crate::widgets::{Messages, Segmented};
 use crate::workspace::{Workspace, workspace};
 
@@ -38,22 +37,6 @@ pub fn enter(workspace: Workspace) {
 pub fn LearnLink(lesson: LessonSettings, label: &'static str) -> impl IntoView {
     let workspace = workspace();
     view! { <button class="link" on:click=move |_| open(workspace, lesson.clone())>{label}</button> }
-}
-
-fn text_field(label: &'static str, hint: &'static str, rows: u32, lens: Lens<String>) -> AnyView {
-    const PAUSE_MS: u32 = 350;
-    let (workspace, value, timer) = (workspace(), setting(lens).0, StoredValue::new_local(None));
-    let on_input = move |event| {
-        let text = event_target_value(&event);
-        let keep = move || {
-            workspace.settings.update(|settings| {
-                *lens(settings) = text;
-                settings.lesson.merges.clear();
-            });
-        };
-        timer.set_value(Some(Timeout::new(PAUSE_MS, keep)));
-    };
-    view! { <label class="stacked">{label}<textarea rows=rows placeholder=hint spellcheck="false" autocapitalize="off" wrap="off" prop:value=value on:input=on_input></textarea></label> }.into_any()
 }
 
 #[component]
@@ -87,10 +70,10 @@ pub fn Classroom() -> impl IntoView {
     view! {
         <div class="columns classroom">
             <aside class="inputs" aria-label="The lesson's input">
-                {text_field("Sequences to accept, one to a line", "a b c", 5, |settings| &mut settings.lesson.accepted)}
-                {move || (topic.get() == Topic::PrefixTree).then(|| text_field("A sequence to run", "a b", 1, |settings| &mut settings.lesson.probe))}
-                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| text_field("Sequences to reject", "ε is the empty one", 2, |settings| &mut settings.lesson.rejected))}
-                {move || matches!(topic.get(), Topic::Ants | Topic::ByHand | Topic::Parsing).then(|| text_field("A model to start from", "a, (b | c)*", 1, |settings| &mut settings.lesson.model))}
+                {settings::text("Sequences to accept, one to a line", "a b c", 5, |settings| &mut settings.lesson.accepted)}
+                {move || (topic.get() == Topic::PrefixTree).then(|| settings::text("A sequence to run", "a b", 1, |settings| &mut settings.lesson.probe))}
+                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| settings::text("Sequences to reject", "ε is the empty one", 2, |settings| &mut settings.lesson.rejected))}
+                {move || matches!(topic.get(), Topic::Ants | Topic::ByHand | Topic::Parsing).then(|| settings::text("A model to start from", "a, (b | c)*", 1, |settings| &mut settings.lesson.model))}
                 {move || own_settings().map(|fields| view! { <Folded>{fields}</Folded> })}
                 <h2>"Lessons"</h2>
                 <ul>{gallery}</ul>

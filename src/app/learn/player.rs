@@ -112,7 +112,7 @@ pub fn Player() -> impl IntoView {
                         <label class="check"><input type="checkbox" bind:checked=is_practice />"Practise"</label>
                     </Show>
                     <button on:click=move |_| is_presenting.set(!is_presenting.get())>{move || if is_presenting.get() { "Leave" } else { "Present" }}</button>
-                    <Show when=move || has_result.get()><button on:click=move |_| download(workspace, Query::Download)>"Download DTD"</button></Show>
+                    <Show when=move || has_result.get()><button on:click=move |_| download(workspace, Query::Download(0))>"Download DTD"</button></Show>
                 </div>
             </div>
             <div class="stage" tabindex="0" role="group" aria-label="The present step">

@@ -5,17 +5,14 @@ use schemant::frontend::protocol::{ChangeReport, Method};
 
 use super::{Results, SchemaChoice};
 use crate::learn::LearnLink;
+use crate::widgets::counted;
 use crate::widgets::settings::{self, Folded, check, choice, number, setting};
-use crate::widgets::{Segmented, counted};
 use crate::workspace::workspace;
 
 const MOST_LISTED: usize = 300;
 
-#[component]
-pub fn Direction() -> impl IntoView {
-    let (tightens, set) = setting(|settings| &mut settings.tightens);
-    let options = vec!["Widen".to_owned(), "Tighten".to_owned()];
-    view! { <Segmented label="Direction" options chosen=Signal::derive(move || Some(usize::from(tightens.get()))) choose=move |index| set.run(index == 1) /> }
+pub fn mode() -> AnyView {
+    settings::either("Direction", ["Widen", "Tighten"], |settings| &mut settings.tightens)
 }
 
 fn own_settings(tightens: bool) -> AnyView {
@@ -49,12 +46,13 @@ pub fn Evolve() -> impl IntoView {
     };
     let above = view! {
         <Folded>{move || own_settings(tightens.get())}</Folded>
+        <super::mapping::MappingSteps />
         <details class="changes" open>
             <summary>{summary}</summary>
             <ol>{move || changes.get().into_iter().take(MOST_LISTED).map(change_view).collect_view()}</ol>
         </details>
     };
-    view! { <Results above=above.into_any()><Direction /><SchemaChoice /></Results> }
+    view! { <Results above=above.into_any()>{mode()}<SchemaChoice /></Results> }
 }
 
 fn change_view(ChangeReport { change, lesson }: ChangeReport) -> impl IntoView {

@@ -1,7 +1,12 @@
 //! The middle of the page: the task, and its result.
 
+mod compare;
 mod evolve;
+mod generate;
 mod infer;
+mod mapping;
+mod profile;
+mod repair;
 mod results;
 mod validate;
 
@@ -15,7 +20,16 @@ use crate::widgets::{Messages, Select, byte_size};
 use crate::workspace::{Activity, workspace};
 use crate::{backend, runner};
 
-const TASKS: [Task; 5] = [Task::Infer, Task::Validate, Task::Convert, Task::Evolve, Task::Learn];
+const TASKS: [Task; 8] = [
+    Task::Infer,
+    Task::Validate,
+    Task::Convert,
+    Task::Evolve,
+    Task::Compare,
+    Task::Repair,
+    Task::Generate,
+    Task::Learn,
+];
 
 pub fn task_name(task: Task) -> &'static str {
     match task {
@@ -23,6 +37,9 @@ pub fn task_name(task: Task) -> &'static str {
         Task::Validate => "Validate",
         Task::Convert => "Convert",
         Task::Evolve => "Evolve",
+        Task::Compare => "Compare",
+        Task::Repair => "Repair",
+        Task::Generate => "Generate",
         Task::Learn => "Learn",
     }
 }
@@ -39,7 +56,7 @@ pub fn TaskTabs() -> impl IntoView {
     let tab = move |task: Task| {
         let is_current = move || workspace.settings.read().task.or(ran.get()) == Some(task);
         view! {
-            <button aria-current=move || is_current().then_some("page") on:click=move |_| if task == Task::Learn { crate::learn::enter(workspace) } else { workspace.settings.write().task = Some(task) }>
+            <button aria-current=move || is_current().then_some("page") on:click=move |_| if task == Task::Learn { crate::learn::enter(workspace) } else { workspace.step.set(0); workspace.settings.write().task = Some(task) }>
                 {task_name(task)}
             </button>
         }
@@ -52,7 +69,14 @@ pub fn TaskPane() -> impl IntoView {
     let workspace = workspace();
     let task = workspace.part(|outcome| Some(outcome.task).filter(|_| outcome.obstacle.is_none()));
     let obstacle = workspace.part(|outcome| outcome.obstacle.clone());
+    let (is_stored, is_profile) =
+        (workspace.part(|outcome| outcome.is_stored), workspace.part(|outcome| outcome.profile.is_some()));
     let content = move || match task.get() {
+        _ if is_stored.get() => view! { <Results><strong>"The shared result"</strong></Results> }.into_any(),
+        Some(Task::Compare) => view! { <compare::Compare /> }.into_any(),
+        Some(Task::Repair) => view! { <repair::Repair /> }.into_any(),
+        Some(Task::Generate) if is_profile.get() => view! { <profile::ProfileView /> }.into_any(),
+        Some(Task::Generate) => view! { <generate::Samples /> }.into_any(),
         Some(Task::Infer) => view! { <infer::Infer /> }.into_any(),
         Some(Task::Convert) => view! { <Results><SchemaChoice /><FormatSwitch /></Results> }.into_any(),
         Some(Task::Validate) => view! { <validate::Verdicts /> }.into_any(),
@@ -80,10 +104,16 @@ fn Obstacle(words: String) -> impl IntoView {
         Vec::from_iter(unreadable.flat_map(|report| report.diagnostics.clone()).chain(outcome.notes.clone()))
     });
     let task = workspace().part(|outcome| outcome.task);
+    let mode = move || match task.get() {
+        Task::Evolve => Some(evolve::mode()),
+        Task::Repair => Some(repair::mode()),
+        Task::Generate => Some(generate::mode()),
+        _ => None,
+    };
     view! {
         <div class="obstacle">
             <p class="lead">{words}</p>
-            <div class="row">{move || (task.get() == Task::Evolve).then(evolve::Direction)}<SchemaChoice /><FilePicker label="Add files" /></div>
+            <div class="row">{mode}<SchemaChoice /><FilePicker label="Add files" /></div>
             <Messages list=errors />
         </div>
     }

@@ -10,7 +10,7 @@ use schemant::frontend::protocol::{Kind, Query, Reply, ResultFile, Task};
 use crate::backend;
 use crate::code::Code;
 use crate::widgets::saving::{CopyButton, save};
-use crate::widgets::{Icon, Messages, Segmented, Select, counted};
+use crate::widgets::{Icon, IconButton, Messages, Segmented, Select, counted};
 use crate::workspace::{Workspace, workspace};
 
 #[component]
@@ -36,9 +36,14 @@ pub fn download(workspace: Workspace, query: Query) {
 }
 
 /// The children are the task's own controls, and `above` what it has to say before the files.
+/// With `stepping`, the files are so many of that, and the user steps through them.
 #[component]
-pub fn Results(#[prop(optional)] above: Option<AnyView>, children: Children) -> impl IntoView {
-    let (workspace, wanted) = (workspace(), RwSignal::new(0));
+pub fn Results(
+    #[prop(optional)] above: Option<AnyView>,
+    #[prop(optional)] stepping: Option<&'static str>,
+    children: Children,
+) -> impl IntoView {
+    let (workspace, wanted) = (workspace(), workspace().step);
     let files = workspace.part(|outcome| Vec::from_iter(outcome.results.iter().cloned().map(Arc::new)));
     let names = Memo::new(move |_| Vec::from_iter(files.read().iter().map(|file| file.name.clone())));
     let index = Memo::new(move |_| Some(wanted.get()).filter(|&index| index < names.read().len()).unwrap_or(0));
@@ -56,7 +61,14 @@ pub fn Results(#[prop(optional)] above: Option<AnyView>, children: Children) -> 
     let save_patch = move |_| {
         save(
             "changes.patch",
-            files.read().iter().filter_map(|file| file.diff.as_deref()).collect::<String>().as_bytes(),
+            files
+                .read()
+                .iter()
+                .enumerate()
+                .filter(|(other, _)| stepping.is_none() || *other == index.get())
+                .filter_map(|(_, file)| file.diff.as_deref())
+                .collect::<String>()
+                .as_bytes(),
         )
     };
     let elements = workspace.part(|outcome| outcome.elements.clone());
@@ -69,20 +81,30 @@ pub fn Results(#[prop(optional)] above: Option<AnyView>, children: Children) -> 
             .map(|index| index as u32)
     });
     let select = move |index: u32| workspace.element.set(elements.read().get(index as usize).cloned());
+    let go = move |by: usize| wanted.set((index.get() + by) % names.read().len());
+    let stepper = move |noun: &'static str| {
+        view! {
+        <div class="row stepper">
+            <IconButton icon=Icon::Back label=format!("Previous {}", noun.to_lowercase()) on:click=move |_| go(names.read().len() - 1) />
+            <span aria-live="polite">{move || format!("{noun} {} of {}", index.get() + 1, names.read().len())}</span>
+            <IconButton icon=Icon::Forward label=format!("Next {}", noun.to_lowercase()) on:click=move |_| go(1) />
+        </div>
+    }.into_any()
+    };
     let text = Signal::derive(move || file.get().map(|file| file.text.clone()).unwrap_or_default());
     view! {
         <div class="bar toolbar">
             {children()}
             <Show when=move || { names.read().len() > 1 }>
-                <Select label="File" options=names chosen=index choose=move |index| wanted.set(index) />
+                {move || stepping.map_or_else(|| view! { <Select label="File" options=names chosen=index choose=move |index| wanted.set(index) /> }.into_any(), stepper)}
             </Show>
             <Show when=move || has_diff.get()>
                 <Segmented label="Show" options=vec!["Diff".to_owned(), "File".to_owned()] chosen=Signal::derive(move || Some(usize::from(!wants_diff.get()))) choose=move |index| wants_diff.set(index == 0) />
             </Show>
-            <div class="actions">
+            <div class="actions" class:idle=move || names.read().is_empty()>
                 <CopyButton text />
                 <Show when=move || has_diff.get()><button aria-label="Save the patch" on:click=save_patch>"Patch"</button></Show>
-                <button class="primary" on:click=move |_| download(workspace, Query::Download)>
+                <button class="primary" on:click=move |_| download(workspace, Query::Download(index.get()))>
                     {Icon::Download.view()}
                     "Download"
                 </button>

@@ -1,18 +1,22 @@
 //! Small parts that many views use.
 
+mod bars;
 mod controls;
 mod graph;
 mod graph_export;
 mod icons;
 mod messages;
+mod modal;
 pub mod saving;
 pub mod settings;
 mod sheet;
 
+pub use bars::{bars, figure};
 pub use controls::{Segmented, Select};
 pub use graph::Graph;
 pub use icons::{Icon, IconButton};
 pub use messages::Messages;
+pub use modal::Modal;
 pub use sheet::sheet_view;
 
 /// `1,234`.

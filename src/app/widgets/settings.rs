@@ -1,10 +1,11 @@
 //! Controls that are each tied to one setting.
 
+use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use schemant::frontend::protocol::Settings;
 
-use super::Select;
-use crate::workspace::workspace;
+use super::{Segmented, Select};
+use crate::workspace::{Workspace, workspace};
 
 /// The way to one field of the settings.
 pub type Lens<T> = fn(&mut Settings) -> &mut T;
@@ -49,10 +50,41 @@ pub fn choice<T: Copy + PartialEq + Send + Sync + 'static>(
     view! { <Select label options=names chosen choose=move |index: usize| set.run(options[index].0) /> }.into_any()
 }
 
+/// Two buttons, the second of which means `true`.
+pub fn either(label: &'static str, options: [&str; 2], lens: Lens<bool>) -> AnyView {
+    let (value, set) = setting(lens);
+    view! { <Segmented label options=options.map(str::to_owned).into() chosen=Signal::derive(move || Some(usize::from(value.get()))) choose=move |index| set.run(index == 1) /> }.into_any()
+}
+
+pub fn line(label: &'static str, hint: &'static str, lens: Lens<String>) -> AnyView {
+    let (value, set) = setting(lens);
+    view! { <label class="field"><span>{label}</span><input size="12" placeholder=hint prop:value=value on:change=move |event| set.run(event_target_value(&event).trim().to_owned()) /></label> }.into_any()
+}
+
+/// Takes effect after a pause in typing. Merges made by hand do not outlast their lesson's text.
+pub fn text(label: &'static str, hint: &'static str, rows: u32, lens: Lens<String>) -> AnyView {
+    const PAUSE_MS: u32 = 350;
+    let (workspace, value, timer) = (workspace(), setting(lens).0, StoredValue::new_local(None));
+    let on_input = move |event| {
+        let text = event_target_value(&event);
+        let keep = move || {
+            workspace.settings.update(|settings| {
+                *lens(settings) = text;
+                settings.lesson.merges.clear();
+            });
+        };
+        timer.set_value(Some(Timeout::new(PAUSE_MS, keep)));
+    };
+    view! { <label class="stacked">{label}<textarea rows=rows placeholder=hint spellcheck="false" autocapitalize="off" wrap="off" prop:value=value on:input=on_input></textarea></label> }.into_any()
+}
+
+pub fn reseed(workspace: Workspace) {
+    workspace.settings.write().learning.seed = u64::from(getrandom::u32().unwrap_or_default() % 100_000);
+}
+
 pub fn seed() -> AnyView {
-    let set = setting(|settings| &mut settings.learning.seed).1;
-    let reseed = move |_| set.run(u64::from(getrandom::u32().unwrap_or_default() % 100_000));
-    view! { <div class="row">{number("Seed", 0..=u64::from(u32::MAX), |settings| &mut settings.learning.seed)}<button class="small" on:click=reseed>"Reseed"</button></div> }.into_any()
+    let workspace = workspace();
+    view! { <div class="row">{number("Seed", 0..=u64::from(u32::MAX), |settings| &mut settings.learning.seed)}<button class="small" on:click=move |_| reseed(workspace)>"Reseed"</button></div> }.into_any()
 }
 
 pub fn colony() -> AnyView {

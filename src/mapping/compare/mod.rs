@@ -227,3 +227,15 @@ impl Walk<'_> {
         Some(tree)
     }
 }
+
+impl std::fmt::Display for Comparison {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        writeln!(f, "{}", self.relation.in_words(self.is_breaking()))?;
+        self.elements.iter().try_for_each(|element| {
+            writeln!(f, "<{}> {}", element.name, element.relation.name())?;
+            element.findings.iter().try_for_each(|finding| {
+                writeln!(f, "  {} {}", if finding.is_breaking { '-' } else { '+' }, finding.words)
+            })
+        })
+    }
+}

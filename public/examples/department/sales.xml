@@ -1,0 +1,24 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Dept>
+  <Head>Alder</Head>
+  <Seniors>
+    <Emp>
+      <Name>Alder</Name>
+      <Tel>123-5101</Tel>
+      <Tel>123-5102</Tel>
+    </Emp>
+    <Emp>
+      <Name>Birch</Name>
+      <Tel>123-5103</Tel>
+    </Emp>
+  </Seniors>
+  <Juniors>
+    <Emp>
+      <Name>Cedar</Name>
+    </Emp>
+    <Emp>
+      <Name>Elm</Name>
+      <Tel>123-5104</Tel>
+    </Emp>
+  </Juniors>
+</Dept>

@@ -1,0 +1,25 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Dept>
+  <Head>Maple</Head>
+  <Seniors>
+    <Emp>
+      <Name>Larch</Name>
+      <Tel>123-5301</Tel>
+    </Emp>
+    <Emp>
+      <Name>Maple</Name>
+      <Tel>123-5302</Tel>
+      <Tel>123-5303</Tel>
+      <Tel>123-5304</Tel>
+    </Emp>
+  </Seniors>
+  <Juniors>
+    <Emp>
+      <Name>Oak</Name>
+      <Tel>123-5305</Tel>
+    </Emp>
+    <Emp>
+      <Name>Rowan</Name>
+    </Emp>
+  </Juniors>
+</Dept>

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Builds the page into one zip, which any static host can serve from any path. Takes the zip's path.
+set -euo pipefail
+archive=$(realpath -m "${1:-$(dirname "$0")/../target/schemant-site.zip}")
+# shellcheck source=scripts/tools.sh
+source "$(dirname "$0")/tools.sh"
+
+need_commands zip:zip
+scripts/build.sh
+mkdir -p "$(dirname "$archive")"
+rm -f "$archive"
+(cd dist && zip -qr "$archive" .)
+zip -qj "$archive" LICENSE
+say "Wrote $archive"

@@ -1,0 +1,25 @@
+// Moves a build's scripts and styles into a folder named for their content, and lists them for the service worker.
+// No cache can then pair one build's page with another's worker. Usage: seal-build.js FOLDER
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+
+process.chdir(process.argv[2] ?? "dist");
+
+/** @param {string} path @returns {string} */
+const integrity = (path) => `sha256-${createHash("sha256").update(readFileSync(path)).digest("base64")}`;
+
+const AT_THE_TOP = ["index.html", "offline.js", "manifest.json", "icon.svg"];
+const names = readdirSync(".").sort();
+const build = `build-${createHash("sha256").update(names.map(integrity).join()).digest("hex").slice(0, 12)}`;
+const moved = names.filter((name) => !AT_THE_TOP.includes(name));
+
+mkdirSync(build);
+moved.forEach((name) => renameSync(name, `${build}/${name}`));
+const page = readFileSync("index.html", "utf8");
+writeFileSync("index.html", page.replace(/"(?:\.\/)?([\w.-]+)"/g, (all, name) => (moved.includes(name) ? `"${build}/${name}"` : all)));
+
+const checked = Object.fromEntries(moved.map((name) => [`${build}/${name}`, integrity(`${build}/${name}`)]));
+// Some hosts add to HTML, so the page itself has no check; it names no folder but its own build's.
+const files = { "./": "", "manifest.json": "", "icon.svg": "", ...checked };
+const worker = readFileSync("offline.js", "utf8");
+writeFileSync("offline.js", worker.replace(/^const \{ build, files \} = .*/m, `const { build, files } = ${JSON.stringify({ build, files })};`));

@@ -1,0 +1,143 @@
+//! `schemant profile` and `schemant generate`.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+use schemant::Diagnostic;
+use schemant::frontend::generation::Study;
+use schemant::frontend::{self, Generation, Strategy};
+use serde_json::json;
+
+use crate::arguments::{References, one_of};
+use crate::disk::{self, name_of};
+use crate::output::{self, Failure, Report};
+use crate::workload::Workload;
+
+#[derive(Args)]
+pub struct Profile {
+    /// The corpus: files, folders, .gz or .zip; - is standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// A DTD, or an XSD (repeat it for XSDs that belong together)
+    #[arg(short, long, required = true, value_name = "S")]
+    schema: Vec<PathBuf>,
+    /// Another schema, to compare how well the two fit the corpus
+    #[arg(long, value_name = "S")]
+    versus: Vec<PathBuf>,
+    /// Print only the constraints that the corpus suggests, as a file for generate
+    #[arg(long, conflicts_with = "versus")]
+    suggest: bool,
+    #[command(flatten)]
+    references: References,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// A corpus to imitate: files, folders, .gz or .zip
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// A DTD, or an XSD (repeat it for XSDs that belong together)
+    #[arg(short, long, required = true, value_name = "S")]
+    schema: Vec<PathBuf>,
+    /// How many documents
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    count: u32,
+    /// The folder to write them to [default: standard output, for one document]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The root element [default: the corpus's, or the schema's likeliest]
+    #[arg(long, value_name = "NAME")]
+    root: Option<String>,
+    /// The most elements and attributes in one document [default: twice the corpus's largest, or 200]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1 << 30))]
+    max_size: Option<u64>,
+    /// Keys, inclusions and domains, besides the schema's own
+    #[arg(long, value_name = "FILE")]
+    constraints: Vec<PathBuf>,
+    /// How to meet the constraints
+    #[arg(long, default_value = "continuation", value_parser = one_of(&[("continuation", Strategy::Continuation), ("restart", Strategy::Restart)]))]
+    generator: Strategy,
+    /// Mark values as old or new while the structure is drawn, rather than after it
+    #[arg(long)]
+    online: bool,
+    /// The most restarts for one document
+    #[arg(long, value_name = "N", default_value_t = Generation::default().restarts)]
+    max_restarts: u32,
+    /// Make every value up, so that no text of the corpus appears
+    #[arg(long)]
+    synthetic: bool,
+    /// Starts the random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    references: References,
+}
+
+pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> {
+    let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
+    let (rivals, mut profiles) = (disk::load_each(&arguments.versus, &arguments.references)?, Vec::new());
+    for schema in [&workload.schema].into_iter().chain(&rivals) {
+        let mut study = Study::new(schema, &workload.library, &workload.documents());
+        workload.finish();
+        report.tell(std::mem::take(&mut study.diagnostics));
+        profiles.push(study.profile().ok_or_else(|| {
+            Diagnostic::about(schema.files().next().unwrap_or_default(), "no document fits this schema")
+        })?);
+    }
+    report.set("profile", json!(profiles[0]));
+    report.set("versus", json!(profiles[1..]));
+    if arguments.suggest {
+        return Ok(report.print(&profiles[0].suggestions.iter().map(|line| format!("{line}\n")).collect::<String>())?);
+    }
+    let mut text = String::new();
+    for (path, profile) in arguments.schema[..1].iter().chain(&arguments.versus).zip(&profiles) {
+        let frontend::Profile { log_likelihood, upper_bound, model_bits, documents, .. } = profile;
+        _ = writeln!(
+            text,
+            "{}: {} documents, log-likelihood {log_likelihood:.1} bits (upper bound {upper_bound:.1}), models {model_bits:.0} bits",
+            name_of(path),
+            documents.len()
+        );
+    }
+    Ok(report.print(&(text + &profiles[0].to_string()))?)
+}
+
+pub fn generate(arguments: &Generate, report: &mut Report) -> Result<(), Failure> {
+    let &Generate { count, generator: strategy, online, synthetic, max_restarts: restarts, .. } = arguments;
+    if count > 1 && arguments.output.is_none() && !report.is_json() {
+        return Err(Diagnostic::about("", "give -o with a folder to write more than one document").into());
+    }
+    let settings = Generation {
+        count,
+        size: arguments.max_size.unwrap_or(0),
+        root: arguments.root.clone().unwrap_or_default(),
+        strategy,
+        online,
+        synthetic,
+        restarts,
+    };
+    let constraints: Vec<_> =
+        arguments.constraints.iter().map(|path| disk::read_text(path)).collect::<Result<_, _>>()?;
+    let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
+    let mut study = Study::new(&workload.schema, &workload.library, &workload.documents());
+    workload.finish();
+    report.tell(std::mem::take(&mut study.diagnostics));
+    let (mut samples, mut files) = (study.samples(&constraints, &settings, arguments.seed)?, Vec::new());
+    for sample in samples.by_ref() {
+        let Ok(file) = sample.map_err(|problem| report.tell([problem])) else { break };
+        match arguments.output.as_ref().map(|folder| folder.join(&file.name)) {
+            Some(path) => files.push(
+                output::replace(&path, file.text.as_bytes())
+                    .map(|()| json!({ "name": file.name, "path": name_of(&path) }))?,
+            ),
+            None => files.push(report.print(&file.text).map(|()| json!(file))?),
+        }
+    }
+    if samples.restarts > 0 || strategy == Strategy::Restart {
+        report.say(&format!("{} restarts for {} documents", samples.restarts, files.len()));
+    }
+    report.set("restarts", json!(samples.restarts));
+    report.set("files", json!(files));
+    Ok(())
+}

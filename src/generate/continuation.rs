@@ -1,0 +1,253 @@
+//! The continuation test: can a partial skeleton still be completed so that the constraints hold?
+//! It is NP-complete, so three quick arguments are tried before the integer program.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::automata::{Automata, DONE, Edge, Step};
+use super::fields::{Count, Fields};
+use super::program;
+use crate::instance::UNREACHABLE;
+
+/// Stands for any number of leaves.
+const MANY: u64 = 1 << 32;
+const MOST_REMEMBERED: usize = 100_000;
+
+/// What the completions of each state can add to one field.
+struct Outlook {
+    fewest: Vec<u64>,
+    /// Never too low, and `MANY` if it may be unbounded.
+    most: Vec<u64>,
+    /// The size of the smallest completion that has a leaf of the field.
+    size_with: Vec<u64>,
+}
+
+/// By field.
+type Leaves = Rc<Vec<u64>>;
+
+pub struct Continuations {
+    outlooks: Vec<Outlook>,
+    /// The leaves of a state's smallest completion, or of the smallest with a leaf of some field.
+    completions: RefCell<FxHashMap<(usize, Option<usize>), Leaves>>,
+    /// By state, whether it can lead to any constrained leaf.
+    matters: Vec<bool>,
+    verdicts: RefCell<FxHashMap<Partial, bool>>,
+    /// How many programs have been solved.
+    pub solved: Cell<u64>,
+}
+
+/// All that matters of a partial skeleton.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Partial {
+    pub counts: Vec<Count>,
+    /// The states that are yet to be completed, each so many times.
+    pub pending: BTreeMap<usize, u64>,
+    /// By field, what the smallest completions of those add.
+    smallest: Vec<u64>,
+}
+
+/// The tests, with all that they work on.
+#[derive(Clone, Copy)]
+pub struct Tester<'t, 'a> {
+    pub automata: &'t Automata<'a>,
+    pub fields: &'t Fields,
+    pub continuations: &'t Continuations,
+}
+
+impl Continuations {
+    pub fn new(automata: &Automata<'_>, fields: &Fields) -> Self {
+        let outlook = |field: usize| {
+            let own = |step| u64::from(matches!(step, Step::Leaf(column) if fields.of[column] == Some(field)));
+            let (mut most, mut size_with) = (vec![0; automata.states.len()], vec![UNREACHABLE; automata.states.len()]);
+            automata.relax(&mut most, u64::max, |edge, most| match automata.total(edge, own(edge.step), most) {
+                _ if edge.size >= UNREACHABLE => 0,
+                few @ ..=4 => few,
+                _ => MANY,
+            });
+            automata.relax(&mut size_with, u64::min, |edge, size_with| {
+                by_way_of(automata, edge, own(edge.step) > 0, size_with).0
+            });
+            Outlook { fewest: automata.least(own), most, size_with }
+        };
+        let outlooks = Vec::from_iter((0..fields.list.len()).map(outlook));
+        let matters =
+            (0..automata.states.len()).map(|state| outlooks.iter().any(|outlook| outlook.most[state] > 0)).collect();
+        Self { outlooks, matters, completions: RefCell::default(), verdicts: RefCell::default(), solved: Cell::new(0) }
+    }
+
+    pub fn can_start(&self, automata: &Automata<'_>, fields: &Fields, root: usize) -> bool {
+        let tester = Tester { automata, fields, continuations: self };
+        tester.can_finish(&tester.start(root))
+    }
+}
+
+/// The size of the smallest completion through `edge` that has a field's leaf, and the state that gives the leaf.
+fn by_way_of(automata: &Automata<'_>, edge: &Edge, is_leaf: bool, size_with: &[u64]) -> (u64, Option<usize>) {
+    let through = |state: usize| {
+        ((edge.size.saturating_sub(automata.sizes[state]) + size_with[state]).min(UNREACHABLE), Some(state))
+    };
+    if is_leaf || edge.size >= UNREACHABLE {
+        (edge.size, None)
+    } else {
+        automata.onward(edge).map(through).min().unwrap_or((UNREACHABLE, None))
+    }
+}
+
+impl Tester<'_, '_> {
+    pub fn start(self, root: usize) -> Partial {
+        let count = self.fields.list.len();
+        let mut partial =
+            Partial { counts: vec![Count::default(); count], pending: BTreeMap::new(), smallest: vec![0; count] };
+        self.shift(&mut partial, self.automata.kinds[root].start, true);
+        partial
+    }
+
+    /// Adds a state to those pending, or takes one out.
+    pub fn shift(self, partial: &mut Partial, state: usize, is_added: bool) {
+        if self.continuations.matters[state] {
+            let moved = |sum: &mut u64, by: u64| *sum = if is_added { *sum + by } else { *sum - by };
+            partial.smallest.iter_mut().zip(self.completion(state, None).iter()).for_each(|(sum, &by)| moved(sum, by));
+            moved(partial.pending.entry(state).or_default(), 1);
+            if partial.pending[&state] == 0 {
+                partial.pending.remove(&state);
+            }
+        }
+    }
+
+    pub fn field_of(self, edge: &Edge) -> Option<usize> {
+        if let Step::Leaf(column) = edge.step { self.fields.of[column] } else { None }
+    }
+
+    /// Takes an edge out of `state`, or with `is_forward` false takes it back.
+    pub fn follow(self, partial: &mut Partial, state: usize, edge: &Edge, is_forward: bool) {
+        if is_forward {
+            self.shift(partial, state, false);
+        }
+        self.automata.onward(edge).for_each(|next| self.shift(partial, next, is_forward));
+        if !is_forward {
+            self.shift(partial, state, true);
+        }
+        if let Some(count) = self.field_of(edge).map(|field| &mut partial.counts[field]) {
+            count.all = if is_forward { count.all + 1 } else { count.all - 1 };
+        }
+    }
+
+    pub fn can_follow(self, partial: &mut Partial, state: usize, edge: &Edge) -> bool {
+        if edge.size >= UNREACHABLE || !self.continuations.matters[state] {
+            return edge.size < UNREACHABLE;
+        }
+        self.follow(partial, state, edge, true);
+        let verdict = self.can_finish(partial);
+        self.follow(partial, state, edge, false);
+        verdict
+    }
+
+    pub fn can_mark(self, partial: &mut Partial, field: usize, is_new: bool) -> bool {
+        let marked = partial.counts[field].marked(is_new);
+        let before = std::mem::replace(&mut partial.counts[field], marked);
+        let verdict = self.can_finish(partial);
+        partial.counts[field] = before;
+        verdict
+    }
+
+    /// A state that leads to no constrained leaf is not tracked, and counts as pending.
+    pub fn is_pending(self, partial: &Partial, state: usize) -> bool {
+        !self.continuations.matters[state] || partial.pending.contains_key(&state)
+    }
+
+    /// What the completion after `edge` costs at least, when it supplies the leaf that the smallest one lacks.
+    pub fn size_by(self, partial: &Partial, edge: &Edge) -> (u64, u64) {
+        let with = |(_, short): (usize, usize)| {
+            by_way_of(
+                self.automata,
+                edge,
+                self.field_of(edge) == Some(short),
+                &self.continuations.outlooks[short].size_with,
+            )
+            .0
+        };
+        (self.conflict(partial, |field| partial.smallest[field]).map_or(0, with), edge.size)
+    }
+
+    fn conflict(self, partial: &Partial, added: impl Fn(usize) -> u64) -> Option<(usize, usize)> {
+        let count = |field: usize| Count { all: partial.counts[field].all + added(field), ..partial.counts[field] };
+        self.fields.conflict(count, count)
+    }
+
+    pub fn can_finish(self, partial: &Partial) -> bool {
+        const MOST_TRIED: usize = 8;
+        let Continuations { outlooks, verdicts, solved, .. } = self.continuations;
+        let Some((_, short)) = self.conflict(partial, |field| partial.smallest[field]) else { return true };
+        let is_mended_at = |&state: &usize| {
+            let (plain, richer) = (self.completion(state, None), self.completion(state, Some(short)));
+            self.conflict(partial, |field| partial.smallest[field] - plain[field] + richer[field]).is_none()
+        };
+        if partial
+            .pending
+            .keys()
+            .filter(|&&state| outlooks[short].size_with[state] < UNREACHABLE)
+            .take(MOST_TRIED)
+            .any(is_mended_at)
+        {
+            return true;
+        }
+        let bound = |field: usize, each: &[u64]| {
+            let all = partial.pending.iter().fold(partial.counts[field].all, |sum, (&state, times)| {
+                sum.saturating_add(times.saturating_mul(each[state]))
+            });
+            Count { all, ..partial.counts[field] }
+        };
+        if self
+            .fields
+            .conflict(|field| bound(field, &outlooks[field].fewest), |field| bound(field, &outlooks[field].most))
+            .is_some()
+        {
+            return false;
+        }
+        let mut verdicts = verdicts.borrow_mut();
+        if verdicts.len() > MOST_REMEMBERED {
+            verdicts.clear();
+        }
+        *verdicts.entry(partial.clone()).or_insert_with(|| {
+            solved.set(solved.get() + 1);
+            program::is_satisfiable(self, partial, &self.continuations.matters)
+        })
+    }
+
+    fn completion(self, state: usize, wanted: Option<usize>) -> Leaves {
+        if let Some(known) = self.continuations.completions.borrow().get(&(state, wanted)) {
+            return known.clone();
+        }
+        let (mut leaves, mut pending) = (vec![0; self.fields.list.len()], vec![(state, wanted)]);
+        while let Some((state, wanted)) = pending.pop() {
+            let way = |edge: &Edge| {
+                wanted.map_or((edge.size, None), |field| {
+                    by_way_of(
+                        self.automata,
+                        edge,
+                        self.field_of(edge) == Some(field),
+                        &self.continuations.outlooks[field].size_with,
+                    )
+                })
+            };
+            let best = self
+                .automata
+                .edges_of(state)
+                .iter()
+                .min_by_key(|edge| way(edge).0)
+                .filter(|edge| edge.size < UNREACHABLE && self.continuations.matters[state]);
+            let Some((edge, mut giver)) = best.map(|edge| (edge, way(edge).1)) else { continue };
+            self.field_of(edge).into_iter().for_each(|field| leaves[field] += 1);
+            pending.extend(
+                self.automata
+                    .onward(edge)
+                    .filter(|&next| next != DONE)
+                    .map(|next| (next, giver.take_if(|giver| *giver == next).and(wanted))),
+            );
+        }
+        self.continuations.completions.borrow_mut().entry((state, wanted)).or_insert(Rc::new(leaves)).clone()
+    }
+}

@@ -1,0 +1,77 @@
+//! The constraints that a schema states itself: ID and IDREF, and `xs:key` and its relatives. Those
+//! are taken as holding across the document, and on their first field.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::automata::Automata;
+use super::constraints::{Resolved, Rule};
+use crate::instance::Child;
+use crate::schema::{Builtin, ConstraintKind, Path};
+
+/// `Id` or `IdRef`.
+pub fn link_role(automata: &Automata<'_>, column: usize) -> Option<Builtin> {
+    let builtins = automata.smallest.compiled.schema.builtins_in(automata.columns[column].type_id);
+    builtins
+        .into_iter()
+        .map(|builtin| builtin.item().unwrap_or(builtin))
+        .find(|builtin| matches!(builtin, Builtin::Id | Builtin::IdRef))
+}
+
+fn follow(automata: &Automata<'_>, from: &BTreeSet<usize>, path: &Path) -> BTreeSet<usize> {
+    let start =
+        if path.descendant { automata.reachable(from.iter().copied()).into_iter().collect() } else { from.clone() };
+    path.steps.iter().fold(start, |kinds, step| {
+        kinds
+            .iter()
+            .flat_map(|&kind| automata.kinds[kind].children.iter().copied())
+            .filter(|&kind| step.matches(automata.name(kind)))
+            .collect()
+    })
+}
+
+fn columns_at(automata: &Automata<'_>, from: &BTreeSet<usize>, path: &Path) -> Vec<usize> {
+    let is_meant = |column: &usize| match (&path.attribute, &automata.columns[*column].attribute) {
+        (Some(test), Some(name)) => test.matches(name),
+        (test, name) => test.is_none() && name.is_none(),
+    };
+    follow(automata, from, path)
+        .into_iter()
+        .flat_map(|kind| automata.kinds[kind].columns.clone())
+        .filter(is_meant)
+        .collect()
+}
+
+pub fn constraints(automata: &Automata<'_>) -> Vec<Resolved> {
+    let (schema, mut keys) = (&automata.smallest.compiled.schema, BTreeMap::new());
+    for (index, kind) in automata.kinds.iter().enumerate() {
+        let Child::Declared(id) = kind.child else { continue };
+        for key in &schema[id].constraints {
+            let selected =
+                key.selector.iter().flat_map(|path| follow(automata, &BTreeSet::from([index]), path)).collect();
+            let columns = BTreeSet::from_iter(
+                key.fields.iter().take(1).flatten().flat_map(|path| columns_at(automata, &selected, path)),
+            );
+            keys.insert(&key.name, (&key.kind, columns));
+        }
+    }
+    let rule = |kind: &ConstraintKind, columns: &BTreeSet<usize>| match kind {
+        ConstraintKind::KeyRef(key) => {
+            Rule::Include(columns.clone(), keys.get(key).map(|key| key.1.clone()).unwrap_or_default())
+        }
+        _ => Rule::Unique(columns.clone()),
+    };
+    let mut all = Vec::from_iter(
+        keys.iter().map(|(name, (kind, columns))| Resolved { rule: rule(kind, columns), words: name.local.clone() }),
+    );
+    let [ids, references] = [Builtin::Id, Builtin::IdRef].map(|role| {
+        BTreeSet::from_iter((0..automata.columns.len()).filter(|&column| link_role(automata, column) == Some(role)))
+    });
+    all.extend(
+        (!ids.is_empty()).then(|| Resolved { rule: Rule::Unique(ids.clone()), words: "IDs are unique".to_owned() }),
+    );
+    all.extend(
+        (!references.is_empty())
+            .then(|| Resolved { rule: Rule::Include(references, ids), words: "an IDREF names an ID".to_owned() }),
+    );
+    all
+}

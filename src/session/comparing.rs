@@ -1,0 +1,98 @@
+//! The Compare task: a diff of two schemas, the merge of all, or the mappings that were dropped.
+
+use super::bench::Bench;
+use super::protocol::{Kind, MappingView, Outcome, ResultFile};
+use super::tasks::{Finished, Ran, obstacle};
+use crate::job::loaded::Loaded;
+use crate::job::mappings::{self, Mapping};
+use crate::{Diagnostic, Format, Output, OutputFile};
+
+type Made = Result<Mapping, Vec<Diagnostic>>;
+
+/// Worked out only if someone looks.
+pub type LazyMapping = std::cell::LazyCell<Made, Box<dyn FnOnce() -> Made>>;
+
+pub fn lazily(make: impl FnOnce() -> Made + 'static) -> Option<LazyMapping> {
+    Some(LazyMapping::new(Box::new(make)))
+}
+
+/// The mapping files, composed in their order.
+pub fn dropped_mapping(bench: &Bench<'_>) -> Option<Made> {
+    let read = bench.all_of(Kind::Mapping).map(|item| Mapping::read(&item.source().map_err(|problem| vec![problem])?));
+    read.reduce(|whole, next| whole?.then(&next?))
+}
+
+fn all_schemas(bench: &Bench<'_>) -> Result<Vec<Loaded>, String> {
+    let schemas: Vec<Loaded> =
+        (0..bench.schemas.len()).map(|index| bench.schema_at(index)).collect::<Result<_, _>>()?;
+    Some(schemas).filter(|schemas| schemas.len() > 1).ok_or("Add two or more schemas, DTD or XSD.".to_owned())
+}
+
+pub fn merged(bench: &Bench<'_>, format: Option<Format>) -> Result<(Vec<Loaded>, Format, Output), String> {
+    let schemas = all_schemas(bench)?;
+    let format = format.unwrap_or(if schemas.iter().all(|schema| schema.format() == Format::Dtd) {
+        Format::Dtd
+    } else {
+        Format::Xsd
+    });
+    let output = mappings::merge(&schemas, format, &format!("merged.{}", format.extension()));
+    Ok((schemas, format, output))
+}
+
+pub fn run(bench: &Bench<'_>) -> Ran {
+    let (settings, costs) = (bench.settings, bench.settings.costs);
+    if let Some(mapping) = dropped_mapping(bench) {
+        return Ok(match mapping.and_then(|mapping| Ok((mapping.grammar_after(usize::MAX)?, mapping))) {
+            Ok((grammar, mapping)) => Finished {
+                mapping: lazily(|| Ok(mapping)),
+                ..Outcome { results: vec![ResultFile::new("grammar.txt", &grammar.to_string())], ..Outcome::default() }
+                    .into()
+            },
+            Err(errors) => obstacle("The mapping cannot be used.", errors),
+        });
+    } else if settings.merges {
+        let (schemas, format, output) = merged(bench, settings.format)?;
+        let results = output.files.iter().map(|file| ResultFile::new(&file.name, &file.text)).collect();
+        let outcome =
+            Outcome { format: Some(format), results, notes: output.diagnostics.clone(), ..Outcome::default() };
+        let mapping = lazily(move || Mapping::of_merge(&schemas, &output, costs))
+            .filter(|_| matches!(format, Format::Dtd | Format::Xsd));
+        return Ok(Finished { mapping, ..outcome.into() });
+    }
+    let (schemas, place) = (all_schemas(bench)?, |path: &Option<String>| {
+        bench.schemas.iter().position(|main| Some(&main.path) == path.as_ref())
+    });
+    let first = place(&settings.schema).unwrap_or(0);
+    let second = place(&settings.other).filter(|&second| second != first).unwrap_or(usize::from(first == 0));
+    let (old, new) = (schemas[first].clone(), schemas[second].clone());
+    let comparison = mappings::compare(&old, &new);
+    let witnesses = comparison.witnesses().into_iter().map(|(name, text)| OutputFile::new(&name, text.to_owned()));
+    let downloads = [OutputFile::new("comparison.txt", comparison.to_string())].into_iter().chain(witnesses).collect();
+    let (results, compared) = (
+        vec![ResultFile::new("comparison.txt", &comparison.to_string())],
+        [first, second].map(|index| bench.schemas[index].path.clone()),
+    );
+    Ok(Finished {
+        downloads,
+        mapping: lazily(move || Mapping::between(&old, &new, costs)),
+        ..Outcome { results, comparison: Some((compared, comparison)), ..Outcome::default() }.into()
+    })
+}
+
+pub fn mapping_of(finished: &Finished) -> Result<&Mapping, String> {
+    let made: &Made = finished.mapping.as_ref().ok_or("there is no mapping")?;
+    made.as_ref().map_err(|errors| errors.first().map(Diagnostic::to_string).unwrap_or_default())
+}
+
+pub fn view(mapping: &Mapping, step: usize) -> Result<MappingView, String> {
+    let step = step.min(mapping.script.len());
+    let grammar = mapping.grammar_after(step).map_err(|errors| errors[0].to_string())?;
+    let changed = step.checked_sub(1).map(|index| mapping.script[index].rule());
+    let rules = grammar.rules.keys().filter_map(|name| Some((grammar.line(name)?, changed == Some(name))));
+    Ok(MappingView {
+        steps: mapping.script.iter().map(ToString::to_string).collect(),
+        cost: mapping.cost(),
+        step,
+        rules: rules.collect(),
+    })
+}

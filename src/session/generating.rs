@@ -1,0 +1,86 @@
+//! The Generate task: samples, or the profile that they follow.
+
+use super::bench::Bench;
+use super::protocol::{Fit, Kind, Outcome, ResultFile, SampleReport};
+use super::tasks::{Finished, Ran, Subject};
+use crate::generate::Profile;
+use crate::job::generation::Study;
+use crate::source::{Diagnostic, Source};
+
+const MOST_PREVIEWED: usize = 20;
+/// All samples are held in memory for the zip.
+const MOST_BYTES: usize = 200 << 20;
+
+pub fn run(bench: &Bench<'_>) -> Ran {
+    let (schema, settings, documents) = (bench.schema()?, bench.settings, bench.over(bench.documents.clone()));
+    let mut study = Study::new(&schema, &bench.library, &documents);
+    let (profile, notes) = (study.profile(), std::mem::take(&mut study.diagnostics));
+    let mut finished = Finished::from(Outcome { notes, ..Outcome::default() });
+    if settings.profiles {
+        let Some(profile) = &profile else {
+            return Ok(super::tasks::obstacle(
+                "Add documents that are valid against the schema.",
+                finished.outcome.notes,
+            ));
+        };
+        let fit = |index: usize| {
+            let rival = (Some(index) != bench.chosen)
+                .then(|| Study::new(&bench.schema_at(index).ok()?, &bench.library, &documents).profile());
+            let Profile { log_likelihood, upper_bound, model_bits, ref documents, .. } =
+                *rival.as_ref().map_or(Some(profile), Option::as_ref)?;
+            Some(Fit {
+                schema: bench.schemas[index].path.clone(),
+                documents: documents.len(),
+                log_likelihood,
+                upper_bound,
+                model_bits,
+            })
+        };
+        finished.outcome.profile = Some(((0..bench.schemas.len()).filter_map(fit).collect(), profile.outline()));
+        finished.outcome.results = vec![ResultFile::new("profile.txt", &profile.to_string())];
+        finished.subject = Subject::Given(Box::new(schema.compiled.schema.clone()));
+    } else if let Err(problem) = draw(bench, study, profile.as_ref(), &mut finished) {
+        finished.outcome.notes.push(problem);
+    }
+    Ok(Finished { profile, ..finished })
+}
+
+fn draw(
+    bench: &Bench<'_>,
+    study: Study<'_>,
+    profile: Option<&Profile>,
+    Finished { outcome, downloads, .. }: &mut Finished,
+) -> Result<(), Diagnostic> {
+    let settings = bench.settings;
+    let report = outcome.samples.insert(SampleReport {
+        suggestions: profile.map(|profile| profile.suggestions.clone()).unwrap_or_default(),
+        ..SampleReport::default()
+    });
+    let files = bench.all_of(Kind::Constraints).map(|item| item.source());
+    let constraints: Vec<Source> =
+        files.chain([Ok(Source::new("constraints", &settings.constraints))]).collect::<Result<_, _>>()?;
+    report
+        .suggestions
+        .retain(|line| !constraints.iter().any(|source| source.text.lines().any(|given| given.trim() == line)));
+    let (mut samples, mut room) =
+        (study.samples(&constraints, &settings.generation, settings.learning.seed)?, MOST_BYTES);
+    for sample in samples.by_ref() {
+        let sample = sample?;
+        room = room.checked_sub(sample.text.len()).ok_or_else(|| {
+            Diagnostic::about(
+                "",
+                format!("the page stops at {} MiB of samples; the command line has no such limit", MOST_BYTES >> 20),
+            )
+        })?;
+        outcome.results.extend((downloads.len() < MOST_PREVIEWED).then(|| ResultFile::new(&sample.name, &sample.text)));
+        downloads.push(sample);
+    }
+    let learnt = Vec::from_iter(profile.iter().flat_map(|profile| &profile.elements));
+    let mut means = indexmap::IndexMap::<usize, (String, f64, f64)>::from_iter(
+        learnt.iter().map(|element| (element.kind, (element.name.clone(), element.per_document, 0.0))),
+    );
+    samples.means().for_each(|(kind, name, mean)| means.entry(kind).or_insert((name, 0.0, 0.0)).2 = mean);
+    (report.count, report.restarts, report.means) =
+        (downloads.len() as u64, samples.restarts, means.into_values().collect());
+    Ok(())
+}

@@ -1,0 +1,168 @@
+//! A project: the files, settings, view and result of one piece of work. A project file is its JSON,
+//! and a share link is the same JSON, compressed.
+
+mod link;
+mod structure;
+
+use std::io::Read;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+pub use link::{from_link, shared};
+use serde::{Deserialize, Serialize};
+
+use super::Session;
+use super::protocol::{Job, Kind, Outcome, ResultFile, Settings, Task};
+use crate::OutputFile;
+use crate::job::items::Item;
+use crate::job::stored;
+use crate::source::{Diagnostic, Source};
+use crate::xml::Encoding;
+
+const VERSION: u32 = 1;
+/// For the files of a project, and for what a link may unpack to.
+const LARGEST: u64 = 64 << 20;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Scope {
+    #[default]
+    Everything,
+    /// Documents lose their text and attribute values.
+    Structure,
+    Result,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct View {
+    pub element: Option<String>,
+    /// The frame of a lesson, or the one shown of several results.
+    pub step: usize,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ProjectFile {
+    pub name: String,
+    /// Its bytes, if they are UTF-8.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base64: Option<String>,
+    /// It is UTF-8 whatever it declares.
+    pub typed: bool,
+    pub rejected: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Project {
+    format: String,
+    version: u32,
+    pub files: Vec<ProjectFile>,
+    pub settings: Settings,
+    pub view: View,
+    pub results: Vec<ResultFile>,
+}
+
+impl ProjectFile {
+    fn new(item: &Item, bytes: Vec<u8>, rejected: bool) -> Self {
+        let (text, base64) = String::from_utf8(bytes)
+            .map_or_else(|error| (None, Some(BASE64_STANDARD.encode(error.as_bytes()))), |text| (Some(text), None));
+        Self { name: item.name.clone(), text, base64, typed: item.encoding == Encoding::AlreadyDecoded, rejected }
+    }
+
+    /// `None` if they are damaged.
+    pub fn bytes(&self) -> Option<Vec<u8>> {
+        self.base64
+            .as_ref()
+            .map_or_else(|| self.text.clone().map(String::into_bytes), |encoded| BASE64_STANDARD.decode(encoded).ok())
+    }
+}
+
+impl Project {
+    pub(super) fn of(items: &[&Item], job: &Job, outcome: &Outcome, scope: Scope, view: &View) -> Result<Self, String> {
+        let settings = Settings { task: Some(outcome.task), ..job.settings.clone() };
+        let mut project = Self {
+            format: stored::PROJECT_MARK.to_owned(),
+            version: VERSION,
+            files: Vec::new(),
+            settings,
+            view: view.clone(),
+            results: outcome.results.clone(),
+        };
+        // A lesson stands on its own sequences, and the files have no part in it.
+        let items = Vec::from_iter(items.iter().filter(|item| {
+            outcome.task != Task::Learn
+                && scope != Scope::Result
+                && (scope == Scope::Everything || structure::is_kept(item))
+        }));
+        if items.iter().map(|item| item.content.size()).sum::<u64>() > LARGEST {
+            return Err(format!(
+                "The files are over the limit of {} MiB for sharing. The result alone can be shared.",
+                LARGEST >> 20
+            ));
+        }
+        for item in items {
+            let (mut bytes, rejected) = (Vec::new(), job.rejected.contains(&item.id));
+            if scope == Scope::Structure && item.is(Kind::Document) {
+                project.files.extend(
+                    structure::of(item)
+                        .map(|text| ProjectFile { typed: true, ..ProjectFile::new(item, text.into_bytes(), rejected) }),
+                );
+                continue;
+            }
+            item.content
+                .open()
+                .and_then(|mut content| content.read_to_end(&mut bytes))
+                .map_err(|error| format!("Cannot read {}: {error}.", item.name))?;
+            project.files.push(ProjectFile::new(item, bytes, rejected));
+        }
+        match scope {
+            Scope::Everything => {}
+            Scope::Structure => {
+                // Each of these can quote a value, and so can the result of the real documents.
+                (project.settings.constraints, project.settings.picks, project.settings.repair.settled) =
+                    Default::default();
+                project.results = project.replay().0.results;
+            }
+            Scope::Result => (project.settings, project.view.element) = Default::default(),
+        }
+        project.results.iter_mut().for_each(|result| result.subjects.clear());
+        Ok(project)
+    }
+
+    pub fn read(source: &Source) -> Result<Self, Diagnostic> {
+        let project: Self = stored::read(source, stored::PROJECT_MARK, "project", VERSION)?;
+        let damaged = project.files.iter().find(|file| file.bytes().is_none()).map(|file| {
+            Diagnostic::about(&source.name, format!("this project is damaged: it lacks the content of '{}'", file.name))
+        });
+        damaged.map_or(Ok(project), Err)
+    }
+
+    pub(super) fn to_json(&self) -> String {
+        stored::write(self)
+    }
+
+    /// It holds a result, and nothing to work that out from.
+    pub fn is_result_only(&self) -> bool {
+        self.files.is_empty() && self.settings.task != Some(Task::Learn)
+    }
+
+    /// Runs the job afresh. Returns its outcome, and the files that Download would save.
+    pub fn replay(&self) -> (Outcome, Vec<OutputFile>) {
+        let (mut session, mut job) = (Session::new(|| 0.0), Job { settings: self.settings.clone(), ..Job::default() });
+        for (id, file) in (0..).zip(&self.files) {
+            session.add(
+                id,
+                &file.name,
+                if file.typed { Encoding::AlreadyDecoded } else { Encoding::Detect },
+                file.bytes().unwrap_or_default(),
+            );
+            job.files.push(id);
+            job.rejected.extend(file.rejected.then_some(id));
+        }
+        job.stored = if self.is_result_only() { self.results.clone() } else { Vec::new() };
+        let finished = session.finished(&job, &|_, _| ());
+        (finished.outcome.clone(), finished.files(self.view.step))
+    }
+}

@@ -1,0 +1,85 @@
+//! The Repair task: one document against the schema, or along a mapping.
+
+use super::bench::Bench;
+use super::comparing::{dropped_mapping, merged};
+use super::protocol::{Outcome, RepairReport, ResultFile, Status};
+use super::tasks::{Finished, Ran, obstacle};
+use crate::job::mappings::Mapping;
+use crate::job::repair::{self, Adaptation};
+use crate::job::revision::RevisedFile;
+
+/// The document and each of its repairs are held in memory.
+const LARGEST: u64 = 20 << 20;
+/// Repairs looked through for those that agree with what is settled.
+const MOST_SEARCHED: usize = 2_000;
+
+pub fn run(bench: &mut Bench<'_>) -> Ran {
+    let settings = &bench.settings.repair;
+    let mapping = match dropped_mapping(bench) {
+        None if settings.translates => {
+            let (schemas, _, output) =
+                merged(bench, None).map_err(|_| "Add a mapping, or two or more schemas to merge.")?;
+            Some(Mapping::of_merge(&schemas, &output, bench.settings.costs))
+        }
+        dropped => dropped,
+    };
+    let mapping = match mapping.transpose() {
+        Ok(mapping) => mapping,
+        Err(errors) => return Ok(obstacle("The mapping cannot be used.", errors)),
+    };
+    if mapping.is_none() {
+        bench.schema().and_then(|_| bench.validate())?;
+    }
+    let mut documents = bench.documents.clone();
+    documents.sort_by_key(|item| bench.reports[&item.id].status != Status::Invalid);
+    let document = documents.iter().position(|item| item.name == settings.document).unwrap_or(0);
+    let item = documents.get(document).ok_or("Add the document to work on.")?;
+    if item.content.size() > LARGEST {
+        return Err(format!(
+            "{} is over the page's limit of {} MiB for repairs. The command line has no such limit.",
+            item.name,
+            LARGEST >> 20
+        ));
+    }
+    let destinations = mapping.as_ref().map(Mapping::destination_names).unwrap_or_default();
+    let destination = destinations.iter().position(|name| *name == settings.destination).unwrap_or(0);
+    let schema = if mapping.is_none() { Some(bench.schema()?) } else { None };
+    let adaptation = item.source().map_err(|problem| vec![problem]).and_then(|source| match (&mapping, &schema) {
+        (Some(mapping), _) => Adaptation::translating(mapping, destination, &bench.library, source),
+        (_, schema) => Adaptation::repairing(schema.as_ref().ok_or(Vec::new())?, &bench.library, source),
+    });
+    let mut report = RepairReport {
+        documents: documents.iter().map(|item| item.name.clone()).collect(),
+        document,
+        destinations,
+        destination,
+        ..RepairReport::default()
+    };
+    let adaptation = match adaptation {
+        Ok(adaptation) => adaptation,
+        Err(notes) => return Ok(Outcome { repair: Some(report), notes, ..Outcome::default() }.into()),
+    };
+    let mut search = adaptation.repairs(Some(settings.most.into()).filter(|&most| most > 0));
+    let agreeing = search.by_ref().take(MOST_SEARCHED).filter(|found| found.agrees_with(&settings.settled));
+    let found = Vec::from_iter(agreeing.take(settings.listed.max(1) as usize));
+    let result = |repair: &repair::Repair| {
+        let revised = RevisedFile {
+            path: String::new(),
+            before: Some(adaptation.original().to_owned()),
+            after: repair.file.clone(),
+        };
+        ResultFile {
+            diff: revised.is_changed().then(|| revised.unified_diff()),
+            ..ResultFile::new(&repair.file.name, &repair.file.text)
+        }
+    };
+    (report.choices, report.solutions) =
+        (repair::choices(&found), found.iter().map(|repair| (repair.cost, repair.steps.clone())).collect());
+    let outcome = Outcome {
+        repair: Some(report),
+        results: found.iter().map(result).collect(),
+        notes: Vec::from_iter(search.shortfall(found.len())),
+        ..Outcome::default()
+    };
+    Ok(Finished { downloads: found.into_iter().map(|repair| repair.file).collect(), ..outcome.into() })
+}
