@@ -44,7 +44,7 @@ pub use source::{Diagnostic, Severity};
 pub mod frontend {
     pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
     pub use crate::generate::{Generation, Profile, Strategy};
-    pub use crate::infer::{Learner, Learning};
+    pub use crate::infer::{Learner, Learning, Strictness};
     pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
     pub use crate::job::items::{Content, Documents, Item};
     pub use crate::job::library::{Files, Library, Lookup};

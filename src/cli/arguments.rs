@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use schemant::frontend::{
-    AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Tightening,
+    AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Strictness, Tightening,
 };
 use schemant::{Diagnostic, Format};
 
@@ -99,6 +99,9 @@ pub struct Infer {
     /// How to learn content models
     #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Learner::Auto), ("ants", Learner::Ants), ("die", Learner::Die), ("silla", Learner::Silla)]))]
     learner: Learner,
+    /// How much evidence a rule needs: strict keeps every rule that the documents obey
+    #[arg(long, default_value = "balanced", value_parser = one_of(&[("strict", Strictness::Strict), ("balanced", Strictness::Balanced), ("loose", Strictness::Loose)]))]
+    strictness: Strictness,
     /// Documents that the schema should not accept
     #[arg(long, value_name = "PATH")]
     pub reject: Vec<PathBuf>,
@@ -304,7 +307,14 @@ impl Infer {
             weights: std::array::from_fn(|index| self.weights[index]),
         };
         let die = DieSettings { sections: self.sections, fixed: self.fixed_after };
-        Learning { learner: self.learner, seed: self.colony.seed, ants: self.colony.settings(), silla, die }
+        Learning {
+            learner: self.learner,
+            strictness: self.strictness,
+            seed: self.colony.seed,
+            ants: self.colony.settings(),
+            silla,
+            die,
+        }
     }
 }
 

@@ -11,7 +11,14 @@ use crate::xml::{NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE};
 impl Builder<'_> {
     pub(super) fn add_attributes(&mut self, complex: &mut ComplexType, element: NameId, usage: &Usage) {
         let view = self.view;
-        let mean_place = |seen: &AttributeUsage| seen.place_sum as f64 / (seen.written.count + seen.defaulted) as f64;
+        // One that only its kin have had comes last.
+        let mean_place = |seen: &AttributeUsage| {
+            if seen.written.count + seen.defaulted == 0 {
+                f64::MAX
+            } else {
+                seen.place_sum as f64 / (seen.written.count + seen.defaulted) as f64
+            }
+        };
         let mut seen: Vec<_> = usage.attributes.iter().map(|(&name, seen)| (name, seen)).collect();
         seen.sort_by(|left, right| mean_place(left.1).total_cmp(&mean_place(right.1)).then(left.0.cmp(&right.0)));
         let mut unchecked = BTreeSet::new();
@@ -28,7 +35,10 @@ impl Builder<'_> {
                     link.unwrap_or_else(|| self.attribute_type(id, &seen.values))
                 };
                 complex.attributes.push(Attribute {
-                    required: seen.written.count == usage.instances.count && !view.is_machinery(id),
+                    required: seen.written.count == usage.instances.count
+                        && !view.is_machinery(id)
+                        && !seen.may_be_absent
+                        && view.caution.may_require(usage.instances.documents),
                     value: self.fixed_namespace(id, seen, usage),
                     global,
                     ..Attribute::new(name.clone(), type_id)

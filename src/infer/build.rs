@@ -42,6 +42,8 @@ pub(super) struct Builder<'a> {
     classes: &'a Classes,
     learning: &'a Learning,
     pub links: BTreeMap<Column, Builtin>,
+    /// By element name.
+    open: BTreeMap<NameId, Wildcard>,
     pub schema: Schema,
     pub namer: Namer,
     pub values: ValueTypes,
@@ -63,19 +65,23 @@ struct Visit {
 
 /// `rejects` holds documents whose sequences of children the models should not accept.
 pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &Learning) -> Inferred {
-    let view = View::new(summary, dialect);
-    let classes = classes::classify(&view);
+    let view = View::new(summary, dialect, learning.strictness);
+    let (mut classes, open) = (classes::classify(&view), super::open::containers(&view));
+    if view.caution.hedges() {
+        super::kin::share(&view, &mut classes);
+    }
     let mut schema = Schema::new(if dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
     (schema.namespace, schema.prefixes) = (view.namespace.clone(), view.prefixes.clone());
     let entity = |text: &Option<String>| text.clone().map_or(Entity::Undefined, Entity::Internal);
     schema.entities = summary.entities.iter().map(|(name, text)| (name.clone(), entity(text))).collect();
     let (namer, unchecked, elements, empty_type) = Default::default();
-    let (links, values) = (links::find(&view), ValueTypes::new(dialect));
+    let (links, values) = (links::find(&view, &open), ValueTypes::new(&view));
     let mut builder = Builder {
         view: &view,
         classes: &classes,
         learning,
         links,
+        open,
         schema,
         namer,
         values,
@@ -84,7 +90,7 @@ pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &
         empty_type,
     };
 
-    let visits = builder.declare_elements(&View::new(rejects, dialect));
+    let visits = builder.declare_elements(&View::new(rejects, dialect, learning.strictness));
     let fallbacks =
         builder.schema.element_ids().zip(&visits).filter(|(_, visit)| !visit.is_learnt).map(|(id, _)| id).collect();
     builder.define_types(&visits);
@@ -150,7 +156,8 @@ impl Builder<'_> {
                 || self.learning.refine(&mut candidates, &usage.children, &view.sequences_in(rejects, contexts));
             let children =
                 candidates[0].model.symbols().into_iter().rev().filter_map(|&child| self.child_context(class, child));
-            pending.extend(children.map(|child| (child, home.clone())));
+            let is_skipped = self.wildcard_of(context.name, usage).is_some_and(|any| any.process == Process::Skip);
+            pending.extend(children.filter(|_| !is_skipped).map(|child| (child, home.clone())));
             visits.push(Visit { class, name: context.name, home, candidates, is_learnt });
         }
         self.schema.roots =
@@ -204,8 +211,15 @@ impl Builder<'_> {
         id
     }
 
+    fn wildcard_of(&self, name: NameId, usage: &Usage) -> Option<&Wildcard> {
+        self.open.get(&name).filter(|_| usage.types.is_empty() && (usage.has_children() || !usage.has_text))
+    }
+
     fn content(&mut self, visit: &Visit, usage: &Usage) -> Content {
-        if usage.has_children() {
+        if let Some(any) = self.wildcard_of(visit.name, usage) {
+            let model = crate::automata::Expr::symbol(Term::Any(any.clone())).repeated(crate::automata::Occurs::STAR);
+            return Content::Children { model, mixed: usage.has_text };
+        } else if usage.has_children() {
             let model = visit.candidates[0].model.map(&mut |&child| self.term(visit.class, child));
             return Content::Children { model, mixed: content::is_mixed(self.view, usage) };
         }

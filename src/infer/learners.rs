@@ -33,6 +33,7 @@ pub enum Learner {
 #[serde(default)]
 pub struct Learning {
     pub learner: Learner,
+    pub strictness: super::Strictness,
     pub seed: u64,
     pub ants: AntSettings,
     pub silla: SillaSettings,

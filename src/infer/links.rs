@@ -13,12 +13,12 @@ const CHANCES_TO_CLASH: u64 = 4;
 /// How many values must resolve before an attribute that is not named like a reference is one.
 const RESOLVED_VALUES: u64 = 3;
 
-pub fn find(view: &View) -> BTreeMap<Column, Builtin> {
+pub fn find(view: &View, open: &BTreeMap<crate::xml::NameId, crate::schema::Wildcard>) -> BTreeMap<Column, Builtin> {
     // Under a wildcard or xs:anyType a validator sees no IDs, so references to them would dangle.
     let hides_content = view.elements.iter().any(|(context, usage)| {
         view.is_wildcard(context.name) || usage.types.iter().any(|&name| view.name(name).namespace == XSD_NAMESPACE)
     });
-    if hides_content {
+    if hides_content || !open.is_empty() {
         return BTreeMap::new();
     }
     let mut columns: BTreeMap<Column, AttributeUsage> = BTreeMap::new();

@@ -4,14 +4,18 @@
 
 mod attributes;
 mod build;
+mod caution;
 mod classes;
 mod content;
+mod kin;
 mod learners;
 mod links;
+mod open;
 mod values;
 mod view;
 
 pub use build::{Evidence, Inferred, infer};
+pub use caution::Strictness;
 pub use content::{Method, learn_samples};
 pub use learners::{Learner, Learning, MOST_ANT_STATES};
 

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Dialect;
+use super::caution::Caution;
+use super::{Dialect, Strictness};
 use crate::summary::{Context, Summary, Usage};
 use crate::xml::{Name, NameId, XMLNS_NAMESPACE, XSI_NAMESPACE};
 
@@ -11,6 +12,7 @@ pub const ANY_NAME: &str = "*";
 
 pub struct View {
     pub dialect: Dialect,
+    pub caution: Caution,
     pub names: Vec<Name>,
     pub elements: BTreeMap<Context, Usage>,
     /// The namespace of the most frequent root.
@@ -21,7 +23,7 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(summary: &Summary, dialect: Dialect) -> Self {
+    pub fn new(summary: &Summary, dialect: Dialect, strictness: Strictness) -> Self {
         let mut roots: BTreeMap<&str, u64> = BTreeMap::new();
         for (context, usage) in summary.elements.iter().filter(|(context, _)| context.parent.is_none()) {
             *roots.entry(&summary.name(context.name).namespace).or_default() += usage.instances.count;
@@ -61,7 +63,15 @@ impl View {
             }
         }
         let namespace = if dialect == Dialect::Dtd { String::new() } else { namespace.to_owned() };
-        Self { dialect, names, elements, namespace, prefixes, origins }
+        Self {
+            dialect,
+            caution: Caution::new(strictness, summary.documents),
+            names,
+            elements,
+            namespace,
+            prefixes,
+            origins,
+        }
     }
 
     pub fn name(&self, id: NameId) -> &Name {

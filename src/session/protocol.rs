@@ -10,7 +10,7 @@ pub use crate::adapt::Step;
 pub use crate::drawing::{Drawing, DrawnEdge, DrawnState, Look};
 pub use crate::evolve::{Change, Method, Tightening};
 pub use crate::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
-pub use crate::infer::{Learner, Learning};
+pub use crate::infer::{Learner, Learning, Strictness};
 pub use crate::job::input::Kind;
 pub use crate::job::repair::Choice;
 pub use crate::lesson::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};

@@ -27,11 +27,13 @@ pub struct Children {
 }
 
 /// How often one name occurs in the sequences that have it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Occurrence {
     pub present: Tally,
     pub least: u64,
     pub most: u64,
+    /// If one document has the name, a number that stands for that document.
+    pub witness: u64,
 }
 
 /// A sequence that is partly folded in.
@@ -48,7 +50,7 @@ impl Children {
         sequences
             .into_iter()
             .for_each(|(sequence, count)| *children.sequences.entry(sequence.into()).or_default() += count);
-        children.seal();
+        children.seal(0);
         children
     }
 
@@ -92,18 +94,19 @@ impl Children {
         for (name, count) in run.counts.drain(..) {
             let mut present = Tally::default();
             present.count = times;
-            self.add_occurrence(name, Occurrence { present, least: count, most: count });
+            self.add_occurrence(name, Occurrence { present, least: count, most: count, witness: 0 });
         }
     }
 
     fn add_occurrence(&mut self, name: NameId, new: Occurrence) {
         let known = self.occurrences.entry(name).or_insert(Occurrence { present: Tally::default(), ..new });
         known.present += new.present;
+        known.witness = known.witness.max(new.witness);
         (known.least, known.most) = (known.least.min(new.least), known.most.max(new.most));
     }
 
     /// Ends one document. Listed sequences are folded in only now, once each.
-    pub(super) fn seal(&mut self) {
+    pub(super) fn seal(&mut self, witness: u64) {
         let (sequences, mut run) = (std::mem::take(&mut self.sequences), Run::default());
         for (sequence, &times) in &sequences {
             self.fold(&mut run, sequence, times);
@@ -111,7 +114,10 @@ impl Children {
         }
         self.sequences = sequences;
         self.edges.values_mut().for_each(Tally::seal);
-        self.occurrences.values_mut().for_each(|occurrence| occurrence.present.seal());
+        for occurrence in self.occurrences.values_mut() {
+            occurrence.present.seal();
+            occurrence.witness = witness;
+        }
     }
 
     pub(super) fn add_empty(&mut self, tally: Tally) {
@@ -138,6 +144,7 @@ impl Children {
             if rank(new.present) > rank(joined.present) {
                 joined.present = new.present;
             }
+            joined.witness = joined.witness.max(new.witness);
             (joined.least, joined.most) = (joined.least.min(new.least), joined.most + new.most);
         }
         occurrences.into_iter().for_each(|(name, occurrence)| self.add_occurrence(name, occurrence));

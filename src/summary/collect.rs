@@ -30,7 +30,11 @@ pub fn summarize(
     for (element, name) in types.into_keys() {
         elements[element].types.insert(NameId(names.insert_full(name).0 as u32));
     }
-    elements.values_mut().for_each(Usage::seal);
+    let spelling = names.iter().flat_map(|name| name.local.bytes().map(u64::from));
+    let witness = spelling
+        .chain(elements.values().map(|usage| usage.instances.count))
+        .fold(0_u64, |hash, part| hash.wrapping_mul(1_000_003).wrapping_add(part));
+    elements.values_mut().for_each(|usage| usage.seal(witness));
     let entities = reading.borrowed_entities.into_iter().map(|(name, text)| (name, text.as_deref().map(str::to_owned)));
     let summary = Summary { documents: 1, names, elements, entities: entities.collect() };
     Ok((summary, [reading.problems, warnings].concat()))

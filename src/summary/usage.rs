@@ -45,6 +45,8 @@ pub struct AttributeUsage {
     /// Where its values point, if every word of every one of them is some element's ID.
     pub targets: Option<BTreeSet<Column>>,
     pub has_several_words: bool,
+    /// Its element's kin have been seen without it.
+    pub may_be_absent: bool,
 }
 
 impl Default for AttributeUsage {
@@ -58,6 +60,7 @@ impl Default for AttributeUsage {
             is_unique: true,
             targets: Some(BTreeSet::new()),
             has_several_words,
+            may_be_absent: false,
         }
     }
 }
@@ -105,10 +108,10 @@ impl Usage {
         }
     }
 
-    pub(super) fn seal(&mut self) {
+    pub(super) fn seal(&mut self, witness: u64) {
         self.instances.seal();
         self.nil.seal();
-        self.children.seal();
+        self.children.seal(witness);
         self.text.seal();
         for attribute in self.attributes.values_mut() {
             attribute.written.seal();

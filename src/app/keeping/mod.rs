@@ -133,7 +133,7 @@ pub fn follow(workspace: Workspace) {
     const PAUSE_MS: u32 = 200;
     let (snapshot, timer) = (Memo::new(move |_| workspace.snapshot()), StoredValue::new_local(None));
     Effect::new(move |before: Option<()>| {
-        snapshot.track();
+        snapshot.with(|_| ());
         // Merely opening a workspace must not look like a change to another tab that has it open.
         if before.is_some() {
             workspace.kept.set(Kept::Pending);

@@ -38,8 +38,50 @@ impl<'a> Parts<'a> {
         self.row(self.parts.chunk_by(|left, right| left.0 == right.0).collect())
     }
 
-    /// A place is optional when some edge jumps over it.
+    /// As [`Parts::sequence`], but without guessing: neighbours whose order no chain of sightings
+    /// settles share one repeated place.
+    pub fn unsettled(&self) -> Expr<usize> {
+        let count = self.parts.len();
+        let mut part_of = vec![count; self.graph.len() + 2];
+        self.parts
+            .iter()
+            .enumerate()
+            .for_each(|(index, (_, part))| part.iter().for_each(|&vertex| part_of[vertex] = index));
+        let mut later = vec![fixedbitset::FixedBitSet::with_capacity(count + 1); count];
+        for index in (0..count).rev() {
+            for next in self.parts[index]
+                .1
+                .iter()
+                .flat_map(|&vertex| self.graph.edges_from(vertex))
+                .map(|edge| part_of[edge.1])
+                .filter(|&next| next > index && next < count)
+            {
+                later[index] = &later[index] | &later[next];
+                later[index].insert(next);
+            }
+        }
+        let (mut places, mut start, mut reach) = (Vec::new(), 0, 0);
+        for index in 0..count {
+            reach = reach.max((index..count).rfind(|&other| !later[index].contains(other)).unwrap_or(index));
+            if reach == index {
+                places.push(&self.parts[std::mem::replace(&mut start, index + 1)..=index]);
+            }
+        }
+        let repeats = Vec::from_iter(places.iter().map(|place| place.len() > 1));
+        Expr::sequence(
+            self.places(places)
+                .into_iter()
+                .zip(repeats)
+                .map(|(place, repeats)| place.repeated(Occurs::new(false, repeats))),
+        )
+    }
+
     fn row(&self, places: Vec<&[(usize, Vec<usize>)]>) -> Expr<usize> {
+        Expr::sequence(self.places(places))
+    }
+
+    /// A place is optional when some edge jumps over it.
+    fn places(&self, places: Vec<&[(usize, Vec<usize>)]>) -> Vec<Expr<usize>> {
         let mut place_of = vec![0; self.graph.len() + 2];
         for (index, place) in places.iter().enumerate() {
             place.iter().flat_map(|(_, part)| part).for_each(|&vertex| place_of[vertex] = index + 1);
@@ -50,7 +92,7 @@ impl<'a> Parts<'a> {
             furthest[place_of[from]] = furthest[place_of[from]].max(place_of[to]);
         }
         let mut reach = 0;
-        Expr::sequence(places.iter().enumerate().map(|(before, place)| {
+        Vec::from_iter(places.iter().enumerate().map(|(before, place)| {
             reach = reach.max(furthest[before]);
             Expr::choice(place.iter().map(|(_, part)| self.part(part))).repeated(Occurs::new(reach > before + 1, false))
         }))

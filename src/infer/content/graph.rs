@@ -11,10 +11,12 @@ pub struct Graph {
     pub edges: Vec<(usize, usize, f64)>,
     /// How many sequences there were.
     pub sequences: u64,
+    /// In how many documents.
+    pub documents: u64,
 }
 
 impl Graph {
-    pub fn new(children: &Children) -> Self {
+    pub fn new(children: &Children, documents: u64) -> Self {
         let mut names: Vec<NameId> = children.occurrences.keys().copied().collect();
         names.sort_unstable();
         let vertex =
@@ -26,7 +28,7 @@ impl Graph {
             .collect();
         edges.sort_by_key(|&(from, to, _)| (from, to));
         let occurrences = names.iter().map(|name| children.occurrences[name]).collect();
-        Self { names, occurrences, edges, sequences: children.total() }
+        Self { names, occurrences, edges, sequences: children.total(), documents }
     }
 
     pub fn len(&self) -> usize {

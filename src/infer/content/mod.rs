@@ -7,6 +7,7 @@ mod chain;
 mod cost;
 mod counted;
 mod graph;
+mod hedge;
 #[cfg(test)]
 mod tests;
 mod unordered;
@@ -14,6 +15,7 @@ mod unordered;
 use graph::Graph;
 
 use super::Dialect;
+use super::caution::Caution;
 use super::view::View;
 use crate::automata::{Expr, MOST_PERMUTED, Occurs, single_occurrence};
 use crate::search::{DescriptionLength, Samples, model_bits};
@@ -52,7 +54,8 @@ pub fn is_mixed(view: &View, usage: &Usage) -> bool {
 /// The candidates, the best first.
 pub fn learn(view: &View, usage: &Usage) -> Vec<Candidate> {
     let has_wildcard = usage.children.occurrences.keys().any(|&name| view.is_wildcard(name));
-    rank(&usage.children, view.dialect, is_mixed(view, usage), has_wildcard)
+    let graph = Graph::new(&usage.children, usage.instances.documents);
+    rank(&graph, view.dialect, view.caution, is_mixed(view, usage), has_wildcard)
 }
 
 /// The candidates' models for sequences that come from elsewhere than a summary.
@@ -64,35 +67,48 @@ pub fn learn_samples(samples: &Samples, dialect: Dialect) -> Vec<Expr<usize>> {
             .map(|(word, count)| (Vec::from_iter(word.iter().map(|&name| NameId(name as u32))), *count)),
     );
     let children = Children::of(sequences.iter().map(|(sequence, count)| (sequence.as_slice(), *count)));
-    rank(&children, dialect, false, false)
+    rank(&Graph::new(&children, 1), dialect, Caution::NONE, false, false)
         .iter()
         .map(|candidate| candidate.model.map(&mut |name| name.index()))
         .collect()
 }
 
-fn rank(children: &Children, dialect: Dialect, is_mixed: bool, has_wildcard: bool) -> Vec<Candidate> {
-    let graph = Graph::new(children);
+fn rank(graph: &Graph, dialect: Dialect, caution: Caution, is_mixed: bool, has_wildcard: bool) -> Vec<Candidate> {
     let free = |optional| Expr::choice((0..graph.len()).map(Expr::symbol)).repeated(Occurs::new(optional, true));
     let mut proposals = Vec::new();
-    if children.occurrences.is_empty() {
+    if graph.names.is_empty() {
         proposals.push((Method::Sequence, Expr::empty()));
     } else if is_mixed {
         proposals.push((Method::Free, free(true)));
     } else {
-        let parts = chain::Parts::new(&graph);
+        let parts = chain::Parts::new(graph);
         proposals.extend([(Method::Sequence, parts.sequence()), (Method::Chain, parts.chain())]);
         let nested = single_occurrence(graph.len(), graph.edges.iter().map(|&(from, to, _)| (from, to)));
         proposals.extend(nested.map(|model| (Method::Nested, model)));
-        let counted = proposals.iter().filter_map(|(_, model)| counted::refine(&graph, model));
+        if caution.hedges() {
+            let (flat, unsettled) = (parts.sequence(), parts.unsettled());
+            proposals.retain(|(_, model)| {
+                (*model != flat || flat == unsettled) && hedge::is_borne_out(graph, &parts, model, &flat)
+            });
+            proposals.push((Method::Chain, unsettled));
+        }
+        let counted = proposals.iter().filter_map(|(_, model)| counted::refine(graph, model));
         proposals.extend(counted.map(|model| (Method::Counted, model)).collect::<Vec<_>>());
         let can_be_unordered = match dialect {
             Dialect::Dtd => graph.len() <= MOST_PERMUTED,
             _ => !has_wildcard,
         };
         proposals.extend(
-            unordered::learn(&graph, &parts).filter(|_| can_be_unordered).map(|model| (Method::Unordered, model)),
+            unordered::learn(graph, &parts).filter(|_| can_be_unordered).map(|model| (Method::Unordered, model)),
         );
         proposals.push((Method::Free, free(graph.accepts_empty())));
+        // Many documents that vary the order and repeat nothing rule out every model with a loop.
+        if caution.hedges() && proposals.iter().any(|(method, _)| *method == Method::Unordered) {
+            proposals.retain(|(method, _)| *method == Method::Unordered);
+        }
+        if !caution.may_require(graph.documents) {
+            proposals.iter_mut().for_each(|(_, model)| *model = hedge::optional(model));
+        }
     }
     let mut candidates: Vec<Candidate> = Vec::new();
     for (method, model) in proposals {
@@ -103,7 +119,7 @@ fn rank(children: &Children, dialect: Dialect, is_mixed: bool, has_wildcard: boo
             } else {
                 &model
             };
-            let cost = DescriptionLength { model: model_bits(spelt), data: cost::data_bits(&graph, &model) };
+            let cost = DescriptionLength { model: model_bits(spelt), data: cost::data_bits(graph, &model) };
             candidates.push(Candidate { method, model: named, cost });
         }
     }

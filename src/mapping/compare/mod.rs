@@ -174,7 +174,16 @@ impl Walk<'_> {
     /// Breadth first, so that each pair is reached by the shortest way. Examples are whole documents.
     fn run(mut self, report: &mut dyn FnMut(String, Gap)) {
         let schema = &self.from.compiled.schema;
-        for &root in schema.roots.iter().filter(|&&root| self.from.size(&Child::Declared(root)) < UNREACHABLE) {
+        // A DTD allows any root, but a document that starts with the intended one says more.
+        let intended = Vec::from_iter(schema.likeliest_root().filter(|_| self.from.compiled.is_dtd()));
+        let others = Vec::from_iter(schema.roots.iter().copied().filter(|root| !intended.contains(root)));
+        self.walk_from(&intended, report);
+        self.walk_from(&others, report);
+    }
+
+    fn walk_from(&mut self, roots: &[ElementId], report: &mut dyn FnMut(String, Gap)) {
+        let (schema, first) = (&self.from.compiled.schema, self.pairs.len());
+        for &root in roots.iter().filter(|&&root| self.from.size(&Child::Declared(root)) < UNREACHABLE) {
             match self.to.compiled.global(&schema[root].name).filter(|&id| !self.to.compiled.schema[id].is_abstract) {
                 Some(other) => {
                     self.meet(None, Child::Declared(root), (Some(other), self.to.compiled.schema[other].type_id))
@@ -182,14 +191,19 @@ impl Walk<'_> {
                 None => report(
                     schema[root].name.to_string(),
                     Gap {
-                        allowance: "this element as a root".to_owned(),
+                        allowance: (if self.from.compiled.is_dtd() {
+                            "this element"
+                        } else {
+                            "this element as a root"
+                        })
+                        .to_owned(),
                         is_certain: true,
                         example: self.from.tree(&Child::Declared(root)),
                     },
                 ),
             }
         }
-        for index in 0.. {
+        for index in first.. {
             let Some((&(ours, theirs), (_, child))) = self.pairs.get_index(index) else { break };
             let name = self.from.name(child).to_string();
             for gap in self.gaps(index, ours, theirs) {

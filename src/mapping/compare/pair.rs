@@ -214,7 +214,7 @@ impl Walk<'_> {
                     if word.is_empty() {
                         "itself to have no children".to_owned()
                     } else {
-                        format!("the children {}", crate::source::with_runs(&names))
+                        format!("the children ({})", crate::source::with_runs(&names))
                     },
                     self.filled(index, &word),
                 )
