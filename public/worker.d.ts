@@ -1,2 +1,2 @@
 // Made by wasm-bindgen when the page is built.
-export default function start(): Promise<unknown>;
+export default function start(): Promise<{ memory: WebAssembly.Memory }>;

@@ -6,7 +6,8 @@ archive=$(realpath -m "${1:-$(dirname "$0")/../target/schemant-site.zip}")
 source "$(dirname "$0")/tools.sh"
 
 need_commands zip:zip
-scripts/build.sh
+# The tests have built the page already.
+[[ -n ${SCHEMANT_BUILT:-} ]] || scripts/build.sh
 mkdir -p "$(dirname "$archive")"
 rm -f "$archive"
 (cd dist && zip -qr "$archive" .)

@@ -108,4 +108,5 @@ need_test_tools() {
   need_web_tools
   need_commands xmllint:libxml2-utils javac:default-jdk-headless jing:jing chromium:chromium \
     shellcheck:shellcheck checkstyle:checkstyle xz:xz-utils zip:zip unzip:unzip patch:patch
+  has firefox || need_commands firefox-esr:firefox-esr
 }

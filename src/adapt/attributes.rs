@@ -21,6 +21,12 @@ impl Repairer<'_> {
                 .is_none_or(|only| !only.fixed || compiled.is_same_value(attribute.type_id, value, &only.literal))
     }
 
+    /// Whether a new name for its element would make an ID of a value that another element has too.
+    fn would_repeat_id(&self, declared: &Attribute, attribute: &crate::instance::DomAttribute) -> bool {
+        let is_twin = |other: &crate::instance::DomAttribute| other.name == attribute.name && other.value == attribute.value && other.range != attribute.range;
+        self.smallest.compiled.schema.unrestricted(declared.type_id).0.builtin() == Some(crate::schema::Builtin::Id) && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
+    }
+
     /// A listed value that it may be a slip for, or itself without padding.
     fn corrected(&self, id: TypeId, value: &str) -> Option<String> {
         let listed = self.smallest.compiled.schema.enumeration_of(id);
@@ -41,6 +47,7 @@ impl Repairer<'_> {
         let (declared, present) = (schema.attributes_of(type_id), node.map_or(&[][..], |node| &node.attributes));
         let is_absent =
             |attribute: &&Attribute| !present.iter().any(|other| self.keys[other.name.index()] == attribute.name);
+        let is_renamed = node.zip(element).is_some_and(|(node, id)| self.keys[node.name.index()] != schema[id].name);
         let mut ways = vec![self.text_way(node, element, type_id, is_nil)];
         for (index, attribute) in present.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some()) {
             let (name, drop) = (&self.keys[attribute.name.index()], (Cost::deleting(1), Fix::DropAttribute(index)));
@@ -55,6 +62,7 @@ impl Repairer<'_> {
                     .filter(|_| wildcard().is_some_and(|any| any.process != Process::Skip))
             };
             let options: Vec<(Cost, Fix)> = match declared.iter().find(|other| other.name == *name).or_else(global) {
+                Some(own) if is_renamed && self.would_repeat_id(own, attribute) => vec![(Cost::REPLACING, Fix::SetValue(index, "x".to_owned()))],
                 Some(own) if self.fits(own, &attribute.value) => continue,
                 Some(own) => {
                     let near = self

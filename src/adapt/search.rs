@@ -32,7 +32,7 @@ struct Moves {
 
 pub struct Repairer<'a> {
     pub(super) smallest: &'a Smallest<'a>,
-    dom: &'a Dom,
+    pub(super) dom: &'a Dom,
     guide: &'a Guide,
     /// The document's names as the schema writes them, after the guide's renames.
     pub(super) keys: Vec<Name>,

@@ -6,6 +6,8 @@ pub mod die;
 pub mod illa;
 mod samples;
 pub mod silla;
+#[cfg(test)]
+mod tomita;
 
 pub use description_length::{DescriptionLength, NAME_BITS, choice_bits, model_bits};
 pub use samples::{Samples, Word};

@@ -1,12 +1,12 @@
 //! Checks each token of a window, or of an entity's replacement text, and passes it on.
 
 use quick_xml::errors::{Error, IllFormedError, SyntaxError};
-use quick_xml::events::Event;
 
 use super::declaration::{self, Heading};
 use super::dtd::{Entity, EntityContent};
 use super::reader::{Parser, Stage};
 use super::reference::{self, Reference};
+use super::tokens::{self, Token};
 use super::{Aside, Cursor, Fault, Handler, TextKind, chars};
 use crate::source::{Diagnostic, excerpt};
 
@@ -18,52 +18,47 @@ impl<H: Handler> Parser<'_, H> {
         // Both are rare, so one search of the whole text spares a search of every token.
         let has_returns = !in_entity && memchr::memchr(b'\r', text.as_bytes()).is_some();
         let has_section_end = memchr::memmem::find(text.as_bytes(), b"]]>").is_some();
-        // quick-xml would drop this as a byte-order mark, but here it is text.
-        let mut start = text.len() - text.trim_start_matches('\u{FEFF}').len();
-        if start > 0 {
-            self.characters(window, &text[..start], TextKind::Plain, false)?;
-        }
-        let base = start;
-        let mut tokens = quick_xml::Reader::from_str(&text[base..]);
-        tokens.config_mut().check_end_names = false;
-        tokens.config_mut().allow_unmatched_ends = true;
-        loop {
-            let event = tokens.read_event();
-            let end = if event.is_ok() { base + tokens.buffer_position() as usize } else { text.len() };
-            let token = &text[start..end];
+        let mut start = 0;
+        while start < text.len() {
+            let rest = &text[start..];
+            let found = tokens::common(rest.as_bytes()).map_or_else(|| tokens::any(rest), Ok);
+            let token = found.as_ref().map_or(rest, |(_, length)| &rest[..*length]);
             if !in_entity {
-                self.context.token = start..end;
+                self.context.token = start..start + token.len();
             }
-            match event {
-                Ok(Event::Text(_)) => {
+            match found.map(|(kind, _)| kind) {
+                Ok(Token::Text) => {
                     if has_section_end && let Some(at) = token.find("]]>") {
                         return Err(self.error(window, at, "']]>' is not allowed in text; write ]]&gt;"));
                     }
                     self.characters(window, token, TextKind::Plain, has_returns)?;
                 }
-                Ok(Event::Start(_)) => self.start_tag(window, token)?,
-                Ok(Event::End(_)) => self.end_tag(window, token)?,
-                Ok(Event::Empty(_)) => {
+                Ok(Token::Start) => self.start_tag(window, token)?,
+                Ok(Token::End) => self.end_tag(window, token)?,
+                Ok(Token::Empty) => {
                     self.start_tag(window, token)?;
                     self.close_element(window);
                 }
-                Ok(Event::GeneralRef(_)) => self.reference(window, token)?,
-                Ok(Event::CData(_)) => {
+                Ok(Token::Reference) => self.reference(window, token)?,
+                Ok(Token::Section) => {
                     let inside = &token["<![CDATA[".len()..token.len() - "]]>".len()];
                     self.characters(window, inside, TextKind::Escaped, has_returns)?;
                 }
-                Ok(Event::Comment(_)) => self.aside(window, Aside::Comment, declaration::comment_length(token))?,
-                Ok(Event::Decl(_)) if self.stage == Stage::Start => self.xml_declaration(window, token)?,
-                Ok(Event::PI(_) | Event::Decl(_)) => {
+                Ok(Token::Comment) => self.aside(window, Aside::Comment, declaration::comment_length(token))?,
+                Ok(Token::Declaration) if self.stage == Stage::Start => self.xml_declaration(window, token)?,
+                Ok(Token::Instruction | Token::Declaration) => {
                     self.aside(window, Aside::Instruction, declaration::instruction_length(token))?;
                 }
-                Ok(Event::DocType(_)) => self.doctype(window, token)?,
-                Ok(Event::Eof) => return Ok(text.len()),
+                Ok(Token::Doctype) => self.doctype(window, token)?,
                 Err(error) if !complete && may_be_unfinished(&error, token) => return Ok(start),
                 Err(error) => return Err(self.explain(window, token, &error)),
             }
-            start = end;
+            start += token.len();
         }
+        if !in_entity {
+            self.context.token = start..start;
+        }
+        Ok(start)
     }
 
     #[cold]

@@ -18,6 +18,7 @@ mod reference;
 mod start_tag;
 #[cfg(test)]
 mod tests;
+mod tokens;
 mod value;
 
 pub use context::Cursor;

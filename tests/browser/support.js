@@ -69,3 +69,47 @@ export function schemant(...words) {
 export const read = (path) => readFileSync(path, "utf8");
 
 export const unzipped = (archive, name) => spawnSync("unzip", ["-p", archive, name], { encoding: "utf8" }).stdout;
+
+export const EXAMPLES = ["Recipes", "Library", "Ferry timetable", "Address book", "Two order forms", "Hospital", "Slips of the pen", "Departments", "The classroom"];
+
+export const LESSONS = [
+  "Grow a prefix tree",
+  "Ants generalise a tree",
+  "Ants repair an old model",
+  "Beat the colony",
+  "ILLA adds an office phone",
+  "SILLA learns (1 0)*",
+  "DIE factors sixteen pairs",
+  "Four learners disagree",
+];
+
+export async function openExample(page, title) {
+  await page.locator(".example", { has: page.getByText(title, { exact: true }) }).click();
+  await settled(page);
+}
+
+export async function saved(page) {
+  await page.waitForTimeout(100);
+  await expect(page.locator(".kept")).not.toHaveAttribute("data-pending");
+}
+
+export async function shareLink(page, scope = "Everything") {
+  await settled(page);
+  await press(page, "Share");
+  await expect(page.getByLabel("The link", { exact: true })).toBeVisible();
+  await press(page, scope);
+  const link = await page.getByLabel("The link", { exact: true }).inputValue();
+  await press(page, "Close");
+  return link;
+}
+
+/** The labels that overlap another label or a state. */
+export const overlappingLabels = (page) =>
+  page.locator(".viewport svg").evaluateAll((drawings) =>
+    drawings.flatMap((drawing) => {
+      const shapes = [...drawing.querySelectorAll(".label text, .state:not(.merged) > circle:first-of-type")];
+      const boxes = shapes.map((shape) => shape.getBoundingClientRect());
+      const meet = (a, b) => a !== b && a.left + 1 < b.right && b.left + 1 < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
+      return shapes.filter((shape, index) => shape.matches("text") && boxes.some((box) => meet(box, boxes[index]))).map((shape) => shape.textContent);
+    }),
+  );

@@ -96,7 +96,7 @@ impl Generator {
 fn schemas_accept_their_documents_whatever_the_file_order() {
     for seed in 0..rounds(200) {
         let mut generator = Generator::new(seed);
-        let mut documents = Vec::from_iter((0..generator.rng.random_range(1..6)).map(|_| generator.document()));
+        let mut documents = Vec::from_iter((0..generator.rng.random_range(1..10)).map(|_| generator.document()));
         let scratch = Scratch::new();
         let paths = scratch.write_all(&format!("seed-{seed}"), &documents);
         for &format in Format::ALL {

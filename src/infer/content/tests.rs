@@ -15,7 +15,7 @@ fn candidates(words: &[impl AsRef<str>], dialect: Dialect) -> Vec<(Method, Expr<
             &summarize("t.xml", format!("<root>{children}</root>").as_bytes(), ReadOptions::default()).unwrap().0,
         );
     }
-    let view = View::new(&summary, dialect);
+    let view = View::new(&summary, dialect, crate::infer::Strictness::default());
     let root = view.elements.iter().find(|(context, _)| context.parent.is_none()).unwrap().1;
     let letter = |name: &NameId| view.name(*name).local.chars().next().unwrap();
     learn(&view, root).into_iter().map(|candidate| (candidate.method, candidate.model.map(&mut &letter))).collect()

@@ -1,0 +1,73 @@
+//! Evolving, repairing and generating, each as a multiple of the time to validate the same documents.
+
+use std::path::Path;
+
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::edits::{any_edit, structural_edit};
+use crate::speed::big_file;
+use crate::support::{Corpus, files_in, measure, table, write_all};
+
+fn evolving(Corpus { schema, documents, .. }: &Corpus, rng: &mut ChaCha8Rng) -> String {
+    write_all("edited", (0..20).map(|_| any_edit(documents.choose(rng).unwrap(), rng)));
+    let ratio = measure(&format!("schemant evolve -s '{schema}' edited --patch -o patch")).0
+        / measure(&format!("schemant validate -s '{schema}' edited")).0;
+    let changed = std::fs::read_to_string("patch").unwrap().lines().filter(|line| line.starts_with("+++ b/")).count();
+    format!("{ratio:.1} ({changed})")
+}
+
+/// Against the schema inferred from the document before it was edited, since no corpus has one of this size.
+fn repairing(corpus: &Corpus, rng: &mut ChaCha8Rng) -> f64 {
+    let whole = big_file(corpus, 1_000_000);
+    std::fs::write("big.xml", &whole).unwrap();
+    measure("schemant infer big.xml -o big.dtd");
+    std::fs::write("big.xml", (0..10).fold(whole, |text, _| structural_edit(&text, rng))).unwrap();
+    measure("schemant repair -s big.dtd big.xml").0 / measure("schemant validate -s big.dtd big.xml").0
+}
+
+fn generating(Corpus { schema, documents, .. }: &Corpus) -> String {
+    const MOST_FILES: u64 = 20_000;
+    write_all("corpus", documents);
+    let run = |count: u64| {
+        write_all("samples", [""; 0]);
+        let seconds = measure(&format!("schemant generate -s '{schema}' corpus --count {count} -o samples")).0;
+        (seconds, files_in(Path::new("samples")).iter().map(|file| file.metadata().unwrap().len()).sum::<u64>())
+    };
+    let (seconds, bytes) = run((100 * 100_000_000 / run(100).1).min(MOST_FILES));
+    format!(
+        "{:.1} ({} MB)",
+        seconds / measure(&format!("schemant validate -s '{schema}' samples")).0,
+        bytes / 1_000_000
+    )
+}
+
+pub fn run(corpora: &[Corpus]) {
+    table("Corpus | Evolve by 20 edited documents (files changed) | Repair 10 edits in 1 MB | Generate");
+    for corpus in corpora {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        println!(
+            "| {} | {} | {:.1} | {} |",
+            corpus.name,
+            evolving(corpus, &mut rng),
+            repairing(corpus, &mut rng),
+            generating(corpus)
+        );
+    }
+    // About the size of the paper's case, with two gaps that can each be filled in six ways.
+    let leaves = "abcdef".chars().map(|name| format!("<!ELEMENT {name} EMPTY>")).collect::<String>();
+    std::fs::write("s.dtd", format!("<!ELEMENT r (g*)><!ELEMENT g (k, (a|b|c|d|e|f))><!ELEMENT k EMPTY>{leaves}"))
+        .unwrap();
+    std::fs::write(
+        "d.xml",
+        format!("<r>{}<g><k/></g>{}<g><k/></g></r>", "<g><k/><a/></g>".repeat(8), "<g><k/><b/></g>".repeat(8)),
+    )
+    .unwrap();
+    let seconds = measure("schemant repair -s s.dtd d.xml --all -o all").0;
+    println!(
+        "\nAll {} cheapest repairs of a document of 53 elements take {:.0} ms.",
+        files_in(Path::new("all")).len(),
+        1000.0 * seconds
+    );
+}

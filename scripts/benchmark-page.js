@@ -1,0 +1,58 @@
+// Measures the built page: its size, and its time, memory and longest pause on large files. Takes a folder of corpora.
+import { execFileSync } from "node:child_process";
+import { appendFileSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { press, withPage } from "./browser.js";
+
+const [corpora = "."] = process.argv.slice(2);
+const scratch = mkdtempSync(join(tmpdir(), "schemant-"));
+const big = join(scratch, "big.xml");
+
+/** A corpus's documents over and over. @param {string} corpus @param {number} bytes @returns {void} */
+function writeBig(corpus, bytes) {
+  const folder = join(corpora, corpus, "docs");
+  const read = (/** @type {string} */ name) => readFileSync(join(folder, name), "utf8").replace(/<!--[^]*?-->/g, "");
+  const roots = readdirSync(folder).map(read).map((text) => text.replace(/<!DOCTYPE[^>[]*(\[[^]*?\]\s*)?>|<\?[^]*?\?>|\uFEFF/g, ""));
+  const once = roots.filter((root) => !root.includes("\0")).join("\n").replace(/&(?!#|(lt|gt|amp|quot|apos);)/g, "&amp;");
+  writeFileSync(big, "<collection>\n");
+  while (statSync(big).size < bytes) appendFileSync(big, once);
+  appendFileSync(big, "</collection>\n");
+}
+
+/** @param {import("@playwright/test").Page} page @returns {Promise<string>} */
+async function infer(page) {
+  await page.evaluate(() => Reflect.set(window, "longestPause", 0));
+  const start = performance.now();
+  await page.getByLabel("Choose files").setInputFiles(big);
+  await page.locator(".code").waitFor({ timeout: 600_000 });
+  const seconds = (performance.now() - start) / 1000;
+  await page.waitForTimeout(500);
+  const memory = await page.workers()[0].evaluate(() => Reflect.get(self, "memory").buffer.byteLength / 1e6);
+  const pause = await page.evaluate(() => Reflect.get(window, "longestPause"));
+  await press(page, "Remove all");
+  return `${seconds.toFixed(2)} s | ${memory.toFixed(0)} MB | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
+}
+
+const paths = readdirSync("dist", { recursive: true, encoding: "utf8" }).map((name) => join("dist", name));
+const zipped = paths.filter((path) => statSync(path).isFile()).map((path) => gzipSync(readFileSync(path), { level: 9 }).length);
+console.log(`\nThe whole site is ${(zipped.reduce((sum, size) => sum + size) / 1e6).toFixed(2)} MB gzipped.`);
+
+await withPage(async (page) => {
+  await page.evaluate(() => {
+    const note = (/** @type {PerformanceEntry} */ task) => Reflect.set(window, "longestPause", Math.max(task.duration, Reflect.get(window, "longestPause")));
+    new PerformanceObserver((tasks) => tasks.getEntries().forEach(note)).observe({ type: "longtask" });
+  });
+  console.log("\n| Input | Page | Wasm memory | Longest pause | Trang, natively |\n|---|--:|--:|--:|--:|");
+  const names = readdirSync(corpora).filter((name) => existsSync(join(corpora, name, "docs")));
+  for (const name of names) {
+    writeBig(name, 100e6);
+    const start = performance.now();
+    execFileSync("trang", ["-I", "xml", big, join(scratch, "trang.xsd")], { stdio: "ignore" });
+    const trang = (performance.now() - start) / 1000;
+    console.log(`| 100 MB of ${name} | ${await infer(page)} | ${trang.toFixed(2)} s |`);
+  }
+  writeBig(names[0], 2e9);
+  console.log(`| 2 GB of ${names[0]} | ${await infer(page)} | |`);
+}).finally(() => rmSync(scratch, { recursive: true }));

@@ -1,0 +1,82 @@
+import { download, drop, example, expect, openExample, press, read, schemant, settled, test, unzipped, write } from "./support.js";
+
+const named = (folder, ...names) => names.map((name) => example(folder).find((path) => path.endsWith(name)));
+
+test("outgrown documents give the command line's patch, and another way can be picked", async ({ page }) => {
+  await drop(page, example("contacts"));
+  const [schema, ...documents] = named("contacts", ".dtd", "before.xml", "now.xml");
+  expect(read(await download(page))).toBe(schemant("evolve", "-s", schema, ...documents, "-o", "new.dtd")("new.dtd"));
+  await expect(page.locator(".changes li", { hasText: "<officephone> is new" })).toContainText("now.xml:9");
+  await page.getByLabel("(name, (email | address)*, telephone)").check();
+  await expect(page.locator(".line.added").first()).toContainText("(email | address)*");
+  expect(read(await download(page, "Save the patch"))).toContain("+++ b/contacts.dtd");
+});
+
+test("a log of edits is followed, and a schema is tightened", async ({ page }) => {
+  await drop(page, [write("s.dtd", "<!ELEMENT r (a?, b*)>\n<!ELEMENT a EMPTY>\n<!ELEMENT b EMPTY>\n"), write("edits.log", "add-attribute r x CDATA 1")]);
+  await expect(page.locator(".line.added")).toContainText("<!ATTLIST r x");
+  await drop(page, [write("d.xml", "<r><a/></r>")]);
+  await press(page, "Tighten");
+  await expect(page.locator(".line.added").first()).toContainText("<!ELEMENT r (a)>");
+});
+
+test("two schemas are compared, with a document for each breaking change", async ({ page }) => {
+  await drop(page, example("versions"));
+  await expect(page.locator(".verdict")).toContainText("Incomparable");
+  await page.getByText("A document that breaks").first().click();
+  await expect(page.locator(".findings pre").first()).toContainText('<item unit="pallet"/>');
+  expect(unzipped(await download(page), "1-item.xml")).toBe(schemant("diff", ...example("versions"), "--witnesses", ".")("1-item.xml"));
+  await page.getByLabel("Old").selectOption("order-2.dtd");
+  await expect(page.locator(".findings .breaking").first()).toContainText("no longer allows");
+  await expect(page.locator(".findings")).toContainText("now allows 'pallet'");
+});
+
+test("the hospital's schemas merge, and its record is translated by the saved mapping", async ({ page }) => {
+  await openExample(page, "Hospital");
+  const written = schemant("merge", ...named("hospital", "patients.dtd", "insurance.dtd", "bills.dtd"), "-o", "merged.dtd", "--mapping", "m.json");
+  expect(read(await download(page))).toBe(written("merged.dtd"));
+  await page.getByText("Mapping, step by step").click();
+  await expect(page.locator(".mapping pre")).toContainText("info~2 → info[bill]");
+  await page.getByLabel("After", { exact: false }).first().selectOption({ index: JSON.parse(written("m.json")).script.length });
+  await expect(page.locator(".mapping pre")).not.toContainText("~");
+  const mapping = await download(page, "Save the mapping");
+  expect(read(mapping)).toBe(written("m.json"));
+  await press(page, "Remove all");
+  await drop(page, [mapping, ...named("hospital", "records.xml")]);
+  await page.getByRole("combobox", { name: "To" }).selectOption("patients.dtd");
+  await expect(page.locator(".line.removed", { hasText: "<bill>" })).toBeVisible();
+  expect(read(await download(page))).toContain("Patient A");
+});
+
+test("repairs are stepped through as diffs, and settling a choice narrows them", async ({ page }) => {
+  await drop(page, [write("s.dtd", "<!ELEMENT r (a | b)><!ELEMENT a EMPTY><!ELEMENT b EMPTY>"), write("d.xml", "<r></r>\n")]);
+  await press(page, "Repair");
+  await expect(page.locator(".line.added")).toHaveText("+<r><a/></r>");
+  await press(page, "Next solution");
+  await expect(page.locator(".line.added")).toHaveText("+<r><b/></r>");
+  expect(read(await download(page))).toBe("<r><b/></r>\n");
+  await page.getByText("1 choice to settle").click();
+  await press(page, "insert <b/>");
+  await expect(page.getByText("Solution 1 of 2")).toHaveCount(0);
+  await expect(page.locator(".line.added")).toHaveText("+<r><b/></r>");
+});
+
+test("samples are the command line's, new ones are drawn, and the profile shows probabilities", async ({ page }) => {
+  await drop(page, example("department"));
+  const [schema, constraints] = named("department", ".xsd", ".constraints");
+  const documents = example("department").filter((path) => path.endsWith(".xml"));
+  const written = schemant("generate", "-s", schema, ...documents, "--constraints", constraints, "--count", "10", "-o", ".");
+  const samples = (archive) => ["01", "07", "10"].map((number) => archive(`sample-${number}.xml`));
+  const first = await download(page);
+  expect(samples((name) => unzipped(first, name))).toEqual(samples(written));
+  await press(page, "Draw again");
+  const second = await download(page);
+  expect(samples((name) => unzipped(second, name))).not.toEqual(samples(written));
+  await page.locator("summary", { hasText: "Constraints" }).click();
+  await press(page, "+ unique Tel");
+  await expect(page.getByLabel("One to a line")).toHaveValue("unique Tel");
+  await press(page, "Profile");
+  await settled(page);
+  await press(page, "Emp");
+  await expect(page.locator(".inspector .label text")).toHaveText(["Name 1.00", "Tel 0.54", "end 0.46"]);
+});

@@ -1,0 +1,69 @@
+//! What inference does with thin evidence.
+
+use crate::judges::{assert_accepts, assert_rejects};
+use crate::support::Scratch;
+
+/// Each probe says whether strict, balanced and loose accept it.
+fn check(extensions: &[&str], sample: &[String], probes: &[(&str, [bool; 3])]) {
+    for (extension, (index, strictness)) in extensions.iter().flat_map(|extension| {
+        ["strict", "balanced", "loose"].into_iter().enumerate().map(move |level| (extension, level))
+    }) {
+        let (scratch, name) = (Scratch::new(), format!("{strictness}.{extension}"));
+        let documents = scratch.write_all("in", sample);
+        assert_eq!(scratch.run(&format!("infer in --strictness {strictness} -o {name}")).status, 0);
+        let side = |folder, wanted: bool| {
+            scratch.write_all(
+                folder,
+                &Vec::from_iter(probes.iter().filter(|probe| probe.1[index] == wanted).map(|probe| probe.0)),
+            )
+        };
+        assert_accepts(&scratch.path(&name), &[documents, side("good", true)].concat());
+        assert_rejects(&scratch.path(&name), &side("bad", false));
+    }
+}
+
+#[test]
+fn a_rule_needs_documents_to_bear_it_out() {
+    let mut sample = vec!["<r><id/><z/></r>".to_owned(); 5];
+    sample.extend(["<r><id/><a k='x'><p/><q/></a><z/></r>", "<r><id/><b/><z/></r>"].map(str::to_owned));
+    let probes = [
+        ("<r><id/><a><q/></a><z/></r>", [false, true, true]),
+        ("<r><id/><b/><a k='x'><p/><q/></a><z/></r>", [false, true, true]),
+        ("<r><z/></r>", [false, false, true]),
+        ("<r><z/><id/></r>", [false; 3]),
+    ];
+    check(&["dtd", "xsd", "rnc"], &sample, &probes);
+}
+
+#[test]
+fn well_attested_structure_is_kept() {
+    let sample = Vec::from_iter((0..14).map(|count| format!("<dl>{}</dl>", "<dt/><dd/>".repeat(1 + count % 3))));
+    check(&["dtd", "xsd"], &sample, &[("<dl><dt/><dt/><dd/></dl>", [false; 3]), ("<dl><dd/></dl>", [false; 3])]);
+}
+
+#[test]
+fn kin_share_their_optional_attributes() {
+    let sample = vec!["<r><a/><a draft='y'/><b/><b draft='y'/><c/></r>".to_owned(); 5];
+    check(&["dtd", "xsd"], &sample, &[("<r><a/><a/><b/><b/><c draft='y'/></r>", [false, true, true])]);
+}
+
+#[test]
+fn containers_whose_children_keep_changing_are_open() {
+    let document = |number| {
+        format!(
+            "<r xmlns='urn:r'><bag><key{number}>1</key{number}></bag><more><e{0} xmlns='urn:x'/></more></r>",
+            number / 5
+        )
+    };
+    let probes = [
+        ("<r xmlns='urn:r'><bag><new><deep/></new></bag><more><other xmlns='urn:y'/></more></r>", [false, true, true]),
+        ("<r xmlns='urn:r'><bag/><more/><new/></r>", [false; 3]),
+    ];
+    check(&["xsd", "rnc"], &Vec::from_iter((0..6).map(document)), &probes);
+}
+
+#[test]
+fn a_choice_that_every_document_makes_once_is_kept() {
+    let sample = ["a", "b", "c"].map(|first| ["x", "y", "z"].map(|second| format!("<r><{first}/><{second}/></r>"))).concat();
+    check(&["dtd", "xsd"], &sample, &[("<r><a/><b/><x/></r>", [false; 3]), ("<r><a/></r>", [false, false, true])]);
+}
