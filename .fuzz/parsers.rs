@@ -7,4 +7,6 @@ mod parsers;
 
 static TARGET: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| std::env::var("SCHEMANT_FUZZ").unwrap());
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = parsers::accepts(&TARGET, input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+ parsers::accepts(&TARGET, input);
+});

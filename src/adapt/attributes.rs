@@ -23,8 +23,11 @@ impl Repairer<'_> {
 
     /// Whether a new name for its element would make an ID of a value that another element has too.
     fn would_repeat_id(&self, declared: &Attribute, attribute: &crate::instance::DomAttribute) -> bool {
-        let is_twin = |other: &crate::instance::DomAttribute| other.name == attribute.name && other.value == attribute.value && other.range != attribute.range;
-        self.smallest.compiled.schema.unrestricted(declared.type_id).0.builtin() == Some(crate::schema::Builtin::Id) && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
+        let is_twin = |other: &crate::instance::DomAttribute| {
+            other.name == attribute.name && other.value == attribute.value && other.range != attribute.range
+        };
+        self.smallest.compiled.schema.unrestricted(declared.type_id).0.builtin() == Some(crate::schema::Builtin::Id)
+            && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
     }
 
     /// A listed value that it may be a slip for, or itself without padding.
@@ -62,7 +65,9 @@ impl Repairer<'_> {
                     .filter(|_| wildcard().is_some_and(|any| any.process != Process::Skip))
             };
             let options: Vec<(Cost, Fix)> = match declared.iter().find(|other| other.name == *name).or_else(global) {
-                Some(own) if is_renamed && self.would_repeat_id(own, attribute) => vec![(Cost::REPLACING, Fix::SetValue(index, "x".to_owned()))],
+                Some(own) if is_renamed && self.would_repeat_id(own, attribute) => {
+                    vec![(Cost::REPLACING, Fix::SetValue(index, "x".to_owned()))]
+                }
                 Some(own) if self.fits(own, &attribute.value) => continue,
                 Some(own) => {
                     let near = self

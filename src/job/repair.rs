@@ -55,6 +55,9 @@ pub struct Repairs<'a> {
     given: BTreeSet<u64>,
     /// Repairs that mending their links made dearer, held back in case a cheaper one follows.
     held: Vec<Repair>,
+    has_found: bool,
+    /// Costs passed without a valid repair.
+    fruitless: u64,
     /// The search met a limit, so there may be repairs that it did not find.
     is_cut_short: bool,
 }
@@ -93,6 +96,8 @@ impl<'a> Adaptation<'a> {
             pending,
             given,
             held,
+            has_found: false,
+            fruitless: 0,
             is_cut_short: false,
         }
     }
@@ -120,7 +125,14 @@ impl Repairs<'_> {
 
     /// Says whether there is any use in going on.
     fn search(&mut self) -> bool {
+        const MOST_DISCARDED: usize = 2_000;
+        const MOST_FRUITLESS_LEVELS: u64 = 30;
         let (budget, wanted) = self.level.unwrap_or((self.most.unwrap_or(u64::MAX), 1));
+        // All repairs of the best cost may have broken a link, and then the best that holds costs more.
+        if self.level.is_some() && self.limit.is_none() && !self.has_found {
+            self.fruitless += u64::from(self.most.replace(budget) != Some(budget));
+            self.is_cut_short |= self.given.len() > MOST_DISCARDED || self.fruitless > MOST_FRUITLESS_LEVELS;
+        }
         if self.most.is_some_and(|most| budget > most) || self.is_cut_short {
             return false;
         }
@@ -177,7 +189,9 @@ impl Iterator for Repairs<'_> {
             }
             let (cost, script) = self.pending.pop_front()?;
             let (text, steps) = adapt::render(&self.smallest, &self.job.dom, &script);
-            match self.given.insert(fingerprint(&text)).then(|| self.finished(cost, text, steps)).flatten() {
+            let finished = self.given.insert(fingerprint(&text)).then(|| self.finished(cost, text, steps)).flatten();
+            self.has_found |= finished.is_some();
+            match finished {
                 Some(repair) if repair.cost == cost => return Some(repair),
                 dearer => self.held.extend(dearer.filter(|repair| self.limit.is_none_or(|limit| repair.cost <= limit))),
             }

@@ -42,7 +42,7 @@ fn what_is_over_a_limit_is_refused_with_the_figure() {
         ("infer", "d.xml", format!("<!DOCTYPE a [{}]><a>&e12;</a>", entities(12, 10, "&")), 100, "limit of 16 MiB"),
         ("infer", "d.xml", format!("<!DOCTYPE a [{}]><a>&e70;</a>", entities(70, 1, "&")), 60, "limit of 64"),
         ("infer", "d.xml", format!("<a><!--{}", "x".repeat(140 << 20)), 700, "limit of 128 MiB"),
-        ("validate -s", "s.dtd", entities(12, 10, "%"), 400, "limit of 16 MiB"),
+        ("validate -s", "s.dtd", entities(12, 10, "%"), 150, "limit of 16 MiB"),
         ("validate -s", "s.dtd", format!("<!ELEMENT a {}a{}>", "(".repeat(5000), ")".repeat(5000)), 60, "limit of 200"),
         ("validate -s", "s.xsd", groups, 60, "limit of"),
         ("repair -s a.dtd", "d.xml", nested(201), 60, "limit of 200"),

@@ -64,6 +64,7 @@ fn containers_whose_children_keep_changing_are_open() {
 
 #[test]
 fn a_choice_that_every_document_makes_once_is_kept() {
-    let sample = ["a", "b", "c"].map(|first| ["x", "y", "z"].map(|second| format!("<r><{first}/><{second}/></r>"))).concat();
+    let sample =
+        ["a", "b", "c"].map(|first| ["x", "y", "z"].map(|second| format!("<r><{first}/><{second}/></r>"))).concat();
     check(&["dtd", "xsd"], &sample, &[("<r><a/><b/><x/></r>", [false; 3]), ("<r><a/></r>", [false, false, true])]);
 }

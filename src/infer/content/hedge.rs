@@ -57,6 +57,11 @@ pub fn optional(model: &Expr<usize>) -> Expr<usize> {
 pub fn always_chooses(model: &Expr<usize>) -> bool {
     let is_name = |member: &Expr<usize>| matches!(member.node, Node::Symbol(_));
     let is_choice = |place: &Expr<usize>| matches!(&place.node, Node::Group(Compositor::Choice, options) if place.occurs == Occurs::ONCE && options.iter().all(is_name));
-    let places = if matches!(model.node, Node::Group(Compositor::Sequence, _)) && model.occurs == Occurs::ONCE { model.members() } else { std::slice::from_ref(model) };
-    places.iter().any(is_choice) && places.iter().all(|place| is_choice(place) || (is_name(place) && place.occurs.min > 0))
+    let places = if matches!(model.node, Node::Group(Compositor::Sequence, _)) && model.occurs == Occurs::ONCE {
+        model.members()
+    } else {
+        std::slice::from_ref(model)
+    };
+    places.iter().any(is_choice)
+        && places.iter().all(|place| is_choice(place) || (is_name(place) && place.occurs.min > 0))
 }

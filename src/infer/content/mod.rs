@@ -88,7 +88,8 @@ fn rank(graph: &Graph, dialect: Dialect, caution: Caution, is_mixed: bool, has_w
         if caution.hedges() {
             let (flat, unsettled) = (parts.sequence(), parts.unsettled());
             proposals.retain(|(_, model)| {
-                (*model != flat || flat == unsettled) && (hedge::always_chooses(model) || hedge::is_borne_out(graph, &parts, model, &flat))
+                (*model != flat || flat == unsettled)
+                    && (hedge::always_chooses(model) || hedge::is_borne_out(graph, &parts, model, &flat))
             });
             proposals.push((Method::Chain, unsettled));
         }

@@ -237,7 +237,9 @@ impl<'a> Scanner<'a> {
 
     fn push(&mut self, frame: Frame, at: Span) -> Scanned<()> {
         let name = frame.entity.as_deref().unwrap_or_default();
-        self.budget.spend(name, frame.input.text.len(), self.outer.len()).or_else(|message| self.fail(at, message))?;
+        // Where each piece came from is copied along with the text.
+        let bytes = frame.input.text.len() + 24 * frame.input.origins.len().saturating_sub(1);
+        self.budget.spend(name, bytes, self.outer.len()).or_else(|message| self.fail(at, message))?;
         self.frames_made += 1;
         self.outer.push(std::mem::replace(&mut self.frame, Frame { id: self.frames_made, ..frame }));
         Ok(())
