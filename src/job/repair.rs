@@ -56,8 +56,8 @@ pub struct Repairs<'a> {
     /// Repairs that mending their links made dearer, held back in case a cheaper one follows.
     held: Vec<Repair>,
     has_found: bool,
-    /// Costs passed without a valid repair.
-    fruitless: u64,
+    /// The guide of a second search, after the first found nothing valid.
+    wary: Option<Guide>,
     /// The search met a limit, so there may be repairs that it did not find.
     is_cut_short: bool,
 }
@@ -97,7 +97,7 @@ impl<'a> Adaptation<'a> {
             given,
             held,
             has_found: false,
-            fruitless: 0,
+            wary: None,
             is_cut_short: false,
         }
     }
@@ -125,18 +125,19 @@ impl Repairs<'_> {
 
     /// Says whether there is any use in going on.
     fn search(&mut self) -> bool {
-        const MOST_DISCARDED: usize = 2_000;
-        const MOST_FRUITLESS_LEVELS: u64 = 30;
-        let (budget, wanted) = self.level.unwrap_or((self.most.unwrap_or(u64::MAX), 1));
-        // All repairs of the best cost may have broken a link, and then the best that holds costs more.
-        if self.level.is_some() && self.limit.is_none() && !self.has_found {
-            self.fruitless += u64::from(self.most.replace(budget) != Some(budget));
-            self.is_cut_short |= self.given.len() > MOST_DISCARDED || self.fruitless > MOST_FRUITLESS_LEVELS;
+        const MOST_DISCARDED: usize = 200;
+        let is_spent = self.level.zip(self.most).is_some_and(|(level, most)| level.0 > most) || self.given.len() > MOST_DISCARDED;
+        // Passing one known element off as another is cheap, and can take the last ID from its references.
+        if is_spent && !self.has_found && self.wary.is_none() {
+            let known = self.job.schema.compiled.schema.elements.iter().map(|element| element.name.local.clone());
+            self.wary = Some(Guide { renames: self.job.guide.renames.clone(), dropped: known.chain(self.job.guide.dropped.clone()).collect() });
+            (self.level, self.most, self.is_cut_short) = (None, self.limit, false);
         }
+        let (budget, wanted) = self.level.unwrap_or((self.most.unwrap_or(u64::MAX), 1));
         if self.most.is_some_and(|most| budget > most) || self.is_cut_short {
             return false;
         }
-        let mut repairer = Repairer::new(&self.smallest, &self.job.dom, &self.job.guide, wanted);
+        let mut repairer = Repairer::new(&self.smallest, &self.job.dom, self.wary.as_ref().unwrap_or(&self.job.guide), wanted);
         let found = repairer.solve(budget);
         self.is_cut_short = repairer.is_exhausted() || (repairer.has_more && wanted >= MOST_WANTED);
         self.level = Some(match (self.level, found.first()) {
