@@ -8,5 +8,5 @@ mod parsers;
 static TARGET: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| std::env::var("SCHEMANT_FUZZ").unwrap());
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
- parsers::accepts(&TARGET, input);
+    parsers::accepts(&TARGET, input);
 });

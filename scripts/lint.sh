@@ -18,5 +18,5 @@ stylelint 'style/*.css'
 html-validate index.html
 say "Shell and Java"
 shellcheck -x scripts/*.sh .ci/run
-checkstyle -c tests/judge/checkstyle.xml tests/judge/*.java >/dev/stderr
+checkstyle -c tests/judge/checkstyle.xml tests/judge/*.java
 javac -Xlint:all,-path -Werror -cp "${JING_JAR:-/usr/share/java/jing.jar}" -d target/judge tests/judge/*.java

@@ -126,18 +126,23 @@ impl Repairs<'_> {
     /// Says whether there is any use in going on.
     fn search(&mut self) -> bool {
         const MOST_DISCARDED: usize = 200;
-        let is_spent = self.level.zip(self.most).is_some_and(|(level, most)| level.0 > most) || self.given.len() > MOST_DISCARDED;
+        let is_spent =
+            self.level.zip(self.most).is_some_and(|(level, most)| level.0 > most) || self.given.len() > MOST_DISCARDED;
         // Passing one known element off as another is cheap, and can take the last ID from its references.
         if is_spent && !self.has_found && self.wary.is_none() {
             let known = self.job.schema.compiled.schema.elements.iter().map(|element| element.name.local.clone());
-            self.wary = Some(Guide { renames: self.job.guide.renames.clone(), dropped: known.chain(self.job.guide.dropped.clone()).collect() });
+            self.wary = Some(Guide {
+                renames: self.job.guide.renames.clone(),
+                dropped: known.chain(self.job.guide.dropped.clone()).collect(),
+            });
             (self.level, self.most, self.is_cut_short) = (None, self.limit, false);
         }
         let (budget, wanted) = self.level.unwrap_or((self.most.unwrap_or(u64::MAX), 1));
         if self.most.is_some_and(|most| budget > most) || self.is_cut_short {
             return false;
         }
-        let mut repairer = Repairer::new(&self.smallest, &self.job.dom, self.wary.as_ref().unwrap_or(&self.job.guide), wanted);
+        let mut repairer =
+            Repairer::new(&self.smallest, &self.job.dom, self.wary.as_ref().unwrap_or(&self.job.guide), wanted);
         let found = repairer.solve(budget);
         self.is_cut_short = repairer.is_exhausted() || (repairer.has_more && wanted >= MOST_WANTED);
         self.level = Some(match (self.level, found.first()) {

@@ -77,6 +77,22 @@ fn parse_model<'t>(text: &'t str, names: &mut IndexSet<&'t str>) -> Result<Expr<
 }
 
 impl Input {
+    /// If the prefix tree would have more than `most` states, keeps only the shortest sequences, and says so.
+    pub fn thin_out(&mut self, most: usize) -> Option<String> {
+        const ROOM: usize = 40;
+        let (accepted, mut prefixes) = (&mut self.samples.accepted, std::collections::BTreeSet::new());
+        let states_so_far = |(word, _): &(Word, u64)| {
+            prefixes.extend((0..=word.len().min(most)).map(|length| word[..length].to_vec()));
+            prefixes.len()
+        };
+        let sizes = Vec::from_iter(accepted.iter().map(states_so_far).take_while(|&size| size <= most));
+        let (all, kept) = (accepted.len(), sizes.partition_point(|&size| size <= ROOM).max(1));
+        (sizes.len() < all && !sizes.is_empty()).then(|| {
+            accepted.truncate(kept);
+            format!("All {all} sequences would take more than {most} states, so this view uses the {kept} shortest.")
+        })
+    }
+
     pub fn parse(settings: &LessonSettings) -> Result<Self, Diagnostic> {
         let (accepted, rejected, probe) = (
             lines("accepted", &settings.accepted)?,

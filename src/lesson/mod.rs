@@ -33,6 +33,8 @@ trait Trace {
 pub struct Lesson {
     input: Input,
     trace: Box<dyn Trace>,
+    /// What was left out.
+    pub note: Option<String>,
 }
 
 /// The LL(1) table of a model, if it is small enough to read.
@@ -52,7 +54,10 @@ pub fn table_of(model: &str) -> Option<Sheet> {
 
 impl Lesson {
     pub fn new(settings: &LessonSettings, learning: &Learning, clock: Clock) -> Result<Self, Diagnostic> {
-        let input = Input::parse(settings)?;
+        let mut input = Input::parse(settings)?;
+        let has_colony =
+            matches!(settings.topic, Topic::Ants | Topic::ByHand | Topic::Comparison) && input.model.is_none();
+        let note = has_colony.then(|| input.thin_out(crate::infer::MOST_ANT_STATES)).flatten();
         let trace: Box<dyn Trace> = match settings.topic {
             Topic::PrefixTree => Box::new(prefix_tree::Growth::new(&input)),
             Topic::Ants => Box::new(ants::Walks::new(&input, learning)?),
@@ -62,7 +67,7 @@ impl Lesson {
             Topic::Die => Box::new(reductions::Reductions::new(&input, learning)),
             Topic::Comparison => Box::new(comparison::Comparison::new(&input, learning, clock)),
         };
-        Ok(Self { input, trace })
+        Ok(Self { input, trace, note })
     }
 
     pub fn outline(&self) -> Outline {

@@ -22,6 +22,8 @@ const STRINGS: [&str; 7] = [
      010100 101001 100100110101",
 ];
 
+type Judge<'a> = &'a dyn Fn(&[usize]) -> bool;
+
 fn belongs(language: usize, word: &[usize]) -> bool {
     let runs = Vec::from_iter(word.chunk_by(|left, right| left == right).map(|run| (run[0], run.len())));
     let ones: usize = word.iter().sum();
@@ -65,7 +67,7 @@ fn accuracies(language: usize, runs: u64) -> [f64; 4] {
             .colony(&samples)
             .search(&Automaton::new(None, &samples, MOST_ANT_STATES).unwrap(), Observer::none());
         let by_ants = |word: &[usize]| found.automata[0].1.accepts(word);
-        let cases: [(&dyn Fn(&[usize]) -> bool, &Vec<Word>); 4] =
+        let cases: [(Judge<'_>, &Vec<Word>); 4] =
             [(&by_silla, &given), (&by_silla, &all), (&by_ants, &given), (&by_ants, &all)];
         for (sum, (accepts, words)) in sums.iter_mut().zip(cases) {
             *sum += 100.0 * words.iter().filter(|word| accepts(word) == belongs(language, word)).count() as f64

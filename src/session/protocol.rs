@@ -193,6 +193,8 @@ pub struct Outcome {
     pub notes: Vec<Diagnostic>,
     /// The elements that can be explained.
     pub elements: Vec<String>,
+    /// The one among them to show until another is selected.
+    pub root: usize,
     pub changes: Vec<ChangeReport>,
     pub lesson: Option<Outline>,
     /// With the paths of the old schema and the new.

@@ -63,6 +63,7 @@ pub fn run(bench: &mut Bench<'_>) -> Finished {
     outcome.files = std::mem::take(&mut bench.reports).into_values().collect();
     outcome.schemas = bench.schemas.iter().map(|main| main.path.clone()).collect();
     outcome.schemas[..bench.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(bench.chosen.is_some()));
+    outcome.root = finished.subject.schema().and_then(Schema::likeliest_root).map_or(0, |id| id.0 as usize);
     outcome.elements = finished.subject.schema().map(super::explain::element_labels).unwrap_or_default();
     finished
 }
@@ -173,7 +174,12 @@ fn learn(bench: &Bench<'_>) -> Finished {
         Ok(lesson) => {
             let results = Vec::from_iter(lesson.dtd().map(|text| ResultFile::new("lesson.dtd", &text)));
             Finished {
-                outcome: Outcome { lesson: Some(lesson.outline()), results, ..Outcome::default() },
+                outcome: Outcome {
+                    lesson: Some(lesson.outline()),
+                    results,
+                    notes: Vec::from_iter(lesson.note.clone().map(|note| Diagnostic::about("", note).into_warning())),
+                    ..Outcome::default()
+                },
                 lesson: Some(lesson),
                 ..Finished::default()
             }

@@ -119,6 +119,6 @@ test("markup in names and values stays text, from a file or a link", async ({ pa
   await page.getByRole("slider").fill("1");
   await expect(page.locator(".stage .label")).toHaveCount(2);
   const svg = read(await download(page, "Save as SVG"));
-  expect(svg).toContain(">script<");
+  expect(svg).toContain(">script 1<");
   expect(svg).not.toMatch(/<script|<img/);
 });

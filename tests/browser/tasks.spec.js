@@ -26,7 +26,7 @@ test("two schemas are compared, with a document for each breaking change", async
   await page.getByText("A document that breaks").first().click();
   await expect(page.locator(".findings pre").first()).toContainText('<item unit="pallet"/>');
   expect(unzipped(await download(page), "1-item.xml")).toBe(schemant("diff", ...example("versions"), "--witnesses", ".")("1-item.xml"));
-  await page.getByLabel("Old").selectOption("order-2.dtd");
+  await page.getByRole("combobox", { name: "Old" }).selectOption("order-2.dtd");
   await expect(page.locator(".findings .breaking").first()).toContainText("no longer allows");
   await expect(page.locator(".findings")).toContainText("now allows 'pallet'");
 });

@@ -164,8 +164,7 @@ fn one_edit_to_a_real_document_costs_no_more_than_undoing_it() {
             let moved = parse(original)
                 .unwrap()
                 .descendants()
-                .filter(|node| node.is_element() && node.range().start < start)
-                .last()
+                .rfind(|node| node.is_element() && node.range().start < start)
                 .map(|node| {
                     node.descendants()
                         .filter(|inner| inner.is_element())

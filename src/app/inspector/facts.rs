@@ -14,12 +14,14 @@ pub fn all(
     Explanation { name, model, documentation, seen, attributes, candidates, automaton, table, usage, lesson }: Explanation,
 ) -> impl IntoView {
     let sightings = seen.as_ref().map(|Seen { instances, documents, parents, .. }| {
+        // Each parent counts its documents apart, so their sum would count some twice.
+        let spread = if parents.len() > 1 { String::new() } else { format!(" in {}", counted(*documents, "document")) };
         let parents = match &parents[..] {
             [] => "as the root".to_owned(),
             [few @ .., _] if few.len() < 4 => format!("inside {}", parents.join(", ")),
             many => format!("inside {} different elements", many.len()),
         };
-        format!("Seen {} in {}, {parents}.", counted(*instances, "time"), counted(*documents, "document"))
+        format!("Seen {}{spread}, {parents}.", counted(*instances, "time"))
     });
     let mut sections = Vec::new();
     let automaton = automaton.filter(|_| usage.is_none());

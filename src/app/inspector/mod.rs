@@ -14,8 +14,9 @@ use crate::workspace::workspace;
 pub fn Inspector() -> impl IntoView {
     let workspace = workspace();
     let options = workspace.part(|outcome| outcome.elements.clone());
+    let root = workspace.part(|outcome| outcome.root);
     let chosen = Memo::new(move |_| {
-        options.read().iter().position(|label| Some(label) == workspace.element.read().as_ref()).unwrap_or(0)
+        options.read().iter().position(|label| Some(label) == workspace.element.read().as_ref()).unwrap_or(root.get())
     });
     let choose = move |index: usize| workspace.element.set(options.read().get(index).cloned());
     let explanation = RwSignal::new(None::<Box<Explanation>>);

@@ -20,7 +20,7 @@ pub fn ProfileView() -> impl IntoView {
         workspace.element.set(labels.into_iter().find(|label| label.split(' ').next() == name.split(' ').next()));
     });
     let fit = |Fit { schema, documents, log_likelihood, upper_bound, model_bits }| {
-        view! { <tr><th scope="row">{schema}</th><td>{documents}</td>{[log_likelihood, upper_bound, model_bits].map(|bits| view! { <td>{figure(bits).replace('-', "−")}</td> })}</tr> }
+        view! { <tr><th scope="row" title=schema.clone()>{schema.rsplit('/').next().map(str::to_owned)}</th><td>{documents}</td>{[log_likelihood, upper_bound, model_bits].map(|bits| view! { <td>{figure(bits).replace('-', "−")}</td> })}</tr> }
     };
     let sections = move |(fits, Profile { elements, documents, unused, .. }): (Vec<Fit>, Profile)| {
         let counts = elements.into_iter().map(|element| (element.name, vec![element.per_document])).collect();
@@ -33,10 +33,10 @@ pub fn ProfileView() -> impl IntoView {
         view! {
             <section>
                 <h3>"How well the schema explains the corpus"<small>"in bits"</small></h3>
-                <table class="bars">
+                <div class="scroller" tabindex="0" role="group" aria-label="Likelihoods"><table class="fits">
                     <thead><tr>{["Schema", "Documents", "Log-likelihood", "Upper bound", "Models"].map(|head| view! { <th scope="col">{head}</th> })}</tr></thead>
                     <tbody>{fits.into_iter().map(fit).collect_view()}</tbody>
-                </table>
+                </table></div>
                 <p class="muted">"Nearer the bound is better. Only a model that replays these very documents could reach it. Add a second schema to compare."</p>
             </section>
             <section><h3>"Elements"</h3>{bars(&["Element", "Expected in one document"], counts, Some(select))}</section>

@@ -60,6 +60,10 @@ fn Stage(
             room.min(1.0)
         };
         zoom.set(fitting.clamp(SMALLEST_FIT, 2.0));
+        // A drawing that is still too tall shows its start.
+        let start = drawing.with_untracked(|drawing| drawing.states.first().map_or(0.0, |start| start.y))
+            * zoom.get_untracked();
+        request_animation_frame(move || viewport.set_scroll_top(start as i32 - viewport.client_height() / 2));
     };
     Effect::new(move || {
         size.track();

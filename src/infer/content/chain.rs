@@ -61,8 +61,8 @@ impl<'a> Parts<'a> {
             }
         }
         let (mut places, mut start, mut reach) = (Vec::new(), 0, 0);
-        for index in 0..count {
-            reach = reach.max((index..count).rfind(|&other| !later[index].contains(other)).unwrap_or(index));
+        for (index, later) in later.iter().enumerate() {
+            reach = reach.max((index..count).rfind(|&other| !later.contains(other)).unwrap_or(index));
             if reach == index {
                 places.push(&self.parts[std::mem::replace(&mut start, index + 1)..=index]);
             }
