@@ -15,6 +15,7 @@
 //! ```
 
 mod adapt;
+mod alignment;
 mod automata;
 mod convert;
 mod drawing;

@@ -1,8 +1,9 @@
 //! An expression as the tokens of its DTD notation, and how far apart two expressions are in them.
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
 use super::{Compositor, Expr, Node, Occurs};
+use crate::alignment::align;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Token<S> {
@@ -39,7 +40,7 @@ impl<S> Expr<S> {
 impl Expr<usize> {
     /// The tokens to insert, delete or replace.
     pub fn distance(&self, other: &Self) -> usize {
-        let changes = capture_diff_slices(Algorithm::Myers, &self.tokens(), &other.tokens());
+        let changes = align(&self.tokens(), &other.tokens());
         changes
             .iter()
             .filter(|change| change.tag() != DiffTag::Equal)

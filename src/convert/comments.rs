@@ -1,6 +1,7 @@
 //! A DTD documents an element in the comment before its declaration.
 
 use crate::schema::{Naming, Schema};
+use crate::source::Position;
 
 pub fn documented(original: &Schema) -> Schema {
     let mut schema = original.clone();
@@ -17,8 +18,8 @@ pub fn documented(original: &Schema) -> Schema {
 fn trailing_comment(text: &str) -> Option<String> {
     let (mut rest, mut lines) = (text, Vec::new());
     while let Some((before, comment)) = rest.trim_end().strip_suffix("-->").and_then(|open| open.rsplit_once("<!--")) {
-        let is_adjacent = rest[rest.trim_end().len()..].matches('\n').count() <= 1;
-        let is_on_its_own_line = before.rsplit('\n').next().is_some_and(|start| start.trim().is_empty());
+        let is_adjacent = Position::START.after(&rest[rest.trim_end().len()..]).line <= 2;
+        let is_on_its_own_line = before.rsplit(['\n', '\r']).next().is_some_and(|start| start.trim().is_empty());
         if !is_adjacent || !is_on_its_own_line {
             break;
         }

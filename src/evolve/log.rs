@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::{Change, Plan};
 use crate::automata::{Compositor, Expr, Occurs};
 use crate::schema::{Attribute, Builtin, ComplexType, Content, Definition, Element, ElementId, Term, TypeId};
-use crate::source::{Diagnostic, Source, excerpt, listing};
+use crate::source::{Diagnostic, Source, excerpt, lines, listing};
 use crate::syntax::dtd::content_spec;
 use crate::syntax::patch::{Action, Retyping};
 use crate::validate::Compiled;
@@ -25,7 +25,7 @@ struct Follower<'a> {
 pub fn follow_log(compiled: &Compiled, log: &Source) -> Result<Plan, Diagnostic> {
     let mut follower =
         Follower { compiled, plan: Plan::new(&compiled.schema), touched: IndexMap::new(), place: log.error(0, "") };
-    for (number, line) in (1..).zip(log.text.lines()) {
+    for (number, line) in (1..).zip(lines(&log.text)) {
         let words = Vec::from_iter(line.split_ascii_whitespace());
         follower.place = Diagnostic { line: number, column: 1, ..follower.place }.into_warning();
         let followed = match words[..] {

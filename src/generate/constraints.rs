@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::automata::Automata;
-use crate::source::{Diagnostic, Position, Source, nearest};
+use crate::source::{Diagnostic, Position, Source, lines, nearest};
 
 const VERSION: &str = "1";
 
@@ -56,7 +56,7 @@ fn words(line: &str) -> Option<Vec<String>> {
 pub fn parse_constraints(source: &Source) -> Result<Vec<Constraint>, Diagnostic> {
     let mut constraints = Vec::new();
     for (line, text) in
-        (1..).zip(source.text.lines()).filter(|(_, text)| !text.trim().is_empty() && !text.trim().starts_with('#'))
+        (1..).zip(lines(&source.text)).filter(|(_, text)| !text.trim().is_empty() && !text.trim().starts_with('#'))
     {
         let about = |message: &str| {
             Diagnostic::error(

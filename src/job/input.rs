@@ -7,7 +7,7 @@ use quick_xml::events::Event;
 use serde::{Deserialize, Serialize};
 
 use super::stored::{MAPPING_MARK, PROJECT_MARK};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, lines};
 use crate::xml::XSD_NAMESPACE;
 
 /// Enough to get past the licence comment that opens many files.
@@ -67,8 +67,7 @@ pub(super) fn recognize(name: &str, head: &[u8]) -> Kind {
         _ => encoding_rs::UTF_8,
     };
     let text = encoding.decode(head).0;
-    let first_word = text
-        .lines()
+    let first_word = lines(&text)
         .map(str::trim)
         .find(|line| !line.is_empty() && !line.starts_with('#'))
         .and_then(|line| line.split(' ').next());

@@ -66,7 +66,15 @@ impl Loaded {
 
     fn compile(read: (Schema, Vec<Diagnostic>), origin: Origin) -> Result<Self, Vec<Diagnostic>> {
         let (compiled, warnings) = compile(read)?;
-        Ok(Self { compiled, origin, warnings })
+        let mut loaded = Self { compiled, origin, warnings };
+        loaded.warnings.extend(loaded.emptiness());
+        Ok(loaded)
+    }
+
+    /// An empty file is a legal DTD, and what a failed download leaves.
+    fn emptiness(&self) -> Option<Diagnostic> {
+        let main = self.mains().first().filter(|_| self.format() == Format::Dtd)?;
+        self.compiled.schema.elements.is_empty().then(|| main.error(0, "this DTD declares no element").into_warning())
     }
 
     /// For validating with a schema that has no text.

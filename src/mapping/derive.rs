@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
 use super::rules::{Rule, RuleTree, Rules};
 use super::script::Operation::{self, *};
+use crate::alignment::align;
 
 /// A script, with the grammar that it has led to so far.
 struct Writer {
@@ -54,11 +55,8 @@ pub fn script_between(source: &Rules, target: &Rules) -> Vec<Operation> {
             continue;
         };
         let (before, after) = (old.leaves(Vec::new()), new.leaves(Vec::new()));
-        let changes = capture_diff_slices(
-            Algorithm::Myers,
-            &Vec::from_iter(before.iter().map(|leaf| leaf.0)),
-            &Vec::from_iter(after.iter().map(|leaf| leaf.0)),
-        );
+        let changes =
+            align(&Vec::from_iter(before.iter().map(|leaf| leaf.0)), &Vec::from_iter(after.iter().map(|leaf| leaf.0)));
         for (from, to) in changes
             .iter()
             .filter(|change| change.old_range().len() == change.new_range().len())
@@ -150,7 +148,7 @@ impl Writer {
             },
             0,
         );
-        for change in capture_diff_slices(Algorithm::Myers, old, new) {
+        for change in align(old, new) {
             let (before, after) = (&old[change.old_range()], &new[change.new_range()]);
             for index in (0..before.len().max(after.len())).filter(|_| change.tag() != DiffTag::Equal) {
                 let place = next + index.min(after.len());

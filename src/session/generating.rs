@@ -5,7 +5,7 @@ use super::protocol::{Fit, Kind, Outcome, ResultFile, SampleReport};
 use super::tasks::{Finished, Ran, Subject};
 use crate::generate::Profile;
 use crate::job::generation::Study;
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Source, lines};
 
 const MOST_PREVIEWED: usize = 20;
 /// All samples are held in memory for the zip.
@@ -61,7 +61,7 @@ fn draw(
         files.chain([Ok(Source::new("constraints", &settings.constraints))]).collect::<Result<_, _>>()?;
     report
         .suggestions
-        .retain(|line| !constraints.iter().any(|source| source.text.lines().any(|given| given.trim() == line)));
+        .retain(|line| !constraints.iter().any(|source| lines(&source.text).any(|given| given.trim() == line)));
     let (mut samples, mut room) =
         (study.samples(&constraints, &settings.generation, settings.learning.seed)?, MOST_BYTES);
     for sample in samples.by_ref() {

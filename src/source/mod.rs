@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 pub use charset::Charset;
 pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
-pub use position::Position;
+pub use position::{Position, lines};
 
 /// A decoded file. Line ends are as written, so offsets into `text` can drive a patch.
 #[derive(Clone, Debug)]

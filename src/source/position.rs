@@ -23,6 +23,11 @@ impl Position {
     }
 }
 
+/// As `str::lines`, but a lone CR ends a line too.
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.split('\r'))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -30,5 +35,6 @@ mod tests {
     #[test]
     fn every_kind_of_line_end_counts_once() {
         assert_eq!(Position::START.after("a\nb\r\nc\rdé"), Position { line: 4, column: 3 });
+        assert_eq!(Vec::from_iter(lines("a\nb\r\nc\r\rd")), ["a", "b", "c", "", "d"]);
     }
 }

@@ -132,7 +132,13 @@ pub fn spliced<'e>(text: &str, part: Range<usize>, edits: impl IntoIterator<Item
 }
 
 pub fn line_end(text: &str) -> &'static str {
-    if text.contains("\r\n") { "\r\n" } else { "\n" }
+    if text.contains("\r\n") {
+        "\r\n"
+    } else if text.contains('\r') && !text.contains('\n') {
+        "\r"
+    } else {
+        "\n"
+    }
 }
 
 /// The white space before `offset` on its line, if nothing else is there.

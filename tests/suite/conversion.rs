@@ -118,3 +118,23 @@ fn the_command_keeps_comments_and_will_not_overwrite_its_input() {
     let ran = scratch.run("convert s.dtd -o s.dtd");
     assert!(ran.status == 2 && ran.stderr.contains("both an input and the output"), "{}", ran.stderr);
 }
+
+#[test]
+fn line_ends_do_not_change_what_a_comment_documents() {
+    let scratch = Scratch::new();
+    let dtd = "<!-- A heading. -->\n\n<!ELEMENT r (a)>\n<!-- A leaf. -->\n<!ELEMENT a EMPTY>";
+    for line_end in ["\n", "\r\n", "\r"] {
+        scratch.write("s.dtd", dtd.replace('\n', line_end));
+        let written = scratch.run("convert s.dtd").stdout;
+        assert!(written.contains("A leaf.") && !written.contains("A heading."), "{line_end:?}: {written}");
+    }
+}
+
+#[test]
+fn an_empty_dtd_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("s.dtd", "");
+    for command in ["convert s.dtd", "validate --schema s.dtd"] {
+        assert_eq!(scratch.run(command).stderr.matches("declares no element").count(), 1, "{command}");
+    }
+}

@@ -6,8 +6,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
+use crate::alignment::align;
 use crate::source::Span;
 use crate::syntax::patch::{Edit, spliced};
 use crate::xml::chars;
@@ -168,11 +169,7 @@ impl<'a> Expansion<'a> {
     pub fn rewrite(&mut self, part: Range<usize>, new: &str, spell: &dyn Fn(&[&str]) -> String) {
         let new = Vec::from_iter(lex(new).map(|(range, _)| &new[range]));
         let old = Vec::from_iter(self.tokens[part.clone()].iter().map(|token| token.text.clone()));
-        let changes = capture_diff_slices(
-            Algorithm::Myers,
-            &with_owners(old.iter().map(String::as_str)),
-            &with_owners(new.iter().copied()),
-        );
+        let changes = align(&with_owners(old.iter().map(String::as_str)), &with_owners(new.iter().copied()));
         let changes = Vec::from_iter(changes.iter().filter(|change| change.tag() != DiffTag::Equal));
         // The same name twice can still leave a kept suffix behind a change; then that goes with it.
         let changes = Vec::from_iter(changes.iter().map(|change| {

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
 use super::super::read::tree;
 use super::Patcher;
 use super::compose::{Site, group_tag};
+use crate::alignment::align;
 use crate::automata::{Expr, Node};
 use crate::schema::{Model, Term};
 use crate::source::Span;
@@ -18,10 +19,7 @@ type Paired = Expr<(Term, Option<usize>)>;
 fn pair(old: &Model, new: &Model) -> (Paired, Paired) {
     let keys = |model: &Model| Vec::from_iter(model.symbols().into_iter().map(|term| term.element()));
     let (mut old_numbers, mut new_numbers) = (vec![None; old.symbols().len()], vec![None; new.symbols().len()]);
-    for common in capture_diff_slices(Algorithm::Myers, &keys(old), &keys(new))
-        .iter()
-        .filter(|change| change.tag() == DiffTag::Equal)
-    {
+    for common in align(&keys(old), &keys(new)).iter().filter(|change| change.tag() == DiffTag::Equal) {
         common
             .old_range()
             .zip(common.new_range())
