@@ -4,11 +4,47 @@ use std::hash::Hash;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use similar::{Algorithm, DiffOp, capture_diff_slices};
+use similar::algorithms::{Capture, Compact, Replace, myers};
+use similar::udiff::UnifiedHunkHeader;
+use similar::{ChangeTag, DiffOp, group_diff_ops};
 
-/// Items are numbered first: `similar` adds some 50 kB to the page's download for each type that it compares.
+/// Items are numbered first, so that the page downloads one algorithm for one type rather than all of `similar`.
 pub fn align<T: Eq + Hash>(old: &[T], new: &[T]) -> Vec<DiffOp> {
     let mut numbers = IndexSet::with_hasher(FxBuildHasher);
     let [old, new] = [old, new].map(|items| Vec::from_iter(items.iter().map(|item| numbers.insert_full(item).0)));
-    capture_diff_slices(Algorithm::Myers, &old, &new)
+    let mut found = Compact::new(Replace::new(Capture::new()), &old, &new);
+    let Ok(()) = myers::diff(&mut found, &old, 0..old.len(), &new, 0..new.len());
+    found.into_inner().into_inner().into_ops()
+}
+
+/// The hunks of a unified diff. As for `patch`, only LF ends a line.
+pub fn hunks(old: &str, new: &str) -> String {
+    const CONTEXT: usize = 3;
+    let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
+    let mut written = String::new();
+    for hunk in group_diff_ops(align(&old, &new), CONTEXT) {
+        written += &format!("{}\n", UnifiedHunkHeader::new(&hunk));
+        for change in hunk.iter().flat_map(|run| run.iter_changes(&old, &new)) {
+            let sign = match change.tag() {
+                ChangeTag::Equal => " ",
+                ChangeTag::Delete => "-",
+                ChangeTag::Insert => "+",
+            };
+            let line = change.value();
+            written.extend([sign, line, if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" }]);
+        }
+    }
+    written
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hunks_mark_an_unfinished_last_line() {
+        assert_eq!(hunks("a\r\nb", "a\r\nc\n"), "@@ -1,2 +1,2 @@\n a\r\n-b\n\\ No newline at end of file\n+c\n");
+        assert_eq!(hunks("", "a\n"), "@@ -0,0 +1 @@\n+a\n");
+        assert_eq!(hunks("a\n", "a\n"), "");
+    }
 }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::loaded::{Loaded, Origin};
 use super::{OutputFile, paths};
+use crate::alignment::hunks;
 use crate::schema::Schema;
 use crate::source::{Diagnostic, Source};
 use crate::syntax::patch::{Amendment, Fate};
@@ -68,10 +69,9 @@ impl RevisedFile {
     /// As `patch -p1` and `git apply` take it in the main file's folder.
     pub fn unified_diff(&self) -> String {
         let (name, before) = (&self.after.name, self.before.as_deref());
-        let diff = similar::TextDiff::from_lines(before.unwrap_or_default(), self.after.text.as_str());
-        diff.unified_diff()
-            .header(&before.map_or("/dev/null".to_owned(), |_| format!("a/{name}")), &format!("b/{name}"))
-            .to_string()
+        let hunks = hunks(before.unwrap_or_default(), &self.after.text);
+        let old_name = before.map_or("/dev/null".to_owned(), |_| format!("a/{name}"));
+        if hunks.is_empty() { hunks } else { format!("--- {old_name}\n+++ b/{name}\n{hunks}") }
     }
 }
 
