@@ -48,8 +48,12 @@ impl Repairer<'_> {
     ) -> Vec<Way> {
         let schema = &self.smallest.compiled.schema;
         let (declared, present) = (schema.attributes_of(type_id), node.map_or(&[][..], |node| &node.attributes));
-        let is_absent =
-            |attribute: &&Attribute| !present.iter().any(|other| self.keys[other.name.index()] == attribute.name);
+        // A default from the DTD leaves the name free.
+        let is_absent = |attribute: &&Attribute| {
+            !present.iter().any(|other| {
+                self.keys[other.name.index()] == attribute.name && (other.range.is_some() || attribute.required)
+            })
+        };
         let is_renamed = node.zip(element).is_some_and(|(node, id)| self.keys[node.name.index()] != schema[id].name);
         let mut ways = vec![self.text_way(node, element, type_id, is_nil)];
         for (index, attribute) in present.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some()) {

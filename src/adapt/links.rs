@@ -38,8 +38,8 @@ impl Smallest<'_> {
 /// A repeated ID gets a new value. A reference to nothing is pointed at a similar ID, or else dropped
 /// if it may be, or else pointed at the first.
 pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> (String, Vec<Step>) {
-    let (schema, mut links) = (&smallest.compiled.schema, Vec::new());
-    for (node, element) in dom.nodes.iter().zip(smallest.declarations(dom)) {
+    let (schema, declarations, mut links) = (&smallest.compiled.schema, smallest.declarations(dom), Vec::new());
+    for (node, element) in dom.nodes.iter().zip(&declarations) {
         for (index, attribute) in node.attributes.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some())
         {
             let declared = element.and_then(|id| {
@@ -87,6 +87,9 @@ pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> (String, Vec<Step>) {
         let new = Some(kept.join(" ")).filter(|kept| !kept.is_empty()).or(taken.first().cloned().filter(|_| required));
         fixes.push((node, new.map_or(Fix::DropAttribute(index), |new| Fix::SetValue(index, new))));
     }
-    fixes.into_iter().for_each(|(node, fix)| writer.element(node, &[fix]));
+    fixes.extend(
+        super::keys::rekey(smallest, dom, &declarations).into_iter().map(|(node, fix)| (&dom.nodes[node], fix)),
+    );
+    fixes.into_iter().for_each(|(node, fix)| writer.element(node, &[fix], &[]));
     writer.finish()
 }

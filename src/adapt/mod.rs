@@ -2,7 +2,10 @@
 //! or text that is inserted, deleted, renamed or given a new value costs 1.
 
 mod attributes;
+mod keys;
 mod links;
+mod namespace;
+mod salvage;
 mod search;
 mod text;
 
@@ -10,6 +13,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 pub use links::relink;
+pub use namespace::redeclared;
+pub use salvage::salvaged;
 pub use search::Repairer;
 use serde::{Deserialize, Serialize};
 pub use text::render;
@@ -56,10 +61,14 @@ impl Cost {
 #[derive(Clone, Debug)]
 pub enum Fix {
     Rename(Name),
-    /// By the child's index, like the next two.
+    /// By the child's index, like the next four.
     Delete(usize),
     Insert(usize, Child, Script),
     Within(usize, Script),
+    /// Takes out a child that is carried elsewhere.
+    Vacate(usize),
+    /// Inserts a node of the document as it is written.
+    Carry(usize, usize),
     DropAttribute(usize),
     RenameAttribute(usize, Name),
     SetValue(usize, String),

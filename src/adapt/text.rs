@@ -18,7 +18,7 @@ pub(super) struct Writer<'a> {
 
 pub fn render(smallest: &Smallest<'_>, dom: &Dom, root: &[Fix]) -> (String, Vec<Step>) {
     let mut writer = Writer::new(smallest, dom);
-    writer.element(&dom.nodes[0], root);
+    writer.element(&dom.nodes[0], root, &[]);
     writer.finish()
 }
 
@@ -77,7 +77,14 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn invented(&self, name: &Name, fixes: &[Fix], mut bindings: Vec<(String, String)>) -> String {
+    /// The node's own markup, with a step that says that it moves.
+    fn carried(&mut self, node: usize) -> String {
+        let node = &self.dom.nodes[node];
+        self.steps.push((node.start_tag.start, format!("move <{}>", self.dom.name(node.name))));
+        self.dom.source.text[node.start_tag.start..node.end_tag.end].to_owned()
+    }
+
+    fn invented(&mut self, name: &Name, fixes: &[Fix], mut bindings: Vec<(String, String)>) -> String {
         let (mut attributes, mut content) = (String::new(), String::new());
         let tag = self.spelt(name, false, &mut bindings, &mut attributes);
         for fix in fixes {
@@ -90,6 +97,7 @@ impl<'a> Writer<'a> {
                 Fix::Insert(_, child, inner) => {
                     content += &self.invented(self.smallest.name(child), inner, bindings.clone())
                 }
+                Fix::Carry(_, node) => content += &self.carried(*node),
                 _ => {}
             }
         }
@@ -100,10 +108,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn element(&mut self, node: &DomNode, fixes: &[Fix]) {
+    /// `inherited` holds the prefixes that the repair has declared on its ancestors.
+    pub fn element(&mut self, node: &DomNode, fixes: &[Fix], inherited: &[(String, String)]) {
         let (dom, text, old) = (self.dom, &*self.dom.source.text, self.dom.name(node.name).to_string());
         let (mut tag, mut bindings, mut added, mut content) =
-            (old.clone(), node.bindings.to_vec(), String::new(), String::new());
+            (old.clone(), [&node.bindings[..], inherited].concat(), String::new(), String::new());
         let (inner, is_bare) = (node.start_tag.end..node.end_tag.start, node.start_tag == node.end_tag);
         let attribute = |index: usize| {
             (
@@ -123,10 +132,11 @@ impl<'a> Writer<'a> {
                     (node.start_tag.start, format!("rename <{old}> to <{tag}>"))
                 }
                 Fix::Within(index, fixes) => {
-                    self.element(child(*index), fixes);
+                    let declared = bindings[node.bindings.len()..].iter().filter(|binding| !binding.0.is_empty());
+                    self.element(child(*index), fixes, &Vec::from_iter(declared.cloned()));
                     continue;
                 }
-                Fix::Delete(index) => {
+                Fix::Delete(index) | Fix::Vacate(index) => {
                     let (start, end) = (child(*index).start_tag.start, child(*index).end_tag.end);
                     let has_own_line = node.words.is_empty()
                         && indentation(text, start).is_some()
@@ -135,6 +145,9 @@ impl<'a> Writer<'a> {
                         if has_own_line { start.saturating_sub(line_break(text, start).len()) } else { start }..end,
                         String::new(),
                     ));
+                    if matches!(fix, Fix::Vacate(_)) {
+                        continue;
+                    }
                     (
                         start,
                         format!(
@@ -145,8 +158,12 @@ impl<'a> Writer<'a> {
                         ),
                     )
                 }
-                Fix::Insert(index, new, fixes) => {
-                    let markup = self.invented(self.smallest.name(new), fixes, bindings.clone());
+                Fix::Insert(index, ..) | Fix::Carry(index, _) => {
+                    let markup = match fix {
+                        Fix::Insert(_, new, fixes) => self.invented(self.smallest.name(new), fixes, bindings.clone()),
+                        Fix::Carry(_, node) => self.carried(*node),
+                        _ => continue,
+                    };
                     let sibling = (!node.children.is_empty()).then(|| child(index.saturating_sub(1)));
                     let gap = sibling
                         .filter(|_| node.words.is_empty())
@@ -157,6 +174,9 @@ impl<'a> Writer<'a> {
                         content += &markup
                     } else {
                         self.edits.push((at..at, gap + &markup))
+                    }
+                    if matches!(fix, Fix::Carry(..)) {
+                        continue;
                     }
                     (at, format!("insert {}", excerpt(&markup)))
                 }

@@ -113,6 +113,9 @@ impl Search {
                     .flat_map(|choice| choice.ways.iter().map(move |way| format!("{}={way}\n", choice.place)))
                     .collect::<String>(),
             )?;
+            if choices.is_empty() && count > 0 {
+                report.say("there is one solution, so nothing is left to choose");
+            }
             report.set("choices", json!(choices));
         }
         report.set("solutions", json!(kept));

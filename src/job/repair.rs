@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::loaded::Loaded;
 use super::mappings::Mapping;
 use super::validation::Validator;
-use super::{OutputFile, Verdict};
+use super::{OutputFile, Validation, Verdict};
 use crate::adapt::{self, Guide, Repairer, Script, Step};
 use crate::instance::{Dom, Smallest};
 use crate::source::{Diagnostic, Source};
@@ -60,6 +60,8 @@ pub struct Repairs<'a> {
     wary: Option<Guide>,
     /// The search met a limit, so there may be repairs that it did not find.
     is_cut_short: bool,
+    /// The first error that a repair of the structure left, and that could not be mended.
+    obstacle: Option<Diagnostic>,
 }
 
 impl<'a> Adaptation<'a> {
@@ -87,7 +89,7 @@ impl<'a> Adaptation<'a> {
 
     pub fn repairs(&'a self, most: Option<u64>) -> Repairs<'a> {
         let (pending, given, held) = Default::default();
-        Repairs {
+        let mut repairs = Repairs {
             job: self,
             smallest: Smallest::new(&self.schema.compiled),
             most,
@@ -99,14 +101,34 @@ impl<'a> Adaptation<'a> {
             has_found: false,
             wary: None,
             is_cut_short: false,
+            obstacle: None,
+        };
+        if let Some(script) = adapt::redeclared(&repairs.smallest, &self.dom).filter(|_| most != Some(0)) {
+            let (text, steps) = adapt::render(&repairs.smallest, &self.dom, &script);
+            if self.is_valid(&text) {
+                repairs.held.push(self.repair(1, text, steps));
+                (repairs.most, repairs.has_found) = (most.or(Some(1)), true);
+            }
         }
+        repairs
+    }
+
+    fn validate(&self, text: &str) -> Validation {
+        Validator::new(self.externals, Some(&self.schema)).validate(
+            &self.dom.source.name,
+            text.as_bytes(),
+            Encoding::AlreadyDecoded,
+        )
     }
 
     fn is_valid(&self, text: &str) -> bool {
-        Validator::new(self.externals, Some(&self.schema))
-            .validate(&self.dom.source.name, text.as_bytes(), Encoding::AlreadyDecoded)
-            .verdict
-            == Verdict::Valid
+        self.validate(text).verdict == Verdict::Valid
+    }
+
+    fn repair(&self, cost: u64, text: String, steps: Vec<Step>) -> Repair {
+        let Source { name, charset, .. } = &self.dom.source;
+        let name = super::paths::file_name(name).trim_end_matches(".gz").to_owned();
+        Repair { cost, steps, file: OutputFile { name, text, charset: *charset } }
     }
 }
 
@@ -117,7 +139,16 @@ impl Repairs<'_> {
         match (count, self.is_cut_short, self.limit) {
             (0, true, _) => Some(about("the search met its limit before it found a solution")),
             (0, false, Some(most)) => Some(about(&format!("there is no solution of cost {most} or less"))),
-            (0, false, None) => Some(about("there is no solution")),
+            (0, false, None) => Some(self.obstacle.clone().filter(|_| !self.has_found).map_or_else(
+                || about("there is no solution"),
+                |error| Diagnostic {
+                    message: format!(
+                        "none of the cheapest repairs mends this, though a dearer one may: {}",
+                        error.message
+                    ),
+                    ..error
+                },
+            )),
             (_, true, _) => Some(about("the search met its limit, so there may be more solutions").into_warning()),
             (_, false, _) => None,
         }
@@ -159,25 +190,20 @@ impl Repairs<'_> {
     }
 
     /// Only the validator can tell whether IDs and keys hold.
-    fn finished(&self, mut cost: u64, mut text: String, mut steps: Vec<Step>) -> Option<Repair> {
-        let (job, source) = (self.job, &self.job.dom.source);
-        if !job.is_valid(&text) {
-            let again = Adaptation::repairing(&job.schema, job.externals, Source::new(&source.name, &text)).ok()?;
+    fn finished(&mut self, mut cost: u64, mut text: String, mut steps: Vec<Step>) -> Option<Repair> {
+        let job = self.job;
+        let Validation { verdict, diagnostics, .. } = job.validate(&text);
+        if verdict != Verdict::Valid {
+            self.obstacle = self.obstacle.take().or(diagnostics.into_iter().find(Diagnostic::is_error));
+            let source = Source::new(&job.dom.source.name, &text);
+            let again = Adaptation::repairing(&job.schema, job.externals, source).ok()?;
             let (relinked, more) = adapt::relink(&self.smallest, &again.dom);
             // A value that was made up anyway costs nothing more to change.
             cost += more.iter().filter(|step| !step.words.contains("=\"x\" to")).count() as u64;
             steps.extend(more);
             text = Some(relinked).filter(|text| job.is_valid(text))?;
         }
-        Some(Repair {
-            cost,
-            steps,
-            file: OutputFile {
-                name: super::paths::file_name(&source.name).trim_end_matches(".gz").to_owned(),
-                text,
-                charset: source.charset,
-            },
-        })
+        Some(job.repair(cost, text, steps))
     }
 }
 
@@ -194,7 +220,11 @@ impl Iterator for Repairs<'_> {
                 return Some(self.held.remove(index));
             }
             let (cost, script) = self.pending.pop_front()?;
-            let (text, steps) = adapt::render(&self.smallest, &self.job.dom, &script);
+            let (dom, smallest) = (&self.job.dom, &self.smallest);
+            let mut moving =
+                adapt::salvaged(smallest, dom, &script).into_iter().map(|script| adapt::render(smallest, dom, &script));
+            let valid = moving.find(|(text, _)| self.job.is_valid(text));
+            let (text, steps) = valid.unwrap_or_else(|| adapt::render(smallest, dom, &script));
             let finished = self.given.insert(fingerprint(&text)).then(|| self.finished(cost, text, steps)).flatten();
             self.has_found |= finished.is_some();
             match finished {

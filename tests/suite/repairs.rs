@@ -9,8 +9,8 @@ use schemant::{Schema, Verdict};
 use serde_json::Value;
 
 use crate::edits::{editable_documents, parse, structural_edit};
-use crate::judges::{assert_verdicts, xmllint};
-use crate::support::{Scratch, corpora, main_schema, rounds};
+use crate::judges::{assert_accepts, assert_verdicts, xmllint};
+use crate::support::{Scratch, corpora, main_schema, rounds, xsd};
 
 const NAMES: [&str; 3] = ["a", "b", "c"];
 
@@ -189,4 +189,56 @@ fn one_edit_to_a_real_document_costs_no_more_than_undoing_it() {
         let mended = scratch.write_all("mended", &mended);
         assert_verdicts(&schema, &mended, &xmllint(&schema, &mended), true);
     }
+}
+
+/// The best repair, which the judges must accept.
+fn repaired(name: &str, schema: &str, document: &str) -> String {
+    let scratch = Scratch::new();
+    let schema = scratch.write(name, schema);
+    scratch.write("d.xml", document);
+    let ran = scratch.run(&format!("repair --schema {name} d.xml -o out.xml"));
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+    assert_accepts(&schema, &[scratch.path("out.xml")]);
+    scratch.read("out.xml")
+}
+
+#[test]
+fn elements_are_moved_wrapped_and_unwrapped_with_their_data() {
+    let [title, first, second] = ["<t>Dune</t>", "<a>Herbert</a>", "<a>Anderson</a>"];
+    let (flat, wrapped) = ([title, first, second].concat(), format!("{title}<all>{first}{second}</all>"));
+    for (model, before, after) in [
+        ("(a+, t)", flat.clone(), [first, second, title].concat()),
+        ("(a, t)", [title, first].concat(), [first, title].concat()),
+        ("(t, all)", flat.clone(), wrapped.clone()),
+        ("(t, all)", [title, first].concat(), format!("{title}<all>{first}</all>")),
+        ("(t, a+)", wrapped, flat),
+    ] {
+        let dtd = format!("<!ELEMENT r {model}><!ELEMENT all (a+)><!ELEMENT a (#PCDATA)><!ELEMENT t (#PCDATA)>");
+        assert_eq!(repaired("s.dtd", &dtd, &format!("<r>{before}</r>")), format!("<r>{after}</r>"), "{model}");
+    }
+}
+
+#[test]
+fn a_misspelt_attribute_is_renamed_though_the_right_one_has_a_default() {
+    let dtd = "<!ELEMENT r EMPTY><!ATTLIST r format (print | audio) 'print'>";
+    assert_eq!(repaired("s.dtd", dtd, "<r fromat='audio'/>"), "<r format='audio'/>");
+}
+
+#[test]
+fn a_forgotten_or_outdated_namespace_is_one_edit() {
+    let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a' type='xs:int' maxOccurs='2'/></xs:sequence></xs:complexType></xs:element>")
+        .replacen("<xs:schema", "<xs:schema targetNamespace='urn:new' elementFormDefault='qualified'", 1);
+    for root in ["<r>", "<r xmlns=\"urn:old\">"] {
+        let after = repaired("s.xsd", &schema, &format!("{root}<a>1</a><a>2</a></r>"));
+        assert_eq!(after, "<r xmlns=\"urn:new\"><a>1</a><a>2</a></r>");
+    }
+}
+
+#[test]
+fn keys_are_mended_by_changing_one_value() {
+    let schema = crate::support::keyed("xs:token");
+    let after = repaired("s.xsd", &schema, "<r><e k='anna'/><e k='bruno'/><ref>brunno</ref></r>");
+    assert_eq!(after, "<r><e k='anna'/><e k='bruno'/><ref>bruno</ref></r>");
+    let after = repaired("s.xsd", &schema, "<r><e k='anna'/><e k='anna'/><ref>anna</ref></r>");
+    assert!(after.starts_with("<r><e k='anna'/><e k=") && after.ends_with("<ref>anna</ref></r>"), "{after}");
 }

@@ -151,3 +151,15 @@ pub fn self_contained(scratch: &Scratch, corpus: &Path) -> Vec<PathBuf> {
 pub fn example(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("public/examples").join(name)
 }
+
+/// `<r>` holds `<e k>`, whose `k` of this type is a key, and then perhaps a `<ref>` to one of them.
+pub fn keyed(key_type: &str) -> String {
+    xsd(&format!(
+        "<xs:element name='r'><xs:complexType><xs:sequence>
+          <xs:element name='e' maxOccurs='9'><xs:complexType><xs:attribute name='k' type='{key_type}'/></xs:complexType></xs:element>
+          <xs:element name='ref' type='xs:token' minOccurs='0'/>
+        </xs:sequence></xs:complexType>
+        <xs:key name='key'><xs:selector xpath='e'/><xs:field xpath='@k'/></xs:key>
+        <xs:keyref name='link' refer='key'><xs:selector xpath='ref'/><xs:field xpath='.'/></xs:keyref></xs:element>"
+    ))
+}

@@ -1,0 +1,116 @@
+//! The search knows no moves, so to reorder, wrap or unwrap it drops an element and makes one up. This rewrites
+//! such a script to carry the real element over. Only the validator can tell whether the result holds.
+
+use std::rc::Rc;
+
+use super::{Fix, Script};
+use crate::instance::{Child, Dom, Smallest};
+use crate::xml::Name;
+
+struct Salvager<'a> {
+    smallest: &'a Smallest<'a>,
+    dom: &'a Dom,
+    /// Whether a made-up element gives way to all the dropped ones of its name, rather than to the first.
+    is_greedy: bool,
+    carried: Vec<usize>,
+}
+
+/// The scripts that move something, the one that keeps the most first.
+pub fn salvaged(smallest: &Smallest<'_>, dom: &Dom, root: &[Fix]) -> Vec<Script> {
+    let attempt = |is_greedy| {
+        let mut salvager = Salvager { smallest, dom, is_greedy, carried: Vec::new() };
+        let script = salvager.script(0, root);
+        (!salvager.carried.is_empty()).then_some((salvager.carried.len(), script))
+    };
+    let mut scripts = Vec::from_iter([true, false].into_iter().filter_map(attempt));
+    scripts.dedup_by_key(|script| script.0);
+    scripts.into_iter().map(|script| script.1).collect()
+}
+
+fn new_name(fixes: &[Fix]) -> Option<&Name> {
+    if let Some(Fix::Rename(name)) = fixes.first() { Some(name) } else { None }
+}
+
+impl Salvager<'_> {
+    fn name(&self, node: usize) -> Name {
+        self.smallest.compiled.key(self.dom.name(self.dom.nodes[node].name))
+    }
+
+    fn holds_data(&self, node: usize) -> bool {
+        let own = &self.dom.nodes[node];
+        !own.is_in_entity
+            && (!own.words.is_empty()
+                || own.attributes.iter().any(|attribute| attribute.range.is_some())
+                || own.children.iter().any(|&child| self.holds_data(child)))
+    }
+
+    /// A renaming that stands for a wrapping, an unwrapping or half of a swap, as the element that must be there.
+    fn disguised(&self, children: &[usize], index: usize, own: &[Fix], siblings: &[Fix]) -> Option<(Child, Script)> {
+        let (node, new) = (children[index], new_name(own)?);
+        let old = self.name(node);
+        let wraps = own.iter().any(|fix| matches!(fix, Fix::Insert(_, child, _) if *self.smallest.name(child) == old));
+        let unwraps = own
+            .iter()
+            .any(|fix| matches!(fix, Fix::Delete(inner) if self.name(self.dom.nodes[node].children[*inner]) == *new));
+        let partner = siblings.iter().find_map(|fix| match fix {
+            Fix::Within(other, theirs) if new_name(theirs) == Some(&old) && self.name(children[*other]) == *new => {
+                Some(children[*other])
+            }
+            _ => None,
+        });
+        let made_up = own.iter().filter(|fix| matches!(fix, Fix::Insert(..) | Fix::AddAttribute(..))).cloned();
+        ((wraps || unwraps || partner.is_some())
+            && (self.holds_data(node) || partner.is_some_and(|other| self.holds_data(other))))
+        .then(|| (Child::Foreign(new.clone()), Rc::new(made_up.collect())))
+    }
+
+    fn script(&mut self, node: usize, fixes: &[Fix]) -> Script {
+        let (children, mut plain) = (&self.dom.nodes[node].children, Vec::new());
+        for fix in fixes {
+            match fix {
+                Fix::Within(index, own) => match self.disguised(children, *index, own, fixes) {
+                    Some((child, inner)) => plain.extend([Fix::Insert(*index, child, inner), Fix::Delete(*index)]),
+                    None => plain.push(Fix::Within(*index, self.script(children[*index], own))),
+                },
+                other => plain.push(other.clone()),
+            }
+        }
+        let dropped =
+            plain.iter().filter_map(|fix| if let Fix::Delete(index) = fix { Some(children[*index]) } else { None });
+        let mut spare = Vec::from_iter(dropped);
+        let mut result = self.refilled(&plain, &mut spare);
+        for fix in &mut result {
+            if let Fix::Delete(index) = *fix
+                && !spare.contains(&children[index])
+            {
+                *fix = Fix::Vacate(index);
+            }
+        }
+        Rc::new(result)
+    }
+
+    /// `spare` holds the dropped elements. Their children are drawn on only where none of them fits.
+    fn refilled(&mut self, fixes: &[Fix], spare: &mut Vec<usize>) -> Vec<Fix> {
+        let mut result = Vec::new();
+        for fix in fixes {
+            let Fix::Insert(index, child, inner) = fix else {
+                result.push(fix.clone());
+                continue;
+            };
+            let fits = |&node: &usize| self.name(node) == *self.smallest.name(child) && self.holds_data(node);
+            let most = if self.is_greedy { usize::MAX } else { 1 };
+            let mut found = Vec::from_iter(spare.iter().copied().filter(fits).take(most));
+            if found.is_empty() {
+                let inside = spare.iter().flat_map(|&node| &self.dom.nodes[node].children).copied();
+                found.extend(inside.filter(|node| fits(node) && !self.carried.contains(node)).take(most));
+            }
+            spare.retain(|node| !found.contains(node));
+            self.carried.extend(&found);
+            if found.is_empty() {
+                result.push(Fix::Insert(*index, child.clone(), Rc::new(self.refilled(inner, spare))));
+            }
+            result.extend(found.into_iter().map(|node| Fix::Carry(*index, node)));
+        }
+        result
+    }
+}
