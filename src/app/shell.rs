@@ -13,7 +13,7 @@ use crate::tasks::{TaskPane, TaskTabs};
 use crate::welcome::Welcome;
 use crate::widgets::{Icon, IconButton};
 use crate::workspace::{Workspace, workspace};
-use crate::{backend, runner};
+use crate::{backend, focus, runner, typing};
 use leptos::task::spawn_local;
 
 #[component]
@@ -39,6 +39,8 @@ pub fn Shell() -> impl IntoView {
     window_event_listener(leptos::ev::hashchange, move |_| {
         spawn_local(async move { _ = sharing::open_link(workspace).await })
     });
+    window_event_listener(leptos::ev::focusout, |_| _ = typing::flush());
+    focus::keep_on_the_page();
     let is_dragging = files::accept_drops_and_pastes(workspace);
     let has_files = Memo::new(move |_| !workspace.is_empty());
     let is_learning = Memo::new(move |_| workspace.settings.read().task == Some(Task::Learn));
@@ -80,8 +82,8 @@ fn Toast() -> impl IntoView {
     });
     let toast = move || {
         workspace.notice.get().map(|notice| {
-            let undo =
-                (!notice.undo.is_empty()).then(|| view! { <button on:click=move |_| workspace.undo()>"Undo"</button> });
+            let undo = (!notice.undo.is_empty() || notice.settings.is_some())
+                .then(|| view! { <button on:click=move |_| workspace.undo()>"Undo"</button> });
             view! {
                 <div class="toast">
                     <span>{notice.text}</span>

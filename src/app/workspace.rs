@@ -50,6 +50,8 @@ pub struct Notice {
     pub text: String,
     /// Files that were just removed or replaced, and can be put back.
     pub undo: Vec<Entry>,
+    /// The settings as they were, if those changed too.
+    pub settings: Option<Settings>,
 }
 
 /// As it is saved. docs/formats.md describes it.
@@ -204,6 +206,10 @@ impl Workspace {
             Entry::new(NewFile { name, ..file })
         };
         self.put(new.into_iter().map(distinct).collect());
+        // The classroom shows no files.
+        if self.settings.read_untracked().task == Some(Task::Learn) {
+            self.settings.write().task = None;
+        }
     }
 
     fn put(self, entries: Vec<Entry>) {
@@ -232,7 +238,8 @@ impl Workspace {
     pub fn remove(self, unwanted: impl Fn(&Entry) -> bool) {
         self.take_out("Removed", unwanted);
         if self.files.with_untracked(Vec::is_empty) {
-            self.settings.set(Settings::default());
+            let settings = self.settings.try_update(std::mem::take);
+            self.notice.write().iter_mut().for_each(|notice| notice.settings.clone_from(&settings));
             self.outcome.set(None);
             self.shared.set(Job::default());
             self.step.set(0);
@@ -251,17 +258,18 @@ impl Workspace {
         }) {
             self.editing.set(None);
         }
-        self.notice.set(Some(Notice { text: format!("{verb} {what}."), undo }));
+        self.notice.set(Some(Notice { text: format!("{verb} {what}."), undo, settings: None }));
     }
 
     pub fn undo(self) {
         if let Some(notice) = self.notice.try_update(Option::take).flatten() {
             self.put(notice.undo);
+            notice.settings.into_iter().for_each(|settings| self.settings.set(settings));
         }
     }
 
     pub fn tell(self, text: impl Into<String>) {
-        self.notice.set(Some(Notice { text: text.into(), undo: Vec::new() }));
+        self.notice.set(Some(Notice { text: text.into(), undo: Vec::new(), settings: None }));
     }
 
     pub fn open(self, name: &str, line: u64, column: u64) {

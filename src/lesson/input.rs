@@ -63,8 +63,9 @@ fn parse_model<'t>(text: &'t str, names: &mut IndexSet<&'t str>) -> Result<Expr<
             &if chars::is_nmtoken(token) { format!("n{}", names.insert_full(token).0) } else { token.to_owned() };
         rest = after;
     }
-    let fault =
-        |reason: &str| Diagnostic::about("model", format!("this is not a content model such as a, (b | c)*{reason}"));
+    let fault = |reason: &str| {
+        Diagnostic::about("", format!("The model to start from must be one such as a, (b | c)*{reason}"))
+    };
     let parsed = dtd::parse_shared(&Source::new("model", &format!("<!ELEMENT e ({numbered})>")), &NoExternals)
         .map_err(|_| fault(""))?;
     match parsed.elements.first().map(|(_, declared)| &declared.content) {
@@ -89,15 +90,15 @@ impl Input {
         let (all, kept) = (accepted.len(), sizes.partition_point(|&size| size <= ROOM).max(1));
         (sizes.len() < all && !sizes.is_empty()).then(|| {
             accepted.truncate(kept);
-            format!("All {all} sequences would take more than {most} states, so this view uses the {kept} shortest.")
+            format!("All {all} sequences would take more than {most} states, so this view uses the {kept} shortest. Its result may reject the others.")
         })
     }
 
     pub fn parse(settings: &LessonSettings) -> Result<Self, Diagnostic> {
         let (accepted, rejected, probe) = (
-            lines("accepted", &settings.accepted)?,
-            lines("rejected", &settings.rejected)?,
-            lines("sequence to run", &settings.probe)?,
+            lines("To accept", &settings.accepted)?,
+            lines("To reject", &settings.rejected)?,
+            lines("To run", &settings.probe)?,
         );
         let mut names = IndexSet::new();
         let model = Some(&settings.model)
@@ -106,7 +107,7 @@ impl Input {
             .transpose()?;
         if accepted.iter().chain(&rejected).chain(&probe).map(|(word, _)| word.len()).sum::<usize>() > MOST_NAMES_TYPED
         {
-            return Err(Diagnostic::about("accepted", format!("a lesson takes at most {MOST_NAMES_TYPED} names")));
+            return Err(Diagnostic::about("", format!("A lesson takes at most {MOST_NAMES_TYPED} names")));
         } else if accepted.is_empty() {
             return Err(Diagnostic::about("", "Type at least one sequence to accept, such as: a b c"));
         }
@@ -119,8 +120,8 @@ impl Input {
         };
         if let Some((both, _)) = rejected.iter().find(|(word, _)| accepted.iter().any(|(other, _)| other == word)) {
             return Err(Diagnostic::about(
-                "rejected",
-                format!("'{}' is also to be accepted", excerpt(&both.join(" "))),
+                "",
+                format!("'{}' is both to be accepted and to be rejected", excerpt(&both.join(" "))),
             ));
         }
         let typed = Vec::from_iter(accepted.iter().map(number));

@@ -90,8 +90,9 @@ impl Lesson {
         } else {
             model.map(&mut |&name| &names[name]).parenthesized()
         };
+        let caveat = self.note.as_ref().map(|note| format!("<!-- {note} -->\n")).unwrap_or_default();
         Some(
-            format!("<!ELEMENT {root} {spec}>\n")
+            format!("{caveat}<!ELEMENT {root} {spec}>\n")
                 + &names.iter().map(|name| format!("<!ELEMENT {name} (#PCDATA)>\n")).collect::<String>(),
         )
     }

@@ -40,9 +40,11 @@ impl Trace for Generations {
         let (population, percent) = (&self.0[index], |share: f64| format!("{:.0}%", 100.0 * share));
         let complete = population.iter().filter(|individual| individual.is_complete()).count();
         let caption = match (index, complete) {
-            (_, 1..) => {
-                format!("Generation {index}: {complete} of the grammars get every sample right, so the search ends.")
-            }
+            (_, 1) => format!("Generation {index}: one grammar gets every sample right, so the search ends."),
+            (_, 2..) => format!("Generation {index}: {complete} grammars get every sample right, so the search ends."),
+            _ if index + 1 == self.len() => format!(
+                "Generation {index}: the search has used up its generations or its budget of steps, and no grammar gets every sample right."
+            ),
             (0, _) => "The first generation has two grammars for each sample: a chain of pairs, and a balanced tree."
                 .to_owned(),
             _ => format!("Generation {index}: ILLA has taught each grammar one more sample, and the best were kept."),

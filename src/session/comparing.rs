@@ -62,7 +62,11 @@ pub fn run(bench: &Bench<'_>) -> Ran {
     let (schemas, place) = (all_schemas(bench)?, |path: &Option<String>| {
         bench.schemas.iter().position(|main| Some(&main.path) == path.as_ref())
     });
-    let first = place(&settings.schema).unwrap_or(0);
+    // By the alphabet, `new` would come first.
+    let is_called_old =
+        |path: &str| path.split(|c: char| !c.is_alphabetic()).any(|word| word.eq_ignore_ascii_case("old"));
+    let first =
+        place(&settings.schema).or(bench.schemas.iter().position(|main| is_called_old(&main.path))).unwrap_or(0);
     let second = place(&settings.other).filter(|&second| second != first).unwrap_or(usize::from(first == 0));
     let (old, new) = (schemas[first].clone(), schemas[second].clone());
     let comparison = mappings::compare(&old, &new);

@@ -7,8 +7,10 @@ use crate::evolve::{Options, Problem};
 use crate::job::evolution::{self, Evolution};
 use crate::job::loaded::Loaded;
 use crate::job::mappings::Mapping;
+use crate::job::revision::RevisedFile;
 use crate::lesson::{LessonSettings, Topic, as_lines};
 use crate::mapping::Costs;
+use crate::source::Diagnostic;
 
 /// Without a schema file, that is the first document that declares its own elements.
 fn schema(bench: &Bench<'_>) -> Result<Loaded, String> {
@@ -68,6 +70,12 @@ fn finished(evolution: &Evolution<'_>) -> Finished {
         diff: file.is_changed().then(|| file.unified_diff()),
         ..ResultFile::new(&file.after.name, &file.after.text)
     });
+    let differs =
+        |file: &&RevisedFile| file.is_changed() && file.patch().ok() != Some(file.unified_diff().into_bytes());
+    let unpatchable = files.iter().filter(differs).map(|file| {
+        Diagnostic::about(&file.path, "this file is not in UTF-8, so the patch will not apply to it; use Download")
+            .into_warning()
+    });
     let reports = evolution
         .changes
         .iter()
@@ -76,7 +84,7 @@ fn finished(evolution: &Evolution<'_>) -> Finished {
     let outcome = Outcome {
         results: results.collect(),
         changes: reports.collect(),
-        notes: evolution.diagnostics.clone(),
+        notes: evolution.diagnostics.iter().cloned().chain(unpatchable).collect(),
         ..Outcome::default()
     };
     let revision = &evolution.revision;

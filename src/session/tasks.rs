@@ -117,10 +117,14 @@ fn infer(bench: &mut Bench<'_>) -> Ran {
         &bench.library,
     );
     let inference = inference.map_err(|_| "Add at least one well-formed XML document to learn from.")?;
+    let unread = bench.documents.iter().filter(|item| item.name.ends_with(".rng")).map(|item| {
+        Diagnostic::about(&item.name, "RELAX NG is not read as a schema, so this counts as one more document")
+            .into_warning()
+    });
     let outcome = Outcome {
         format: Some(format),
         results: result_files(&inference.written),
-        notes: inference.output().diagnostics,
+        notes: unread.chain(inference.output().diagnostics).collect(),
         ..Outcome::default()
     };
     Ok(Finished { outcome, subject: Subject::Inferred(Box::new(inference.inferred)), ..Finished::default() })

@@ -86,3 +86,13 @@ test("no labels overlap on Shakespeare's SCENE", async ({ page }) => {
     }
   }
 });
+
+test("typed sequences that a lesson replaces can be had back", async ({ page }) => {
+  await openExample(page, "The classroom");
+  const sequences = page.getByLabel("Sequences to accept");
+  await sequences.fill("my own");
+  await press(page, "Beat the colony");
+  await expect(sequences).not.toHaveValue("my own");
+  await press(page, "Undo");
+  await expect(sequences).toHaveValue("my own");
+});

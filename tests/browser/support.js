@@ -80,7 +80,7 @@ export const LESSONS = [
   "ILLA adds an office phone",
   "SILLA learns (1 0)*",
   "DIE factors sixteen pairs",
-  "Four learners disagree",
+  "Four learners compared",
 ];
 
 export async function openExample(page, title) {

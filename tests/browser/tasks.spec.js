@@ -80,3 +80,31 @@ test("samples are the command line's, new ones are drawn, and the profile shows 
   await press(page, "Emp");
   await expect(page.locator(".inspector .label text")).toHaveText(["Name 1.00", "Tel 0.54", "end 0.46"]);
 });
+
+test("an evolved schema takes the old one's place, until that is undone", async ({ page }) => {
+  await drop(page, example("contacts"));
+  const evolved = read(await download(page));
+  await press(page, "Use it here");
+  await expect(page.locator(".files .file")).toHaveCount(example("contacts").length);
+  await press(page, "Evolve");
+  await expect(page.locator(".line.added")).toHaveCount(0);
+  expect(read(await download(page))).toBe(evolved);
+  await press(page, "Undo");
+  await expect(page.locator(".changes li", { hasText: "<officephone> is new" })).toBeVisible();
+});
+
+test("an inferred schema joins the files and validates them", async ({ page }) => {
+  await drop(page, [write("a.xml", "<r><a/></r>")]);
+  await press(page, "Use it here");
+  await expect(page.locator(".files .name")).toHaveCount(2);
+  await press(page, "Validate");
+  await drop(page, [write("b.xml", "<r><a/><stranger/></r>")]);
+  await expect(page.locator(".task")).toContainText("stranger");
+});
+
+test("old and new are swapped", async ({ page }) => {
+  await drop(page, [write("old.dtd", "<!ELEMENT r (r?)>"), write("new.dtd", "<!ELEMENT r (r*)>")]);
+  await expect(page.locator(".verdict")).toContainText("Wider");
+  await press(page, "Swap");
+  await expect(page.locator(".verdict")).toContainText("Narrower");
+});

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use gloo::timers::callback::Timeout;
 use leptos::html::{Div, Textarea};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -12,8 +11,6 @@ use crate::backend;
 use crate::code::LINE_HEIGHT;
 use crate::widgets::{Icon, IconButton, Messages};
 use crate::workspace::{NewFile, workspace};
-
-const PAUSE_MS: u32 = 300;
 
 /// A text area counts in UTF-16 units. Returns the range from a place to the end of its line.
 fn selection(text: &str, line: u64, column: u64) -> (u32, u32) {
@@ -69,7 +66,6 @@ pub fn Editor(name: String) -> impl IntoView {
             }
         });
     });
-    let timer = StoredValue::new_local(None::<Timeout>);
     let on_input = move |_| {
         let (text, name) = (area.get().map(|area| area.value()).unwrap_or_default(), name.get_value());
         lines.set(text.split('\n').count());
@@ -83,10 +79,8 @@ pub fn Editor(name: String) -> impl IntoView {
                 );
             }
         };
-        timer.set_value(Some(Timeout::new(PAUSE_MS, keep)));
+        crate::typing::after_a_pause(keep);
     };
-    // The last keystrokes count even if the editor closes at once.
-    on_cleanup(move || _ = timer.try_update_value(|timer| timer.take().map(Timeout::forget)));
     let first_line = move || loaded.with(|text| text.as_ref().map_or(1, |text| text.first_line));
     let numbers = move || (first_line()..).take(lines.get()).map(|number| format!("{number}\n")).collect::<String>();
     let marks = move || {

@@ -141,7 +141,7 @@ pub fn follow(workspace: Workspace) {
         }
     });
     window_event_listener(leptos::ev::beforeunload, move |event| {
-        if workspace.kept.get_untracked() == Kept::Pending {
+        if crate::typing::flush() || workspace.kept.get_untracked() == Kept::Pending {
             save_now(workspace);
             event.prevent_default();
         }

@@ -3,6 +3,8 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::Chart;
 
+use crate::widgets::counted;
+
 const WIDTH: f32 = 400.0;
 const HEIGHT: f32 = 90.0;
 
@@ -35,6 +37,7 @@ pub fn chart_view(Chart { title, names, points, is_stacked }: Chart, step: Signa
                 <path class="second" d=move || path(1) />
                 <path class="first" d=move || path(0) />
             </svg>
+            <small class="muted">{move || format!("From 0 to {top:.0}, over {}", counted(last() as u64 + 1, "step"))}</small>
         </figure>
     }
 }

@@ -58,8 +58,8 @@ pub const LESSONS: &[Lesson] = &[
         texts: [PAIRS, "", "", ""],
     },
     Lesson {
-        title: "Four learners disagree",
-        guide: "Every model accepts the samples. They differ in what else they accept, and the second table has a sequence for each difference.",
+        title: "Four learners compared",
+        guide: "Every model accepts the samples. Where two differ in what else they accept, the second table has a sequence that shows it.",
         topic: Topic::Comparison,
         texts: ["dt dd\ndt dd dt dd\ndt dd dd dt dd", "", "", ""],
     },
@@ -72,7 +72,10 @@ impl Lesson {
     }
 
     pub fn is_shown(&self, shown: &LessonSettings) -> bool {
-        (shown.topic, [&*shown.accepted, &shown.rejected, &shown.model])
-            == (self.topic, [self.texts[0], self.texts[1], self.texts[2]])
+        shown.topic == self.topic && self.has_texts_of(shown)
+    }
+
+    pub fn has_texts_of(&self, shown: &LessonSettings) -> bool {
+        [&*shown.accepted, &shown.rejected, &shown.model] == self.texts[..3]
     }
 }

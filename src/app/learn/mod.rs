@@ -10,7 +10,7 @@ use schemant::frontend::protocol::{LessonSettings, Task, Topic};
 
 use crate::widgets::settings::{self, Folded, setting};
 use crate::widgets::{Messages, Segmented};
-use crate::workspace::{Workspace, workspace};
+use crate::workspace::{Notice, Workspace, workspace};
 
 const TOPICS: [(Topic, &str); 7] = [
     (Topic::PrefixTree, "Prefix tree"),
@@ -23,6 +23,14 @@ const TOPICS: [(Topic, &str); 7] = [
 ];
 
 pub fn open(workspace: Workspace, lesson: LessonSettings) {
+    let before = workspace.settings.get_untracked();
+    let is_own = !before.lesson.accepted.is_empty() && !LESSONS.iter().any(|entry| entry.has_texts_of(&before.lesson));
+    if is_own && before.lesson != lesson {
+        let text = "Replaced the sequences.".to_owned();
+        workspace.notice.set(Some(Notice { text, undo: Vec::new(), settings: Some(before) }));
+    }
+    // On a phone the lessons are listed below the stage.
+    window().scroll_to_with_x_and_y(0.0, 0.0);
     workspace.step.set(0);
     workspace.settings.update(|settings| (settings.task, settings.lesson) = (Some(Task::Learn), lesson));
 }
@@ -72,7 +80,7 @@ pub fn Classroom() -> impl IntoView {
             <aside class="inputs" aria-label="The lesson's input">
                 {settings::text("Sequences to accept, one to a line", "a b c", 5, |settings| &mut settings.lesson.accepted)}
                 {move || (topic.get() == Topic::PrefixTree).then(|| settings::text("A sequence to run", "a b", 1, |settings| &mut settings.lesson.probe))}
-                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| settings::text("Sequences to reject", "ε is the empty one", 2, |settings| &mut settings.lesson.rejected))}
+                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| settings::text("Sequences to reject", "ε is the empty one", 4, |settings| &mut settings.lesson.rejected))}
                 {move || matches!(topic.get(), Topic::Ants | Topic::ByHand | Topic::Parsing).then(|| settings::text("A model to start from", "a, (b | c)*", 1, |settings| &mut settings.lesson.model))}
                 {move || own_settings().map(|fields| view! { <Folded>{fields}</Folded> })}
                 <h2>"Lessons"</h2>

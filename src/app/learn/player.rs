@@ -4,7 +4,7 @@ use gloo::timers::callback::Interval;
 use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use schemant::frontend::protocol::{Frame, Query, Reply, Topic};
+use schemant::frontend::protocol::{Frame, Query, Reply, Sheet, Topic};
 
 use super::chart::chart_view;
 use crate::backend;
@@ -93,6 +93,16 @@ pub fn Player() -> impl IntoView {
     });
     let (has_drawing, sheets) =
         (Memo::new(move |_| frame.read().drawing.is_some()), Memo::new(move |_| frame.read().sheets.clone()));
+    // A student's answers last as long as the question is the same.
+    let sheet_key = move |sheet: &Sheet| {
+        let is_question = is_practice.get_untracked() && sheet.is_exercise;
+        let cells = sheet
+            .rows
+            .iter()
+            .flatten()
+            .map(|cell| (cell.text.clone(), (!is_question).then(|| (cell.tone as u8, cell.reason.clone()))));
+        (sheet.title.clone(), sheet.head.clone(), Vec::from_iter(cells))
+    };
     let graph = move || {
         has_drawing.get().then(|| view! { <Graph drawing label="Automaton" is_stage=topic.get() != Topic::PrefixTree pick=(topic.get() == Topic::ByHand).then_some(pick) /> })
     };
@@ -121,7 +131,7 @@ pub fn Player() -> impl IntoView {
                 {graph}
                 <div class="sheets">
                     {move || chart.get().map(|chart| chart_view(chart, step.into()))}
-                    {move || sheets.get().into_iter().map(|sheet| sheet_view(sheet, is_practice.get())).collect_view()}
+                    <For each=move || { is_practice.track(); sheets.get() } key=sheet_key children=move |sheet| sheet_view(sheet, is_practice.get_untracked()) />
                 </div>
             </div>
         </div>

@@ -49,6 +49,10 @@ fn Diff(mode: AnyView) -> impl IntoView {
         };
         view! { <Select label options=paths chosen choose /> }
     };
+    let swap = move |_| {
+        let [old, new] = found.get().map(|found| found.0.map(Some)).unwrap_or_default();
+        workspace.settings.update(|settings| (settings.schema, settings.other) = (new, old));
+    };
     let report = move || {
         let (_, comparison) = found.get()?;
         let (is_safe, hidden) = (!comparison.is_breaking(), comparison.elements.len().saturating_sub(MOST_LISTED));
@@ -62,7 +66,7 @@ fn Diff(mode: AnyView) -> impl IntoView {
     };
     view! {
         <div class="bar toolbar">
-            {mode}{side("Old", 0)}{side("New", 1)}
+            {mode}{side("Old", 0)}{side("New", 1)}<button class="small" on:click=swap>"Swap"</button>
             <div class="actions"><button class="primary" on:click=move |_| download(workspace, Query::Download(0))>{Icon::Download.view()}"Download"</button></div>
         </div>
         <MappingSteps />

@@ -57,10 +57,10 @@ pub fn Samples() -> impl IntoView {
             {text("One to a line, besides the schema's own and any .constraints file", "unique book/@isbn\ninclude loan/@book in book/@isbn\ndomain colour red green", 3, |settings| &mut settings.constraints)}
             {suggestions}
             {choice("To meet them", STRATEGIES, |settings| &mut settings.generation.strategy)}
-            {check("Mark values old or new online", |settings| &mut settings.generation.online)}
+            {check("Decide on repeated values while drawing", |settings| &mut settings.generation.online)}
             {number("Most restarts", 0..=100_000, |settings| &mut settings.generation.restarts)}
         </Folded>
-        <details class="changes statistics">
+        <details class="changes statistics" hidden=move || report.read().count == 0>
             <summary>{move || format!("Statistics of {}, after {}", counted(report.read().count, "document"), counted(report.read().restarts, "restart"))}</summary>
             <div tabindex="0" role="group" aria-label="Statistics">{statistics}</div>
         </details>

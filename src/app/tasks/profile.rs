@@ -34,10 +34,10 @@ pub fn ProfileView() -> impl IntoView {
             <section>
                 <h3>"How well the schema explains the corpus"<small>"in bits"</small></h3>
                 <div class="scroller" tabindex="0" role="group" aria-label="Likelihoods"><table class="fits">
-                    <thead><tr>{["Schema", "Documents", "Log-likelihood", "Upper bound", "Models"].map(|head| view! { <th scope="col">{head}</th> })}</tr></thead>
+                    <thead><tr>{["Schema", "Documents", "Log-likelihood", "Upper bound", "Model size"].map(|head| view! { <th scope="col">{head}</th> })}</tr></thead>
                     <tbody>{fits.into_iter().map(fit).collect_view()}</tbody>
                 </table></div>
-                <p class="muted">"Nearer the bound is better. Only a model that replays these very documents could reach it. Add a second schema to compare."</p>
+                <p class="muted">"Nearer the bound is better. Only a model that replays these very documents could reach it. Model size is what the content models take to write down. Each schema that you add gets a row."</p>
             </section>
             <section><h3>"Elements"</h3>{bars(&["Element", "Expected in one document"], counts, Some(select))}</section>
             <section><h3>"Least likely documents"</h3>{bars(&["Document", "Bits for each element"], unlikely, Some(Callback::new(move |name: String| workspace.open(&name, 0, 0))))}</section>

@@ -11,7 +11,7 @@ use crate::backend;
 use crate::code::Code;
 use crate::widgets::saving::{CopyButton, save};
 use crate::widgets::{Icon, IconButton, Messages, Segmented, Select, counted};
-use crate::workspace::{Workspace, workspace};
+use crate::workspace::{NewFile, Workspace, workspace};
 
 #[component]
 pub fn FormatSwitch() -> impl IntoView {
@@ -23,6 +23,30 @@ pub fn FormatSwitch() -> impl IntoView {
     let choose = move |index: usize| workspace.settings.write().format = Some(Format::ALL[index]);
     let options = Format::ALL.iter().map(|format| format.extension().to_uppercase()).collect();
     view! { <Segmented label="Format" options chosen choose /> }
+}
+
+/// Adds the resulting schema to the files, in the place of the one that it was made from, to go on working with it.
+#[component]
+pub fn Adopt() -> impl IntoView {
+    let workspace = workspace();
+    let is_possible = workspace.part(|outcome| match outcome.task {
+        Task::Evolve => !outcome.changes.is_empty(),
+        _ => matches!(outcome.format, Some(Format::Dtd | Format::Xsd)),
+    });
+    let adopt = move |_| {
+        let Some(outcome) = workspace.outcome.get() else { return };
+        let main = outcome.schemas.first().filter(|_| outcome.task == Task::Evolve);
+        let file = |result: &ResultFile| {
+            let mut path = Vec::from_iter(main.iter().flat_map(|main| main.split('/')));
+            path.pop();
+            result.name.split('/').for_each(|part| if part == ".." { _ = path.pop() } else { path.push(part) });
+            NewFile::typed(&path.join("/"), &result.text)
+        };
+        workspace.add(outcome.results.iter().map(file).collect());
+        workspace.step.set(0);
+        workspace.settings.update(|settings| (settings.task, settings.format, settings.picks) = Default::default());
+    };
+    view! { <Show when=move || is_possible.get()><button title="Add it to the files, to validate, tighten or generate with" on:click=adopt>"Use it here"</button></Show> }
 }
 
 pub fn download(workspace: Workspace, query: Query) {

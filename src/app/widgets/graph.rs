@@ -6,10 +6,12 @@ use leptos::prelude::*;
 use schemant::frontend::protocol::{Drawing, DrawnEdge, DrawnState, Look};
 
 use super::saving::save;
-use super::{Icon, IconButton, graph_export};
+use super::{Icon, IconButton, counted, graph_export};
 
 /// Smaller than this, labels cannot be read, and scrolling is the better way.
 const SMALLEST_FIT: f64 = 0.72;
+/// But seeing the whole is worth some squinting.
+const SMALLEST_WHOLE: f64 = 0.56;
 const ZOOM_STEP: f64 = 1.25;
 
 /// On a stage, states show their numbers and glide from one drawing to the next. `pick` makes them buttons.
@@ -59,7 +61,7 @@ fn Stage(
         } else {
             room.min(1.0)
         };
-        zoom.set(fitting.clamp(SMALLEST_FIT, 2.0));
+        zoom.set(if fitting < SMALLEST_WHOLE { SMALLEST_FIT } else { fitting.min(2.0) });
         // A drawing that is still too tall shows its start.
         let start = drawing.with_untracked(|drawing| drawing.states.first().map_or(0.0, |start| start.y))
             * zoom.get_untracked();
@@ -102,7 +104,7 @@ fn Stage(
             <div class="viewport" node_ref=viewport tabindex="0" role="group" aria-label=label on:wheel=on_wheel on:pointermove=on_drag>
                 <svg
                     role=if pick.is_some() { "group" } else { "img" }
-                    aria-label=move || drawing.with(|drawing| format!("{} states, {} edges", drawing.states.len(), drawing.edges.len()))
+                    aria-label=move || drawing.with(|drawing| format!("{}, {}", counted(drawing.states.len() as u64, "state"), counted(drawing.edges.len() as u64, "edge")))
                     viewBox=move || format!("0 0 {} {}", size.get().0, size.get().1)
                     width=move || (size.get().0 * zoom.get()).floor()
                     height=move || (size.get().1 * zoom.get()).floor()

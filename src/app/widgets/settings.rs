@@ -1,6 +1,5 @@
 //! Controls that are each tied to one setting.
 
-use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use schemant::frontend::protocol::Settings;
 
@@ -63,8 +62,7 @@ pub fn line(label: &'static str, hint: &'static str, lens: Lens<String>) -> AnyV
 
 /// Takes effect after a pause in typing. Merges made by hand do not outlast their lesson's text.
 pub fn text(label: &'static str, hint: &'static str, rows: u32, lens: Lens<String>) -> AnyView {
-    const PAUSE_MS: u32 = 350;
-    let (workspace, value, timer) = (workspace(), setting(lens).0, StoredValue::new_local(None));
+    let (workspace, value) = (workspace(), setting(lens).0);
     let on_input = move |event| {
         let text = event_target_value(&event);
         let keep = move || {
@@ -73,7 +71,7 @@ pub fn text(label: &'static str, hint: &'static str, rows: u32, lens: Lens<Strin
                 settings.lesson.merges.clear();
             });
         };
-        timer.set_value(Some(Timeout::new(PAUSE_MS, keep)));
+        crate::typing::after_a_pause(keep);
     };
     view! { <label class="stacked">{label}<textarea rows=rows placeholder=hint spellcheck="false" autocapitalize="off" wrap="off" prop:value=value on:input=on_input></textarea></label> }.into_any()
 }

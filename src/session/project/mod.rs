@@ -125,7 +125,10 @@ impl Project {
                     Default::default();
                 project.results = project.replay().0.results;
             }
-            Scope::Result => (project.settings, project.view.element) = Default::default(),
+            Scope::Result => {
+                let task = Some(outcome.task).filter(|&task| task != Task::Learn);
+                (project.settings, project.view.element) = (Settings { task, ..Settings::default() }, None);
+            }
         }
         project.results.iter_mut().for_each(|result| result.subjects.clear());
         Ok(project)
