@@ -257,7 +257,7 @@ pub struct Destination {
     /// Where to write the schema; companion files go beside it [default: standard output]
     #[arg(short, long = "output", value_name = "OUT")]
     output: Option<PathBuf>,
-    /// The notation to write [default: by OUT's extension, or xsd]
+    /// The notation to write [default: by OUT's extension; else xsd, or dtd for a merge of DTDs]
     #[arg(long, value_parser = format_parser())]
     format: Option<Format>,
 }
@@ -337,8 +337,13 @@ impl Destination {
 
     /// The format, and the name of the main file.
     pub fn target(&self) -> Result<(Format, String), Diagnostic> {
+        self.target_or(Format::Xsd)
+    }
+
+    /// `usual` is the format for standard output.
+    pub fn target_or(&self, usual: Format) -> Result<(Format, String), Diagnostic> {
         let Some(path) = self.path() else {
-            let format = self.format.unwrap_or(Format::Xsd);
+            let format = self.format.unwrap_or(usual);
             return Ok((format, format!("schema.{}", format.extension())));
         };
         let fail = |message| Diagnostic::about(&path.to_string_lossy(), message);

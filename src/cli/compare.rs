@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use schemant::Format;
 use schemant::frontend::mappings::{self, Mapping};
 use serde_json::json;
 
@@ -40,9 +41,10 @@ pub struct Diff {
 }
 
 pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
-    let ((format, file_name), path) =
-        (arguments.destination.target()?, arguments.destination.path().map(PathBuf::as_path));
     let schemas = disk::load_each(&arguments.schemas, &arguments.references)?;
+    let usual = if schemas.iter().all(|schema| schema.format() == Format::Dtd) { Format::Dtd } else { Format::Xsd };
+    let ((format, file_name), path) =
+        (arguments.destination.target_or(usual)?, arguments.destination.path().map(PathBuf::as_path));
     let merged = mappings::merge(&schemas, format, &file_name);
     schemas.iter().try_for_each(|schema| disk::protect(schema, &merged, path))?;
     arguments.mapping.write(|costs| Mapping::of_merge(&schemas, &merged, costs))?;

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use schemant::Diagnostic;
 use schemant::frontend::evolution::{self, Evolution};
 use schemant::frontend::mappings::Mapping;
 use schemant::frontend::{RevisedFile, Tightening};
+use schemant::{Diagnostic, Format};
 use serde_json::json;
 
 use crate::arguments::{Evolve, Part, PatchDestination, Tighten};
@@ -28,6 +28,13 @@ pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     };
     let evolution = evolution.map_err(Failure)?;
     workload.finish();
+    for (key, way) in arguments.options().picks {
+        if !evolution.changes.iter().any(|change| change.key == key && change.chosen == way) {
+            let message =
+                format!("there is no way {} of a change '{key}'; without --pick the ways are listed", way + 1);
+            return Err(Diagnostic::about("", message).into());
+        }
+    }
     arguments
         .mapping
         .write(|costs| Mapping::between(&evolution.revision.original, &evolution.revision.loaded, costs))?;
@@ -64,7 +71,10 @@ fn deliver(evolution: &Evolution<'_>, destination: &PatchDestination, report: &m
     let patch: String = files.iter().filter(|file| file.is_changed()).map(RevisedFile::unified_diff).collect();
     report.set("patch", json!(patch));
     match (destination.output.as_deref().filter(|path| path.as_os_str() != "-"), destination.patch) {
-        (Some(path), true) => output::replace(path, patch.as_bytes()),
+        (Some(path), true) => output::replace(path, &patch_bytes(&files)?),
+        (Some(path), false) if is_other_notation(path, evolution.revision.original.format()) => {
+            Err(Diagnostic::about(&name_of(path), "a schema is patched in its own notation; convert it afterwards"))
+        }
         (Some(path), false) => write_beside(path, &files, report),
         (None, _) if report.is_json() => {
             report.set(
@@ -78,12 +88,24 @@ fn deliver(evolution: &Evolution<'_>, destination: &PatchDestination, report: &m
             );
             Ok(())
         }
-        (None, true) => output::print(patch.as_bytes()),
+        (None, true) => output::print(&patch_bytes(&files)?),
         (None, false) if files[1..].iter().any(RevisedFile::is_changed) => {
             Err(Diagnostic::about("", "more than the main file changes; give -o to write the files, or --patch"))
         }
         (None, false) => output::print(&files.remove(0).after.bytes()),
     }
+}
+
+fn patch_bytes(files: &[RevisedFile]) -> Result<Vec<u8>, Diagnostic> {
+    let patches: Vec<_> =
+        files.iter().filter(|file| file.is_changed()).map(RevisedFile::patch).collect::<Result<_, _>>()?;
+    Ok(patches.concat())
+}
+
+fn is_other_notation(path: &Path, own: Format) -> bool {
+    path.extension()
+        .and_then(|extension| Format::from_extension(&extension.to_string_lossy()))
+        .is_some_and(|format| format != own)
 }
 
 /// In place if `out` is the schema itself. Elsewhere every module is copied, so that `out` works there.

@@ -80,7 +80,11 @@ pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> 
     for schema in [&workload.schema].into_iter().chain(&rivals) {
         let mut study = Study::new(schema, &workload.library, &workload.documents());
         workload.finish();
-        report.tell(std::mem::take(&mut study.diagnostics));
+        let against = schema.files().next().filter(|_| !rivals.is_empty()).map(|name| format!(" (against {name})"));
+        report.tell(std::mem::take(&mut study.diagnostics).into_iter().map(|mut found| {
+            found.message.extend(against.clone());
+            found
+        }));
         profiles.push(study.profile().ok_or_else(|| {
             Diagnostic::about(schema.files().next().unwrap_or_default(), "no document fits this schema")
         })?);
@@ -88,6 +92,9 @@ pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> 
     report.set("profile", json!(profiles[0]));
     report.set("versus", json!(profiles[1..]));
     if arguments.suggest {
+        if profiles[0].suggestions.is_empty() {
+            report.say("the corpus suggests no constraint");
+        }
         return Ok(report.print(&profiles[0].suggestions.iter().map(|line| format!("{line}\n")).collect::<String>())?);
     }
     let mut text = String::new();
@@ -95,9 +102,10 @@ pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> 
         let frontend::Profile { log_likelihood, upper_bound, model_bits, documents, .. } = profile;
         _ = writeln!(
             text,
-            "{}: {} documents, log-likelihood {log_likelihood:.1} bits (upper bound {upper_bound:.1}), models {model_bits:.0} bits",
+            "{}: {} document{}, log-likelihood {log_likelihood:.1} bits (upper bound {upper_bound:.1}), models {model_bits:.0} bits",
             name_of(path),
-            documents.len()
+            documents.len(),
+            if documents.len() == 1 { "" } else { "s" }
         );
     }
     Ok(report.print(&(text + &profiles[0].to_string()))?)

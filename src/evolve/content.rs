@@ -202,7 +202,12 @@ impl Corrector<'_> {
 fn describe(Problem { names, old, .. }: &Problem, new: &Expr<usize>) -> String {
     let spelt = |model: &Expr<usize>| model.map(&mut |&number| &names[number]);
     let (paths, mut clauses) = (old.paths(), Vec::new());
-    if paths == new.paths() && old.symbols() == new.symbols() {
+    let bare = |model: &Expr<usize>| {
+        let mut bare = model.clone();
+        bare.visit_mut(&mut |particle| particle.occurs = Occurs::ONCE);
+        bare
+    };
+    if paths == new.paths() && bare(old).tokens() == bare(new).tokens() {
         for (before, after) in paths
             .iter()
             .map(|path| (old.at(path), new.at(path)))

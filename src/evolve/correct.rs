@@ -47,7 +47,10 @@ pub fn correct(
         }
     }
     corrector.drop_broken_links();
-    corrector.drop_keys(broken_keys);
+    // Another change may be all that a key needs.
+    if corrector.plan.proposals.is_empty() {
+        corrector.drop_keys(broken_keys);
+    }
     corrector.plan
 }
 

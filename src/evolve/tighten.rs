@@ -120,7 +120,11 @@ impl Tightener<'_> {
                 true => return,
                 false => (
                     Content::Children { model: alphabet.model(schema, &new, Some(model)), mixed: *mixed },
-                    format!("now has the model {}", alphabet.spell(schema, &new)),
+                    format!(
+                        "now has the model {}{}",
+                        alphabet.spell(schema, &new),
+                        if *mixed { ", with text" } else { "" }
+                    ),
                 ),
             };
             self.propose(users, type_id, Action::SetContent(content), "", &words);

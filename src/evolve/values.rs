@@ -108,6 +108,13 @@ impl Corrector<'_> {
             .chain(double)
             .filter(|builtin| !is_dtd && is_plain(builtin) && builtin.primitive() != Builtin::String)
             .find(|&builtin| takes_all(builtin.into()));
+        if let Some((SimpleType::Restriction { base, facets }, wider)) = schema[old].simple().zip(wider)
+            && base.builtin().is_some_and(|base| base != wider && base.derives_from(wider))
+            && are_all
+            && self.compiled.would_accept(wider.into(), facets, values.iter().copied())
+        {
+            ways.push((format!("may now be any {} within its other limits", wider.name()), Retyping::Rebase(wider)));
+        }
         ways.extend(wider.map(|builtin| (format!("may now be any {}", builtin.name()), Retyping::Builtin(builtin))));
         let is_textual = root.is_some_and(|root| root.primitive() == Builtin::String) && old.is_builtin();
         if !is_dtd && are_all && !is_textual && wider.is_none() {

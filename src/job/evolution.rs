@@ -44,11 +44,23 @@ impl<'a> Evolution<'a> {
     }
 
     /// An element that needs more than its XSD type can give gets another type, and with that loses
-    /// the types that `xsi:type` could name. No patch avoids this, so it is reported.
-    fn note_narrowings(&mut self) {
+    /// the types that `xsi:type` could name, or its values' equality as keys. No patch avoids this, so it is reported,
+    /// and so is each of the `valid` documents that suffers.
+    fn note_narrowings(&mut self, valid: &Documents<'_>) {
         let Revision { original, loaded, .. } = &self.revision;
         if original.format() == Format::Xsd && !self.changes.is_empty() {
-            for element in super::mappings::compare(original, loaded).elements {
+            let comparison = super::mappings::compare(original, loaded);
+            if comparison.is_breaking() {
+                let errors = self
+                    .validate(valid)
+                    .into_iter()
+                    .filter_map(|validation| validation.diagnostics.into_iter().find(Diagnostic::is_error));
+                self.diagnostics.extend(errors.map(|error| Diagnostic {
+                    message: format!("the changes break this: {}", error.message),
+                    ..error
+                }));
+            }
+            for element in comparison.elements {
                 let certain = element.findings.iter().filter(|finding| finding.is_breaking && finding.is_certain);
                 self.diagnostics.extend(certain.map(|finding| {
                     Diagnostic::about("", format!("<{}> {}", element.name, finding.words)).into_warning()
@@ -168,7 +180,7 @@ pub fn evolve<'a>(
                 .iter()
                 .map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &validations)),
         );
-        evolution.note_narrowings();
+        evolution.note_narrowings(&documents.filter(|index| validations[index].verdict == Verdict::Valid));
         evolution.diagnostics.append(&mut errors);
         return Ok(evolution);
     }

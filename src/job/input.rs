@@ -116,7 +116,7 @@ pub fn each_member(
     mut visit: impl FnMut(String, Result<&mut dyn Read, Diagnostic>),
 ) -> Result<(), Diagnostic> {
     let mut archive = zip::ZipArchive::new(archive)
-        .map_err(|error| Diagnostic::about(name, format!("cannot open the zip: {error}")))?;
+        .map_err(|error| Diagnostic::about(name, format!("this zip is cut off or damaged ({error})")))?;
     for index in 0..archive.len() {
         let inner = archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().replace('\\', "/");
         if inner.ends_with('/')

@@ -7,7 +7,7 @@ use super::loaded::{Loaded, Origin};
 use super::{OutputFile, paths};
 use crate::alignment::hunks;
 use crate::schema::Schema;
-use crate::source::{Diagnostic, Source};
+use crate::source::{Charset, Diagnostic, Source};
 use crate::syntax::patch::{Amendment, Fate};
 use crate::syntax::{dtd, xsd};
 use crate::xml::{ExternalId, Externals, ParsedDtd};
@@ -69,9 +69,23 @@ impl RevisedFile {
     /// As `patch -p1` and `git apply` take it in the main file's folder.
     pub fn unified_diff(&self) -> String {
         let (name, before) = (&self.after.name, self.before.as_deref());
-        let hunks = hunks(before.unwrap_or_default(), &self.after.text);
+        let marked = |text: &str| [if self.after.charset.has_mark { "\u{FEFF}" } else { "" }, text].concat();
+        let hunks = hunks(&marked(before.unwrap_or_default()), &marked(&self.after.text));
         let old_name = before.map_or("/dev/null".to_owned(), |_| format!("a/{name}"));
         if hunks.is_empty() { hunks } else { format!("--- {old_name}\n+++ b/{name}\n{hunks}") }
+    }
+
+    /// The unified diff with its lines in the file's encoding, as `patch` needs them.
+    pub fn patch(&self) -> Result<Vec<u8>, Diagnostic> {
+        let (diff, charset) = (self.unified_diff(), Charset { has_mark: false, ..self.after.charset });
+        if charset.is_utf16() {
+            return Err(Diagnostic::about(
+                &self.path,
+                "no patch applies to a file in UTF-16; save the changed file instead",
+            ));
+        }
+        let (head, hunks) = diff.split_at(diff.find("\n@@").unwrap_or(0));
+        Ok([head.as_bytes(), &charset.encode(hunks)].concat())
     }
 }
 
@@ -99,7 +113,13 @@ impl<'a> Revision<'a> {
             } else {
                 (source, text)
             };
-
+            // A name in a DTD cannot be written with character references.
+            if let Some(lacking) = whole.charset.lacks(&text).filter(|_| self.loaded.compiled.is_dtd()) {
+                let message = format!(
+                    "a change needs the character '{lacking}', which this file's encoding lacks; save it as UTF-8 first"
+                );
+                return Err(vec![Diagnostic::about(&whole.name, message)]);
+            }
             self.files.patched.insert(whole.name.to_string(), Source { text: text.into(), ..whole.clone() });
             self.has_just_changed = true;
         }

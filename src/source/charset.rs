@@ -14,6 +14,19 @@ impl Default for Charset {
 }
 
 impl Charset {
+    pub fn is_utf16(self) -> bool {
+        self.encoding.name().starts_with("UTF-16")
+    }
+
+    /// The first character of `text` that the encoding does not have.
+    pub fn lacks(self, text: &str) -> Option<char> {
+        let is_unicode = self.encoding.name().starts_with("UTF-") && self.highest == char::MAX;
+        let is_missing = |c: &char| {
+            *c > self.highest || (self.highest == char::MAX && self.encoding.encode(c.encode_utf8(&mut [0; 4])).2)
+        };
+        text.chars().filter(|c| !is_unicode && !c.is_ascii()).find(is_missing)
+    }
+
     /// What the encoding lacks becomes a character reference.
     pub fn encode(self, text: &str) -> Vec<u8> {
         let text = [if self.has_mark { "\u{FEFF}" } else { "" }, text].concat();

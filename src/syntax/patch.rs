@@ -48,6 +48,8 @@ pub enum Retyping {
     Enumerate(Vec<String>),
     /// The type's own facets, each with what replaces it.
     Facets(Vec<(Span, Option<Facet>)>),
+    /// A wider base under the type's own facets.
+    Rebase(Builtin),
     /// The type, or else this one.
     OrBuiltin(Builtin),
     OrValues(Vec<String>),

@@ -40,7 +40,9 @@ fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
             listing(indexmap::IndexSet::<_>::from_iter(ids.iter().map(|&id| format!("<{}>", schema[id].name))), "and")
         };
         let start = if compiled.is_dtd() { names(&roots) } else { "any global element".to_owned() };
-        findings.push((schema[first].span, format!("{} cannot be reached from {start}", names(&unreachable))));
+        // In an XSD, other declarations of the same names may well be in use.
+        let these = if compiled.is_dtd() { "" } else { "some declarations of " };
+        findings.push((schema[first].span, format!("{these}{} cannot be reached from {start}", names(&unreachable))));
     }
     findings
 }

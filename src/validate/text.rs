@@ -56,6 +56,10 @@ impl Pass<'_, '_> {
                     |name| format!("the attribute '{name}'"),
                 );
                 self.report(offset, format!("the value '{}' of {owner} {reason}", excerpt(text)));
+                // The field is there, though it is wrong.
+                if self.state.keys.wants_values() {
+                    self.offer_field(attribute, Some(&crate::schema::datatypes::Value::Text(text.into())), text);
+                }
             }
         }
     }

@@ -165,3 +165,28 @@ fn every_real_schema_is_equivalent_to_itself() {
         assert_eq!(compared(&Scratch::new(), &schema, &schema)["relation"], "equivalent", "{}", schema.display());
     }
 }
+
+#[test]
+fn changes_that_reach_documents_through_keys_or_entities_are_breaking() {
+    use crate::support::keyed;
+    for (extension, old, new, words) in [
+        ("xsd", keyed("xs:string"), keyed("xs:token"), "under the constraint 'key'"),
+        ("xsd", keyed("xs:int"), keyed("xs:string"), "under the constraint 'key'"),
+        ("dtd", dtd("(#PCDATA)") + "<!ENTITY co 'ACME'>", dtd("(#PCDATA)"), "no longer allows documents to use &co;"),
+    ] {
+        let scratch = Scratch::new();
+        scratch.write(&format!("old.{extension}"), old);
+        scratch.write(&format!("new.{extension}"), new);
+        let ran = scratch.run(&format!("diff old.{extension} new.{extension}"));
+        assert!(ran.status == 1 && ran.stdout.contains(words), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn a_dtd_made_from_an_xsd_still_allows_nil() {
+    let scratch = Scratch::new();
+    scratch.write("s.xsd", xsd("<xs:element name='r' type='xs:date' nillable='true'/>"));
+    scratch.run("convert s.xsd -o s.dtd");
+    let ran = scratch.run("diff s.xsd s.dtd");
+    assert_eq!(ran.status, 0, "{}", ran.stdout);
+}

@@ -353,3 +353,69 @@ fn a_log_is_followed_without_the_documents() {
         ran.stderr
     );
 }
+
+#[test]
+fn a_key_stays_when_only_its_type_was_too_narrow() {
+    let documents = ["<r><e k='a b'/></r>"];
+    evolved("s.xsd", &crate::support::keyed("xs:NCName"), "", &documents, &[], &["<r><e k='a'/><e k='a'/></r>"]);
+}
+
+#[test]
+fn a_wider_base_keeps_the_other_facets() {
+    let schema = xsd(
+        "<xs:element name='r'><xs:simpleType><xs:restriction base='xs:positiveInteger'><xs:maxExclusive value='100'/></xs:restriction></xs:simpleType></xs:element>",
+    );
+    evolved("s.xsd", &schema, "", &["<r>0</r>"], &["<r>99</r>"], &["<r>100</r>"]);
+}
+
+#[test]
+fn a_new_namespace_is_imported_once() {
+    let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence/></xs:complexType></xs:element>");
+    let patched = evolved("s.xsd", &schema, "", &["<r><x:a xmlns:x='urn:x'><x:b/></x:a></r>"], &["<r/>"], &[]);
+    assert_eq!(patched.matches(":import ").count(), 1, "{patched}");
+}
+
+#[test]
+fn a_restriction_that_documents_name_is_not_cut_from_its_base() {
+    let scratch = Scratch::new();
+    let schema = xsd(
+        "<xs:complexType name='B'/><xs:complexType name='R'><xs:complexContent><xs:restriction base='B'/></xs:complexContent></xs:complexType><xs:element name='r' type='B'/>",
+    );
+    scratch.write("s.xsd", &schema);
+    scratch.write("d.xml", format!("<r {XSI} xsi:type='R' new='1'/>"));
+    let ran = scratch.run("evolve --schema s.xsd d.xml");
+    assert_eq!((ran.status, ran.stdout), (1, schema));
+}
+
+#[test]
+fn a_patch_is_in_its_files_encoding_and_a_name_beyond_that_is_refused() {
+    let scratch = Scratch::new();
+    let old = b"<?xml version='1.0' encoding='ISO-8859-1'?>\n<!-- caf\xE9 -->\n<!ELEMENT r EMPTY>\n";
+    scratch.write("s.dtd", old);
+    scratch.write("latin.xml", "<r><légende/></r>");
+    scratch.write("han.xml", "<r><標題/></r>");
+    let refused = scratch.run("evolve --schema s.dtd han.xml");
+    assert!(refused.status == 2 && refused.stderr.contains("this file's encoding lacks"), "{}", refused.stderr);
+    scratch.run("evolve --schema s.dtd latin.xml --patch -o s.patch");
+    let mut patch = std::process::Command::new("patch");
+    assert!(
+        patch
+            .args(["-s", "-p1", "--fuzz=0", "-i", "s.patch"])
+            .current_dir(scratch.path(""))
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_accepts(&scratch.path("s.dtd"), &[scratch.path("latin.xml")]);
+}
+
+#[test]
+fn a_pick_or_an_extension_that_cannot_be_honoured_is_an_error() {
+    let scratch = Scratch::new();
+    scratch.write("s.dtd", "<!ELEMENT r EMPTY>");
+    scratch.write("d.xml", "<r a='1'/>");
+    for (flags, words) in [("--pick other=2", "there is no way 2"), ("-o s.xsd", "in its own notation")] {
+        let ran = scratch.run(&format!("evolve --schema s.dtd d.xml {flags}"));
+        assert!(ran.status == 2 && ran.stderr.contains(words), "{}", ran.stderr);
+    }
+}

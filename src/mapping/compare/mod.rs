@@ -1,15 +1,17 @@
 //! Decides whether every document of one schema is valid against another, by walking the pairs of
 //! declarations that one place in a document gets from the two.
 
+mod keys;
 mod pair;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::instance::{Child, Smallest, Tree, UNREACHABLE};
 use crate::schema::{ElementId, TypeId};
+use crate::source::listing;
 use crate::validate::Compiled;
 
 /// How the new schema stands to the old.
@@ -179,6 +181,23 @@ impl Walk<'_> {
         let others = Vec::from_iter(schema.roots.iter().copied().filter(|root| !intended.contains(root)));
         self.walk_from(&intended, report);
         self.walk_from(&others, report);
+        let rival = &self.to.compiled.schema;
+        if let Some(root) = intended.first().filter(|_| self.to.compiled.is_dtd()) {
+            let kept = BTreeSet::from_iter(
+                rival.entities.iter().map(|(name, _)| name.as_str()).chain(["amp", "lt", "gt", "apos", "quot"]),
+            );
+            let lost = Vec::from_iter(
+                schema
+                    .entities
+                    .iter()
+                    .filter(|(name, _)| !kept.contains(name.as_str()))
+                    .map(|(name, _)| format!("&{name};")),
+            );
+            if !lost.is_empty() {
+                let allowance = format!("documents to use {}", listing(lost, "or"));
+                report(schema[*root].name.to_string(), Gap { allowance, is_certain: true, example: None });
+            }
+        }
     }
 
     fn walk_from(&mut self, roots: &[ElementId], report: &mut dyn FnMut(String, Gap)) {

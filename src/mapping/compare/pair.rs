@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::keys::affected_key;
 use super::{Gap, Side, Walk};
 use crate::automata::{Expr, Undecided};
 use crate::instance::{Child, Tree, UNREACHABLE, foreign_name};
@@ -95,7 +96,10 @@ impl Walk<'_> {
             (Some(text), Some(other)) => {
                 gaps.extend(self.value_gap("its text", (text, values[0]), (other, values[1]), &|value| {
                     changed(&|tree| tree.text = value.to_owned())
-                }))
+                }));
+                let key = element
+                    .and_then(|own| affected_key(&own.name, false, (left, text, values[0]), (right, other, values[1])));
+                gaps.extend(key.map(|key| doubt(format!("the same values of its text under the constraint '{key}'"))));
             }
             (Some(text), None) => gaps.extend(
                 probes(self.from, text, &[])
@@ -304,6 +308,16 @@ impl Walk<'_> {
             if rival.as_ref().is_some_and(|rival| rival.required) && !own.as_ref().is_some_and(|own| own.required) {
                 gaps.push(gap(format!("leaving out {what}"), example(name, None)));
             }
+            let key = own.as_ref().zip(rival.as_ref()).and_then(|(own, rival)| {
+                affected_key(
+                    name,
+                    true,
+                    (left, own.type_id, own.value.as_ref()),
+                    (right, rival.type_id, rival.value.as_ref()),
+                )
+                .cloned()
+            });
+            gaps.extend(key.map(|key| doubt(format!("the same values of {what} under the constraint '{key}'"))));
             gaps.extend(own.and_then(|own| match &rival {
                 None => Some(gap(&what, example(name, Some(&self.from.value(&own))))),
                 Some(rival) => self.value_gap(

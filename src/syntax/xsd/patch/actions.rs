@@ -33,6 +33,8 @@ impl<'a> Patcher<'a> {
         let attribute = |index: usize| self.outline.node(draft.attributes_of(*type_id)[index].span);
         let is_restriction =
             complex.is_some_and(|complex| complex.derivation == Derivation::Restriction && complex.base != TypeId::ANY);
+        // Written anew, a type loses its derivation, and `xsi:type` could no longer name it.
+        let must_stay_derived = *type_id != draft[*element].type_id;
         let edits = match action {
             Action::Declare => {
                 let main = self.outline.roots.values().next()?;
@@ -58,8 +60,11 @@ impl<'a> Patcher<'a> {
                 .concat(),
             _ if complex.is_none() => return self.make_complex(*element, &twins, action),
             // A restriction may allow no more than its base.
+            _ if is_restriction && must_stay_derived => return None,
             _ if is_restriction => return self.respell(definition?, complex?).map(Step::Prepares),
-            Action::SetContent(content) => self.set_content(definition?, complex?, content, *narrows)?,
+            Action::SetContent(content) => {
+                self.set_content(definition?, complex?, content, !*narrows && !must_stay_derived)?
+            }
             Action::AddAttribute(new) => {
                 let body = definition?
                     .child(&["simpleContent", "complexContent"])
@@ -114,7 +119,7 @@ impl<'a> Patcher<'a> {
         definition: &'a Node,
         old: &ComplexType,
         content: &Content,
-        narrows: bool,
+        may_respell: bool,
     ) -> Option<Vec<Edit>> {
         let file = self.file(definition);
         let is_plain = definition.child(&["simpleContent", "complexContent"]).is_none();
@@ -149,7 +154,7 @@ impl<'a> Patcher<'a> {
         };
         edits.or_else(|| {
             self.restore(before);
-            self.respell(definition, &ComplexType { content: content.clone(), ..old.clone() }).filter(|_| !narrows)
+            self.respell(definition, &ComplexType { content: content.clone(), ..old.clone() }).filter(|_| may_respell)
         })
     }
 

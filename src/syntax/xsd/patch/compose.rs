@@ -136,11 +136,11 @@ impl<'a> Patcher<'a> {
             .iter()
             .any(|child| child.kind == "import" && child.get("namespace").unwrap_or_default() == namespace)
         {
-            self.support.push(file.before(
-                &file.root.children[0],
-                &import.set_if("schemaLocation", location.clone().filter(|_| is_main)),
-                0,
-            ));
+            let import = import.set_if("schemaLocation", location.clone().filter(|_| is_main));
+            let edit = file.before(&file.root.children[0], &import, 0);
+            if !self.support.contains(&edit) {
+                self.support.push(edit);
+            }
         }
         // A new file lies beside the main one, so only that knows the way to it.
         if let Some(main) = self

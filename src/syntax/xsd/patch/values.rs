@@ -55,6 +55,11 @@ impl<'a> Patcher<'a> {
                         .collect(),
                 );
             }
+            Retyping::Rebase(wider) => {
+                let definition = self.outline.node(self.draft[old].span)?;
+                let restriction = definition.child(&["restriction"]).map_or(definition, |inner| inner);
+                return restriction.get("base").map(|_| self.repoint(restriction, "base", &builtin(*wider)));
+            }
             Retyping::Facets(changes) => {
                 let mut edits = Vec::new();
                 for (span, new) in changes {
@@ -90,7 +95,17 @@ impl<'a> Patcher<'a> {
             return Some(vec![Edit::replace(inline.span, file.print(&union, &file.line_break(inline, 0)))]);
         }
         let name = Name::new(self.namespace_at(site), &self.type_name(owner));
-        let union = self.refer(site, tag("union"), "memberTypes", self.draft[old].name.as_ref()?).with([member]);
+        let first = self.draft[old].name.as_ref()?;
+        let union = self.refer(site, tag("union"), "memberTypes", first);
+        let union = match retyping {
+            Retyping::OrBuiltin(other)
+                if let ((first, None), (second, None)) =
+                    (self.qualified(site, first), self.qualified(site, &builtin(*other))) =>
+            {
+                tag("union").set("memberTypes", format!("{first} {second}"))
+            }
+            _ => union.with([member]),
+        };
         self.add_component(site, tag("simpleType").set("name", &name.local).with([union]));
         Some(self.repoint(holder, attribute, &name))
     }
