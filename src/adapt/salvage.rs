@@ -64,6 +64,27 @@ impl Salvager<'_> {
         .then(|| (Child::Foreign(new.clone()), Rc::new(made_up.collect())))
     }
 
+    /// The untouched children that a namesake would pass on its way. They move with it, to keep their order.
+    fn overtaken(&self, children: &[usize], fixes: &[Fix]) -> Vec<usize> {
+        let is_touched = |index: usize| {
+            fixes.iter().any(|fix| matches!(fix, Fix::Delete(other) | Fix::Within(other, _) if *other == index))
+        };
+        let mut passed = Vec::new();
+        for fix in fixes {
+            let Fix::Insert(to, child, _) = fix else { continue };
+            let fits = |&index: &usize| {
+                self.name(children[index]) == *self.smallest.name(child) && self.holds_data(children[index])
+            };
+            let dropped = fixes.iter().filter_map(|fix| if let Fix::Delete(from) = fix { Some(*from) } else { None });
+            for from in dropped.filter(fits) {
+                passed.extend((from.min(*to)..from.max(*to)).filter(fits).filter(|&index| !is_touched(index)));
+            }
+        }
+        passed.sort_unstable();
+        passed.dedup();
+        passed
+    }
+
     fn script(&mut self, node: usize, fixes: &[Fix]) -> Script {
         let (children, mut plain) = (&self.dom.nodes[node].children, Vec::new());
         for fix in fixes {
@@ -75,9 +96,13 @@ impl Salvager<'_> {
                 other => plain.push(other.clone()),
             }
         }
+        if self.is_greedy {
+            plain.extend(self.overtaken(children, &plain).into_iter().map(Fix::Delete));
+        }
         let dropped =
             plain.iter().filter_map(|fix| if let Fix::Delete(index) = fix { Some(children[*index]) } else { None });
         let mut spare = Vec::from_iter(dropped);
+        spare.sort_unstable();
         let mut result = self.refilled(&plain, &mut spare);
         for fix in &mut result {
             if let Fix::Delete(index) = *fix
