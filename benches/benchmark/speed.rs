@@ -31,11 +31,12 @@ pub fn run(corpora: &[Corpus]) {
     table("100 MB of | Infer | Trang | Times as fast | Times the bare loop | Validate | xmllint --stream");
     for corpus in corpora {
         std::fs::write("big.xml", big_file(corpus, 100_000_000)).unwrap();
-        let (bare, ours, trang) = (
-            best_of_three(|| bare_loop("big.xml")),
-            measure("schemant infer big.xml -o big.xsd"),
-            measure("trang -I xml big.xml t.xsd"),
-        );
+        let trang = measure("trang -I xml big.xml t.xsd");
+        // In turns, since a shared machine's speed drifts by more than the two differ.
+        let turns =
+            [(); 3].map(|()| (best_of_three(|| bare_loop("big.xml")), measure("schemant infer big.xml -o big.xsd")));
+        let bare = turns.iter().map(|turn| turn.0).fold(f64::MAX, f64::min);
+        let ours = turns.iter().map(|turn| turn.1).min_by(|left, right| left.0.total_cmp(&right.0)).unwrap();
         let (validating, xmllint) = (
             measure("schemant validate -s big.xsd big.xml").0,
             measure("xmllint --stream --noout --nonet --schema big.xsd big.xml").0,

@@ -1,7 +1,7 @@
 //! The continuation test: can a partial skeleton still be completed so that the constraints hold?
 //! It is NP-complete, so three quick arguments are tried before the integer program.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -32,6 +32,8 @@ pub struct Continuations {
     outlooks: Vec<Outlook>,
     /// The leaves of a state's smallest completion, or of the smallest with a leaf of some field.
     completions: RefCell<FxHashMap<(usize, Option<usize>), Leaves>>,
+    /// By state, the fields that its smallest completion has leaves of, and how many. Most have none.
+    smallest: Vec<OnceCell<Vec<(usize, u64)>>>,
     /// By state, whether it can lead to any constrained leaf.
     matters: Vec<bool>,
     verdicts: RefCell<FxHashMap<Partial, bool>>,
@@ -75,7 +77,8 @@ impl Continuations {
         let outlooks = Vec::from_iter((0..fields.list.len()).map(outlook));
         let matters =
             (0..automata.states.len()).map(|state| outlooks.iter().any(|outlook| outlook.most[state] > 0)).collect();
-        Self { outlooks, matters, completions: RefCell::default(), verdicts: RefCell::default(), solved: Cell::new(0) }
+        let (smallest, (completions, verdicts)) = (vec![OnceCell::new(); automata.states.len()], Default::default());
+        Self { outlooks, matters, completions, smallest, verdicts, solved: Cell::new(0) }
     }
 
     pub fn can_start(&self, automata: &Automata<'_>, fields: &Fields, root: usize) -> bool {
@@ -109,9 +112,13 @@ impl Tester<'_, '_> {
     pub fn shift(self, partial: &mut Partial, state: usize, is_added: bool) {
         if self.continuations.matters[state] {
             let moved = |sum: &mut u64, by: u64| *sum = if is_added { *sum + by } else { *sum - by };
-            partial.smallest.iter_mut().zip(self.completion(state, None).iter()).for_each(|(sum, &by)| moved(sum, by));
-            moved(partial.pending.entry(state).or_default(), 1);
-            if partial.pending[&state] == 0 {
+            let leaves = self.continuations.smallest[state].get_or_init(|| {
+                self.completion(state, None).iter().copied().enumerate().filter(|&(_, count)| count > 0).collect()
+            });
+            leaves.iter().for_each(|&(field, count)| moved(&mut partial.smallest[field], count));
+            let times = partial.pending.entry(state).or_default();
+            moved(times, 1);
+            if *times == 0 {
                 partial.pending.remove(&state);
             }
         }

@@ -102,24 +102,23 @@ impl<'a> Generator<'a> {
         learning::maximum_likelihood(&mut automata, &statistics.counts);
         let mut roots = automata.roots_for(&settings.root, statistics)?;
         let constraints = [constraints::resolve(given, &automata)?, declared::constraints(&automata)].concat();
-        let can_start =
-            |fields: &Fields, root: usize| Continuations::new(&automata, fields).can_start(&automata, fields, root);
         let fields = Fields::new(&automata, &constraints);
+        let continuations = (!fields.is_empty()).then(|| Continuations::new(&automata, &fields));
         let first = roots[0].0;
-        roots.retain(|&(root, _)| fields.is_empty() || can_start(&fields, root));
+        roots.retain(|&(root, _)| continuations.as_ref().is_none_or(|known| known.can_start(&automata, &fields, root)));
         if roots.is_empty() {
+            let can_start = |fields: &Fields| Continuations::new(&automata, fields).can_start(&automata, fields, first);
             // Whatever can be left out without ending the conflict has no part in it.
             let mut needed = constraints.clone();
             for index in (0..needed.len()).rev() {
                 let left_out = needed.remove(index);
-                if can_start(&Fields::new(&automata, &needed), first) {
+                if can_start(&Fields::new(&automata, &needed)) {
                     needed.insert(index, left_out);
                 }
             }
             let names = listing(needed.iter().map(|constraint| format!("'{}'", constraint.words)), "and");
             return Err(Diagnostic::about("", format!("no <{}> document can satisfy {names}", automata.name(first))));
         }
-        let continuations = (!fields.is_empty()).then(|| Continuations::new(&automata, &fields));
         let novelty = learning::under_constraints(&mut automata, &fields, continuations.as_ref(), statistics, settings);
         let size = if settings.size > 0 { settings.size } else { WITHOUT_CORPUS.max(2 * statistics.largest()) };
         let (values, spelling) = (

@@ -44,6 +44,7 @@ test("less can be shared, and then no value is in the link", async ({ page, brow
   const result = await shareLink(page, "Result only");
   expect(JSON.parse(unpacked(result)).files).toEqual([]);
   const visitor = await inFreshProfile(browser, result);
+  await expect(visitor.getByRole("alert")).toContainText("without the files");
   expect(read(await download(visitor))).toBe(read(await download(page)));
   await visitor.close();
 });

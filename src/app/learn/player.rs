@@ -103,6 +103,11 @@ pub fn Player() -> impl IntoView {
             .map(|cell| (cell.text.clone(), (!is_question).then(|| (cell.tone as u8, cell.reason.clone()))));
         (sheet.title.clone(), sheet.head.clone(), Vec::from_iter(cells))
     };
+    // The first caption works through one of the answers.
+    let caption = move || match (is_practice.get() && topic.get() == Topic::Parsing, step.get()) {
+        (true, 0) => "Fill in the sets and the table from the grammar, then check them.".to_owned(),
+        _ => frame.read().caption.clone(),
+    };
     let graph = move || {
         has_drawing.get().then(|| view! { <Graph drawing label="Automaton" is_stage=topic.get() != Topic::PrefixTree pick=(topic.get() == Topic::ByHand).then_some(pick) /> })
     };
@@ -126,7 +131,7 @@ pub fn Player() -> impl IntoView {
                 </div>
             </div>
             <div class="stage" tabindex="0" role="group" aria-label="The present step">
-                <p class="caption" aria-live=move || if is_playing.get() { "off" } else { "polite" }>{move || frame.read().caption.clone()}</p>
+                <p class="caption" aria-live=move || if is_playing.get() { "off" } else { "polite" }>{caption}</p>
                 {move || frame.read().model.clone().map(|model| view! { <code class="model">{model}</code> })}
                 {graph}
                 <div class="sheets">

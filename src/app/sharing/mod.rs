@@ -5,7 +5,7 @@ mod dialog;
 pub use dialog::ShareButton;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use schemant::frontend::protocol::{Project, ProjectFile, Query, Reply};
+use schemant::frontend::protocol::{Project, ProjectFile, Query, Reply, Scope};
 use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
 
@@ -16,13 +16,13 @@ use crate::{backend, keeping};
 #[derive(Clone)]
 pub enum Visit {
     /// With the work that it put aside, if there was any, and the promise of that work's record.
-    Open(Option<Box<(Snapshot, js_sys::Promise)>>),
+    Open(Scope, Option<Box<(Snapshot, js_sys::Promise)>>),
     Failed(String),
 }
 
 /// What a link or project holds becomes a workspace of its own.
 pub fn open(workspace: Workspace, project: Result<Box<Project>, String>) {
-    let Project { files, settings, view, results, .. } = match project {
+    let Project { scope, files, settings, view, results, .. } = match project {
         Ok(project) => *project,
         Err(reason) => return workspace.visit.set(Some(Visit::Failed(reason))),
     };
@@ -40,7 +40,7 @@ pub fn open(workspace: Workspace, project: Result<Box<Project>, String>) {
         files: files.iter().map(entry).collect(),
         state: State { settings, view, stored: results },
     });
-    workspace.visit.set(Some(Visit::Open(own.map(|own| Box::new((own, record))))));
+    workspace.visit.set(Some(Visit::Open(scope, own.map(|own| Box::new((own, record))))));
 }
 
 /// Opens the link in the address bar, if there is one, and says whether that worked.
@@ -72,11 +72,17 @@ pub fn VisitBanner() -> impl IntoView {
     };
     let banner = move |visit: Visit| {
         let (class, words, own) = match visit {
-            Visit::Open(own) => (
-                "banner",
-                "This was shared with you. It has a workspace of its own, and yours is untouched.".to_owned(),
-                own,
-            ),
+            Visit::Open(scope, own) => {
+                let without = match scope {
+                    Scope::Everything => "",
+                    Scope::Structure => ", with stand-ins for the documents' text and values",
+                    Scope::Result => ", without the files that it was made from",
+                };
+                let words = format!(
+                    "This was shared with you{without}. It has a workspace of its own, and yours is untouched."
+                );
+                ("banner", words, own)
+            }
             Visit::Failed(reason) => ("banner failed", reason, None),
         };
         let own = own.map(|own| StoredValue::new_local(*own));

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{ChangeReport, Method};
 
-use super::{Adopt, Results, SchemaChoice};
+use super::{Results, SchemaChoice};
 use crate::learn::LearnLink;
 use crate::widgets::counted;
 use crate::widgets::settings::{self, Folded, check, choice, number, setting};
@@ -52,7 +52,7 @@ pub fn Evolve() -> impl IntoView {
             <ol>{move || changes.get().into_iter().take(MOST_LISTED).map(change_view).collect_view()}</ol>
         </details>
     };
-    view! { <Results above=above.into_any()>{mode()}<SchemaChoice /><Adopt /></Results> }
+    view! { <Results above=above.into_any()>{mode()}<SchemaChoice /></Results> }
 }
 
 fn change_view(ChangeReport { change, lesson }: ChangeReport) -> impl IntoView {

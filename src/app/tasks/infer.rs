@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{Learner, Strictness};
 
-use super::{Adopt, FormatSwitch, Results};
+use super::{FormatSwitch, Results};
 use crate::widgets::settings::{self, Folded, choice, setting};
 
 const LEARNERS: &[(Learner, &str)] = &[
@@ -29,5 +29,5 @@ pub fn Infer() -> impl IntoView {
         Learner::Die => Some(settings::die()),
     };
     let above = view! { <Folded>{choice("Rules", STRICTNESS, |settings| &mut settings.learning.strictness)}{choice("Learner", LEARNERS, |settings| &mut settings.learning.learner)}{own}</Folded> };
-    view! { <Results above=above.into_any()><FormatSwitch /><Adopt /></Results> }
+    view! { <Results above=above.into_any()><FormatSwitch /></Results> }
 }

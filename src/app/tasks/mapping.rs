@@ -62,7 +62,7 @@ fn Steps(has_costs: bool) -> impl IntoView {
                 <Select label="After" options chosen=Signal::derive(move || shown.read().step) choose=move |index| step.set(index) />
             </div>
             <pre tabindex="0" role="group" aria-label="The grammar after this step">{rules}</pre>
-            <p class="muted">"A step inserts, deletes or relabels (ins, del, rel) an element, an operator or a whole tree in one rule. A place such as 0.1 counts down the rule's tree, and '.' is a sequence. A ~2 tells two rules for one name apart."</p>
+            <p class="muted">"A step inserts, deletes or relabels (ins, del, rel) an element, an operator or a whole tree in one rule. A place such as 0.1 counts down the rule's tree, and '.' is a sequence. Rules for the same name are told apart by ~, ~2 and so on."</p>
             <span>{move || format!("{}, cost {}", counted(shown.read().steps.len() as u64, "step"), shown.read().cost)}</span>
             {has_costs.then(|| [number("Elementary cost", 0..=1000, |settings| &mut settings.costs.elementary), number("Compound cost", 0..=1000, |settings| &mut settings.costs.compound)])}
             <button class="small" on:click=move |_| download(workspace, Query::MappingFile(false))>"Save the mapping"</button>

@@ -12,7 +12,7 @@ mod validate;
 
 use leptos::prelude::*;
 pub use results::download;
-use results::{Adopt, FormatSwitch, Results};
+use results::{FormatSwitch, Results};
 use schemant::frontend::protocol::{Status, Task};
 
 use crate::files::FilePicker;

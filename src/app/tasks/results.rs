@@ -27,11 +27,12 @@ pub fn FormatSwitch() -> impl IntoView {
 
 /// Adds the resulting schema to the files, in the place of the one that it was made from, to go on working with it.
 #[component]
-pub fn Adopt() -> impl IntoView {
+fn Adopt() -> impl IntoView {
     let workspace = workspace();
     let is_possible = workspace.part(|outcome| match outcome.task {
         Task::Evolve => !outcome.changes.is_empty(),
-        _ => matches!(outcome.format, Some(Format::Dtd | Format::Xsd)),
+        Task::Infer => matches!(outcome.format, Some(Format::Dtd | Format::Xsd)),
+        _ => false,
     });
     let adopt = move |_| {
         let Some(outcome) = workspace.outcome.get() else { return };
@@ -126,6 +127,7 @@ pub fn Results(
                 <Segmented label="Show" options=vec!["Diff".to_owned(), "File".to_owned()] chosen=Signal::derive(move || Some(usize::from(!wants_diff.get()))) choose=move |index| wants_diff.set(index == 0) />
             </Show>
             <div class="actions" class:idle=move || names.read().is_empty()>
+                <Adopt />
                 <CopyButton text />
                 <Show when=move || has_diff.get()><button aria-label="Save the patch" on:click=save_patch>"Patch"</button></Show>
                 <button class="primary" on:click=move |_| download(workspace, Query::Download(index.get()))>

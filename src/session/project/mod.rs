@@ -23,6 +23,7 @@ const VERSION: u32 = 1;
 const LARGEST: u64 = 64 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Scope {
     #[default]
     Everything,
@@ -58,6 +59,7 @@ pub struct ProjectFile {
 pub struct Project {
     format: String,
     version: u32,
+    pub scope: Scope,
     pub files: Vec<ProjectFile>,
     pub settings: Settings,
     pub view: View,
@@ -85,6 +87,7 @@ impl Project {
         let mut project = Self {
             format: stored::PROJECT_MARK.to_owned(),
             version: VERSION,
+            scope,
             files: Vec::new(),
             settings,
             view: view.clone(),
