@@ -38,7 +38,7 @@ impl Builder<'_> {
                     required: seen.written.count == usage.instances.count
                         && !view.is_machinery(id)
                         && !seen.may_be_absent
-                        && view.caution.may_require(usage.instances.documents),
+                        && view.caution.may_require_attribute(usage.instances.documents),
                     value: self.fixed_namespace(id, seen, usage),
                     global,
                     ..Attribute::new(name.clone(), type_id)

@@ -67,8 +67,13 @@ struct Visit {
 pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &Learning) -> Inferred {
     let view = View::new(summary, dialect, learning.strictness);
     let (mut classes, open) = (classes::classify(&view), super::open::containers(&view));
+    let rejects = View::new(rejects, dialect, learning.strictness);
     if view.caution.hedges() {
         super::kin::share(&view, &mut classes);
+        // Mixed content cannot be narrowed again to keep a document out.
+        if rejects.elements.is_empty() {
+            super::markup::share(&view, &mut classes);
+        }
     }
     let mut schema = Schema::new(if dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
     (schema.namespace, schema.prefixes) = (view.namespace.clone(), view.prefixes.clone());
@@ -90,7 +95,7 @@ pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &
         empty_type,
     };
 
-    let visits = builder.declare_elements(&View::new(rejects, dialect, learning.strictness));
+    let visits = builder.declare_elements(&rejects);
     let fallbacks =
         builder.schema.element_ids().zip(&visits).filter(|(_, visit)| !visit.is_learnt).map(|(id, _)| id).collect();
     builder.define_types(&visits);

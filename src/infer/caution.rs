@@ -35,11 +35,20 @@ impl Caution {
         self.strictness == Strictness::Loose || (self.strictness == Strictness::Balanced && self.documents > Self::FEW)
     }
 
-    /// Whether so many documents are enough to show that something is always there.
-    pub fn may_require(self, documents: u64) -> bool {
+    /// Whether so many documents are enough to show how often each child must occur.
+    pub fn may_count_children(self, documents: u64) -> bool {
+        self.trusts(documents, Self::FEW + 1)
+    }
+
+    /// Whether so many documents are enough to show that an attribute is always there.
+    pub fn may_require_attribute(self, documents: u64) -> bool {
+        self.trusts(documents, 3)
+    }
+
+    fn trusts(self, documents: u64, fewest: u64) -> bool {
         match self.strictness {
             Strictness::Loose => documents >= 12,
-            _ => !self.hedges() || documents >= 3,
+            _ => !self.hedges() || documents >= fewest,
         }
     }
 }

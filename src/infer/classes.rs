@@ -13,6 +13,8 @@ use crate::xml::NameId;
 
 /// What a second type for one name must save to be worth reading.
 const SPLIT_BITS: f64 = 40.0;
+/// The same when more documents are expected, since each type then has less evidence for its rules.
+const HEDGED_SPLIT_BITS: f64 = 400.0;
 /// Types for one name, at most. This also bounds the comparisons.
 const MOST_TYPES: usize = 12;
 /// What each value costs that no datatype explains.
@@ -102,6 +104,7 @@ fn cluster(view: &View, mut groups: Vec<Class>) -> Vec<Class> {
         return groups;
     }
     groups.sort_by(|left, right| right.usage.instances.evidence().total_cmp(&left.usage.instances.evidence()));
+    let split_bits = if view.caution.hedges() { HEDGED_SPLIT_BITS } else { SPLIT_BITS };
     let mut classes: Vec<(Class, f64)> = Vec::new();
     for group in groups {
         let alone = bits(view, &group.usage);
@@ -115,7 +118,7 @@ fn cluster(view: &View, mut groups: Vec<Class>) -> Vec<Class> {
             (after - before, index, after)
         });
         match priced.min_by(|left, right| left.0.total_cmp(&right.0)) {
-            Some((extra, index, after)) if !may_split || extra <= alone + SPLIT_BITS => {
+            Some((extra, index, after)) if !may_split || extra <= alone + split_bits => {
                 classes[index].0.absorb(&group.contexts, &group.usage);
                 classes[index].1 = after;
             }

@@ -10,6 +10,7 @@ mod content;
 mod kin;
 mod learners;
 mod links;
+mod markup;
 mod open;
 mod values;
 mod view;

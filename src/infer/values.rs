@@ -14,6 +14,8 @@ const MOST_ENUMERATED: usize = 16;
 const LONGEST_ENUMERATED: usize = 40;
 /// How often values must have recurred, on average, before their list counts as closed.
 const SIGHTINGS_PER_VALUE: u64 = 8;
+/// With hedging: how many documents must use even the rarest value.
+const DOCUMENTS_PER_VALUE: u64 = 3;
 /// Without hedging: for every value that only one document uses, this many documents must have brought no surprise.
 const DOCUMENTS_PER_SURPRISE: u64 = 25;
 
@@ -105,9 +107,10 @@ fn closed_list(values: &Values, caution: Caution) -> Option<Vec<&str>> {
     let documents = values.filled.documents;
     let is_settled = match documents {
         1 => listed.values().all(|tally| tally.count >= 3),
+        _ if caution.hedges() => listed.values().all(|tally| tally.documents >= DOCUMENTS_PER_VALUE),
         _ => {
             let surprises = listed.values().filter(|tally| tally.documents == 1).count() as u64;
-            surprises == 0 || (!caution.hedges() && surprises * DOCUMENTS_PER_SURPRISE <= documents)
+            surprises * DOCUMENTS_PER_SURPRISE <= documents
         }
     };
     let mut sorted: Vec<&str> = listed.keys().map(|value| &**value).collect();

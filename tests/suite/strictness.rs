@@ -68,3 +68,28 @@ fn a_choice_that_every_document_makes_once_is_kept() {
         ["a", "b", "c"].map(|first| ["x", "y", "z"].map(|second| format!("<r><{first}/><{second}/></r>"))).concat();
     check(&["dtd", "xsd"], &sample, &[("<r><a/><b/><x/></r>", [false; 3]), ("<r><a/></r>", [false, false, true])]);
 }
+
+#[test]
+fn inline_markup_may_stand_wherever_its_like_does() {
+    let hosts = ["p", "q", "s"].map(|host| format!("<{host}>x<b>y</b><i>z</i></{host}>")).concat();
+    let document = |rest: &str| format!("<r xmlns='urn:r'>{hosts}{rest}</r>");
+    let [shared, nested, plain] = [
+        "<t>x<i>y</i></t><date>today</date>",
+        "<t>x<b><i>y</i></b></t><date>today</date>",
+        "<t>x<b>y</b></t><date><b>today</b></date>",
+    ]
+    .map(document);
+    let probes = [(&*shared, [false, true, true]), (&nested, [false, true, true]), (&plain, [false; 3])];
+    check(&["dtd", "xsd", "rnc"], &vec![document("<t>x<b>y</b></t><date>today</date>"); 5], &probes);
+}
+
+#[test]
+fn a_rare_wrapper_is_taken_for_a_list() {
+    let mut sample = vec!["<r><name><last/></name></r>".to_owned(); 12];
+    sample.push("<r><name><last/></name><tags><tag/></tags></r>".to_owned());
+    let probes = [
+        ("<r><name><last/></name><tags><tag/><tag/></tags></r>", [false, true, true]),
+        ("<r><name><last/><last/></name></r>", [false; 3]),
+    ];
+    check(&["dtd", "xsd"], &sample, &probes);
+}

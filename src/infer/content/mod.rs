@@ -107,7 +107,9 @@ fn rank(graph: &Graph, dialect: Dialect, caution: Caution, is_mixed: bool, has_w
         if caution.hedges() && proposals.iter().any(|(method, _)| *method == Method::Unordered) {
             proposals.retain(|(method, _)| *method == Method::Unordered);
         }
-        if !caution.may_require(graph.documents) {
+        if !caution.may_count_children(graph.documents) {
+            // A wrapper around one kind of child is most often a list.
+            proposals.retain(|(method, _)| graph.len() > 1 || *method == Method::Free);
             proposals.iter_mut().for_each(|(_, model)| *model = hedge::optional(model));
         }
     }
