@@ -26,7 +26,8 @@ async function infer(page) {
   await page.evaluate(() => Reflect.set(window, "longestPause", 0));
   const start = performance.now();
   await page.getByLabel("Choose files").setInputFiles(big);
-  await page.locator(".code").waitFor({ timeout: 600_000 });
+  // A locator would look only every half second.
+  await page.waitForFunction(() => document.querySelector(".code"), null, { polling: 20, timeout: 600_000 });
   const seconds = (performance.now() - start) / 1000;
   await page.waitForTimeout(500);
   const memory = await page.workers()[0].evaluate(() => Reflect.get(self, "memory").buffer.byteLength / 1e6);

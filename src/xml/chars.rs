@@ -31,18 +31,29 @@ pub fn is_char(c: char) -> bool {
     !matches!(c, '\0'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// The first character that XML forbids, with its offset.
+/// Whether any of eight bytes is a forbidden control, or could start U+FFFE or U+FFFF.
+#[inline(always)]
+fn is_suspect(word: u64) -> bool {
+    const EACH: u64 = u64::MAX / 0xFF;
+    // Sets the top bit of every byte that is not zero.
+    let nonzero = |bytes: u64| ((bytes & (0x7F * EACH)) + 0x7F * EACH) | bytes;
+    let is_not_space = nonzero(word ^ (0x09 * EACH)) & nonzero(word ^ (0x0A * EACH)) & nonzero(word ^ (0x0D * EACH));
+    ((!nonzero(word & (0xE0 * EACH)) & is_not_space) | !nonzero(word ^ (0xEF * EACH))) & (0x80 * EACH) != 0
+}
+
+/// The first character that XML forbids, with its offset. It goes a word at a time, since the page is compiled
+/// for size and gets no vector loops.
 pub fn find_forbidden(text: &str) -> Option<(usize, char)> {
-    const BLOCK: usize = 128;
-    // Without branches, so that the compiler can test a whole block at once.
-    let suspect = |byte: u8| ((byte < 0x20) & (byte != 9) & (byte != 10) & (byte != 13)) | (byte == 0xEF);
-    let bytes = text.as_bytes();
-    let blocks =
-        bytes.chunks(BLOCK).enumerate().filter(|(_, block)| block.iter().fold(false, |any, &b| any | suspect(b)));
-    blocks
-        .flat_map(|(index, block)| index * BLOCK..index * BLOCK + block.len())
-        .filter(|&at| suspect(bytes[at]))
-        .find_map(|at| text[at..].chars().next().filter(|&c| !is_char(c)).map(|c| (at, c)))
+    let forbidden_at = |at: usize| text.get(at..)?.chars().next().filter(|&c| !is_char(c)).map(|c| (at, c));
+    let words = text.as_bytes().as_chunks::<8>().0;
+    for (index, &word) in words.iter().enumerate() {
+        if is_suspect(u64::from_le_bytes(word))
+            && let Some(found) = (8 * index..8 * index + 8).find_map(forbidden_at)
+        {
+            return Some(found);
+        }
+    }
+    (8 * words.len()..text.len()).find_map(forbidden_at)
 }
 
 pub fn is_name_start(c: char) -> bool {
@@ -89,4 +100,19 @@ pub fn describe_next(rest: &str) -> String {
 
 pub fn normalize_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_forbidden_character_is_found_at_every_alignment() {
+        for c in ('\0'..='\u{100}').chain('\u{FFFC}'..='\u{10001}') {
+            for (before, after) in (0..18).flat_map(|before| [(before, 0), (before, 9)]) {
+                let text = format!("{}{c}{}", "\n".repeat(before), "é".repeat(after));
+                assert_eq!(find_forbidden(&text), (!is_char(c)).then_some((before, c)), "{text:?}");
+            }
+        }
+    }
 }
