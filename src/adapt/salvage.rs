@@ -44,6 +44,10 @@ impl Salvager<'_> {
                 || own.children.iter().any(|&child| self.holds_data(child)))
     }
 
+    fn can_replace(&self, node: usize, made_up: &Child) -> bool {
+        self.name(node) == *self.smallest.name(made_up) && self.holds_data(node)
+    }
+
     /// A renaming that stands for a wrapping, an unwrapping or half of a swap, as the element that must be there.
     fn disguised(&self, children: &[usize], index: usize, own: &[Fix], siblings: &[Fix]) -> Option<(Child, Script)> {
         let (node, new) = (children[index], new_name(own)?);
@@ -72,9 +76,7 @@ impl Salvager<'_> {
         let mut passed = Vec::new();
         for fix in fixes {
             let Fix::Insert(to, child, _) = fix else { continue };
-            let fits = |&index: &usize| {
-                self.name(children[index]) == *self.smallest.name(child) && self.holds_data(children[index])
-            };
+            let fits = |&index: &usize| self.can_replace(children[index], child);
             let dropped = fixes.iter().filter_map(|fix| if let Fix::Delete(from) = fix { Some(*from) } else { None });
             for from in dropped.filter(fits) {
                 passed.extend((from.min(*to)..from.max(*to)).filter(fits).filter(|&index| !is_touched(index)));
@@ -122,7 +124,7 @@ impl Salvager<'_> {
                 result.push(fix.clone());
                 continue;
             };
-            let fits = |&node: &usize| self.name(node) == *self.smallest.name(child) && self.holds_data(node);
+            let fits = |&node: &usize| self.can_replace(node, child);
             let most = if self.is_greedy { usize::MAX } else { 1 };
             let mut found = Vec::from_iter(spare.iter().copied().filter(fits).take(most));
             if found.is_empty() {

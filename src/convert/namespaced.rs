@@ -57,9 +57,7 @@ pub fn to_namespaced(dtd: &Schema, losses: &mut Losses) -> Schema {
     }
     schema.prefixes = bindings.namespaces.into_iter().rev().map(|(prefix, namespace)| (namespace, prefix)).collect();
     schema.namespace = schema.roots.first().map(|&root| schema[root].name.namespace.clone()).unwrap_or_default();
-    for (name, _) in
-        dtd.entities.iter().filter(|(name, _)| !["amp", "lt", "gt", "quot", "apos"].contains(&name.as_str()))
-    {
+    for (name, _) in dtd.entities.iter().filter(|(name, _)| !crate::xml::PREDEFINED_ENTITIES.contains(&name.as_str())) {
         losses.note(
             "only a DTD can declare entities, so documents that use these still need one",
             format_args!("&{name};"),

@@ -39,3 +39,6 @@ struct Fault {
 fn fault<T>(offset: usize, message: impl Into<String>) -> Result<T, Fault> {
     Err(Fault { offset, message: message.into() })
 }
+
+/// The entities that every document may use undeclared.
+pub const PREDEFINED_ENTITIES: [&str; 5] = ["amp", "lt", "gt", "apos", "quot"];

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use schemant::Format;
+use schemant::frontend::normalize;
 use schemant::frontend::protocol::{Kind, Query, Reply, ResultFile, Task};
 
 use crate::backend;
@@ -38,10 +39,8 @@ fn Adopt() -> impl IntoView {
         let Some(outcome) = workspace.outcome.get() else { return };
         let main = outcome.schemas.first().filter(|_| outcome.task == Task::Evolve);
         let file = |result: &ResultFile| {
-            let mut path = Vec::from_iter(main.iter().flat_map(|main| main.split('/')));
-            path.pop();
-            result.name.split('/').for_each(|part| if part == ".." { _ = path.pop() } else { path.push(part) });
-            NewFile::typed(&path.join("/"), &result.text)
+            let path = main.map_or(result.name.clone(), |main| normalize(&format!("{main}/../{}", result.name)));
+            NewFile::typed(&path, &result.text)
         };
         workspace.add(outcome.results.iter().map(file).collect());
         workspace.step.set(0);

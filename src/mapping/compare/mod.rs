@@ -13,6 +13,7 @@ use crate::instance::{Child, Smallest, Tree, UNREACHABLE};
 use crate::schema::{ElementId, TypeId};
 use crate::source::listing;
 use crate::validate::Compiled;
+use crate::xml::PREDEFINED_ENTITIES;
 
 /// How the new schema stands to the old.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -183,9 +184,8 @@ impl Walk<'_> {
         self.walk_from(&others, report);
         let rival = &self.to.compiled.schema;
         if let Some(root) = intended.first().filter(|_| self.to.compiled.is_dtd()) {
-            let kept = BTreeSet::from_iter(
-                rival.entities.iter().map(|(name, _)| name.as_str()).chain(["amp", "lt", "gt", "apos", "quot"]),
-            );
+            let kept =
+                BTreeSet::from_iter(rival.entities.iter().map(|(name, _)| name.as_str()).chain(PREDEFINED_ENTITIES));
             let lost = Vec::from_iter(
                 schema
                     .entities
