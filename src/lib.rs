@@ -45,7 +45,7 @@ pub use source::{Diagnostic, Severity};
 pub mod frontend {
     pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
     pub use crate::generate::{Generation, Profile, Strategy};
-    pub use crate::infer::{Learner, Learning, Strictness};
+    pub use crate::infer::{Learner, Learning, Strictness, Style};
     pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
     pub use crate::job::items::{Content, Documents, Item};
     pub use crate::job::library::{Files, Library, Lookup};
@@ -53,7 +53,7 @@ pub mod frontend {
     pub use crate::job::paths::normalize;
     pub use crate::job::revision::RevisedFile;
     pub use crate::job::validation::Validator;
-    pub use crate::job::{evolution, generation, mappings, repair};
+    pub use crate::job::{evolution, generation, inference, mappings, repair};
     pub use crate::mapping::{Comparison, Costs, Relation};
     pub use crate::search::ants::AntSettings;
     pub use crate::search::die::DieSettings;

@@ -1,12 +1,14 @@
 //! Measures Schemant beside its peers, in one run, and prints Markdown tables. scripts/benchmark.sh runs it.
 //! Arguments: a folder of corpora, and the parts to run.
 
+mod draws;
 #[path = "../../tests/suite/edits.rs"]
 mod edits;
 mod jobs;
 mod quality;
 mod speed;
 mod support;
+mod tree;
 
 use std::path::Path;
 

@@ -53,6 +53,10 @@ pub fn run(workspace: Workspace) {
                     workspace.substitute(file, Vec::new());
                     crate::sharing::open(workspace, project);
                 }
+                Some(Reply::Hints(file, hints)) => {
+                    workspace.substitute(file, Vec::new());
+                    workspace.add_hints(&hints, "Added the hints to your choices.");
+                }
                 Some(Reply::Failed(reason)) => backend::stop(workspace, &reason),
                 _ if is_empty => workspace.activity.set(Activity::Idle),
                 _ => {}

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{FileId, FileReport, Job, Outcome, ResultFile, Settings, Task, View};
+use schemant::frontend::protocol::{FileId, FileReport, Job, Outcome, ResultFile, Settings, Task, View, with_hints};
 use serde::{Deserialize, Serialize};
 use web_sys::Blob;
 
@@ -266,6 +266,19 @@ impl Workspace {
             self.put(notice.undo);
             notice.settings.into_iter().for_each(|settings| self.settings.set(settings));
         }
+    }
+
+    /// Each line takes the place of any earlier hint that it overrules.
+    pub fn add_hints(self, lines: &str, notice: &str) {
+        let hints = with_hints(&self.settings.read_untracked().hints, lines);
+        self.set_hints(hints, notice);
+    }
+
+    /// The notice offers to undo it.
+    pub fn set_hints(self, hints: String, notice: &str) {
+        let before = self.settings.get_untracked();
+        self.settings.write().hints = hints;
+        self.notice.set(Some(Notice { text: notice.to_owned(), undo: Vec::new(), settings: Some(before) }));
     }
 
     pub fn tell(self, text: impl Into<String>) {

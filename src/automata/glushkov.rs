@@ -74,6 +74,11 @@ impl<'a, S> Glushkov<'a, S> {
         self.follow[state].ones().filter(|&next| next != self.start())
     }
 
+    /// Whether `next` may follow `state`. The start state as `next` stands for the end.
+    pub fn leads(&self, state: usize, next: usize) -> bool {
+        self.follow[state].contains(next)
+    }
+
     pub fn is_final(&self, state: usize) -> bool {
         self.follow[state].contains(self.start())
     }

@@ -1,5 +1,6 @@
 //! Content-model expressions and the automata built from them.
 
+mod bounds;
 mod build;
 mod cheapest;
 mod components;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use schemant::frontend::{
-    AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Strictness, Tightening,
+    AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Strictness, Style,
+    Tightening,
 };
 use schemant::{Diagnostic, Format};
 
@@ -35,7 +36,8 @@ pub struct Arguments {
 pub enum Command {
     /// Write a schema that accepts all the given documents
     #[command(
-        after_help = "Examples:\n  schemant infer docs/ -o schema.xsd\n  schemant infer feed.xml.gz --format rnc"
+        after_help = "Examples:\n  schemant infer docs/ -o schema.xsd\n  schemant infer feed.xml.gz --format rnc\n  \
+        schemant infer docs/ --hints schema.hints --style salami-slice -o schema.xsd"
     )]
     Infer(Infer),
     /// Check documents against a DTD or an XSD, or check a schema alone
@@ -102,6 +104,19 @@ pub struct Infer {
     /// How much evidence a rule needs: strict keeps every rule that the documents obey
     #[arg(long, default_value = "balanced", value_parser = one_of(&[("strict", Strictness::Strict), ("balanced", Strictness::Balanced), ("loose", Strictness::Loose)]))]
     strictness: Strictness,
+    /// Your own choices, one to a line, such as "optional order/note" or "type zip xs:string"
+    ///
+    /// optional PATH, required PATH     a child or an attribute: order/note, order/@id
+    /// repeats PATH, single PATH        a child
+    /// type PATH DATATYPE               a text or an attribute
+    /// enumeration PATH [VALUE...], no-enumeration PATH
+    /// open NAME, closed NAME           with or without a wildcard
+    /// model PATH sequence|choices|shapes|nested|any-order|counted|free|auto
+    #[arg(long, value_name = "FILE", verbatim_doc_comment)]
+    pub hints: Option<PathBuf>,
+    /// How to lay out an XSD [default: local elements and named complex types]
+    #[arg(long, value_parser = one_of(&[("venetian-blind", Style::VenetianBlind), ("salami-slice", Style::SalamiSlice), ("russian-doll", Style::RussianDoll)]))]
+    pub style: Option<Style>,
     /// Documents that the schema should not accept
     #[arg(long, value_name = "PATH")]
     pub reject: Vec<PathBuf>,

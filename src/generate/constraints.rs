@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::automata::Automata;
-use crate::source::{Diagnostic, Position, Source, lines, nearest};
+use crate::source::{Diagnostic, Position, Source, lines, nearest, split_words};
 
 const VERSION: &str = "1";
 
@@ -27,32 +27,6 @@ pub struct Resolved {
     pub words: String,
 }
 
-pub fn quoted(value: &str) -> String {
-    if value.is_empty() || value.contains(|c: char| c.is_whitespace() || c == '"') {
-        format!("\"{}\"", value.replace('"', "\"\""))
-    } else {
-        value.to_owned()
-    }
-}
-
-/// A word may stand in double quotes, inside which `""` is one. `None` if a quote is left open.
-fn words(line: &str) -> Option<Vec<String>> {
-    let (mut words, mut word, mut is_quoted, mut previous) = (Vec::new(), None::<String>, false, ' ');
-    for c in line.chars() {
-        match c {
-            '"' => {
-                is_quoted = !is_quoted;
-                word.get_or_insert_default().extend((is_quoted && previous == '"').then_some('"'));
-            }
-            _ if c.is_whitespace() && !is_quoted => words.extend(word.take()),
-            _ => word.get_or_insert_default().push(c),
-        }
-        previous = c;
-    }
-    words.extend(word);
-    (!is_quoted).then_some(words)
-}
-
 pub fn parse_constraints(source: &Source) -> Result<Vec<Constraint>, Diagnostic> {
     let mut constraints = Vec::new();
     for (line, text) in
@@ -65,7 +39,7 @@ pub fn parse_constraints(source: &Source) -> Result<Vec<Constraint>, Diagnostic>
                 message,
             )
         };
-        let words = words(text).ok_or_else(|| about("a quote is not closed"))?;
+        let words = split_words(text).ok_or_else(|| about("a quote is not closed"))?;
         let rule = match Vec::from_iter(words.iter().map(String::as_str))[..] {
             ["version", VERSION] => continue,
             ["version", other] => {

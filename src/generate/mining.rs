@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::automata::Automata;
-use super::constraints::quoted;
 use super::reading::{Statistics, ValueSets};
+use crate::source::quoted;
 
 /// So many values must bear a suggestion out.
 const EVIDENCE: u64 = 4;

@@ -2,53 +2,102 @@
 
 use std::collections::BTreeSet;
 
-use super::Dialect;
 use super::build::Builder;
+use super::caution::Rule;
+use super::declarations::Declaration;
+use super::guesses::{Guess, GuessKind};
+use super::hints::{Aspect, Demand, Hint, Test};
+use super::value_types::Slot;
+use super::values::{Label, ValueKind};
+use super::view::Member;
 use crate::schema::{Attribute, Builtin, ComplexType, Namespaces, Process, TypeId, ValueConstraint, Wildcard};
 use crate::summary::{AttributeUsage, Usage, Values};
 use crate::xml::{NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE};
 
+const MOST_VALUES_OF_A_SETTING: usize = 3;
+
 impl Builder<'_> {
-    pub(super) fn add_attributes(&mut self, complex: &mut ComplexType, element: NameId, usage: &Usage) {
+    pub(super) fn add_attributes(&mut self, complex: &mut ComplexType, declaration: &Declaration<'_>) {
         let view = self.view;
-        // One that only its kin have had comes last.
-        let mean_place = |seen: &AttributeUsage| {
-            if seen.written.count + seen.defaulted == 0 {
-                f64::MAX
-            } else {
-                seen.place_sum as f64 / (seen.written.count + seen.defaulted) as f64
+        // How namespaces are declared says nothing about a type, so no element takes that from another.
+        let of_type = declaration.class.usage.attributes.iter().filter(|(name, _)| !view.is_machinery(**name));
+        let own = declaration.usage.attributes.iter().filter(|(name, _)| view.is_machinery(**name));
+        let mean_place =
+            |seen: &AttributeUsage| seen.place_sum as f64 / (seen.written.count + seen.defaulted).max(1) as f64;
+        let mut all = Vec::from_iter(of_type.chain(own).map(|(&name, seen)| (name, seen)));
+        all.sort_by(|left, right| mean_place(left.1).total_cmp(&mean_place(right.1)).then(left.0.cmp(&right.0)));
+        let mut unchecked = BTreeSet::new();
+        for (id, seen) in all.into_iter().filter(|(id, _)| *id != view.made_up) {
+            let namespace = &view.name(id).namespace;
+            if view.is_wildcard(id) {
+                unchecked.insert(namespace.clone());
+            } else if !(view.dialect.is_xsd() && namespace == XSI_NAMESPACE) {
+                complex.attributes.push(self.attribute(declaration, id, seen));
+            }
+        }
+        self.unchecked.extend(unchecked.iter().cloned());
+        let namespaces = if declaration.usage.attributes.contains_key(&view.made_up) {
+            self.guesses.push(Guess { kind: GuessKind::ForeignAttributes, member: None });
+            Some(self.other_namespaces(declaration.name))
+        } else {
+            (!unchecked.is_empty()).then_some(Namespaces::Only(unchecked))
+        };
+        complex.any_attribute = namespaces.map(|namespaces| Wildcard { namespaces, process: Process::Skip });
+    }
+
+    fn attribute(&mut self, declaration: &Declaration<'_>, id: NameId, seen: &AttributeUsage) -> Attribute {
+        let view = self.view;
+        let name = view.name(id);
+        let member = Some(Member::Attribute(id));
+        if !declaration.usage.attributes.contains_key(&id) {
+            self.guesses.push(Guess { kind: GuessKind::Borrowed, member });
+        }
+        let global = view.dialect.is_xsd() && !name.namespace.is_empty();
+        let required = self.is_required(declaration, id, seen);
+        let value_hint = self.effects.last(view, &declaration.hints, member, Aspect::Value);
+        let type_id = match self.schema.attributes.iter().find(|known| global && known.name == *name) {
+            Some(known) => known.type_id,
+            None if global => self.declare_global_attribute(declaration, id),
+            None => {
+                // A hint is about this element alone, whatever others of its type have.
+                let own = declaration.usage.attributes.get(&id).filter(|_| value_hint.is_some());
+                let slot =
+                    Slot { attribute: Some(id), contexts: &declaration.scope, values: &own.unwrap_or(seen).values };
+                self.attribute_type(declaration, id, &slot, value_hint)
             }
         };
-        let mut seen: Vec<_> = usage.attributes.iter().map(|(&name, seen)| (name, seen)).collect();
-        seen.sort_by(|left, right| mean_place(left.1).total_cmp(&mean_place(right.1)).then(left.0.cmp(&right.0)));
-        let mut unchecked = BTreeSet::new();
-        for (id, seen) in seen {
-            let name = view.name(id);
-            if view.is_wildcard(id) {
-                unchecked.insert(name.namespace.clone());
-            } else if !(view.dialect.is_xsd() && name.namespace == XSI_NAMESPACE) {
-                let global = view.dialect.is_xsd() && !name.namespace.is_empty();
-                let link = self.links.get(&(element, id)).map(|&link| TypeId::from(link));
-                let type_id = if global {
-                    self.global_attribute(id, link)
-                } else {
-                    link.unwrap_or_else(|| self.attribute_type(id, &seen.values))
-                };
-                complex.attributes.push(Attribute {
-                    required: seen.written.count == usage.instances.count
-                        && !view.is_machinery(id)
-                        && !seen.may_be_absent
-                        && view.caution.may_require_attribute(usage.instances.documents),
-                    value: self.fixed_namespace(id, seen, usage),
-                    global,
-                    ..Attribute::new(name.clone(), type_id)
-                });
+        let is_fixed_by_die = self.follows_die() && required && !global && value_hint.is_none();
+        let value = match is_fixed_by_die {
+            true => constant(&seen.values, self.options.learning.die.fixed),
+            false => self.fixed_namespace(id, seen, &declaration.usage),
+        };
+        Attribute { required, value, global, ..Attribute::new(name.clone(), type_id) }
+    }
+
+    fn is_required(&mut self, declaration: &Declaration<'_>, id: NameId, seen: &AttributeUsage) -> bool {
+        let view = self.view;
+        let member = Some(Member::Attribute(id));
+        let is_always_there = declaration.usage.always_has_attribute(id);
+        if let Some(hint) = self.effects.last(view, &declaration.hints, member, Aspect::Presence) {
+            if hint.demand == Demand::Required && !is_always_there {
+                self.effects.claim(hint, &declaration.scope, Test::HasAttribute(id));
             }
+            return hint.demand == Demand::Required;
         }
-        if !unchecked.is_empty() {
-            self.unchecked.extend(unchecked.iter().cloned());
-            complex.any_attribute = Some(Wildcard { namespaces: Namespaces::Only(unchecked), process: Process::Skip });
+        if view.is_machinery(id) {
+            return false;
         }
+        // A setting with a few values tends to have a default, which some later document will rely on.
+        let is_setting = seen.values.listed.as_ref().is_some_and(|listed| listed.len() <= MOST_VALUES_OF_A_SETTING);
+        let is_doubtful = is_setting || view.habits.optional_attributes.contains(&id);
+        let rule = if is_doubtful { Rule::DoubtfulAttribute } else { Rule::RequiredAttribute };
+        let usage = &declaration.class.usage;
+        let is_required =
+            usage.always_has_attribute(id) && view.trusts_required(rule, declaration.name, usage.instances);
+        if is_always_there && !is_required {
+            self.guesses.push(Guess { kind: GuessKind::Optional, member });
+        }
+        is_required
     }
 
     /// A DTD fixes a namespace declaration that is always there and always the same.
@@ -63,68 +112,61 @@ impl Builder<'_> {
     }
 
     /// XSD declares a qualified attribute once, so its type must fit its values on every element.
-    fn global_attribute(&mut self, id: NameId, link: Option<TypeId>) -> TypeId {
-        let name = self.view.name(id);
-        if let Some(known) = self.schema.attributes.iter().find(|attribute| attribute.name == *name) {
-            return known.type_id;
-        }
+    fn declare_global_attribute(&mut self, first_user: &Declaration<'_>, id: NameId) -> TypeId {
+        let view = self.view;
         let mut values = Values::default();
-        self.view
-            .elements
-            .values()
-            .filter_map(|usage| usage.attributes.get(&id))
-            .for_each(|seen| values.absorb(&seen.values));
-        let type_id = link.unwrap_or_else(|| self.attribute_type(id, &values));
-        self.schema.attributes.push(Attribute::new(name.clone(), type_id));
+        let mut contexts = Vec::new();
+        for (&context, seen) in view.elements.iter().filter_map(|(c, usage)| Some((c, usage.attributes.get(&id)?))) {
+            values.absorb(&seen.values);
+            contexts.push(context);
+        }
+        let hints = self.options.hints.iter().filter(|hint| contexts.iter().any(|&c| hint.owner.matches(view, c)));
+        let hint = self.effects.last(view, &Vec::from_iter(hints), Some(Member::Attribute(id)), Aspect::Value);
+        let slot = Slot { attribute: Some(id), contexts: &contexts, values: &values };
+        let type_id = self.attribute_type(first_user, id, &slot, hint);
+        self.schema.attributes.push(Attribute::new(view.name(id).clone(), type_id));
         type_id
     }
 
-    fn attribute_type(&mut self, id: NameId, values: &Values) -> TypeId {
+    fn attribute_type(&mut self, owner: &Declaration<'_>, id: NameId, slot: &Slot<'_>, hint: Option<&Hint>) -> TypeId {
         const SPACE: [&str; 2] = ["default", "preserve"];
-        let local = self.view.name(id).local.trim_start_matches("xml:");
+        let view = self.view;
+        let values = slot.values;
+        let is_xml = view.origins[id.index()] == XML_NAMESPACE;
         let is_space =
             || values.listed.as_ref().is_some_and(|listed| listed.keys().all(|value| SPACE.contains(&&**value)));
-        match (self.view.origins[id.index()].as_str(), local) {
-            _ if self.view.is_machinery(id) => TypeId::STRING,
-            (XML_NAMESPACE, "space") if is_space() => self.values.enumeration(&mut self.schema, SPACE.into(), values),
-            (XML_NAMESPACE, "lang")
-                if self.view.dialect != Dialect::Dtd && values.datatypes.fits(Builtin::Language) =>
-            {
-                self.values.datatype(&mut self.schema, &mut self.namer, Builtin::Language, values)
+        let is_untyped = view.is_machinery(id) || (self.follows_die() && view.name(id).namespace.is_empty());
+        let kind = match view.local_name(id) {
+            _ if is_untyped => ValueKind::TEXT,
+            "space" if is_xml && is_space() => ValueKind::Enumeration(SPACE.map(str::to_owned).into()),
+            "lang" if is_xml && values.datatypes.fits(Builtin::Language) => ValueKind::Datatype(Builtin::Language),
+            _ if is_xml => ValueKind::TEXT,
+            _ => self.learn_kind(values, Label::of_attribute(view, owner.name, &owner.usage, id)),
+        };
+        if let Some(hinted) = hint.and_then(|hint| self.hinted_type(hint, slot, &kind)) {
+            return hinted;
+        }
+        match self.links.get(&(owner.name, id)).filter(|_| !is_untyped) {
+            Some(&link) => {
+                let guess = Guess { kind: GuessKind::Link, member: Some(Member::Attribute(id)) };
+                self.guesses.extend((!is_xml).then_some(guess));
+                link.into()
             }
-            (XML_NAMESPACE, _) => TypeId::STRING,
-            _ => self.values.choose(&mut self.schema, &mut self.namer, values),
+            // The standards say what these are, so nothing is guessed.
+            None if is_xml || is_untyped => {
+                self.simple_types.define(&mut self.schema, &kind, values).unwrap_or(TypeId::STRING)
+            }
+            None => self.learnt_type(slot, &kind),
         }
     }
 }
 
-impl Builder<'_> {
-    /// DIE guesses no types, and fixes a required attribute that has had one value `threshold` times.
-    pub(super) fn apply_die_rules(&self, complex: &mut ComplexType, usage: &Usage, threshold: u32) {
-        if let crate::schema::Content::Text(text) = &mut complex.content {
-            *text = crate::schema::TypeId::STRING;
-        }
-        for attribute in
-            complex.attributes.iter_mut().filter(|attribute| !attribute.global && attribute.value.is_none())
-        {
-            let values = usage
-                .attributes
-                .iter()
-                .find(|(name, _)| *self.view.name(**name) == attribute.name)
-                .map(|(_, seen)| &seen.values);
-            let constant = values.filter(|values| {
-                attribute.required
-                    && !values.has_blank
-                    && !values.has_padding
-                    && values.filled.count >= u64::from(threshold)
-            });
-            let only =
-                constant.and_then(|values| values.listed.as_ref().filter(|listed| listed.len() == 1)?.keys().next());
-            // libxml2 compares fixed values unescaped on one side only.
-            let only = only.filter(|value| value.chars().all(|c| c.is_ascii_graphic() && !"<>&\"".contains(c)));
-            attribute.type_id = crate::schema::TypeId::STRING;
-            attribute.value =
-                only.map(|value| crate::schema::ValueConstraint { literal: (&**value).into(), fixed: true });
-        }
-    }
+/// DIE fixes a required attribute that has had one value `threshold` times.
+fn constant(values: &Values, threshold: u32) -> Option<ValueConstraint> {
+    let listed = values.listed.as_ref().filter(|listed| listed.len() == 1)?;
+    let is_constant = !values.has_blank && !values.has_padding && values.filled.count >= u64::from(threshold);
+    // libxml2 compares fixed values unescaped on one side only.
+    let only =
+        listed.keys().next().filter(|value| value.chars().all(|c| c.is_ascii_graphic() && !"<>&\"".contains(c)))?;
+    is_constant.then(|| ValueConstraint { literal: (&**only).into(), fixed: true })
 }

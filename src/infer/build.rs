@@ -1,261 +1,245 @@
-//! Walks from the roots and makes an element and a type for each class that it meets.
+//! Walks from the roots, and makes an element and a type for each declaration that it meets.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::classes::{self, Class, Classes};
-use super::content::{self, Candidate};
-use super::values::ValueTypes;
+use super::classes::Classes;
+use super::coverage::Coverage;
+use super::declarations::{Declaration, Declarations};
+use super::guesses::{self, Guess};
+use super::hints::{Aspect, Effects, Obstacle};
+use super::models::Learnt;
+use super::simple_types::SimpleTypes;
+use super::type_names::unnamed_in;
 use super::view::View;
-use super::{Dialect, Learner, Learning, links};
+use super::wildcards::{Bag, Scope, own_namespace};
+use super::{Dialect, Evidence, Learner, Options, content, links, values};
+use crate::automata::Expr;
 use crate::schema::{
-    Builtin, ComplexType, Content, Definition, Derivation, Element, ElementId, Entity, Namespaces, Naming, Process,
-    Schema, SimpleType, Term, TypeId, Wildcard,
+    Builtin, ComplexType, Content, Definition, Derivation, Element, ElementId, Entity, Model, Namespaces, Naming,
+    Process, Schema, SimpleType, Term, TypeId, Wildcard,
 };
 use crate::summary::{Column, Context, Summary, Usage};
-use crate::syntax::naming::{Namer, pascal_case, type_name};
 use crate::xml::{Name, NameId, XSD_NAMESPACE, XSI_NAMESPACE};
 
-pub struct Inferred {
+/// A schema whose types are yet to be merged and named. [`Inferred`](super::Inferred) explains the fields.
+pub struct Built {
     pub schema: Schema,
-    /// The names that the evidence refers to.
-    pub names: Vec<Name>,
-    /// By element.
     pub evidence: Vec<Evidence>,
-    /// Namespaces whose content the schema lets pass unchecked.
     pub unchecked: BTreeSet<String>,
-    /// Elements that a DTD had to loosen for the sake of standalone documents.
     pub loosened: Vec<ElementId>,
-    /// Elements for which the chosen learner found nothing, and that have the default learner's model.
     pub fallbacks: Vec<ElementId>,
-}
-
-/// Why an element's type is what it is.
-#[derive(Clone)]
-pub struct Evidence {
-    pub parents: Vec<Option<NameId>>,
-    pub usage: Usage,
-    pub candidates: Vec<Candidate>,
+    pub effects: Effects,
 }
 
 pub(super) struct Builder<'a> {
     pub view: &'a View,
-    classes: &'a Classes,
-    learning: &'a Learning,
+    pub coverage: &'a Coverage,
+    pub rejects: &'a View,
+    pub options: Options<'a>,
+    declarations: &'a Declarations<'a>,
     pub links: BTreeMap<Column, Builtin>,
-    /// By element name.
-    open: BTreeMap<NameId, Wildcard>,
+    pub mixes_truths: bool,
     pub schema: Schema,
-    pub namer: Namer,
-    pub values: ValueTypes,
+    pub simple_types: SimpleTypes,
     pub unchecked: BTreeSet<String>,
-    /// By class and name.
-    elements: BTreeMap<(usize, NameId), ElementId>,
-    empty_type: Option<TypeId>,
+    pub effects: Effects,
+    /// Those made so far for the type being defined.
+    pub guesses: Vec<Guess>,
+    /// By the index of the declaration.
+    elements: BTreeMap<usize, ElementId>,
 }
 
-/// An element that the walk has met.
-struct Visit {
-    class: usize,
-    name: NameId,
+/// A declaration that the walk has met.
+struct Visit<'a> {
+    declaration: &'a Declaration<'a>,
     /// The namespace of the file that its type belongs in.
     home: String,
-    candidates: Vec<Candidate>,
-    is_learnt: bool,
+    learnt: Learnt,
 }
 
-/// `rejects` holds documents whose sequences of children the models should not accept.
-pub fn infer(summary: &Summary, rejects: &Summary, dialect: Dialect, learning: &Learning) -> Inferred {
-    let view = View::new(summary, dialect, learning.strictness);
-    let (mut classes, open) = (classes::classify(&view), super::open::containers(&view));
-    let rejects = View::new(rejects, dialect, learning.strictness);
-    if view.caution.hedges() {
-        super::kin::share(&view, &mut classes);
-        // Mixed content cannot be narrowed again to keep a document out.
-        if rejects.elements.is_empty() {
-            super::markup::share(&view, &mut classes);
-        }
-    }
-    let mut schema = Schema::new(if dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
-    (schema.namespace, schema.prefixes) = (view.namespace.clone(), view.prefixes.clone());
-    let entity = |text: &Option<String>| text.clone().map_or(Entity::Undefined, Entity::Internal);
-    schema.entities = summary.entities.iter().map(|(name, text)| (name.clone(), entity(text))).collect();
-    let (namer, unchecked, elements, empty_type) = Default::default();
-    let (links, values) = (links::find(&view, &open), ValueTypes::new(&view));
+pub fn build(view: &View, coverage: &Coverage, classes: &Classes, rejects: &View, options: Options<'_>) -> Built {
+    let declarations = Declarations::new(view, coverage, classes, options.hints);
+    let mut schema = Schema::new(if view.dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
+    schema.namespace.clone_from(&view.namespace);
+    schema.prefixes.clone_from(&view.prefixes);
     let mut builder = Builder {
-        view: &view,
-        classes: &classes,
-        learning,
-        links,
-        open,
+        view,
+        coverage,
+        rejects,
+        options,
+        declarations: &declarations,
+        links: links::find(view, coverage, options.hints),
+        mixes_truths: values::mixes_truths(view),
         schema,
-        namer,
-        values,
-        unchecked,
-        elements,
-        empty_type,
+        simple_types: SimpleTypes::new(view.dialect),
+        unchecked: BTreeSet::new(),
+        effects: Effects::default(),
+        guesses: Vec::new(),
+        elements: BTreeMap::new(),
     };
-
-    let visits = builder.declare_elements(&rejects);
-    let fallbacks =
-        builder.schema.element_ids().zip(&visits).filter(|(_, visit)| !visit.is_learnt).map(|(id, _)| id).collect();
-    builder.define_types(&visits);
-    let Builder { mut schema, mut unchecked, .. } = builder;
-    unchecked.remove(XSI_NAMESPACE);
-    let mut loosened = Vec::new();
-    let mut evidence = Vec::new();
-    for (id, visit) in schema.element_ids().zip(visits) {
-        let Class { contexts, usage } = &classes.all[visit.class];
-        if content::is_mixed(&view, usage) && !usage.has_text {
-            let strict =
-                content::learn(&view, &Usage { has_standalone_layout: false, ..usage.clone() }).remove(0).model;
-            let strict = strict.without_all(&mut false).without_counts(&mut false).map(&mut |&name| view.name(name));
-            schema[id].documentation =
-                Some(format!("Without standalone=\"yes\" in the documents this could be {strict}"));
-            loosened.push(id);
-        }
-        let parents =
-            BTreeSet::from_iter(contexts.iter().filter(|c| c.name == visit.name).map(|context| context.parent));
-        evidence.push(Evidence {
-            parents: parents.into_iter().collect(),
-            usage: usage.clone(),
-            candidates: visit.candidates,
-        });
-    }
-    Inferred { schema, names: view.names, evidence, unchecked, loosened, fallbacks }
+    let visits = builder.declare_elements();
+    builder.define_types(visits)
 }
 
-impl Builder<'_> {
-    /// The context of `child` under any element of a class.
-    fn child_context(&self, class: usize, child: NameId) -> Option<Context> {
-        let parents = self.classes.all[class].contexts.iter().map(|context| context.name);
-        parents
-            .map(|parent| Context { name: child, parent: Some(parent) })
-            .find(|c| self.classes.of_context.contains_key(c))
-    }
+/// The entities that the documents expect their DTD to declare.
+pub fn entities(summary: &Summary) -> Vec<(String, Entity)> {
+    let entity = |text: &Option<String>| text.clone().map_or(Entity::Undefined, Entity::Internal);
+    summary.entities.iter().map(|(name, text)| (name.clone(), entity(text))).collect()
+}
 
+impl<'a> Builder<'a> {
     /// Depth first, so that declarations come in the order in which a document has them.
-    fn declare_elements(&mut self, rejects: &View) -> Vec<Visit> {
+    fn declare_elements(&mut self) -> Vec<Visit<'a>> {
         let view = self.view;
-        let mut roots: Vec<Context> =
-            view.elements.keys().copied().filter(|context| context.parent.is_none()).collect();
+        let declarations = self.declarations;
+        let mut roots = Vec::from_iter(view.elements.keys().copied().filter(|context| context.parent.is_none()));
         roots.sort_by_key(|root| std::cmp::Reverse(view.elements[root].instances.count));
-        let mut pending: Vec<(Context, String)> = roots.iter().rev().map(|&root| (root, String::new())).collect();
+        let indices = |contexts: &[Context]| Vec::from_iter(contexts.iter().filter_map(|&c| declarations.index_of(c)));
+        // No content model names what only a lax wildcard reaches.
+        let starts = [indices(&roots), indices(&Vec::from_iter(self.coverage.checked_laxly.iter().copied()))].concat();
+        let mut pending = Vec::from_iter(starts.into_iter().rev().map(|index| (index, String::new())));
         let mut visits = Vec::new();
-        while let Some((context, outer_home)) = pending.pop() {
-            let (class, name) = (self.classes.of_context[&context], view.name(context.name));
-            if self.elements.contains_key(&(class, context.name))
-                || (view.is_wildcard(context.name) && context.parent.is_some())
-            {
+        while let Some((index, outer_home)) = pending.pop() {
+            if self.elements.contains_key(&index) {
                 continue;
             }
-            let Class { contexts, usage } = &self.classes.all[class];
-            let global = contexts.iter().any(|other| other.name == context.name && self.classes.global.contains(other));
-            let nillable =
-                view.dialect.is_xsd() && usage.attributes.keys().any(|&id| view.name(id).is(XSI_NAMESPACE, "nil"));
-            let id = self.schema.add_element(Element { global, nillable, ..Element::new(name.clone(), TypeId::ANY) });
-            self.elements.insert((class, context.name), id);
-            let home = if global || !name.namespace.is_empty() { name.namespace.clone() } else { outer_home };
-            let mut candidates = content::learn(view, usage);
-            let has_model = usage.has_children() && !content::is_mixed(view, usage);
-            let is_learnt = !has_model
-                || self.learning.refine(&mut candidates, &usage.children, &view.sequences_in(rejects, contexts));
-            let children =
-                candidates[0].model.symbols().into_iter().rev().filter_map(|&child| self.child_context(class, child));
-            let is_skipped = self.wildcard_of(context.name, usage).is_some_and(|any| any.process == Process::Skip);
-            pending.extend(children.filter(|_| !is_skipped).map(|child| (child, home.clone())));
-            visits.push(Visit { class, name: context.name, home, candidates, is_learnt });
+            let declaration = &declarations.all[index];
+            let name = view.name(declaration.name);
+            let nillable = view.dialect.is_xsd()
+                && declaration.usage.attributes.keys().any(|&id| view.name(id).is(XSI_NAMESPACE, "nil"));
+            let element =
+                Element { global: declaration.is_global, nillable, ..Element::new(name.clone(), TypeId::ANY) };
+            self.elements.insert(index, self.schema.add_element(element));
+            let has_own_home = declaration.is_global || !name.namespace.is_empty();
+            let home = if has_own_home { name.namespace.clone() } else { outer_home };
+            let learnt = self.learn_model(declaration);
+            let beside_wildcard = self.bag(declaration).into_iter().flat_map(|bag| &bag.declared);
+            let children = Vec::from_iter(learnt.model.symbols().into_iter().chain(beside_wildcard));
+            let children = children.into_iter().rev().filter_map(|&child| declarations.of_child(declaration, child));
+            pending.extend(children.map(|child| (child, home.clone())));
+            visits.push(Visit { declaration, home, learnt });
         }
-        self.schema.roots =
-            roots.iter().map(|root| self.elements[&(self.classes.of_context[root], root.name)]).collect();
+        self.schema.roots = indices(&roots).iter().map(|index| self.elements[index]).collect();
         visits
     }
 
-    fn define_types(&mut self, visits: &[Visit]) {
-        let mut namesakes: BTreeMap<&str, usize> = BTreeMap::new();
-        for visit in visits {
-            let usage = &self.classes.all[visit.class].usage;
-            usage.types.iter().for_each(|&name| _ = self.namer.reserve(&self.view.name(name).local));
-            *namesakes.entry(&self.view.name(visit.name).local).or_default() +=
-                usize::from(usage.has_children() || !usage.attributes.is_empty());
-        }
-        let mut types: BTreeMap<usize, TypeId> = BTreeMap::new();
+    fn bag(&self, declaration: &Declaration<'_>) -> Option<&'a Bag> {
+        self.coverage.bag(declaration.name, &declaration.class.usage)
+    }
+
+    fn define_types(mut self, visits: Vec<Visit<'_>>) -> Built {
+        let mut evidence = Vec::new();
+        let mut loosened = Vec::new();
+        let mut fallbacks = Vec::new();
+        // Elements that xsi:type ties together have one scope, and must have one type.
+        let mut by_scope: BTreeMap<Context, (TypeId, Vec<Guess>)> = BTreeMap::new();
         for (id, visit) in self.schema.element_ids().zip(visits) {
-            let is_ambiguous = namesakes[self.view.name(visit.name).local.as_str()] > 1;
-            self.schema[id].type_id = *types.entry(visit.class).or_insert_with(|| {
-                let type_id = self.define_type(visit, is_ambiguous);
-                self.define_named_types(visit, type_id)
+            let declaration = visit.declaration;
+            let (type_id, guesses) = by_scope.entry(declaration.scope[0]).or_insert_with(|| {
+                let type_id = self.define_type(&visit);
+                (self.define_named_types(declaration, type_id), std::mem::take(&mut self.guesses))
+            });
+            self.schema[id].type_id = *type_id;
+            if let Some(stricter) = self.model_but_for_standalone(declaration) {
+                let words = format!("Without standalone=\"yes\" in the documents this could be {stricter}");
+                self.schema[id].documentation = Some(words);
+                loosened.push(id);
+            }
+            fallbacks.extend(visit.learnt.is_fallback.then_some(id));
+            evidence.push(Evidence {
+                contexts: declaration.contexts.clone(),
+                usage: Usage::total(declaration.scope.iter().map(|context| &self.view.elements[context])),
+                candidates: visit.learnt.candidates,
+                guesses: guesses.clone(),
             });
         }
+        self.unchecked.remove(XSI_NAMESPACE);
+        Built { schema: self.schema, evidence, unchecked: self.unchecked, loosened, fallbacks, effects: self.effects }
     }
 
-    fn define_type(&mut self, visit: &Visit, is_ambiguous: bool) -> TypeId {
-        let (view, class) = (self.view, &self.classes.all[visit.class]);
-        let mut complex = ComplexType::new(self.content(visit, &class.usage));
-        self.add_attributes(&mut complex, visit.name, &class.usage);
-        if self.learning.learner == Learner::Die {
-            self.apply_die_rules(&mut complex, &class.usage, self.learning.die.fixed);
+    /// `None` unless a DTD allows text here only for the sake of standalone documents.
+    fn model_but_for_standalone(&self, declaration: &Declaration<'_>) -> Option<Expr<&Name>> {
+        let usage = &declaration.class.usage;
+        (content::is_mixed(self.view, usage) && !usage.has_text).then(|| {
+            let usage = Usage { has_standalone_layout: false, ..usage.clone() };
+            let model = content::learn(self.view, declaration.name, &usage).remove(0).model;
+            model.without_all(&mut false).without_counts(&mut false).map(&mut |&name| self.view.name(name))
+        })
+    }
+
+    fn define_type(&mut self, visit: &Visit<'_>) -> TypeId {
+        let mut complex = ComplexType::new(self.content(visit));
+        self.add_attributes(&mut complex, visit.declaration);
+        match complex.content {
+            Content::Text(text) if complex.attributes.is_empty() && complex.any_attribute.is_none() => text,
+            _ => self.schema.add_type(Some(unnamed_in(&visit.home)), Definition::Complex(complex)),
         }
-        let is_bare = complex.attributes.is_empty() && complex.any_attribute.is_none();
-        let local = &view.name(visit.name).local;
-        let parents = BTreeSet::from_iter(class.contexts.iter().map(|context| context.parent));
-        let by_parent =
-            parents.first().copied().flatten().map(|parent| pascal_case(&view.name(parent).local) + &type_name(local));
-        let (home, wishes) = match (&complex.content, self.empty_type) {
-            (Content::Text(text), _) if is_bare => return *text,
-            (Content::Empty, Some(empty)) if is_bare => return empty,
-            (Content::Empty, None) if is_bare => (&view.namespace, vec!["EmptyType".to_owned()]),
-            _ if is_ambiguous && parents.len() == 1 => {
-                (&visit.home, by_parent.into_iter().chain([type_name(local)]).collect())
+    }
+
+    fn content(&mut self, Visit { declaration, learnt, .. }: &Visit<'_>) -> Content {
+        let view = self.view;
+        let usage = &declaration.class.usage;
+        let value_hint = self.effects.last(view, &declaration.hints, None, Aspect::Value);
+        let bag = self.bag(declaration);
+        if usage.has_children() || bag.is_some() {
+            if let Some(hint) = value_hint {
+                self.effects.obstruct(hint, Obstacle::HasChildren);
             }
-            _ => (&visit.home, [type_name(local)].into_iter().chain(by_parent).collect()),
+            self.guesses.extend(guesses::about_children(view, declaration, &learnt.model, bag));
+            let model = learnt.model.substitute(&mut |&child| self.term(declaration, child));
+            return Content::Children { model, mixed: usage.has_text || content::is_mixed(view, usage) };
+        }
+        // What was only ever nil presumably has a value at other times.
+        let has_value = usage.has_text || usage.has_layout || usage.nil.count == usage.instances.count;
+        if has_value || value_hint.is_some() || (view.dialect == Dialect::Dtd && usage.has_asides) {
+            return Content::Text(self.text_type(declaration, value_hint));
+        }
+        Content::Empty
+    }
+
+    pub(super) fn follows_die(&self) -> bool {
+        self.options.learning.learner == Learner::Die
+    }
+
+    fn element(&self, parent: &Declaration<'_>, child: NameId) -> Option<Model> {
+        Some(Expr::symbol(Term::Element(*self.elements.get(&self.declarations.of_child(parent, child)?)?)))
+    }
+
+    fn term(&mut self, parent: &Declaration<'_>, child: NameId) -> Model {
+        if let Some(bag) = self.bag(parent).filter(|_| child == self.view.made_up) {
+            return self.bag_term(parent, bag);
+        }
+        self.element(parent, child).unwrap_or_else(|| {
+            let namespace = self.view.name(child).namespace.clone();
+            self.unchecked.insert(namespace.clone());
+            Expr::symbol(Term::Any(Wildcard {
+                namespaces: Namespaces::Only([namespace].into()),
+                process: Process::Skip,
+            }))
+        })
+    }
+
+    fn bag_term(&self, parent: &Declaration<'_>, bag: &Bag) -> Model {
+        let namespaces = match bag.scope {
+            Scope::AnyName => Namespaces::any(),
+            Scope::OtherNamespaces => self.other_namespaces(parent.name),
         };
-        let is_empty = is_bare && complex.content == Content::Empty;
-        let name = Name::new(home, &self.namer.pick(&wishes.iter().map(String::as_str).collect::<Vec<_>>()));
-        let id = self.schema.add_type(Some(name), Definition::Complex(complex));
-        self.empty_type = if is_empty { Some(id) } else { self.empty_type };
-        id
+        let is_xsd = self.view.dialect.is_xsd();
+        let process = if is_xsd && !bag.declared.is_empty() { Process::Lax } else { Process::Skip };
+        // XSD finds the declared ones through the lax wildcard. RELAX NG can name them beside it.
+        let declared = bag.declared.iter().filter(|_| !is_xsd).filter_map(|&child| self.element(parent, child));
+        Expr::choice(declared.chain([Expr::symbol(Term::Any(Wildcard { namespaces, process }))]))
     }
 
-    fn wildcard_of(&self, name: NameId, usage: &Usage) -> Option<&Wildcard> {
-        self.open.get(&name).filter(|_| usage.types.is_empty() && (usage.has_children() || !usage.has_text))
-    }
-
-    fn content(&mut self, visit: &Visit, usage: &Usage) -> Content {
-        if let Some(any) = self.wildcard_of(visit.name, usage) {
-            let model = crate::automata::Expr::symbol(Term::Any(any.clone())).repeated(crate::automata::Occurs::STAR);
-            return Content::Children { model, mixed: usage.has_text };
-        } else if usage.has_children() {
-            let model = visit.candidates[0].model.map(&mut |&child| self.term(visit.class, child));
-            return Content::Children { model, mixed: content::is_mixed(self.view, usage) };
-        }
-        match self.view.dialect {
-            Dialect::Dtd if usage.has_text || usage.has_layout || usage.has_asides => Content::Text(TypeId::STRING),
-            // What was only ever nil presumably has a value at other times.
-            _ if usage.has_text || usage.has_layout || usage.nil.count == usage.instances.count => {
-                Content::Text(self.values.choose(&mut self.schema, &mut self.namer, &usage.text))
-            }
-            _ => Content::Empty,
-        }
-    }
-
-    fn term(&mut self, class: usize, child: NameId) -> Term {
-        let element = self
-            .child_context(class, child)
-            .and_then(|context| self.elements.get(&(self.classes.of_context[&context], child)));
-        element.map_or_else(
-            || {
-                let namespace = self.view.name(child).namespace.clone();
-                self.unchecked.insert(namespace.clone());
-                Term::Any(Wildcard { namespaces: Namespaces::Only([namespace].into()), process: Process::Skip })
-            },
-            |&id| Term::Element(id),
-        )
+    /// What XSD calls `##other`.
+    pub(super) fn other_namespaces(&self, element: NameId) -> Namespaces {
+        Namespaces::Except([own_namespace(self.view, element).to_owned(), String::new()].into())
     }
 
     /// Defines the types that `xsi:type` names as derivations of `base` that add nothing, and returns
     /// the type to declare the element with.
-    fn define_named_types(&mut self, visit: &Visit, base: TypeId) -> TypeId {
-        let names = self.classes.all[visit.class].usage.types.iter().map(|&name| self.view.name(name));
+    fn define_named_types(&mut self, declaration: &Declaration<'_>, base: TypeId) -> TypeId {
+        let names = declaration.class.usage.types.iter().map(|&name| self.view.name(name));
         let (builtin, own): (Vec<&Name>, Vec<&Name>) = names.partition(|name| name.namespace == XSD_NAMESPACE);
         for name in own {
             let definition = match self.schema[base].complex() {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::unionfind::UnionFind;
 
+use super::coverage::{Coverage, needs_global};
 use super::view::View;
 use super::{Dialect, content};
 use crate::search::{NAME_BITS, choice_bits};
@@ -24,6 +25,8 @@ const FREE_TEXT_BITS: f64 = 4.0;
 pub struct Class {
     pub contexts: Vec<Context>,
     pub usage: Usage,
+    /// Children that count as evidence, but that the model is to leave out.
+    pub omitted: BTreeSet<NameId>,
 }
 
 pub struct Classes {
@@ -31,17 +34,28 @@ pub struct Classes {
     pub of_context: BTreeMap<Context, usize>,
     /// Contexts in which an XSD can only refer to a global declaration.
     pub global: BTreeSet<Context>,
+    /// For a name that elements borrow from others, the context whose declaration serves there.
+    pub usual_context: BTreeMap<NameId, Context>,
 }
 
 impl Class {
-    fn absorb(&mut self, contexts: &[Context], usage: &Usage) {
+    pub fn absorb(&mut self, contexts: &[Context], usage: &Usage) {
         self.contexts.extend(contexts);
         self.usage.absorb(usage, &|name| name);
     }
 }
 
-pub fn classify(view: &View) -> Classes {
-    let (groups, global) = forced_groups(view);
+impl Classes {
+    /// Takes these classes in place of the present ones.
+    pub fn replace(&mut self, all: Vec<Class>) {
+        let numbered = all.iter().enumerate();
+        self.of_context = numbered.flat_map(|(index, class)| class.contexts.iter().map(move |&c| (c, index))).collect();
+        self.all = all;
+    }
+}
+
+pub fn classify(view: &View, coverage: &Coverage) -> Classes {
+    let (groups, global) = forced_groups(view, coverage);
     let mut by_name: BTreeMap<NameId, Vec<Class>> = BTreeMap::new();
     let mut all = Vec::new();
     for group in groups {
@@ -52,19 +66,18 @@ pub fn classify(view: &View) -> Classes {
         }
     }
     all.extend(by_name.into_values().flat_map(|groups| cluster(view, groups)));
-    let of_context = all.iter().enumerate().flat_map(|(index, class)| class.contexts.iter().map(move |&c| (c, index)));
-    Classes { of_context: of_context.collect(), all, global }
+    let mut classes = Classes { all: Vec::new(), of_context: BTreeMap::new(), global, usual_context: BTreeMap::new() };
+    classes.replace(all);
+    classes
 }
 
-fn forced_groups(view: &View) -> (Vec<Class>, BTreeSet<Context>) {
-    let contexts: Vec<Context> = view.elements.keys().copied().collect();
-    let namespace = |name: NameId| &view.name(name).namespace;
-    let crosses =
-        |c: &Context| c.parent.is_none_or(|p| !namespace(c.name).is_empty() && namespace(c.name) != namespace(p));
+fn forced_groups(view: &View, coverage: &Coverage) -> (Vec<Class>, BTreeSet<Context>) {
+    let contexts: Vec<Context> = coverage.elements.keys().copied().collect();
+    let is_global = |context: &Context| needs_global(view, *context) || coverage.checked_laxly.contains(context);
     let mut global: BTreeSet<Context> = match view.dialect {
         Dialect::Dtd => contexts.iter().copied().collect(),
         Dialect::RelaxNg => contexts.iter().copied().filter(|context| context.parent.is_none()).collect(),
-        Dialect::Xsd | Dialect::SingleXsd => contexts.iter().copied().filter(crosses).collect(),
+        Dialect::Xsd | Dialect::SingleXsd => contexts.iter().copied().filter(is_global).collect(),
     };
     let mut sets = UnionFind::new(contexts.len());
     // Names that xsi:type has made share a type, whose children must then share theirs.
@@ -73,7 +86,7 @@ fn forced_groups(view: &View) -> (Vec<Class>, BTreeSet<Context>) {
     while changed {
         changed = false;
         let mut first_with: BTreeMap<(u8, usize, usize), usize> = BTreeMap::new();
-        for (index, (context, usage)) in view.elements.iter().enumerate() {
+        for (index, (context, usage)) in coverage.elements.iter().enumerate() {
             let as_global = global.contains(context).then_some((0, context.name.index(), 0));
             let as_child = context.parent.map(|parent| (1, context.name.index(), kin.find(parent.index())));
             let as_typed = usage.types.iter().map(|name| (2, name.index(), 0));
@@ -92,7 +105,7 @@ fn forced_groups(view: &View) -> (Vec<Class>, BTreeSet<Context>) {
         }
     }
     let mut groups: indexmap::IndexMap<usize, Class> = indexmap::IndexMap::new();
-    for (index, (context, usage)) in view.elements.iter().enumerate() {
+    for (index, (context, usage)) in coverage.elements.iter().enumerate() {
         groups.entry(sets.find(index)).or_default().absorb(&[*context], usage);
     }
     (groups.into_values().collect(), global)
@@ -105,16 +118,17 @@ fn cluster(view: &View, mut groups: Vec<Class>) -> Vec<Class> {
     }
     groups.sort_by(|left, right| right.usage.instances.evidence().total_cmp(&left.usage.instances.evidence()));
     let split_bits = if view.caution.hedges() { HEDGED_SPLIT_BITS } else { SPLIT_BITS };
+    let name = groups[0].contexts[0].name;
     let mut classes: Vec<(Class, f64)> = Vec::new();
     for group in groups {
-        let alone = bits(view, &group.usage);
+        let alone = bits(view, name, &group.usage);
         let may_split = classes.len() < MOST_TYPES;
         let options =
             classes.iter().enumerate().filter(|(_, (class, _))| !may_split || !clash(view, &class.usage, &group.usage));
         let priced = options.map(|(index, (class, before))| {
             let mut joined = class.usage.clone();
             joined.absorb(&group.usage, &|name| name);
-            let after = bits(view, &joined);
+            let after = bits(view, name, &joined);
             (after - before, index, after)
         });
         match priced.min_by(|left, right| left.0.total_cmp(&right.0)) {
@@ -128,18 +142,14 @@ fn cluster(view: &View, mut groups: Vec<Class>) -> Vec<Class> {
     classes.into_iter().map(|(class, _)| class).collect()
 }
 
+/// The names of an element's children and attributes.
+fn vocabulary(view: &View, usage: &Usage) -> BTreeSet<NameId> {
+    let names = usage.children.occurrences.keys().chain(usage.attributes.keys());
+    names.copied().filter(|&name| !view.is_machinery(name)).collect()
+}
+
 /// Differences in kind, which one example of each is enough to show.
 fn clash(view: &View, left: &Usage, right: &Usage) -> bool {
-    let vocabulary = |usage: &Usage| -> BTreeSet<NameId> {
-        usage
-            .children
-            .occurrences
-            .keys()
-            .chain(usage.attributes.keys())
-            .copied()
-            .filter(|&name| !view.is_machinery(name))
-            .collect()
-    };
     let kind = |usage: &Usage| (usage.has_text, usage.has_children());
     match (kind(left), kind(right)) {
         ((true, false), (false, true)) | ((false, true), (true, false)) => true,
@@ -149,14 +159,15 @@ fn clash(view: &View, left: &Usage, right: &Usage) -> bool {
             left.text.datatypes.best().is_some() && right.text.datatypes.best().is_some() && both.best().is_none()
         }
         ((false, _), (false, _)) => {
-            let (left, right) = (vocabulary(left), vocabulary(right));
+            let left = vocabulary(view, left);
+            let right = vocabulary(view, right);
             !left.is_empty() && !right.is_empty() && left.is_disjoint(&right)
         }
         _ => false,
     }
 }
 
-fn bits(view: &View, usage: &Usage) -> f64 {
+fn bits(view: &View, name: NameId, usage: &Usage) -> f64 {
     let instances = usage.instances.evidence();
     let mut attributes: Vec<_> = usage.attributes.iter().collect();
     attributes.sort_by_key(|(name, _)| **name);
@@ -164,7 +175,7 @@ fn bits(view: &View, usage: &Usage) -> f64 {
         NAME_BITS + if attribute.written.count < usage.instances.count { choice_bits(2.0, instances) } else { 0.0 }
     });
     let is_free_text = usage.has_text && (usage.has_children() || usage.text.datatypes.best().is_none());
-    content::learn(view, usage)[0].cost.total()
+    content::learn(view, name, usage)[0].cost.total()
         + attribute_bits.sum::<f64>()
         + if is_free_text { FREE_TEXT_BITS * instances } else { 0.0 }
 }

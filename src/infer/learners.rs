@@ -118,7 +118,12 @@ impl Learning {
                 .for_each(|candidate| candidate.cost = samples.description_length(&numbered(candidate)));
             candidates.insert(
                 0,
-                Candidate { method: Method::Learner(learner), model: model.map(&mut |&number| names[number]), cost },
+                Candidate {
+                    method: Method::Learner(learner),
+                    also_by: Vec::new(),
+                    model: model.map(&mut |&number| names[number]),
+                    cost,
+                },
             );
         }
         true

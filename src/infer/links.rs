@@ -3,28 +3,40 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Dialect;
+use super::coverage::Coverage;
+use super::hints::{Aspect, Hint, Part};
 use super::view::View;
 use crate::schema::Builtin;
 use crate::summary::{AttributeUsage, Column};
-use crate::xml::{XML_NAMESPACE, XSD_NAMESPACE};
+use crate::xml::XML_NAMESPACE;
 
 /// How often an ID that nothing refers to must have had the chance to clash, and not done so.
 const CHANCES_TO_CLASH: u64 = 4;
-/// How many values must resolve before an attribute that is not named like a reference is one.
-const RESOLVED_VALUES: u64 = 3;
+/// How many values must resolve before an attribute is a reference, if it is named like one and if not.
+const RESOLVED_IF_NAMED: u64 = 3;
+const RESOLVED_OTHERWISE: u64 = 5;
 
-pub fn find(view: &View, open: &BTreeMap<crate::xml::NameId, crate::schema::Wildcard>) -> BTreeMap<Column, Builtin> {
-    // Under a wildcard or xs:anyType a validator sees no IDs, so references to them would dangle.
-    let hides_content = view.elements.iter().any(|(context, usage)| {
-        view.is_wildcard(context.name) || usage.types.iter().any(|&name| view.name(name).namespace == XSD_NAMESPACE)
-    });
-    if hides_content || !open.is_empty() {
+pub fn find(view: &View, coverage: &Coverage, hints: &[Hint]) -> BTreeMap<Column, Builtin> {
+    // RELAX NG forbids an ID on an attribute that a wildcard could match as well.
+    if view.dialect == Dialect::RelaxNg && coverage.has_wildcards(view) {
         return BTreeMap::new();
     }
     let mut columns: BTreeMap<Column, AttributeUsage> = BTreeMap::new();
     for (context, usage) in &view.elements {
         for (&name, attribute) in &usage.attributes {
             columns.entry((context.name, name)).or_default().absorb(attribute, &|name| name);
+        }
+    }
+    for (&(element, attribute), usage) in &mut columns {
+        let is_retyped = hints.iter().any(|hint| {
+            matches!(&hint.part, Part::Attribute(test) if test.matches(view, attribute))
+                && hint.owner.names(view, element)
+                && hint.demand.aspect() == Aspect::Value
+        });
+        if is_retyped {
+            usage.is_unique = false;
+            usage.targets = None;
         }
     }
     // A qualified attribute has one type everywhere, and xsi:type can make elements share theirs.
@@ -50,8 +62,10 @@ pub fn find(view: &View, open: &BTreeMap<crate::xml::NameId, crate::schema::Wild
             && name.namespace.is_empty()
             && !view.is_machinery(column.1)
             && !shared.contains(&column.0)
-            && (sounds_like_one || usage.written.count >= RESOLVED_VALUES)
+            && usage.written.count >= if sounds_like_one { RESOLVED_IF_NAMED } else { RESOLVED_OTHERWISE }
             && targets.iter().all(|(element, attribute)| id_of.get(element) == Some(attribute))
+            // Under a wildcard a validator sees no IDs, so references to them would dangle.
+            && !targets.iter().any(|(element, _)| coverage.hidden.contains(element))
         {
             links.insert(*column, if usage.has_several_words { Builtin::IdRefs } else { Builtin::IdRef });
             links.extend(targets.iter().map(|&target| (target, Builtin::Id)));

@@ -1,14 +1,13 @@
-//! Chooses a simple type for the values seen.
+//! Decides what kind of value an attribute or a text holds.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use super::Dialect;
 use super::caution::{Caution, Strictness};
 use super::view::View;
-use crate::schema::{Builtin, Definition, Schema, SimpleType, TypeId};
-use crate::summary::Values;
-use crate::syntax::naming::{Namer, pascal_case};
-use crate::xml::{Name, chars};
+use super::{Dialect, numbers};
+use crate::schema::Builtin;
+use crate::summary::{Usage, Values};
+use crate::xml::{NameId, chars};
 
 const MOST_ENUMERATED: usize = 16;
 const LONGEST_ENUMERATED: usize = 40;
@@ -19,78 +18,96 @@ const DOCUMENTS_PER_VALUE: u64 = 3;
 /// Without hedging: for every value that only one document uses, this many documents must have brought no surprise.
 const DOCUMENTS_PER_SURPRISE: u64 = 25;
 
-pub struct ValueTypes {
-    dialect: Dialect,
-    caution: Caution,
-    /// Somewhere the documents write both `1` and `true`, so 0 and 1 alone need not be numbers.
-    mixes_truths: bool,
-    or_empty: BTreeMap<Builtin, TypeId>,
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ValueKind {
+    Datatype(Builtin),
+    /// Sorted.
+    Enumeration(Vec<String>),
 }
 
-impl ValueTypes {
-    pub fn new(view: &View) -> Self {
-        let mut columns = view
-            .elements
-            .values()
-            .flat_map(|usage| usage.attributes.values().map(|attribute| &attribute.values).chain([&usage.text]));
-        let is_mixed = |values: &Values| {
-            values.datatypes.best() == Some(Builtin::Boolean)
-                && values.listed.iter().flatten().any(|(value, _)| is_bit(value))
-        };
-        Self {
-            dialect: view.dialect,
-            caution: view.caution,
-            mixes_truths: view.caution.hedges() && columns.any(is_mixed),
-            or_empty: BTreeMap::new(),
-        }
+impl ValueKind {
+    pub const TEXT: ValueKind = ValueKind::Datatype(Builtin::String);
+}
+
+/// What stands beside a value and hints at its meaning.
+#[derive(Clone, Copy)]
+pub struct Label<'a> {
+    name: &'a str,
+    has_unit: bool,
+    /// All the whole numbers that the name has, in any parent.
+    integers: Option<&'a Values>,
+}
+
+impl<'a> Label<'a> {
+    pub fn of(view: &'a View, name: NameId) -> Self {
+        Self { name: view.local_name(name), has_unit: false, integers: view.habits.integers.get(&name) }
     }
 
-    pub fn choose(&mut self, schema: &mut Schema, namer: &mut Namer, values: &Values) -> TypeId {
-        let datatype = values.datatypes.best();
-        let is_truth = self.mixes_truths
-            && values.listed.as_ref().is_some_and(|listed| {
-                !listed.is_empty() && listed.keys().all(|value| is_bit(value) || ["true", "false"].contains(&&**value))
-            });
-        if is_truth && datatype != Some(Builtin::Boolean) {
-            return TypeId::STRING;
-        }
-        let listed =
-            closed_list(values, self.caution).filter(|_| datatype.is_none_or(|datatype| datatype == Builtin::Boolean));
-        let listed = if is_truth { Some(vec!["true", "false", "1", "0"]) } else { listed };
-        match (datatype, listed) {
-            (Some(datatype), _) if self.dialect != Dialect::Dtd => self.datatype(schema, namer, datatype, values),
-            (_, Some(listed)) => self.enumeration(schema, listed, values),
-            _ => TypeId::STRING,
-        }
+    pub fn of_text(view: &'a View, element: NameId, usage: &Usage) -> Self {
+        let has_unit = usage.attributes.keys().any(|&name| numbers::names_a_unit(view.local_name(name)));
+        Self { has_unit, ..Self::of(view, element) }
     }
 
-    pub fn enumeration(&self, schema: &mut Schema, mut listed: Vec<&str>, values: &Values) -> TypeId {
-        let base = if self.dialect == Dialect::Dtd { Builtin::NmToken } else { Builtin::Token };
-        // libxml2 misjudges padded and non-ASCII tokens when it is given the DTD after parsing.
-        let is_token = |value: &&str| value.is_ascii() && chars::is_nmtoken(value);
-        if base == Builtin::NmToken && (values.has_blank || values.has_padding || !listed.iter().all(is_token)) {
-            return TypeId::STRING;
+    /// In `<zip value="…"/>` it is the element that names the value.
+    pub fn of_attribute(view: &'a View, element: NameId, usage: &Usage, attribute: NameId) -> Self {
+        match view.local_name(attribute) {
+            "value" | "val" | "v" => Self::of_text(view, element, usage),
+            _ => Self::of(view, attribute),
         }
-        listed.extend(values.has_blank.then_some(""));
-        schema.add_type(None, Definition::Simple(SimpleType::enumeration(base, listed)))
     }
+}
 
-    pub fn datatype(&mut self, schema: &mut Schema, namer: &mut Namer, datatype: Builtin, values: &Values) -> TypeId {
-        // libxml2 refuses white space around dates, times and durations.
-        let is_temporal = matches!(datatype, Builtin::Date | Builtin::DateTime | Builtin::Time | Builtin::Duration);
-        if is_temporal && values.has_padding && self.dialect.is_xsd() {
-            return TypeId::STRING;
-        }
-        if !values.has_blank || datatype == Builtin::AnyUri {
-            return datatype.into();
-        }
-        *self.or_empty.entry(datatype).or_insert_with(|| {
-            let empty = schema.add_type(None, Definition::Simple(SimpleType::enumeration(Builtin::Token, [""])));
-            let name =
-                Name::new(&schema.namespace, &namer.pick(&[&format!("{}OrEmpty", pascal_case(datatype.name()))]));
-            schema.add_type(Some(name), Definition::Simple(SimpleType::Union(vec![datatype.into(), empty])))
-        })
+pub fn kind_of(view: &View, values: &Values, label: Label<'_>) -> ValueKind {
+    match values.datatypes.best() {
+        Some(numeric @ (Builtin::Integer | Builtin::Decimal | Builtin::Double)) if view.caution.guesses() => typed(
+            view,
+            numbers::datatype(numeric, label.integers.unwrap_or(values), label.name, label.has_unit),
+            values,
+        ),
+        Some(Builtin::Boolean) if view.dialect == Dialect::Dtd => listed(view, values),
+        Some(datatype) => typed(view, datatype, values),
+        None => listed(view, values),
     }
+}
+
+/// As [`kind_of`], for documents that somewhere write both `1` and `true`, so that 0 and 1 need not be numbers.
+pub fn kind_among_mixed_truths(view: &View, values: &Values, label: Label<'_>) -> ValueKind {
+    let is_truth = |value: &str| is_bit(value) || ["true", "false"].contains(&value);
+    let listed = values.listed.iter().flatten();
+    if listed.clone().next().is_none() || !listed.clone().all(|(value, _)| is_truth(value)) {
+        kind_of(view, values, label)
+    } else if values.datatypes.best() != Some(Builtin::Boolean) {
+        ValueKind::TEXT
+    } else if view.dialect == Dialect::Dtd {
+        ValueKind::Enumeration(["true", "false", "1", "0"].map(str::to_owned).into())
+    } else {
+        ValueKind::Datatype(Builtin::Boolean)
+    }
+}
+
+/// Whether some attribute or text is written both as a digit and as `true` or `false`.
+pub fn mixes_truths(view: &View) -> bool {
+    let is_mixed = |values: &Values| {
+        values.datatypes.best() == Some(Builtin::Boolean)
+            && values.listed.iter().flatten().any(|(value, _)| is_bit(value))
+    };
+    let has_mixed =
+        |usage: &Usage| is_mixed(&usage.text) || usage.attributes.values().any(|seen| is_mixed(&seen.values));
+    view.caution.hedges() && view.elements.values().any(has_mixed)
+}
+
+fn typed(view: &View, datatype: Builtin, values: &Values) -> ValueKind {
+    // libxml2 refuses white space around dates, times and durations.
+    let is_temporal = matches!(datatype, Builtin::Date | Builtin::DateTime | Builtin::Time | Builtin::Duration);
+    if view.dialect == Dialect::Dtd || (is_temporal && values.has_padding && view.dialect.is_xsd()) {
+        return ValueKind::TEXT;
+    }
+    ValueKind::Datatype(datatype)
+}
+
+fn listed(view: &View, values: &Values) -> ValueKind {
+    let owned = |listed: Vec<&str>| listed.into_iter().map(str::to_owned).collect();
+    closed_list(values, view.caution).map_or(ValueKind::TEXT, |listed| ValueKind::Enumeration(owned(listed)))
 }
 
 fn is_bit(value: &str) -> bool {
@@ -101,9 +118,6 @@ fn is_bit(value: &str) -> bool {
 /// estimate that chance (Good and Turing).
 fn closed_list(values: &Values, caution: Caution) -> Option<Vec<&str>> {
     let listed = values.listed.as_ref().filter(|listed| (2..=MOST_ENUMERATED).contains(&listed.len()))?;
-    let is_label = |value: &str| {
-        value.len() <= LONGEST_ENUMERATED && value.split(' ').count() <= 3 && chars::collapse(value) == value
-    };
     let documents = values.filled.documents;
     let is_settled = match documents {
         1 => listed.values().all(|tally| tally.count >= 3),
@@ -116,6 +130,24 @@ fn closed_list(values: &Values, caution: Caution) -> Option<Vec<&str>> {
     let mut sorted: Vec<&str> = listed.keys().map(|value| &**value).collect();
     sorted.sort_unstable();
     let recurs = values.filled.count >= SIGHTINGS_PER_VALUE * listed.len() as u64;
-    (is_settled && recurs && caution.strictness != Strictness::Loose && sorted.iter().all(|value| is_label(value)))
-        .then_some(sorted)
+    // Values that differ only in case are typed by hand.
+    let is_tidy = BTreeSet::from_iter(sorted.iter().map(|value| value.to_lowercase())).len() == sorted.len();
+    (is_settled
+        && recurs
+        && is_tidy
+        && caution.strictness != Strictness::Loose
+        && sorted.iter().all(|value| is_label(value)))
+    .then_some(sorted)
+}
+
+/// Whether a value could be a keyword, unlike an address, a template, a path, a version number or punctuation.
+fn is_label(value: &str) -> bool {
+    let is_version = value.starts_with(|c: char| c.is_ascii_digit()) && value.contains(['.', ',']);
+    value.len() <= LONGEST_ENUMERATED
+        && value.split(' ').count() <= 3
+        && chars::collapse(value) == value
+        && value.contains(char::is_alphanumeric)
+        && value.matches('/').count() <= 1
+        && !value.contains(['@', '{'])
+        && !is_version
 }

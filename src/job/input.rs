@@ -7,6 +7,7 @@ use quick_xml::events::Event;
 use serde::{Deserialize, Serialize};
 
 use super::stored::{MAPPING_MARK, PROJECT_MARK};
+use crate::infer::hints::is_hints_file;
 use crate::source::{Diagnostic, lines};
 use crate::xml::XSD_NAMESPACE;
 
@@ -27,6 +28,8 @@ pub enum Kind {
     Log,
     /// Keys, inclusions and domains for generating.
     Constraints,
+    /// The user's choices for inference.
+    Hints,
     Mapping,
     Project,
     /// Not XML. In a folder or an archive it is passed over.
@@ -84,8 +87,10 @@ pub(super) fn recognize(name: &str, head: &[u8]) -> Kind {
         Some("dtd" | "mod" | "ent") => Kind::Dtd,
         Some("xsd") => Kind::Xsd,
         Some("constraints") => Kind::Constraints,
+        Some("hints") => Kind::Hints,
         Some("xml") => Kind::Document,
         _ if text.trim_ascii_start().starts_with('<') => Kind::Document,
+        _ if is_hints_file(&text) => Kind::Hints,
         _ => Kind::Other,
     };
     let mut tokens = quick_xml::Reader::from_str(&text);

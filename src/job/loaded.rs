@@ -56,12 +56,19 @@ impl Loaded {
                 let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
                 Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone(), dtd))
             }
-            [source] => {
-                let dtd = dtd::parse_shared(source, externals).map_err(|problem| vec![problem])?;
-                Self::compile(read_dtd(&dtd), Origin::Dtd(source.clone(), dtd))
-            }
+            [source] => Self::read_as(source.clone(), Format::Dtd, externals),
             _ => Err(vec![Diagnostic::about("", "only XSD files can be used together; give one DTD at a time")]),
         }
+    }
+
+    /// Reads a main file that is known to be a DTD, or else an XSD.
+    pub(super) fn read_as(main: Source, format: Format, externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
+        if format == Format::Dtd {
+            let dtd = dtd::parse_shared(&main, externals).map_err(|problem| vec![problem])?;
+            return Self::compile(read_dtd(&dtd), Origin::Dtd(main, dtd));
+        }
+        let mains = vec![main];
+        Self::compile(syntax::xsd::read(&mains, externals), Origin::Xsd(mains))
     }
 
     fn compile(read: (Schema, Vec<Diagnostic>), origin: Origin) -> Result<Self, Vec<Diagnostic>> {

@@ -5,6 +5,7 @@ pub mod corpus;
 pub mod evolution;
 mod format;
 pub mod generation;
+pub mod inference;
 pub mod input;
 pub mod items;
 pub mod library;

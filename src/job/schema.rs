@@ -57,6 +57,15 @@ impl Schema {
         )
     }
 
+    /// Reads files that were just written in `format`, whatever their names.
+    pub(super) fn reread(files: &[OutputFile], format: Format) -> Result<Loaded, Vec<Diagnostic>> {
+        let texts = BTreeMap::from_iter(files.iter().map(|file| (normalize(&file.name), file.text.clone())));
+        let paths = Vec::from_iter(texts.keys().cloned());
+        let library = Library::new(texts, paths.iter().map(String::as_str));
+        let main = library.source(&normalize(&files[0].name)).map_err(|problem| vec![problem])?;
+        Loaded::read_as(main, format, &library)
+    }
+
     /// Warnings about the schema: ambiguous models, and undeclared, unreachable or unsatisfiable elements.
     pub fn check(&self) -> Vec<Diagnostic> {
         self.loaded.check()

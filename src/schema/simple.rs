@@ -116,7 +116,12 @@ impl Schema {
 
     /// Redirects every use of a built-in type.
     pub fn replace_builtins(&mut self, replace: impl Fn(Builtin) -> Builtin) {
-        let redirect = |id: &mut TypeId| *id = id.builtin().map_or(*id, |builtin| replace(builtin).into());
+        self.redirect_types(|id| id.builtin().map_or(id, |builtin| replace(builtin).into()));
+    }
+
+    /// Redirects every use of a type.
+    pub fn redirect_types(&mut self, target: impl Fn(TypeId) -> TypeId) {
+        let redirect = |id: &mut TypeId| *id = target(*id);
         self.elements.iter_mut().for_each(|element| redirect(&mut element.type_id));
         self.attributes.iter_mut().for_each(|attribute| redirect(&mut attribute.type_id));
         for id in self.type_ids() {

@@ -1,18 +1,20 @@
 //! Why an element's declaration is what it is.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::controls::Panel;
 use super::protocol::{AttributeFact, Explanation, RankedModel, Seen};
 use super::tasks::{Finished, Subject};
 use crate::automata::{Dfa, Expr, PrefixTree};
 use crate::drawing::{draw_dfa, draw_prefix_tree};
-use crate::infer::{Evidence, Learner, Method};
+use crate::infer::{Evidence, Inferred, Learner, Method};
 use crate::lesson::{LessonSettings, Topic, as_lines, table_of};
-use crate::schema::{Content, ElementId, Schema, SimpleType, Substitutions, TypeId};
+use crate::schema::{Content, ElementId, Model, Namespaces, Naming, Schema, SimpleType, Substitutions, Term, TypeId};
 use crate::source::{excerpt, listing, with_runs};
 use crate::xml::{Name, NameId};
 
 const MOST_LISTED: usize = 30;
+const ANY_ELEMENT: &str = "‹any element›";
 
 /// Namesakes are told apart by a parent.
 pub fn element_labels(schema: &Schema) -> Vec<String> {
@@ -38,7 +40,6 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
         name: attribute.name.to_string(),
         kind: describe_simple(schema, attribute.type_id),
         required: attribute.required,
-        count: None,
     };
     let mut profiles = finished.profile.iter().flat_map(|profile| &profile.elements);
     let profiled =
@@ -46,9 +47,11 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
     let plain = model.as_ref().map(|model| model.relaxed().to_string());
     let mut explanation = Explanation {
         name: element.name.to_string(),
-        model: match (schema[element.type_id].complex().map(|complex| &complex.content), &model) {
-            (Some(Content::Children { mixed: true, .. }), Some(model)) => format!("text mixed with {model}"),
-            (_, Some(model)) => model.to_string(),
+        model: match schema[element.type_id].complex().map(|complex| &complex.content) {
+            Some(Content::Children { model, mixed: true }) => {
+                format!("text mixed with {}", describe_model(schema, model))
+            }
+            Some(Content::Children { model, mixed: false }) => describe_model(schema, model),
             _ => schema.text_type_of(element.type_id).map_or("empty".to_owned(), |text| describe_simple(schema, text)),
         },
         documentation: element.documentation.clone().or_else(|| schema[element.type_id].documentation.clone()),
@@ -68,32 +71,55 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String>
     };
     explanation.lesson = plain.filter(|model| !model.contains("()")).zip(shortest).map(of_model);
     if let Subject::Inferred(inferred) = &finished.subject {
-        let (names, evidence) = (&inferred.names, &inferred.evidence[index]);
-        for (fact, attribute) in explanation.attributes.iter_mut().zip(schema.attributes_of(element.type_id)) {
-            let usage = evidence.usage.attributes.iter().find(|(name, _)| names[name.index()] == attribute.name);
-            fact.count = usage.map(|(_, usage)| usage.written.count);
-        }
-        let sequences = evidence
-            .usage
-            .children
-            .sequences
-            .iter()
-            .map(|(sequence, &count)| (sequence.iter().map(|name| &names[name.index()]), count));
-        explanation.lesson =
-            model.as_ref().map(|_| LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
-        explanation.seen = Some(seen(names, evidence));
-        let ranked = evidence.candidates.iter().filter(|_| model.is_some()).map(|candidate| RankedModel {
-            method: describe_method(candidate.method).to_owned(),
-            model: candidate.model.map(&mut |name| &names[name.index()]).to_string(),
-            model_bits: candidate.cost.model,
-            data_bits: candidate.cost.data,
-        });
-        explanation.candidates = ranked.collect();
+        add_evidence(&mut explanation, inferred, ElementId(index as u32));
     }
     Ok(explanation)
 }
 
-fn seen(names: &[Name], Evidence { parents, usage, .. }: &Evidence) -> Seen {
+fn add_evidence(explanation: &mut Explanation, inferred: &Inferred, id: ElementId) {
+    let view = &inferred.view;
+    let evidence = &inferred.evidence[id.0 as usize];
+    let panel = Panel::new(inferred, id);
+    explanation.controls = Some(panel.controls());
+    explanation.seen = Some(seen(&view.names, evidence));
+    if !evidence.usage.has_children() {
+        explanation.lesson = None;
+        return;
+    }
+    let sequences = evidence.usage.children.sequences.iter();
+    let sequences = sequences.map(|(sequence, &count)| (sequence.iter().map(|&name| view.name(name)), count));
+    explanation.lesson = Some(LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
+    let spell =
+        |&name: &NameId| if view.is_wildcard(name) { ANY_ELEMENT.to_owned() } else { view.name(name).to_string() };
+    let ranked = evidence.candidates.iter().map(|candidate| RankedModel {
+        method: describe_method(candidate.method).to_owned(),
+        model: as_written(&inferred.schema, candidate.model.map(&mut &spell)).to_string(),
+        model_bits: candidate.cost.model,
+        data_bits: candidate.cost.data,
+        hints: panel.choosing(candidate.method),
+    });
+    explanation.candidates = ranked.collect();
+}
+
+/// A DTD spells out counts and any order.
+fn as_written(schema: &Schema, model: Expr<String>) -> Expr<String> {
+    if schema.naming == Naming::Literal { model.without_all(&mut false).without_counts(&mut false) } else { model }
+}
+
+fn describe_model(schema: &Schema, model: &Model) -> String {
+    let substitutions = Substitutions::new(schema);
+    let spelt = model.expand(&mut |term| match term {
+        Term::Element(id) => substitutions.of(*id).map(|id| schema[id].name.to_string()).collect(),
+        Term::Any(wildcard) => vec![match &wildcard.namespaces {
+            Namespaces::Except(excluded) if excluded.is_empty() => ANY_ELEMENT.to_owned(),
+            Namespaces::Except(_) => "‹any element of another namespace›".to_owned(),
+            Namespaces::Only(listed) => format!("‹any element of {}›", listing(listed, "or")),
+        }],
+    });
+    as_written(schema, spelt).to_string()
+}
+
+fn seen(names: &[Name], Evidence { contexts, usage, .. }: &Evidence) -> Seen {
     let name = |id: &NameId| &names[id.index()];
     let mut sequences = Vec::from_iter(usage.children.sequences.iter().filter(|_| usage.has_children()));
     sequences.sort_by_key(|&(sequence, count)| (std::cmp::Reverse(count), sequence.len(), sequence));
@@ -107,7 +133,10 @@ fn seen(names: &[Name], Evidence { parents, usage, .. }: &Evidence) -> Seen {
     Seen {
         instances: usage.instances.count,
         documents: usage.instances.documents,
-        parents: parents.iter().flatten().map(|parent| name(parent).to_string()).collect(),
+        parents: BTreeSet::from_iter(contexts.iter().flat_map(|c| c.parent))
+            .iter()
+            .map(|parent| name(parent).to_string())
+            .collect(),
         other_sequences: if usage.has_children() { usage.children.total() - shown } else { 0 },
         prefix_tree: (!sequences.is_empty()).then(|| draw_prefix_tree(&tree)),
         sequences: sequences
@@ -122,6 +151,8 @@ fn describe_method(method: Method) -> &'static str {
     match method {
         Method::Sequence => "One after another",
         Method::Chain => "Chain of choices",
+        Method::Shapes => "Sequences, choices and loops",
+        Method::Loosened => "Loosened where evidence is thin",
         Method::Nested => "Nested groups (Soa2Sore)",
         Method::Unordered => "Any order",
         Method::Counted => "Counted repeats",

@@ -3,10 +3,12 @@
 mod archive;
 mod bench;
 mod comparing;
+mod controls;
 mod evolving;
 mod excerpt;
 mod explain;
 mod generating;
+mod inferring;
 mod project;
 pub mod protocol;
 mod repairing;
@@ -79,6 +81,13 @@ impl Session {
             {
                 let project = item.source().and_then(|source| Project::read(&source));
                 Ok(Reply::Project(Some(item.id), project.map(Box::new).map_err(|problem| problem.to_string())))
+            }
+            Query::Run
+                if let Some(item) =
+                    job.files.iter().filter_map(|id| self.items.get(id)).find(|item| item.is(Kind::Hints))
+                    && let Ok(source) = item.source() =>
+            {
+                Ok(Reply::Hints(item.id, source.text.to_string()))
             }
             Query::OpenLink(link) => Ok(Reply::Project(None, project::from_link(link).map(Box::new))),
             Query::Share(scope, view, page) => {

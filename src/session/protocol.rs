@@ -10,7 +10,9 @@ pub use crate::adapt::Step;
 pub use crate::drawing::{Drawing, DrawnEdge, DrawnState, Look};
 pub use crate::evolve::{Change, Method, Tightening};
 pub use crate::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
-pub use crate::infer::{Learner, Learning, Strictness};
+pub use crate::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
+pub use crate::infer::{GuessKind, Learner, Learning, Strictness, Style};
+pub use crate::job::inference::{GuessReport, HintReport, HintStatus};
 pub use crate::job::input::Kind;
 pub use crate::job::repair::Choice;
 pub use crate::lesson::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
@@ -43,6 +45,10 @@ pub struct Settings {
     /// The path of the schema to use, where there are several.
     pub schema: Option<String>,
     pub learning: Learning,
+    /// How to lay out an inferred XSD.
+    pub style: Option<Style>,
+    /// As in a hints file, without its header.
+    pub hints: String,
     pub method: Method,
     /// By a change's key, which of its ways to take.
     pub picks: BTreeMap<String, usize>,
@@ -141,6 +147,8 @@ pub enum Reply {
     Shared(Shared),
     /// From a link, or from the file with this number, which is to be taken out of the job.
     Project(Option<FileId>, Result<Box<Project>, String>),
+    /// The file with this number holds these hints. They are to join the settings, and the file is to be taken out.
+    Hints(FileId, String),
     Text(FileText),
     Failed(String),
 }
@@ -195,6 +203,8 @@ pub struct Outcome {
     pub elements: Vec<String>,
     /// The one among them to show until another is selected.
     pub root: usize,
+    pub guesses: Vec<GuessReport>,
+    pub hints: Vec<HintReport>,
     pub changes: Vec<ChangeReport>,
     pub lesson: Option<Outline>,
     /// With the paths of the old schema and the new.
@@ -306,6 +316,47 @@ pub struct Explanation {
     pub usage: Option<(ElementProfile, Drawing)>,
     /// Its sequences, for the classroom.
     pub lesson: Option<LessonSettings>,
+    /// `None` unless the schema was inferred.
+    pub controls: Option<Controls>,
+}
+
+/// What the user can change about an inferred element. Each control holds the hints that work it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Controls {
+    /// Each kind of guess about this element, with the members that it is about.
+    pub guesses: Vec<(GuessKind, Vec<String>)>,
+    pub text: Option<ValueControls>,
+    pub children: Vec<MemberControls>,
+    pub attributes: Vec<MemberControls>,
+    pub open: Option<Switch>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MemberControls {
+    pub name: String,
+    /// For a child, its index in [`Outcome::elements`].
+    pub element: Option<usize>,
+    /// How many of the element's instances have it.
+    pub count: u64,
+    pub optional: Option<Switch>,
+    pub repeats: Option<Switch>,
+    pub value: Option<ValueControls>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ValueControls {
+    /// The present type first, then others, each with its label and its hints.
+    pub datatypes: Vec<(String, String)>,
+    pub enumeration: Option<Switch>,
+    /// The values that an enumeration allows.
+    pub listed: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Switch {
+    pub is_on: bool,
+    /// The hints that turn it the other way.
+    pub hints: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -325,7 +376,6 @@ pub struct AttributeFact {
     pub name: String,
     pub kind: String,
     pub required: bool,
-    pub count: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -334,4 +384,6 @@ pub struct RankedModel {
     pub model: String,
     pub model_bits: f64,
     pub data_bits: f64,
+    /// The hints that choose it.
+    pub hints: String,
 }

@@ -47,7 +47,7 @@ pub type Ran = Result<Finished, String>;
 pub fn run(bench: &mut Bench<'_>) -> Finished {
     let task = bench.settings.task.unwrap_or_else(|| suited_task(bench));
     let ran = match task {
-        Task::Infer => infer(bench),
+        Task::Infer => super::inferring::run(bench),
         Task::Validate => validate(bench),
         Task::Convert => convert(bench),
         Task::Evolve => super::evolving::run(bench),
@@ -105,29 +105,6 @@ pub fn result_files(written: &Written) -> Vec<ResultFile> {
         diff: None,
     };
     written.files.iter().map(result).collect()
-}
-
-fn infer(bench: &mut Bench<'_>) -> Ran {
-    let format = bench.settings.format.unwrap_or(Format::Xsd);
-    let (corpus, name) = (bench.corpus(), format!("schema.{}", format.extension()));
-    let inference = corpus.inference_rejecting(
-        (format, &name, false),
-        &bench.settings.learning,
-        &bench.over(bench.rejects.clone()),
-        &bench.library,
-    );
-    let inference = inference.map_err(|_| "Add at least one well-formed XML document to learn from.")?;
-    let unread = bench.documents.iter().filter(|item| item.name.ends_with(".rng")).map(|item| {
-        Diagnostic::about(&item.name, "RELAX NG is not read as a schema, so this counts as one more document")
-            .into_warning()
-    });
-    let outcome = Outcome {
-        format: Some(format),
-        results: result_files(&inference.written),
-        notes: unread.chain(inference.output().diagnostics).collect(),
-        ..Outcome::default()
-    };
-    Ok(Finished { outcome, subject: Subject::Inferred(Box::new(inference.inferred)), ..Finished::default() })
 }
 
 fn validate(bench: &mut Bench<'_>) -> Ran {

@@ -3,12 +3,14 @@
 mod charset;
 mod diagnostic;
 mod position;
+mod words;
 
 use std::sync::Arc;
 
 pub use charset::Charset;
 pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
 pub use position::{Position, lines};
+pub use words::{quoted, split_words};
 
 /// A decoded file. Line ends are as written, so offsets into `text` can drive a patch.
 #[derive(Clone, Debug)]

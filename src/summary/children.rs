@@ -136,18 +136,43 @@ impl Children {
         for (&(from, to), &tally) in &other.edges {
             *self.edges.entry((from.map(rename), to.map(rename))).or_default() += tally;
         }
-        // Two names that become one may have stood in the same sequences, so their bounds widen.
-        let mut occurrences: Map<NameId, Occurrence> = Map::default();
-        for (&name, &new) in &other.occurrences {
-            let joined = occurrences.entry(rename(name)).or_insert(Occurrence { most: 0, ..new });
-            let rank = |tally: Tally| (tally.count, tally.documents, tally.evidence());
-            if rank(new.present) > rank(joined.present) {
-                joined.present = new.present;
-            }
-            joined.witness = joined.witness.max(new.witness);
-            (joined.least, joined.most) = (joined.least.min(new.least), joined.most + new.most);
+        let mut by_name: Map<NameId, Vec<Occurrence>> = Map::default();
+        for (&name, &occurrence) in &other.occurrences {
+            by_name.entry(rename(name)).or_default().push(occurrence);
         }
-        occurrences.into_iter().for_each(|(name, occurrence)| self.add_occurrence(name, occurrence));
+        for (name, parts) in by_name {
+            let joined = if let [only] = parts[..] { only } else { other.joined(&parts, |own| rename(own) == name) };
+            self.add_occurrence(name, joined);
+        }
+    }
+
+    /// The occurrence of several names that count as one, as when they differ only in their prefix.
+    fn joined(&self, parts: &[Occurrence], is_one_of_them: impl Fn(NameId) -> bool) -> Occurrence {
+        // They may have stood in the same sequences, so without the whole list the bounds widen.
+        let rank = |tally: &Tally| (tally.count, tally.documents, tally.evidence().to_bits());
+        let mut joined = Occurrence {
+            present: parts.iter().map(|part| part.present).max_by_key(rank).unwrap_or_default(),
+            least: parts.iter().map(|part| part.least).min().unwrap_or(0),
+            most: parts.iter().map(|part| part.most).sum(),
+            witness: parts.iter().map(|part| part.witness).max().unwrap_or(0),
+        };
+        if self.unlisted > 0 {
+            return joined;
+        }
+        let count_in = |sequence: &[NameId]| sequence.iter().filter(|&&name| is_one_of_them(name)).count() as u64;
+        let counts = self.sequences.iter().map(|(sequence, &times)| (count_in(sequence), times));
+        let counts = Vec::from_iter(counts.filter(|&(count, _)| count > 0));
+        joined.least = counts.iter().map(|&(count, _)| count).min().unwrap_or(0);
+        joined.most = counts.iter().map(|&(count, _)| count).max().unwrap_or(0);
+        joined.present.count = counts.iter().map(|&(_, times)| times).sum();
+        let mut sum = Tally::default();
+        for part in parts {
+            sum += part.present;
+        }
+        if sum.count == joined.present.count {
+            joined.present = sum;
+        }
+        joined
     }
 
     /// How many sequences there were.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::children::{LONGEST_SEQUENCE, Run};
 use super::links::Links;
-use super::{Context, Map, Summary, Usage};
+use super::{Context, Map, Summary, Usage, named_type};
+use crate::schema::Builtin;
 use crate::source::{Diagnostic, excerpt};
 use crate::xml::dtd::Dtd;
 use crate::xml::{
@@ -44,8 +45,17 @@ pub fn summarize(
 enum Meaning {
     Ordinary,
     Id,
+    XmlId,
     Nil,
     Type,
+}
+
+/// What an element's `xsi:` attributes say about it.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    is_nil: bool,
+    /// The built-in simple type that `xsi:type` names.
+    builtin: Option<Builtin>,
 }
 
 struct Open {
@@ -56,7 +66,7 @@ struct Open {
     first_child: usize,
     /// Holds the children that no longer fit on the stack.
     overflow: Option<Box<Run>>,
-    is_nil: bool,
+    marks: Marks,
     has_text: bool,
     has_layout: bool,
     /// Whether its text is still being gathered; if not, it counts as free text.
@@ -89,23 +99,28 @@ impl Collector {
             match (name.namespace.as_str(), name.local.as_str()) {
                 (XSI_NAMESPACE, "nil") => Meaning::Nil,
                 (XSI_NAMESPACE, "type") => Meaning::Type,
-                (XML_NAMESPACE, "id") | ("", "id" | "ID" | "Id") => Meaning::Id,
+                (XML_NAMESPACE, "id") => Meaning::XmlId,
+                ("", "id" | "ID" | "Id") => Meaning::Id,
                 _ => Meaning::Ordinary,
             }
         })
     }
 
     fn warn(&mut self, at: &mut Cursor<'_>, offset: usize, what: String) {
-        let message = format!("{what}, so no XSD can accept this document");
-        if self.warnings.len() < MOST_WARNINGS && !self.warnings.iter().any(|known| known.message == message) {
-            self.warnings.push(at.error(offset, message).into_warning());
+        self.add_warning(at.error(offset, format!("{what}, so no XSD can accept this document")));
+    }
+
+    fn add_warning(&mut self, warning: Diagnostic) {
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.iter().any(|known| known.message == warning.message) {
+            self.warnings.push(warning.into_warning());
         }
     }
 
-    /// Says whether the element is nil.
-    fn add_attributes(&mut self, element: usize, tag: &Tag<'_>, at: &mut Cursor<'_>) -> bool {
-        let own_id = tag.attributes.iter().find(|a| self.meaning(a.name, at) == Meaning::Id).map(|a| tag.value(a));
-        let mut is_nil = false;
+    fn add_attributes(&mut self, element: usize, tag: &Tag<'_>, at: &mut Cursor<'_>) -> Marks {
+        let mut ids =
+            tag.attributes.iter().filter(|a| matches!(self.meaning(a.name, at), Meaning::Id | Meaning::XmlId));
+        let own_id = ids.next().map(|a| tag.value(a));
+        let mut marks = Marks::default();
         for (place, attribute) in tag.attributes.iter().enumerate() {
             let (meaning, value) = (self.meaning(attribute.name, at), tag.value(attribute));
             let entry = self.elements[element].attributes.entry(attribute.name);
@@ -121,7 +136,12 @@ impl Collector {
             } else {
                 usage.values.add(value)
             };
-            usage.is_unique = usage.is_unique && meaning == Meaning::Id && self.links.add_id(slot, value);
+            usage.is_unique = usage.is_unique
+                && match meaning {
+                    Meaning::Id => self.links.add_id(slot, value),
+                    Meaning::XmlId => self.links.add_xml_id(slot, value),
+                    _ => false,
+                };
             // An attribute that repeats its own element's ID is a copy, not a reference.
             if usage.targets.is_some() && (own_id == Some(value) || (is_new && !self.links.add_reference(slot, value)))
             {
@@ -129,18 +149,24 @@ impl Collector {
             }
             usage.has_several_words |= is_new && usage.targets.is_some() && value.contains(' ');
             match (meaning, chars::trim(value)) {
-                (Meaning::Nil, "true" | "1") => is_nil = true,
-                (Meaning::Nil, "false" | "0") | (Meaning::Ordinary | Meaning::Id, _) => {}
+                (Meaning::Nil, "true" | "1") => marks.is_nil = true,
+                (Meaning::Nil, "false" | "0") | (Meaning::Ordinary | Meaning::Id | Meaning::XmlId, _) => {}
                 (Meaning::Nil, other) => self.warn(at, attribute.offset, format!("xsi:nil is '{}'", excerpt(other))),
                 (Meaning::Type, qname) => match at.resolve(qname) {
-                    Some(name) => _ = self.types.insert((element, name), ()),
+                    Some(name) => {
+                        match named_type::builtin(&name, tag, at) {
+                            Ok(builtin) => marks.builtin = builtin,
+                            Err(fault) => self.warn(at, attribute.offset, fault.to_string()),
+                        }
+                        self.types.insert((element, name), ());
+                    }
                     None => {
                         self.warn(at, attribute.offset, format!("xsi:type '{}' cannot be resolved", excerpt(qname)))
                     }
                 },
             }
         }
-        is_nil
+        marks
     }
 }
 
@@ -159,13 +185,17 @@ impl Handler for Collector {
                 self.children.truncate(parent.first_child);
             }
             self.children.push(tag.name);
+        } else if let Some(declared) = at.declared_root().filter(|root| *root != at.name(tag.name).to_string()) {
+            let message = format!("the DOCTYPE names the root '{declared}', so no DTD can accept this document");
+            self.add_warning(at.error(0, message));
         }
         let entry = self.elements.entry(Context { name: tag.name, parent: self.open.last().map(|parent| parent.name) });
         let index = entry.index();
         let usage = entry.or_default();
         usage.instances.count += 1;
-        let keeps_text = !usage.text.is_free_text();
-        let is_nil = !tag.attributes.is_empty() && self.add_attributes(index, tag, at);
+        let is_free_text = usage.text.is_free_text();
+        let marks = if tag.attributes.is_empty() { Marks::default() } else { self.add_attributes(index, tag, at) };
+        let keeps_text = !is_free_text || marks.builtin.is_some();
         self.text.clear();
         let (first_child, has_text, has_layout) = (self.children.len(), false, false);
         self.open.push(Open {
@@ -173,7 +203,7 @@ impl Handler for Collector {
             usage: index,
             first_child,
             overflow: None,
-            is_nil,
+            marks,
             has_text,
             has_layout,
             keeps_text,
@@ -201,13 +231,21 @@ impl Handler for Collector {
     fn end(&mut self, at: &mut Cursor<'_>) {
         let Some(element) = self.open.pop() else { return };
         let has_children = self.children.len() > element.first_child;
-        if element.is_nil && !(has_children || element.has_text || element.has_layout) {
+        if element.marks.is_nil && !(has_children || element.has_text || element.has_layout) {
             self.elements[element.usage].nil.count += 1;
             return;
         }
-        if element.is_nil {
+        if element.marks.is_nil {
             let what = format!("<{}> has xsi:nil=\"true\" but is not empty", at.name(element.name));
             self.warn(at, 0, what);
+        }
+        if let Some(builtin) = element.marks.builtin {
+            let text = element.keeps_text.then_some(self.text.as_str());
+            if let Err(fault) = named_type::check_content(builtin, has_children, text, at) {
+                let message = format!("{fault}, so no XSD can accept this document");
+                let place = at.element_position();
+                self.add_warning(Diagnostic::error(at.file(), place, message));
+            }
         }
         let usage = &mut self.elements[element.usage];
         usage.has_text |= element.has_text;

@@ -69,6 +69,11 @@ impl Datatypes {
         CANDIDATES.get((self.fits & self.typical).trailing_zeros() as usize).copied()
     }
 
+    /// Whether [`Datatypes::fits`] knows anything about this type.
+    pub fn is_tracked(builtin: Builtin) -> bool {
+        CANDIDATES.contains(&builtin)
+    }
+
     pub fn fits(self, builtin: Builtin) -> bool {
         CANDIDATES.iter().position(|&candidate| candidate == builtin).is_some_and(|bit| self.fits & (1 << bit) != 0)
     }
@@ -88,8 +93,10 @@ fn judge(builtin: Builtin, value: &str) -> Option<bool> {
         Builtin::Double if matches!(value, "NaN" | "INF" | "-INF") => Some(false),
         Builtin::Double => match value.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => {
-                let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-                numeral(mantissa).filter(|_| (1..=3).contains(&exponent.len()) && is_digits(exponent)).map(|_| true)
+                let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+                // Without a point or a sign, as in `12E3`, it is more often a part number or a hexadecimal code.
+                let mantissa = numeral(mantissa).filter(|_| (1..=3).contains(&digits.len()) && is_digits(digits));
+                mantissa.map(|mantissa| mantissa.has_point || digits.len() < exponent.len())
             }
             None => numeral(value).map(|n| n.has_point && !value.ends_with('.')),
         },

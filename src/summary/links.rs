@@ -14,6 +14,8 @@ pub type Slot = (usize, usize);
 #[derive(Default)]
 pub struct Links {
     ids: FxHashMap<Box<str>, Slot>,
+    /// The attributes that are `xml:id`.
+    xml_ids: FxHashSet<Slot>,
     /// The words of attributes that may be references.
     words: Map<Slot, FxHashSet<Box<str>>>,
     clashing: FxHashSet<Slot>,
@@ -37,11 +39,26 @@ impl Links {
         if self.is_full() || !is_portable_name(value) {
             return false;
         }
-        match self.ids.insert(value.into(), slot) {
-            Some(earlier) => self.clashing.extend([earlier, slot]),
-            None => self.held += 1,
+        let Some(earlier) = self.ids.insert(value.into(), slot) else {
+            self.held += 1;
+            return true;
+        };
+        // An xml:id is an ID by its own standard, so it is a plain id with the same value that gives way.
+        match (self.xml_ids.contains(&earlier), self.xml_ids.contains(&slot)) {
+            (true, false) => {
+                self.ids.insert(value.into(), earlier);
+                self.clashing.insert(slot);
+            }
+            (false, true) => _ = self.clashing.insert(earlier),
+            _ => self.clashing.extend([earlier, slot]),
         }
         true
+    }
+
+    /// As [`Links::add_id`], for `xml:id`.
+    pub fn add_xml_id(&mut self, slot: Slot, value: &str) -> bool {
+        self.xml_ids.insert(slot);
+        self.add_id(slot, value)
     }
 
     /// Says whether the attribute may still be a reference.

@@ -6,6 +6,7 @@ mod children;
 mod collect;
 mod datatype;
 mod links;
+mod named_type;
 mod tally;
 #[cfg(test)]
 mod tests;

@@ -34,6 +34,8 @@ fn a_datatype_fits_every_value_and_is_typical_of_one() {
         (&["1", "0.5", ".5"], Some(Decimal)),
         (&["1.5", "2e10", "NaN"], Some(Double)),
         (&["NaN"], None),
+        (&["12E3"], None),
+        (&["1e-5"], Some(Double)),
         (&["+"], None),
         (&["-"], None),
         (&["."], None),

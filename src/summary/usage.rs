@@ -45,22 +45,18 @@ pub struct AttributeUsage {
     /// Where its values point, if every word of every one of them is some element's ID.
     pub targets: Option<BTreeSet<Column>>,
     pub has_several_words: bool,
-    /// Its element's kin have been seen without it.
-    pub may_be_absent: bool,
 }
 
 impl Default for AttributeUsage {
     fn default() -> Self {
-        let (written, defaulted, place_sum, values, has_several_words) = Default::default();
         Self {
-            written,
-            defaulted,
-            place_sum,
-            values,
+            written: Tally::default(),
+            defaulted: 0,
+            place_sum: 0,
+            values: Values::default(),
             is_unique: true,
             targets: Some(BTreeSet::new()),
-            has_several_words,
-            may_be_absent: false,
+            has_several_words: false,
         }
     }
 }
@@ -83,6 +79,31 @@ impl AttributeUsage {
 impl Usage {
     pub fn has_children(&self) -> bool {
         !self.children.occurrences.is_empty()
+    }
+
+    /// Whether every instance that is not nil has this child.
+    pub fn always_has_child(&self, child: NameId) -> bool {
+        let present = self.children.occurrences.get(&child).map(|occurrence| occurrence.present.count);
+        present == Some(self.instances.count - self.nil.count)
+    }
+
+    /// Whether some instance has this child twice.
+    pub fn repeats_child(&self, child: NameId) -> bool {
+        self.children.occurrences.get(&child).is_some_and(|occurrence| occurrence.most > 1)
+    }
+
+    /// Whether this attribute is written in every instance.
+    pub fn always_has_attribute(&self, name: NameId) -> bool {
+        self.attributes.get(&name).is_some_and(|attribute| attribute.written.count == self.instances.count)
+    }
+
+    /// The sum of several usages whose names are numbered alike.
+    pub fn total<'u>(usages: impl IntoIterator<Item = &'u Usage>) -> Usage {
+        let mut total = Usage::default();
+        for usage in usages {
+            total.absorb(usage, &|name| name);
+        }
+        total
     }
 
     pub fn absorb(&mut self, other: &Usage, rename: &impl Fn(NameId) -> NameId) {

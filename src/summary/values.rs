@@ -18,14 +18,24 @@ pub struct Values {
     /// Whether white space stood around any value.
     pub has_padding: bool,
     pub datatypes: Datatypes,
+    /// The fewest and the most bytes of a value. They mean nothing once the values are free text.
+    pub shortest: usize,
+    pub longest: usize,
     /// Every distinct value, trimmed, while they are few and short.
     pub listed: Option<Map<Box<str>, Tally>>,
 }
 
 impl Default for Values {
     fn default() -> Self {
-        let (filled, has_blank, has_padding, datatypes) = Default::default();
-        Self { filled, has_blank, has_padding, datatypes, listed: Some(Map::default()) }
+        Self {
+            filled: Tally::default(),
+            has_blank: false,
+            has_padding: false,
+            datatypes: Datatypes::default(),
+            shortest: usize::MAX,
+            longest: 0,
+            listed: Some(Map::default()),
+        }
     }
 }
 
@@ -52,6 +62,8 @@ impl Values {
             }
         }
         self.datatypes.add(value);
+        self.shortest = self.shortest.min(value.len());
+        self.longest = self.longest.max(value.len());
         true
     }
 
@@ -76,6 +88,8 @@ impl Values {
         self.has_blank |= other.has_blank;
         self.has_padding |= other.has_padding;
         self.datatypes.absorb(other.datatypes);
+        self.shortest = self.shortest.min(other.shortest);
+        self.longest = self.longest.max(other.longest);
         self.listed = self.listed.take().zip(other.listed.as_ref()).and_then(|(mut listed, more)| {
             for (value, &tally) in more {
                 match listed.get_mut(value) {

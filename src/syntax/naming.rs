@@ -19,6 +19,31 @@ pub fn pascal_case(name: &str) -> String {
     if chars::is_ncname(&joined) { joined } else { format!("_{joined}") }
 }
 
+/// The words of a name, as written: `shipToZIPCode2` has `ship`, `To`, `ZIP`, `Code` and `2`.
+pub fn split_name(name: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    for part in name.split(['-', '_', '.', ':']).filter(|part| !part.is_empty()) {
+        let letters = Vec::from_iter(part.char_indices());
+        let mut start = 0;
+        for (index, &(offset, letter)) in letters.iter().enumerate().skip(1) {
+            let before = letters[index - 1].1;
+            let ends_acronym = letters.get(index + 1).is_some_and(|(_, after)| after.is_lowercase());
+            let is_capital = letter.is_uppercase() && (!before.is_uppercase() || ends_acronym);
+            if is_capital || letter.is_ascii_digit() != before.is_ascii_digit() {
+                words.push(&part[start..offset]);
+                start = offset;
+            }
+        }
+        words.push(&part[start..]);
+    }
+    words
+}
+
+/// As [`split_name`], in lower case.
+pub fn words_of(name: &str) -> Vec<String> {
+    split_name(name).into_iter().map(str::to_lowercase).collect()
+}
+
 /// `book` gives `BookType`, and so does `book-type`.
 pub fn type_name(name: &str) -> String {
     let name = pascal_case(name);

@@ -51,7 +51,7 @@ fn a_bad_file_is_named_and_adds_nothing() {
         "{}",
         ran.stderr
     );
-    assert_eq!(scratch.read("out.dtd"), "<!ELEMENT r (a)>\n<!ELEMENT a EMPTY>\n");
+    assert_eq!(scratch.read("out.dtd"), "<!ELEMENT r (a+)>\n<!ELEMENT a EMPTY>\n");
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn an_absent_dtd_is_no_obstacle_and_a_supplied_one_gives_its_entities() {
     assert!(ran.stdout.contains("<!ELEMENT r (#PCDATA)>") && ran.stdout.contains("<!ENTITY sign "));
 
     let ran = scratch.run("infer docs dtd/r.dtd --format dtd");
-    assert_eq!(ran.stdout, "<!ELEMENT r (name)>\n<!ELEMENT name EMPTY>\n\n<!ENTITY sign \"<name/>\">\n");
+    assert_eq!(ran.stdout, "<!ELEMENT r (name+)>\n<!ELEMENT name EMPTY>\n\n<!ENTITY sign \"<name/>\">\n");
 
     let ran = scratch.run("infer docs broken --format dtd");
     assert!(ran.status == 0 && ran.stderr.starts_with("broken/r.dtd:1:14: warning:"), "{}", ran.stderr);
@@ -118,6 +118,8 @@ fn json_holds_the_schema_and_the_messages() {
         "version": 1,
         "status": 1,
         "documents": 1,
+        "guesses": [],
+        "hints": [],
         "files": [{ "name": "schema.dtd", "text": "<!ELEMENT a EMPTY>\n" }],
         "diagnostics": [{
             "severity": "error", "file": "b.xml", "line": 1, "column": 4, "path": null, "missing": null,

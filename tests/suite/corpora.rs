@@ -27,7 +27,7 @@ fn every_format_compiles_and_accepts_every_document() {
         for format in Format::ALL {
             let name = format!("schema.{}", format.extension());
             let ran = run_in(&scratch.path(""), ["infer", docs.to_str().unwrap(), "-o", &name], b"");
-            assert_eq!(ran.status, 0, "{}", ran.stderr);
+            assert!(ran.status == 0 && !ran.stderr.contains("failed its check"), "{}", ran.stderr);
             let documents = Vec::from_iter(
                 files_in(&docs).iter().map(|path| without_unknown_entities(&scratch, path, &ran.stderr)),
             );

@@ -34,6 +34,20 @@ fn a_mapping_translates_and_constraints_hold() {
 }
 
 #[test]
+fn hints_are_all_followed() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "a.xml",
+        "<order id='a' state='open'><note>n</note><item/><zip>1</zip><tags><tag/></tags><extra/></order>",
+    );
+    let ran = scratch.run(&format!("infer a.xml --hints {FROZEN}/1.hints"));
+    assert_eq!((ran.status, &*ran.stderr), (0, ""));
+    for part in [r#"name="note" type="xs:string" minOccurs="0""#, r#"value="on hold""#, "<xs:any "] {
+        assert!(ran.stdout.contains(part), "{}", ran.stdout);
+    }
+}
+
+#[test]
 fn damaged_and_newer_files_get_a_clear_message() {
     let read = |name: &str| std::fs::read_to_string(format!("{FROZEN}/{name}")).unwrap();
     let (link, project, mapping) = (read("link-1.txt"), read("project-1.json"), read("mapping-1.json"));

@@ -5,11 +5,11 @@ use schemant::Format::{self, Dtd, Rnc, Rng, Xsd};
 use crate::judges::{assert_accepts, assert_rejects};
 use crate::support::{Scratch, all_text, infer};
 
-const TYPED: &[Format] = &[Xsd, Rng, Rnc];
-const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+pub const TYPED: &[Format] = &[Xsd, Rng, Rnc];
+pub const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 
 /// Learns from `sample`. Every format must accept it; `formats` must also accept `good` and reject `bad`.
-fn check(sample: &[&str], formats: &[Format], good: &[&str], bad: &[&str]) {
+pub fn check(sample: &[&str], formats: &[Format], good: &[&str], bad: &[&str]) {
     for &format in Format::ALL {
         let scratch = Scratch::new();
         let schema = scratch.save(&infer(sample, format));
@@ -21,7 +21,7 @@ fn check(sample: &[&str], formats: &[Format], good: &[&str], bad: &[&str]) {
     }
 }
 
-fn assert_says(sample: &[&str], format: Format, expected: &[&str]) {
+pub fn assert_says(sample: &[&str], format: Format, expected: &[&str]) {
     let text = all_text(&infer(sample, format));
     expected.iter().for_each(|part| assert!(text.contains(part), "no {part} in\n{text}"));
 }
@@ -30,14 +30,17 @@ fn assert_says(sample: &[&str], format: Format, expected: &[&str]) {
 fn values_get_the_datatype_a_person_would_give_them() {
     for (values, datatype) in [
         ("007", "string"),
-        ("12345678901234567890", "integer"),
+        ("12345678901234567890 5 77", "integer"),
+        ("12345678901234567890", "string"),
+        ("10115 20095 80331", "string"),
+        ("12E3", "string"),
         ("1234567890123456789012345678", "string"),
         ("2024-02-29", "date"),
         ("2023-02-29", "string"),
         ("+", "string"),
-        ("0 1", "integer"),
+        ("0 1 2", "integer"),
         ("1 true", "boolean"),
-        ("7", "integer"),
+        ("7", "decimal"),
         ("1.50 2", "decimal"),
         ("6.02e23", "double"),
         ("2024-01-01T10:00:00Z", "dateTime"),
@@ -51,6 +54,27 @@ fn values_get_the_datatype_a_person_would_give_them() {
         );
         check(&sample, &[], &[], &[]);
     }
+}
+
+#[test]
+fn a_name_tells_a_code_from_a_measurement_and_a_count() {
+    for (element, datatype) in [
+        ("<zip>1010</zip>", "string"),
+        ("<PostalCode>1010</PostalCode><PostalCode>4020</PostalCode><PostalCode>802</PostalCode>", "string"),
+        ("<phone_number>110</phone_number>", "string"),
+        ("<orderNo>17</orderNo>", "string"),
+        ("<version>2.0</version>", "string"),
+        ("<id>1</id><id>2</id><id>3</id>", "integer"),
+        ("<weight>1</weight><weight>2</weight><weight>3</weight>", "decimal"),
+        ("<TotalAmount>120000</TotalAmount>", "decimal"),
+        ("<phoneCount>2</phoneCount>", "integer"),
+        ("<numberOfItems>2</numberOfItems>", "integer"),
+        ("<year>2024</year>", "integer"),
+    ] {
+        assert_says(&[&format!("<r>{element}<z/></r>")], Xsd, &[&format!("type=\"xs:{datatype}\"")]);
+    }
+    let measured = "<r><q unit='kg'>1</q><q unit='kg'>2</q><q unit='kg'>3</q></r>";
+    check(&[measured], TYPED, &["<r><q unit='kg'>1.5</q></r>"], &["<r><q unit='kg'>some</q></r>"]);
 }
 
 #[test]
@@ -82,7 +106,7 @@ fn text_beside_children_is_mixed_wherever_it_stands() {
 fn nil_makes_an_element_nillable_and_leaves_its_type_alone() {
     let sample = format!("<r {XSI}><n>1</n><n xsi:nil='true'/><c a='1' xsi:nil='1'/><c a='2'><d/></c></r>");
     check(&[&sample], &[Xsd], &[], &[&sample.replace("<n>1</n>", "<n/>"), &sample.replace("<d/>", "")]);
-    assert_says(&[&sample], Xsd, &[r#"name="n" type="xs:integer" nillable="true""#]);
+    assert_says(&[&sample], Xsd, &[r#"name="n" type="xs:decimal" nillable="true""#]);
     check(&[&format!("<r {XSI}><n xsi:nil='false'>x</n></r>")], &[], &[], &[]);
 }
 
@@ -129,7 +153,7 @@ fn one_name_gets_two_types_only_where_its_contents_differ() {
         &[],
         &["<r><a><id><x/></id></a><b><id><x/></id></b></r>", "<r><a><id>1</id></a><b><id>1</id></b></r>"],
     );
-    let alike = ["<r><a><who><name>x</name></who></a><b><who><name>y</name><age>3</age></who></b></r>"];
+    let alike = ["<r><a><who><name>x</name></who></a><b><who><name>y</name><age>3</age></who><c/></b></r>"];
     assert_eq!(all_text(&infer(&alike, Xsd)).matches("type=\"WhoType\"").count(), 2);
 }
 
@@ -175,12 +199,15 @@ fn an_enumeration_needs_values_that_recur() {
 
 #[test]
 fn ids_need_references_or_many_distinct_values() {
-    let linked = "<r><p id='a'/><p id='b'/><q ref='a' refs='a b'/></r>";
+    let linked = &format!("<r><p id='a'/><p id='b'/>{}</r>", "<q ref='a' refs='a b'/>".repeat(3));
     assert_says(&[linked], Dtd, &["id ID #REQUIRED", "ref  IDREF ", "refs IDREFS"]);
     check(&[linked], Format::ALL, &[], &[&linked.replace("id='b'", "id='a'")]);
-    for unlinked in
-        ["<r><p id='a'/><p id='b'/></r>", "<r><p id='1'/><q ref='1'/></r>", "<r><p id='a'/><q id='a'/><s ref='a'/></r>"]
-    {
+    for unlinked in [
+        "<r><p id='a'/><p id='b'/></r>",
+        "<r><p id='a'/><q ref='a'/></r>",
+        "<r><p id='1'/><q ref='1'/></r>",
+        "<r><p id='a'/><q id='a'/><s ref='a'/></r>",
+    ] {
         assert!(!all_text(&infer(&[unlinked], Dtd)).contains(" ID"), "{unlinked}");
     }
 }
@@ -213,7 +240,7 @@ fn attributes_that_an_internal_subset_supplies_are_allowed() {
 
 #[test]
 fn awkward_names_and_values_stay_text() {
-    let values = ["a&lt;b", "&quot;q&quot;", "it&apos;s", "]]&gt;", "--", "\\x{41}", "%p;", "é"];
+    let values = ["a&lt;b", "&quot;q&quot;", "it&apos;s", "a]]&gt;", "a--", "\\x41", "%p;", "é"];
     let rows: String =
         values.iter().map(|value| format!("<start list='{value}'><text>{value}</text></start>")).collect();
     let sample = format!(
@@ -221,7 +248,7 @@ fn awkward_names_and_values_stay_text() {
         rows.repeat(9)
     );
     assert_says(&[&sample], Xsd, &["<xs:enumeration value=\"a&lt;b\"/>"]);
-    check(&[&sample.replace("?b&amp;c", "")], TYPED, &[], &[&sample.replace("?b&amp;c", "").replace("\\x{41}", "A")]);
+    check(&[&sample.replace("?b&amp;c", "")], TYPED, &[], &[&sample.replace("?b&amp;c", "").replace("\\x41", "A")]);
 }
 
 #[test]

@@ -102,8 +102,53 @@ fn schemas_accept_their_documents_whatever_the_file_order() {
         for &format in Format::ALL {
             let output = infer(&documents, format);
             assert_accepts(&scratch.save(&output), &paths);
+            assert!(!output.diagnostics.iter().any(|note| note.message.contains("failed its check")), "seed {seed}");
             documents.shuffle(&mut generator.rng);
             assert_eq!(infer(&documents, format).files, output.files, "seed {seed}");
+        }
+    }
+}
+
+fn random_hints(generator: &mut Generator) -> String {
+    let Generator { rng, names, attributes, .. } = generator;
+    let mut hint = || {
+        let [parent, name, child] = [(); 3].map(|()| *names.choose(rng).unwrap());
+        let owner = if rng.random() { name.to_owned() } else { format!("{parent}/{name}") };
+        let attribute = attributes.choose(rng).unwrap();
+        let value = if rng.random() { owner.clone() } else { format!("{owner}/@{attribute}") };
+        let mut any = |words: &str| Vec::from_iter(words.split(' ')).choose(rng).unwrap().to_string();
+        let hints = [
+            format!("{} {owner}/{child}", any("optional required repeats single")),
+            format!("{} {owner}/{child}", any("required single")),
+            format!("{} {owner}/@{attribute}", any("optional required")),
+            format!("type {value} {}", any("string boolean token NMTOKEN")),
+            format!("{} {value}", any("enumeration no-enumeration")),
+            format!("{} {name}", any("open open closed")),
+            format!("model {owner} {}", any("sequence choices shapes nested any-order counted free")),
+        ];
+        format!("{}\n", hints.choose(rng).unwrap())
+    };
+    (0..8).map(|_| hint()).collect()
+}
+
+#[test]
+fn no_hint_or_style_makes_a_schema_unsound() {
+    for seed in 0..rounds(150) {
+        let mut generator = Generator::new(seed);
+        let documents = Vec::from_iter((0..generator.rng.random_range(1..8)).map(|_| generator.document()));
+        let scratch = Scratch::new();
+        let paths = scratch.write_all(&format!("seed-{seed}"), &documents);
+        let hints = random_hints(&mut generator);
+        scratch.write("h", &hints);
+        let style = format!("s.xsd --style {}", crate::styles::STYLES[seed as usize % 3]);
+        for target in ["s.dtd", "s.xsd", "s.rng", &style] {
+            let ran = scratch.run(&format!("infer seed-{seed} --hints h -o {target}"));
+            assert!(
+                ran.status < 2 && !ran.stderr.contains("failed its check"),
+                "seed {seed}, {target}:\n{hints}{}",
+                ran.stderr
+            );
+            assert_accepts(&scratch.path(&target[..5]), &paths);
         }
     }
 }

@@ -42,24 +42,48 @@ fn well_attested_structure_is_kept() {
 }
 
 #[test]
-fn kin_share_their_optional_attributes() {
+fn elements_of_one_type_pool_their_evidence() {
+    let address = |name: &str, extra: &str| format!("<{name}><street/>{extra}<zip/><city/><land/></{name}>");
+    let order = |bill: &str, ship: &str| format!("<r>{}{ship}</r>", address("bill", bill));
+    let mut sample = vec![order("", ""); 11];
+    sample.extend([order("<flat/>", ""), order("", &address("ship", ""))]);
+    let probes = [
+        (&*order("", &address("ship", "<flat/>")), [false, true, true]),
+        (&order("", "<ship><street/></ship>"), [false; 3]),
+    ];
+    check(&["dtd", "xsd", "rnc"], &sample, &probes);
+}
+
+#[test]
+fn siblings_do_not_take_each_others_attributes() {
     let sample = vec!["<r><a/><a draft='y'/><b/><b draft='y'/><c/></r>".to_owned(); 5];
-    check(&["dtd", "xsd"], &sample, &[("<r><a/><a/><b/><b/><c draft='y'/></r>", [false, true, true])]);
+    check(&["dtd", "xsd"], &sample, &[("<r><a/><a/><b/><b/><c draft='y'/></r>", [false; 3])]);
 }
 
 #[test]
 fn containers_whose_children_keep_changing_are_open() {
-    let document = |number| {
+    let document = |n| {
         format!(
-            "<r xmlns='urn:r'><bag><key{number}>1</key{number}></bag><more><e{0} xmlns='urn:x'/></more></r>",
-            number / 5
+            "<r xmlns='urn:r'><bag><key{n}>1</key{n}></bag><more><e xmlns='urn:x{n}'/><f xmlns='urn:x{n}'/></more></r>"
         )
     };
     let probes = [
         ("<r xmlns='urn:r'><bag><new><deep/></new></bag><more><other xmlns='urn:y'/></more></r>", [false, true, true]),
+        ("<r xmlns='urn:r'><bag/><more><own/></more></r>", [false; 3]),
         ("<r xmlns='urn:r'><bag/><more/><new/></r>", [false; 3]),
     ];
     check(&["xsd", "rnc"], &Vec::from_iter((0..6).map(document)), &probes);
+}
+
+#[test]
+fn a_dtd_learns_one_element_from_all_its_prefixes() {
+    let mut sample = vec!["<r xmlns='urn:r'><a/><a/><b/></r>".to_owned(); 5];
+    sample.push("<p:r xmlns:p='urn:r'><p:a/><p:b/></p:r>".to_owned());
+    let probes = [
+        ("<p:r xmlns:p='urn:r'><p:a/><p:a/><p:b/></p:r>", [false, true, true]),
+        ("<p:r xmlns:p='urn:r'><p:b/><p:a/></p:r>", [false; 3]),
+    ];
+    check(&["dtd"], &sample, &probes);
 }
 
 #[test]
@@ -71,16 +95,11 @@ fn a_choice_that_every_document_makes_once_is_kept() {
 
 #[test]
 fn inline_markup_may_stand_wherever_its_like_does() {
-    let hosts = ["p", "q", "s"].map(|host| format!("<{host}>x<b>y</b><i>z</i></{host}>")).concat();
-    let document = |rest: &str| format!("<r xmlns='urn:r'>{hosts}{rest}</r>");
-    let [shared, nested, plain] = [
-        "<t>x<i>y</i></t><date>today</date>",
-        "<t>x<b><i>y</i></b></t><date>today</date>",
-        "<t>x<b>y</b></t><date><b>today</b></date>",
-    ]
-    .map(document);
-    let probes = [(&*shared, [false, true, true]), (&nested, [false, true, true]), (&plain, [false; 3])];
-    check(&["dtd", "xsd", "rnc"], &vec![document("<t>x<b>y</b></t><date>today</date>"); 5], &probes);
+    let hosts = ["p", "q", "s"].map(|host| format!("<{host}>x<b>y</b><i>z</i><u>z</u></{host}>")).concat();
+    let document = |title: &str, date: &str| format!("<r xmlns='urn:r'>{hosts}<t>x{title}</t><date>{date}</date></r>");
+    let [shared, plain] = [document("<u>y</u>", "today"), document("", "<b>today</b>")];
+    let probes = [(&*shared, [false, true, true]), (&plain, [false; 3])];
+    check(&["dtd", "xsd", "rnc"], &vec![document("<b>y</b><i>z</i>", "today"); 5], &probes);
 }
 
 #[test]

@@ -163,3 +163,13 @@ pub fn keyed(key_type: &str) -> String {
         <xs:keyref name='link' refer='key'><xs:selector xpath='ref'/><xs:field xpath='.'/></xs:keyref></xs:element>"
     ))
 }
+
+/// A folder of tests/cases.
+pub fn case(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name)
+}
+
+/// The texts of the files in a folder.
+pub fn texts_in(folder: &Path) -> Vec<String> {
+    files_in(folder).iter().map(|path| std::fs::read_to_string(path).unwrap()).collect()
+}

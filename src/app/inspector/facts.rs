@@ -3,16 +3,25 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{AttributeFact, ElementProfile, Explanation, RankedModel, Seen};
 
+use super::{controls, section};
 use crate::learn::LearnLink;
 use crate::widgets::{Graph, bars, counted, number, sheet_view};
+use crate::workspace::workspace;
 
-fn section(title: &'static str, subtitle: &'static str, body: AnyView) -> AnyView {
-    view! { <section><h3>{title}<small>{subtitle}</small></h3>{body}</section> }.into_any()
-}
-
-pub fn all(
-    Explanation { name, model, documentation, seen, attributes, candidates, automaton, table, usage, lesson }: Explanation,
-) -> impl IntoView {
+pub fn all(explanation: Explanation) -> impl IntoView {
+    let Explanation {
+        name,
+        model,
+        documentation,
+        seen,
+        attributes,
+        candidates,
+        automaton,
+        table,
+        usage,
+        lesson,
+        controls,
+    } = explanation;
     let sightings = seen.as_ref().map(|Seen { instances, documents, parents, .. }| {
         // Each parent counts its documents apart, so their sum would count some twice.
         let spread = if parents.len() > 1 { String::new() } else { format!(" in {}", counted(*documents, "document")) };
@@ -23,7 +32,10 @@ pub fn all(
         };
         format!("Seen {}{spread}, {parents}.", counted(*instances, "time"))
     });
-    let mut sections = Vec::new();
+    let attributes = if controls.is_some() { Vec::new() } else { attributes };
+    let instances = seen.as_ref().map_or(0, |seen| seen.instances);
+    let mut sections = controls.map(|found| controls::sections(&name, found, instances)).unwrap_or_default();
+    sections.extend((candidates.len() > 1).then(|| section("Models considered", "", ranking(candidates))));
     let automaton = automaton.filter(|_| usage.is_none());
     if let Some((ElementProfile { instances, children, leaves, .. }, drawing)) = usage {
         let values = Vec::from_iter(leaves.iter().flat_map(|leaf| {
@@ -65,8 +77,6 @@ pub fn all(
             view! { <Graph drawing label="Automaton of the model" /> }.into_any(),
         )
     }));
-    sections
-        .extend((candidates.len() > 1).then(|| section("Models considered", "fewest bits wins", ranking(candidates))));
     sections.extend(table.map(|table| sheet_view(table, false)));
     sections.extend((!attributes.is_empty()).then(|| section("Attributes", "", attribute_table(attributes))));
     view! {
@@ -99,15 +109,20 @@ fn tally(rows: Vec<(String, u64)>, others: u64) -> AnyView {
 }
 
 fn ranking(candidates: Vec<RankedModel>) -> AnyView {
+    let workspace = workspace();
     let most = candidates.iter().map(|candidate| candidate.model_bits + candidate.data_bits).fold(1.0, f64::max);
-    let row = |(place, RankedModel { method, model, model_bits, data_bits }): (usize, RankedModel)| {
+    let row = |(place, RankedModel { method, model, model_bits, data_bits, hints }): (usize, RankedModel)| {
+        let label = format!("Use the model: {method}");
         let width = |bits: f64| format!("{:.1}%", 100.0 * bits / most);
         view! {
             <li>
                 <div class="row">
                     <strong>{method}</strong>
-                    {(place == 0).then(|| view! { <span class="tag">"chosen"</span> })}
                     <span class="muted bits">{format!("{model_bits:.0} + {data_bits:.0} bits")}</span>
+                    {match place {
+                        0 => view! { <span class="tag">"chosen"</span> }.into_any(),
+                        _ => view! { <button class="switch" aria-label=label on:click=move |_| controls::choose(workspace, &hints)>"Use"</button> }.into_any(),
+                    }}
                 </div>
                 <div class="split"><span style:width=width(model_bits)></span><span style:width=width(data_bits)></span></div>
                 <code>{model}</code>
@@ -116,19 +131,18 @@ fn ranking(candidates: Vec<RankedModel>) -> AnyView {
     };
     view! {
         <ol class="ranking">{candidates.into_iter().enumerate().map(row).collect_view()}</ol>
-        <p class="muted">"Bits to write down the model (solid), plus bits to spell out the children with it (striped)."</p>
+        <p class="muted">"Bits to write down the model (solid), plus bits to spell out the children with it (striped). Of the models that the evidence bears out, the one with fewest bits wins."</p>
     }
     .into_any()
 }
 
 fn attribute_table(attributes: Vec<AttributeFact>) -> AnyView {
-    let row = |AttributeFact { name, kind, required, count }| {
-        let seen = count.map_or(String::new(), |count| format!(", {}×", number(count)));
+    let row = |AttributeFact { name, kind, required }| {
         view! {
             <tr>
                 <th scope="row"><code>{name}</code></th>
                 <td>{kind}</td>
-                <td class="muted">{if required { "required" } else { "optional" }}{seen}</td>
+                <td class="muted">{if required { "required" } else { "optional" }}</td>
             </tr>
         }
     };

@@ -1,5 +1,6 @@
-//! The right of the page: why the selected element's model is what it is.
+//! The right of the page: why the selected element's model is what it is, and the controls that change it.
 
+mod controls;
 mod facts;
 
 use leptos::prelude::*;
@@ -7,7 +8,7 @@ use leptos::task::spawn_local;
 use schemant::frontend::protocol::{Explanation, Query, Reply};
 
 use crate::backend;
-use crate::widgets::Select;
+use crate::widgets::{Messages, Select};
 use crate::workspace::workspace;
 
 #[component]
@@ -31,10 +32,17 @@ pub fn Inspector() -> impl IntoView {
             }
         });
     });
+    // The latest choice was most likely made here, and on a narrow screen its message is far away.
+    let refusal = workspace.part(|outcome| Vec::from_iter(outcome.hints.last().and_then(|hint| hint.problem.clone())));
     view! {
         <aside class="inspector" aria-label="Element">
             <div class="bar"><Select label="Element" options chosen choose /></div>
+            <Messages list=refusal />
             <div class="facts" tabindex="0" role="group" aria-label="About the element">{move || explanation.get().map(|found| facts::all(*found))}</div>
         </aside>
     }
+}
+
+fn section(title: &'static str, subtitle: &'static str, body: AnyView) -> AnyView {
+    view! { <section><h3>{title}<small>{subtitle}</small></h3>{body}</section> }.into_any()
 }

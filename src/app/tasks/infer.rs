@@ -1,10 +1,13 @@
 //! The inferred schema, and how it is learnt.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{Learner, Strictness};
+use schemant::Format;
+use schemant::frontend::protocol::{Learner, Strictness, Style};
 
+use super::hints::{Choices, Guesses};
 use super::{FormatSwitch, Results};
 use crate::widgets::settings::{self, Folded, choice, setting};
+use crate::workspace::workspace;
 
 const LEARNERS: &[(Learner, &str)] = &[
     (Learner::Auto, "Shortest description"),
@@ -19,6 +22,13 @@ const STRICTNESS: &[(Strictness, &str)] = &[
     (Strictness::Loose, "Loose: only the surest"),
 ];
 
+const STYLES: &[(Option<Style>, &str)] = &[
+    (None, "Named complex types"),
+    (Some(Style::VenetianBlind), "Venetian blind: every type named"),
+    (Some(Style::SalamiSlice), "Salami slice: every element global"),
+    (Some(Style::RussianDoll), "Russian doll: all inside the root"),
+];
+
 #[component]
 pub fn Infer() -> impl IntoView {
     let learner = setting(|settings| &mut settings.learning.learner).0;
@@ -28,6 +38,16 @@ pub fn Infer() -> impl IntoView {
         Learner::Silla => Some(settings::silla()),
         Learner::Die => Some(settings::die()),
     };
-    let above = view! { <Folded>{choice("Rules", STRICTNESS, |settings| &mut settings.learning.strictness)}{choice("Learner", LEARNERS, |settings| &mut settings.learning.learner)}{own}</Folded> };
+    let is_xsd = workspace().part(|outcome| outcome.format == Some(Format::Xsd));
+    let above = view! {
+        <Folded>
+            {choice("Rules", STRICTNESS, |settings| &mut settings.learning.strictness)}
+            {move || is_xsd.get().then(|| choice("XSD style", STYLES, |settings| &mut settings.style))}
+            {choice("Learner", LEARNERS, |settings| &mut settings.learning.learner)}
+            {own}
+        </Folded>
+        <Choices />
+        <Guesses />
+    };
     view! { <Results above=above.into_any()><FormatSwitch /></Results> }
 }

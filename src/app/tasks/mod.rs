@@ -3,6 +3,7 @@
 mod compare;
 mod evolve;
 mod generate;
+mod hints;
 mod infer;
 mod mapping;
 mod profile;

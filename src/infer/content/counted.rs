@@ -3,6 +3,8 @@
 use super::graph::Graph;
 use crate::automata::{Expr, Node, Occurs};
 
+/// Two of something is too common a coincidence for a dozen documents to rule out a third.
+const EVIDENCE_FOR_A_PAIR: f64 = 40.0;
 const HIGHEST_COUNT: u64 = 16;
 /// The evidence needed for one fixed count. Each further count allowed needs four times as much.
 const EVIDENCE_FOR_ONE_COUNT: f64 = 4.0;
@@ -18,6 +20,7 @@ fn counted(graph: &Graph, particle: &Expr<usize>) -> Expr<usize> {
             let seen = graph.occurrences[*vertex];
             let is_rule = seen.least > 1
                 && seen.most <= HIGHEST_COUNT
+                && (seen.least > 2 || seen.present.evidence() >= EVIDENCE_FOR_A_PAIR)
                 && seen.present.evidence() >= EVIDENCE_FOR_ONE_COUNT * (1_u64 << (2 * (seen.most - seen.least))) as f64;
             if !is_rule {
                 return particle.clone();

@@ -1,4 +1,4 @@
-use crate::summary::{Children, Occurrence};
+use crate::summary::{Children, Occurrence, Tally};
 use crate::xml::NameId;
 
 /// The adjacency graph of an element's children: the single-occurrence automaton of 2T-INF.
@@ -11,12 +11,12 @@ pub struct Graph {
     pub edges: Vec<(usize, usize, f64)>,
     /// How many sequences there were.
     pub sequences: u64,
-    /// In how many documents.
-    pub documents: u64,
+    /// The sightings of the element.
+    pub instances: Tally,
 }
 
 impl Graph {
-    pub fn new(children: &Children, documents: u64) -> Self {
+    pub fn new(children: &Children, instances: Tally) -> Self {
         let mut names: Vec<NameId> = children.occurrences.keys().copied().collect();
         names.sort_unstable();
         let vertex =
@@ -28,7 +28,7 @@ impl Graph {
             .collect();
         edges.sort_by_key(|&(from, to, _)| (from, to));
         let occurrences = names.iter().map(|name| children.occurrences[name]).collect();
-        Self { names, occurrences, edges, sequences: children.total(), documents }
+        Self { names, occurrences, edges, sequences: children.total(), instances }
     }
 
     pub fn len(&self) -> usize {

@@ -16,9 +16,12 @@ fn candidates(words: &[impl AsRef<str>], dialect: Dialect) -> Vec<(Method, Expr<
         );
     }
     let view = View::new(&summary, dialect, crate::infer::Strictness::default());
-    let root = view.elements.iter().find(|(context, _)| context.parent.is_none()).unwrap().1;
+    let (context, root) = view.elements.iter().find(|(context, _)| context.parent.is_none()).unwrap();
     let letter = |name: &NameId| view.name(*name).local.chars().next().unwrap();
-    learn(&view, root).into_iter().map(|candidate| (candidate.method, candidate.model.map(&mut &letter))).collect()
+    learn(&view, context.name, root)
+        .into_iter()
+        .map(|candidate| (candidate.method, candidate.model.map(&mut &letter)))
+        .collect()
 }
 
 fn best(words: &str) -> String {

@@ -1,17 +1,15 @@
 //! `xs:all`: each name at most once, in any order.
 
-use super::chain::Parts;
 use super::graph::Graph;
+use super::parts::Parts;
 use crate::automata::{Expr, Occurs};
 
-/// Proposed only when the order was seen to vary and no name to repeat.
+/// `None` if some name repeats, or if there is no order to give up.
 pub fn learn(graph: &Graph, parts: &Parts<'_>) -> Option<Expr<usize>> {
-    if graph.occurrences.iter().any(|occurrence| occurrence.most > 1)
-        || parts.parts.iter().all(|(_, part)| part.len() == 1)
-    {
+    if graph.len() < 2 || graph.occurrences.iter().any(|occurrence| occurrence.most > 1) {
         return None;
     }
-    let members = parts.parts.iter().flat_map(|(_, part)| usual_order(graph, part)).map(|vertex| {
+    let members = parts.parts.iter().flat_map(|part| usual_order(graph, &part.vertices)).map(|vertex| {
         Expr::symbol(vertex).repeated(Occurs::new(graph.occurrences[vertex].present.count < graph.sequences, false))
     });
     Some(Expr::all(members))

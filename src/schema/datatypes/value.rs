@@ -85,6 +85,15 @@ impl<'a> Value<'a> {
         })
     }
 
+    /// Whether text as a document has it, white space and all, is a value of a built-in type.
+    pub fn is_valid(builtin: Builtin, text: &str, resolve: &dyn Fn(&str) -> Option<Name>) -> bool {
+        let text = WhiteSpace::of(builtin).apply(text);
+        match builtin.item() {
+            Some(item) => text.split(' ').all(|word| Value::parse(item, word, resolve).is_some()),
+            None => Value::parse(builtin, &text, resolve).is_some(),
+        }
+    }
+
     pub fn into_owned(self) -> Value<'static> {
         match self {
             Value::Text(text) => Value::Text(text.into_owned().into()),

@@ -166,15 +166,32 @@ impl Builder<'_> {
         if widened {
             self.lose("RELAX NG cannot count this high, so the repetition has no bound".to_owned(), span);
         }
+        let taken = self.named_beside_wildcards(&model);
         model.substitute(&mut |term| match term {
             Term::Element(id) if self.is_inline(*id) => self.element(*id),
             Term::Element(id) => self.reference(Defined::Element(*id)),
             Term::Any(wildcard) if wildcard.namespaces.is_empty() => Expr::choice([]),
             Term::Any(wildcard) => {
-                let class = NameClass::Any(wildcard.namespaces.clone(), Vec::new());
+                let taken = taken.iter().filter(|name| wildcard.namespaces.contains(&name.namespace));
+                let class = NameClass::Any(wildcard.namespaces.clone(), taken.cloned().collect());
                 Expr::symbol(Leaf::Element(class, Box::new(self.reference(Defined::Anything)), None))
             }
         })
+    }
+
+    /// The elements in one choice with a wildcard. It must leave them out, or their declarations would check nothing.
+    fn named_beside_wildcards(&self, model: &Model) -> Vec<Name> {
+        let mut names = Vec::new();
+        model.visit(&mut |particle| {
+            if let Node::Group(Compositor::Choice, members) = &particle.node {
+                let terms =
+                    members.iter().filter_map(|m| if let Node::Symbol(term) = &m.node { Some(term) } else { None });
+                if terms.clone().any(|term| term.element().is_none()) {
+                    names.extend(terms.filter_map(Term::element).map(|id| self.schema[id].name.clone()));
+                }
+            }
+        });
+        names
     }
 }
 

@@ -6,4 +6,4 @@ mod write;
 
 pub use patch::patch;
 pub use read::{BUILT_IN_XML, read};
-pub use write::write;
+pub use write::{write, write_with_copies};

@@ -17,6 +17,12 @@ impl Scanner<'_> {
         let content = self.content_spec()?;
         self.end_declaration()?;
         let span = self.since(start);
+        if self.replaceable.remove(&name) {
+            self.dtd.elements.shift_remove(&name);
+            if let Some(attributes) = self.dtd.attributes.get_mut(&name) {
+                attributes.retain(|_, attribute| attribute.external);
+            }
+        }
         if self.dtd.elements.contains_key(&name) {
             self.violation(span, format!("the element '{name}' is declared twice"));
         } else {

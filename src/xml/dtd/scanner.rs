@@ -1,5 +1,6 @@
 //! Reads a DTD's tokens through a stack of parameter entities.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Dtd, EntityContent, Origin, Replacement};
@@ -37,6 +38,8 @@ pub struct Scanner<'a> {
     frames_made: usize,
     /// Set when the current declaration uses an entity whose text could not be had.
     pub has_gap: bool,
+    /// While a DTD that the user chose is read: the internal subset's elements, which it may declare anew.
+    pub replaceable: BTreeSet<String>,
 }
 
 impl<'a> Scanner<'a> {
@@ -53,6 +56,7 @@ impl<'a> Scanner<'a> {
             floor: 0,
             frames_made: 0,
             has_gap: false,
+            replaceable: BTreeSet::new(),
         }
     }
 

@@ -23,7 +23,8 @@ pub fn parse_shared(source: &Source, externals: &dyn Externals) -> Scanned<Arc<D
     })
 }
 
-/// Parses `<!DOCTYPE …>` and the subsets it names. `instead` takes the place of the external one.
+/// Parses `<!DOCTYPE …>` and the subsets it names. `instead` takes the place of the external one,
+/// and of what the internal one says about an element that both declare.
 pub fn parse_doctype(
     doctype: Source,
     standalone: bool,
@@ -57,6 +58,9 @@ pub fn parse_doctype(
     match external {
         Some(source) if !has_internal_subset => return Ok(Doctype { root, dtd: parse_shared(&source, externals)? }),
         Some(source) => {
+            if instead.is_some() {
+                scanner.replaceable = scanner.dtd.elements.keys().cloned().collect();
+            }
             scanner.enter_file(source, None, at)?;
             scanner.subset(false)?;
         }

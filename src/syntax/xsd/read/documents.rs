@@ -54,7 +54,15 @@ impl Place {
     }
 }
 
+/// What becomes of an import of the namespace of XSD itself.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OwnNamespace {
+    Skipped,
+    Imported,
+}
+
 pub struct Documents<'a> {
+    own_namespace: OwnNamespace,
     pub externals: &'a dyn Externals,
     pub sources: Sources,
     pub trees: BTreeMap<SourceId, Option<Rc<Node>>>,
@@ -65,7 +73,20 @@ pub struct Documents<'a> {
     pub problems: Vec<Diagnostic>,
 }
 
-impl Documents<'_> {
+impl<'a> Documents<'a> {
+    pub fn new(externals: &'a dyn Externals, own_namespace: OwnNamespace) -> Self {
+        Self {
+            own_namespace,
+            externals,
+            sources: Sources::default(),
+            trees: BTreeMap::new(),
+            loaded: BTreeSet::new(),
+            components: IndexMap::new(),
+            absent: Vec::new(),
+            problems: Vec::new(),
+        }
+    }
+
     fn parse(&mut self, source: &Source) -> Option<(SourceId, Rc<Node>)> {
         let id = self.sources.add(source.clone());
         let root = self.trees.entry(id).or_insert_with(|| tree::parse(source, id, self.externals, &mut self.problems));
@@ -118,7 +139,7 @@ impl Documents<'_> {
         let system = location.unwrap_or(namespace).to_owned();
         let opened = self.externals.open(&ExternalId { public: None, system: system.clone(), base: from.name.clone() });
         let source = match opened {
-            _ if is_import && namespace == XSD_NAMESPACE => return,
+            _ if is_import && namespace == XSD_NAMESPACE && self.own_namespace == OwnNamespace::Skipped => return,
             Ok(source) => source,
             Err(undecodable) if undecodable.line > 0 => return self.problems.push(undecodable),
             Err(_) if is_import && let Some(spare) = self.spare_for(namespace) => spare,

@@ -11,7 +11,7 @@ mod vocabulary;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use documents::{Documents, Place, PlaceKey};
+use documents::{Documents, OwnNamespace, Place, PlaceKey};
 use indexmap::IndexMap;
 
 use crate::schema::{Attribute, Blocked, ElementId, Literal, Naming, Schema, TypeId, ValueConstraint};
@@ -43,8 +43,20 @@ struct Reader {
 
 /// Reads `mains` and all that they refer to. The schema is of no use if any problem is an error.
 pub fn read(mains: &[Source], externals: &dyn Externals) -> (Schema, Vec<Diagnostic>) {
-    let (sources, trees, loaded, components, absent, problems) = Default::default();
-    let mut documents = Documents { externals, sources, trees, loaded, components, absent, problems };
+    // Many schemas import XSD's own namespace only for its built-in types, and need nothing from that file.
+    // Those for documents that embed a schema do need it.
+    let reading = read_with(mains, externals, OwnNamespace::Skipped);
+    if reading.1.iter().any(Diagnostic::is_error) {
+        let complete = read_with(mains, externals, OwnNamespace::Imported);
+        if !complete.1.iter().any(Diagnostic::is_error) {
+            return complete;
+        }
+    }
+    reading
+}
+
+fn read_with(mains: &[Source], externals: &dyn Externals, own_namespace: OwnNamespace) -> (Schema, Vec<Diagnostic>) {
+    let mut documents = Documents::new(externals, own_namespace);
     let namespaces: Vec<String> = mains.iter().filter_map(|main| documents.add_main(main)).collect();
     documents.add_xml_namespace();
     let Documents { sources, trees, components, mut absent, problems, .. } = documents;

@@ -50,9 +50,18 @@ fn annotation(documentation: &Option<String>) -> Option<Markup> {
 
 /// Companion files are named after `file_name` and their namespace's prefix.
 pub fn write(schema: &Schema, file_name: &str) -> Written {
+    write_by(schema, Plan::new(schema), file_name)
+}
+
+/// As [`write`], but a type without a name is written out for each use. No such type may contain itself.
+pub fn write_with_copies(schema: &Schema, file_name: &str) -> Written {
+    write_by(schema, Plan::with_copies(schema), file_name)
+}
+
+fn write_by(schema: &Schema, plan: Plan, file_name: &str) -> Written {
     let mut writer = Writer {
         schema,
-        plan: Plan::new(schema),
+        plan,
         prefixes: Prefixes::new(schema, &[("xs", XSD_NAMESPACE)]),
         files: BTreeMap::from([(schema.namespace.clone(), File::default())]),
         home: String::new(),
@@ -67,7 +76,9 @@ pub fn write(schema: &Schema, file_name: &str) -> Written {
 impl Writer<'_> {
     fn components(&mut self) {
         let schema = self.schema;
-        for id in schema.element_ids().filter(|&id| schema[id].global) {
+        // Equal global elements are one declaration.
+        let mut written = BTreeSet::new();
+        for id in schema.element_ids().filter(|&id| schema[id].global && written.insert(&schema[id].name)) {
             self.add_to(&schema[id].name.namespace, |writer| writer.element(id));
         }
         for attribute in schema.attributes.iter().filter(|attribute| attribute.name.namespace != XSI_NAMESPACE) {

@@ -20,6 +20,15 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(schema: &Schema) -> Self {
+        Self::naming_by(schema, name_types)
+    }
+
+    /// Names no type that has no name.
+    pub fn with_copies(schema: &Schema) -> Self {
+        Self::naming_by(schema, |schema, _| schema.types.iter().map(|known| known.name.clone()).collect())
+    }
+
+    fn naming_by(schema: &Schema, name_types: fn(&Schema, &[usize]) -> Vec<Option<Name>>) -> Self {
         let mut mentions = vec![0; schema.elements.len()];
         let mut qualified_lead = BTreeMap::new();
         for (id, model) in schema.type_ids().filter_map(|id| Some((id, schema.model_of(id)?))) {

@@ -20,7 +20,7 @@ impl Writer<'_> {
             Definition::Complex(complex) => self.complex_type(start("complexType"), complex),
             Definition::Simple(simple) => start("simpleType").with([self.variety(simple)]),
         };
-        markup.about(self.plan.owner(id))
+        markup.about(self.plan.owner(id).filter(|_| name.is_some()))
     }
 
     pub(super) fn variety(&mut self, simple: &SimpleType) -> Markup {

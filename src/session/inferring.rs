@@ -1,0 +1,50 @@
+//! The task Infer.
+
+use super::bench::Bench;
+use super::protocol::{GuessKind, Outcome};
+use super::tasks::{Finished, Ran, Subject, obstacle, result_files};
+use crate::job::inference::{self, Hints, Request, Sources};
+use crate::source::Source;
+use crate::{Diagnostic, Format};
+
+pub fn run(bench: &mut Bench<'_>) -> Ran {
+    let corpus = bench.corpus();
+    if corpus.documents() == 0 {
+        return Err("Add at least one well-formed XML document to learn from.".to_owned());
+    }
+    let settings = bench.settings;
+    let format = settings.format.unwrap_or(Format::Xsd);
+    let request = Request {
+        learning: settings.learning,
+        style: settings.style,
+        hints: Hints::parse(&Source::new("", &settings.hints)),
+        ..Request::new(format, &format!("schema.{}", format.extension()))
+    };
+    let sources = Sources {
+        documents: &bench.over(bench.documents.clone()),
+        rejects: &bench.over(bench.rejects.clone()),
+        library: &bench.library,
+    };
+    let inference = match inference::run(&corpus, &request, &sources) {
+        Ok(inference) => inference,
+        Err(problem) => return Ok(obstacle("No schema could be inferred.", vec![problem])),
+    };
+    let unread = bench.documents.iter().filter(|item| item.name.ends_with(".rng")).map(|item| {
+        Diagnostic::about(&item.name, "RELAX NG is not read as a schema, so this counts as one more document")
+            .into_warning()
+    });
+    let misspelt = request.hints.errors.iter().map(|error| {
+        Diagnostic::about("", format!("line {} of your hints is passed over: {}", error.line, error.message))
+    });
+    // The other guesses have a list of their own.
+    let wildcards = inference.guess_warnings(GuessKind::is_wildcard);
+    let outcome = Outcome {
+        format: Some(format),
+        results: result_files(&inference.written),
+        notes: unread.chain(misspelt).chain(inference.notes()).chain(wildcards).collect(),
+        guesses: inference.guesses,
+        hints: inference.hints,
+        ..Outcome::default()
+    };
+    Ok(Finished { outcome, subject: Subject::Inferred(Box::new(inference.inferred)), ..Finished::default() })
+}
