@@ -6,7 +6,7 @@ use super::build::Builder;
 use super::caution::Rule;
 use super::declarations::Declaration;
 use super::guesses::{Guess, GuessKind};
-use super::hints::{Aspect, Demand, Hint, Test};
+use super::hints::{Aspect, Demand, Test, ValueHints};
 use super::value_types::Slot;
 use super::values::{Label, ValueKind};
 use super::view::Member;
@@ -54,19 +54,19 @@ impl Builder<'_> {
         }
         let global = view.dialect.is_xsd() && !name.namespace.is_empty();
         let required = self.is_required(declaration, id, seen);
-        let value_hint = self.effects.last(view, &declaration.hints, member, Aspect::Value);
+        let value_hints = self.effects.for_value(view, &declaration.hints, member);
         let type_id = match self.schema.attributes.iter().find(|known| global && known.name == *name) {
             Some(known) => known.type_id,
             None if global => self.declare_global_attribute(declaration, id),
             None => {
                 // A hint is about this element alone, whatever others of its type have.
-                let own = declaration.usage.attributes.get(&id).filter(|_| value_hint.is_some());
+                let own = declaration.usage.attributes.get(&id).filter(|_| !value_hints.is_empty());
                 let slot =
                     Slot { attribute: Some(id), contexts: &declaration.scope, values: &own.unwrap_or(seen).values };
-                self.attribute_type(declaration, id, &slot, value_hint)
+                self.attribute_type(declaration, id, &slot, value_hints)
             }
         };
-        let is_fixed_by_die = self.follows_die() && required && !global && value_hint.is_none();
+        let is_fixed_by_die = self.follows_die() && required && !global && value_hints.is_empty();
         let value = match is_fixed_by_die {
             true => constant(&seen.values, self.options.learning.die.fixed),
             false => self.fixed_namespace(id, seen, &declaration.usage),
@@ -121,14 +121,20 @@ impl Builder<'_> {
             contexts.push(context);
         }
         let hints = self.options.hints.iter().filter(|hint| contexts.iter().any(|&c| hint.owner.matches(view, c)));
-        let hint = self.effects.last(view, &Vec::from_iter(hints), Some(Member::Attribute(id)), Aspect::Value);
+        let hints = self.effects.for_value(view, &Vec::from_iter(hints), Some(Member::Attribute(id)));
         let slot = Slot { attribute: Some(id), contexts: &contexts, values: &values };
-        let type_id = self.attribute_type(first_user, id, &slot, hint);
+        let type_id = self.attribute_type(first_user, id, &slot, hints);
         self.schema.attributes.push(Attribute::new(view.name(id).clone(), type_id));
         type_id
     }
 
-    fn attribute_type(&mut self, owner: &Declaration<'_>, id: NameId, slot: &Slot<'_>, hint: Option<&Hint>) -> TypeId {
+    fn attribute_type(
+        &mut self,
+        owner: &Declaration<'_>,
+        id: NameId,
+        slot: &Slot<'_>,
+        hints: ValueHints<'_>,
+    ) -> TypeId {
         const SPACE: [&str; 2] = ["default", "preserve"];
         let view = self.view;
         let values = slot.values;
@@ -143,7 +149,7 @@ impl Builder<'_> {
             _ if is_xml => ValueKind::TEXT,
             _ => self.learn_kind(values, Label::of_attribute(view, owner.name, &owner.usage, id)),
         };
-        if let Some(hinted) = hint.and_then(|hint| self.hinted_type(hint, slot, &kind)) {
+        if let Some(hinted) = self.hinted_type(hints, slot, &kind) {
             return hinted;
         }
         match self.links.get(&(owner.name, id)).filter(|_| !is_untyped) {

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::classes::Classes;
 use super::coverage::Coverage;
 use super::declarations::{Declaration, Declarations};
-use super::guesses::{self, Guess};
-use super::hints::{Aspect, Effects, Obstacle};
+use super::guesses::{self, Guess, GuessKind};
+use super::hints::{Effects, Obstacle};
 use super::models::Learnt;
 use super::simple_types::SimpleTypes;
 use super::type_names::unnamed_in;
@@ -179,10 +179,10 @@ impl<'a> Builder<'a> {
     fn content(&mut self, Visit { declaration, learnt, .. }: &Visit<'_>) -> Content {
         let view = self.view;
         let usage = &declaration.class.usage;
-        let value_hint = self.effects.last(view, &declaration.hints, None, Aspect::Value);
+        let value_hints = self.effects.for_value(view, &declaration.hints, None);
         let bag = self.bag(declaration);
         if usage.has_children() || bag.is_some() {
-            if let Some(hint) = value_hint {
+            for hint in value_hints.all() {
                 self.effects.obstruct(hint, Obstacle::HasChildren);
             }
             self.guesses.extend(guesses::about_children(view, declaration, &learnt.model, bag));
@@ -191,8 +191,8 @@ impl<'a> Builder<'a> {
         }
         // What was only ever nil presumably has a value at other times.
         let has_value = usage.has_text || usage.has_layout || usage.nil.count == usage.instances.count;
-        if has_value || value_hint.is_some() || (view.dialect == Dialect::Dtd && usage.has_asides) {
-            return Content::Text(self.text_type(declaration, value_hint));
+        if has_value || !value_hints.is_empty() || (view.dialect == Dialect::Dtd && usage.has_asides) {
+            return Content::Text(self.text_type(declaration, value_hints));
         }
         Content::Empty
     }
@@ -241,6 +241,9 @@ impl<'a> Builder<'a> {
     fn define_named_types(&mut self, declaration: &Declaration<'_>, base: TypeId) -> TypeId {
         let names = declaration.class.usage.types.iter().map(|&name| self.view.name(name));
         let (builtin, own): (Vec<&Name>, Vec<&Name>) = names.partition(|name| name.namespace == XSD_NAMESPACE);
+        if own.len() > 1 {
+            self.guesses.push(Guess { kind: GuessKind::NamedTypes, member: None });
+        }
         for name in own {
             let definition = match self.schema[base].complex() {
                 Some(complex) => {

@@ -30,7 +30,7 @@ impl Coverage {
         for (&name, bag) in bags.iter_mut().filter(|(_, bag)| bag.scope == Scope::AnyName && view.dialect.is_xsd()) {
             // A made-up name that happens to be a root's would spoil the root's declaration.
             let below = descendants(view, bag.members.iter().map(|&member| child_of(name, member)));
-            if below.iter().any(|context| roots.contains(&context.name)) {
+            if below.iter().any(|&context| roots.contains(&context.name) && !is_like_root(view, context)) {
                 bag.declared.clear();
             }
         }
@@ -77,6 +77,12 @@ fn child_of(parent: NameId, name: NameId) -> Context {
 
 fn children(view: &View, context: Context) -> impl Iterator<Item = Context> {
     view.elements[&context].children.occurrences.keys().map(move |&child| child_of(context.name, child))
+}
+
+/// Whether an element with a root's name is that element again, as a layout inside a layout is.
+fn is_like_root(view: &View, context: Context) -> bool {
+    let root = &view.elements[&Context { name: context.name, parent: None }];
+    root.has_text || !view.elements[&context].has_text
 }
 
 /// These contexts and all below them.

@@ -41,14 +41,21 @@ impl<'a> Declarations<'a> {
         let mut all = Vec::new();
         for class in &classes.all {
             let is_tied = !class.usage.types.is_empty();
-            let globals = class.contexts.iter().filter(|context| classes.global.contains(context));
-            let globals = BTreeSet::from_iter(globals.map(|context| context.name));
+            // These cannot be told apart from their namesakes, whatever a hint names.
+            let is_bound = |context: &&Context| {
+                is_tied
+                    || classes.global.contains(context)
+                    || context.parent.is_some_and(|parent| tied_parents.contains(&parent))
+            };
+            let mut bound: BTreeMap<NameId, Vec<Context>> = BTreeMap::new();
+            for &context in class.contexts.iter().filter(is_bound) {
+                bound.entry(context.name).or_default().push(context);
+            }
             let mut groups: BTreeMap<(NameId, Vec<u64>), Vec<Context>> = BTreeMap::new();
-            for &context in &class.contexts {
-                let has_tied_parent = context.parent.is_some_and(|parent| tied_parents.contains(&parent));
-                let may_stand_apart = !is_tied && !has_tied_parent && !globals.contains(&context.name);
-                let lines = hints_for(&[context]).into_iter().map(|hint| hint.line).filter(|_| may_stand_apart);
-                groups.entry((context.name, lines.collect())).or_default().push(context);
+            for context in &class.contexts {
+                let together = if is_bound(&context) { &bound[&context.name] } else { std::slice::from_ref(context) };
+                let lines = hints_for(together).into_iter().map(|hint| hint.line);
+                groups.entry((context.name, lines.collect())).or_default().push(*context);
             }
             for ((name, _), contexts) in groups {
                 let scope = if is_tied { class.contexts.clone() } else { contexts.clone() };
@@ -56,7 +63,7 @@ impl<'a> Declarations<'a> {
                     name,
                     class,
                     usage: Usage::total(scope.iter().map(|context| &coverage.elements[context])),
-                    is_global: globals.contains(&name),
+                    is_global: contexts.iter().any(|context| classes.global.contains(context)),
                     hints: hints_for(&scope),
                     contexts,
                     scope,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Dialect;
 use super::coverage::Coverage;
-use super::hints::{Aspect, Hint, Part};
+use super::hints::{Hint, Part};
 use super::view::View;
 use crate::schema::Builtin;
 use crate::summary::{AttributeUsage, Column};
@@ -32,7 +32,7 @@ pub fn find(view: &View, coverage: &Coverage, hints: &[Hint]) -> BTreeMap<Column
         let is_retyped = hints.iter().any(|hint| {
             matches!(&hint.part, Part::Attribute(test) if test.matches(view, attribute))
                 && hint.owner.names(view, element)
-                && hint.demand.aspect() == Aspect::Value
+                && hint.demand.is_about_values()
         });
         if is_retyped {
             usage.is_unique = false;

@@ -25,10 +25,11 @@ enum Meaning {
 const WORDS: [(Meaning, &str); 4] = [
     (
         Meaning::Code,
-        "account barcode bic blz cap cep cell code cp ean fax gln gtin iban imei isbn issn mobile msisdn phone pin plz \
-         postal postalcode postcode postleitzahl serial sku ssn tel telefon telefono telephone upc zip zipcode",
+        "account barcode bic bldg blz building cap cd cell cep code cp ean fax gln gtin guid house iban imei isbn issn \
+         mobile msisdn name phone pin plz postal postalcode postcode postleitzahl ref reference serial sku ssn tel \
+         telefon telefono telephone title upc uuid zip zipcode",
     ),
-    (Meaning::Identifier, "id identifier key no nr num number ref reference release revision version"),
+    (Meaning::Identifier, "id identifier key nb no nr num number release revision version"),
     (
         Meaning::Measurement,
         "alt altitude amount amt angle area balance betrag charge cost depth discount distance duration ele elevation \
@@ -52,6 +53,11 @@ fn meaning_of(name: &str) -> Option<Meaning> {
         Meaning::Identifier if meanings.next() == Some(Meaning::Code) => Some(Meaning::Code),
         last => Some(last),
     }
+}
+
+/// Whether this is a usual name for a code, an identifier, a measurement or a count.
+pub fn has_meaning(name: &str) -> bool {
+    meaning_of(name).is_some()
 }
 
 /// Whether an attribute of this name gives the unit of its element's value.

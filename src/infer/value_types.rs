@@ -6,10 +6,11 @@ use super::Dialect;
 use super::build::Builder;
 use super::declarations::Declaration;
 use super::guesses::{self, Guess};
-use super::hints::{Demand, Hint, Obstacle, Test};
+use super::hints::{Demand, Hint, Obstacle, Test, ValueHints};
 use super::values::{self, Label, ValueKind};
 use super::view::Member;
-use crate::schema::TypeId;
+use crate::schema::datatypes::{Value, WhiteSpace};
+use crate::schema::{Builtin, Definition, SimpleType, TypeId};
 use crate::summary::{Context, Values};
 use crate::xml::{NameId, chars};
 
@@ -22,12 +23,16 @@ pub struct Slot<'a> {
 }
 
 impl Builder<'_> {
-    pub(super) fn text_type(&mut self, declaration: &Declaration<'_>, hint: Option<&Hint>) -> TypeId {
+    pub(super) fn text_type(&mut self, declaration: &Declaration<'_>, hints: ValueHints<'_>) -> TypeId {
         let slot = Slot { attribute: None, contexts: &declaration.scope, values: &declaration.usage.text };
         let label = Label::of_text(self.view, declaration.name, &declaration.usage);
         let is_untyped = self.view.dialect == Dialect::Dtd || self.follows_die();
-        let kind = if is_untyped { ValueKind::TEXT } else { self.learn_kind(slot.values, label) };
-        match hint.and_then(|hint| self.hinted_type(hint, &slot, &kind)) {
+        let kind = match if is_untyped { ValueKind::TEXT } else { self.learn_kind(slot.values, label) } {
+            // The values of different xsi:types are not one list.
+            ValueKind::Enumeration(_) if declaration.usage.types.len() > 1 => ValueKind::TEXT,
+            kind => kind,
+        };
+        match self.hinted_type(hints, &slot, &kind) {
             Some(hinted) => hinted,
             None => self.learnt_type(&slot, &kind),
         }
@@ -51,8 +56,30 @@ impl Builder<'_> {
         type_id
     }
 
-    /// `None` if the hint cannot be followed. `learnt` is the kind that the value would have without it.
-    pub(super) fn hinted_type(&mut self, hint: &Hint, slot: &Slot<'_>, learnt: &ValueKind) -> Option<TypeId> {
+    /// `None` if there is no hint that can be followed. `learnt` is the kind that the value would have without any.
+    pub(super) fn hinted_type(&mut self, hints: ValueHints<'_>, slot: &Slot<'_>, learnt: &ValueKind) -> Option<TypeId> {
+        let typed = hints.datatype.and_then(|hint| self.follow(hint, slot, learnt));
+        let listing = hints.enumeration.filter(|hint| typed.is_none() || hint.demand != Demand::NoEnumeration);
+        let Some(hint) = listing else { return typed };
+        let Some(listed) = self.follow(hint, slot, learnt) else { return typed };
+        let Some(base) = typed.and_then(TypeId::builtin).filter(|&base| base != Builtin::String) else {
+            return Some(listed);
+        };
+        let values = self.schema.enumeration_of(listed);
+        if !values.iter().all(|value| Value::is_valid(base, &value.text, &|_| None)) {
+            self.effects.obstruct(hint, Obstacle::ValueOfOtherType);
+            return typed;
+        }
+        if let Definition::Simple(SimpleType::Restriction { base: own, .. }) = &mut self.schema[listed].definition
+            && self.view.dialect != Dialect::Dtd
+            && WhiteSpace::of(base) == WhiteSpace::Collapse
+        {
+            *own = base.into();
+        }
+        Some(listed)
+    }
+
+    fn follow(&mut self, hint: &Hint, slot: &Slot<'_>, learnt: &ValueKind) -> Option<TypeId> {
         let defined = hinted_kind(&hint.demand, slot.values, learnt).and_then(|kind| {
             if !is_proved(&kind, slot.values) {
                 let test =

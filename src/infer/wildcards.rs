@@ -6,9 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Dialect;
 use super::hints::{Demand, Hint, Part};
 use super::view::View;
+use super::{Dialect, content};
 use crate::summary::{Occurrence, Usage};
 use crate::syntax::naming::words_of;
 use crate::xml::{NameId, XML_NAMESPACE};
@@ -18,6 +18,9 @@ const FEWEST_INVENTORS: u64 = 3;
 const INVENTORS_ONE_IN: u64 = 5;
 /// Names that look ordinary must be this many before they count as made up.
 const FEWEST_ORDINARY_NAMES: usize = 8;
+/// The same for names with digits or dots. Fewer are fields such as `Line1` and `Line2`.
+const FEWEST_NUMBERED_NAMES: usize = 5;
+const FEWEST_RECURRING_FIELDS: usize = 3;
 /// Extensions are taken to come from anybody once they have come from so many namespaces.
 const FEWEST_VENDORS: usize = 3;
 /// A name keeps its declaration beside a wildcard if so many documents have it, and one in [`OFTEN_ONE_IN`].
@@ -85,7 +88,7 @@ pub fn find(view: &View, hints: &[Hint]) -> Wildcards {
         }
         let has_text_namesakes = containers.len() < namesakes.len();
         let container = Container { view, name, usage: Usage::total(containers), has_text_namesakes };
-        let scope = container.scope().or(wish.map(|_| Scope::AnyName));
+        let scope = wish.map(|_| Scope::AnyName).or(container.scope());
         wildcards.bags.extend(scope.map(|scope| (name, container.bag(scope, &own_hints))));
     }
     wildcards
@@ -171,17 +174,23 @@ impl Container<'_> {
         let sightings: u64 = varying.iter().map(|(_, occurrence)| occurrence.present.documents).sum();
         let inventors = BTreeSet::from_iter(rare.iter().map(|(_, occurrence)| occurrence.witness)).len() as u64;
         let documents = self.usage.instances.documents;
-        if inventors < FEWEST_INVENTORS || !are_leaves {
+        let is_choice = self.is_choice_of(&varying);
+        if inventors < FEWEST_INVENTORS || !(are_leaves || (look_made_up && !is_choice)) {
             return false;
-        } else if look_made_up || is_named_so {
-            return inventors * 2 * INVENTORS_ONE_IN >= documents && 3 * rare.len() >= varying.len();
+        }
+        let are_many = inventors * 2 * INVENTORS_ONE_IN >= documents && 3 * rare.len() >= varying.len();
+        if is_named_so || look_made_up {
+            return are_many && (is_named_so || rare.len() >= FEWEST_NUMBERED_NAMES);
         }
         // The share of sightings that are of a name seen once estimates the chance of a new name (Good and Turing).
         let keeps_growing = 4 * rare.len() as u64 >= sightings && 2 * rare.len() >= varying.len();
+        // The optional fields of a record come back, and keep to one order.
+        let is_record = varying.len() - rare.len() >= FEWEST_RECURRING_FIELDS && !content::order_varies(&self.usage);
         keeps_growing
             && inventors * INVENTORS_ONE_IN >= documents
             && rare.len() >= FEWEST_ORDINARY_NAMES
-            && !self.is_choice_of(&varying)
+            && !is_choice
+            && !is_record
     }
 
     /// Whether every instance has just one of these children, as an envelope has one message.
@@ -207,7 +216,7 @@ impl Container<'_> {
         };
         let members = BTreeSet::from_iter(self.children().map(|(child, _)| child).filter(|&child| is_member(child)));
         // The user who opens a container asks for more names, not for fewer declarations.
-        let keeps_all = self.scope().is_none() || (!view.caution.hedges() && scope == Scope::OtherNamespaces);
+        let keeps_all = self.scope() != Some(scope) || (!view.caution.hedges() && scope == Scope::OtherNamespaces);
         let is_declared = |&child: &NameId| {
             let documents = self.usage.children.occurrences[&child].present.documents;
             let needs_another_file = view.dialect == Dialect::SingleXsd && view.name(child).namespace != view.namespace;
@@ -231,14 +240,21 @@ impl Container<'_> {
             successors.entry(from).or_default().push(to);
         }
         // In a single document, the keys of a bag would all seem to be required.
-        let is_attested = (self.view.caution.hedges() || self.scope().is_none()) && !self.has_text_namesakes;
+        let is_attested = match self.scope() {
+            None => true,
+            Some(Scope::AnyName) => self.view.caution.hedges(),
+            Some(Scope::OtherNamespaces) => false,
+        };
         let mut leading = Vec::new();
         while let Some(&[Some(next)]) = successors.get(&leading.last().copied()).map(Vec::as_slice) {
-            if !is_attested || self.usage.repeats_child(next) || self.view.is_wildcard(next) || may_vary(next) {
+            if !is_attested || self.has_text_namesakes || self.usage.repeats_child(next) || self.view.is_wildcard(next)
+            {
                 break;
             }
             leading.push(next);
         }
+        // A validator must know where the wildcard starts, so the last of them has to occur just once.
+        while leading.pop_if(|last| may_vary(*last)).is_some() {}
         leading
     }
 }

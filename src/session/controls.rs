@@ -131,8 +131,10 @@ impl<'a> Panel<'a> {
         let mut datatypes =
             vec![(if listed.is_empty() { label(present) } else { "listed values".to_owned() }, String::new())];
         let offered = &DATATYPES[..if self.is_dtd() { 1 } else { DATATYPES.len() }];
-        for &builtin in offered.iter().filter(|&&builtin| builtin != present) {
-            datatypes.push((label(builtin), self.hints("type", member, &format!("xs:{}", builtin.name()))));
+        for &builtin in offered.iter().filter(|&&builtin| builtin != present || !listed.is_empty()) {
+            let unlisting = if listed.is_empty() { String::new() } else { self.hints("no-enumeration", member, "") };
+            datatypes
+                .push((label(builtin), self.hints("type", member, &format!("xs:{}", builtin.name())) + &unlisting));
         }
         let can_be_listed = !listed.is_empty() || values.listed.as_ref().is_some_and(|seen| !seen.is_empty());
         let enumeration =

@@ -101,6 +101,23 @@ fn a_hint_changes_only_what_it_names() {
 }
 
 #[test]
+fn hints_hold_beside_choices_wildcards_and_each_other() {
+    check(ALL, &["<r><a/></r>", "<r><b/></r>"], "optional r/a", &["<r/>"], &[]);
+    let opened = order("<note>n</note><item>a</item><zip>10115</zip>", "<item>a</item><zip>1</zip><new/>");
+    check(TYPED, &[ORDER], "open order\noptional order/note", &[&opened], &[&order("<item>a</item>", "")]);
+    let extended = "<r><extensions><v:a xmlns:v='urn:v'/></extensions></r>";
+    check(TYPED, &[extended], "open extensions", &["<r><extensions><own/></extensions></r>"], &[]);
+    let counted = |n: &str| format!("<r><n>{n}</n><z/></r>");
+    check(TYPED, &[&counted("1")], "type n xs:int\nenumeration n 1 2", &[], &[&counted("3")]);
+    let (scratch, _) = infer(&[&counted("1")], "enumeration n\ntype n xs:int", "xsd");
+    assert!(scratch.read("s.xsd").contains(r#"<xs:restriction base="xs:int">"#));
+    let app = |n| format!("<app><name>Shop</name><properties><key{n}/><name>A</name></properties></app>");
+    let sample = Vec::from_iter((0..6).map(app));
+    let sample = Vec::from_iter(sample.iter().map(String::as_str));
+    check(TYPED, &sample, "enumeration properties/name", &[], &[&app(0).replace(">A<", ">Shop<")]);
+}
+
+#[test]
 fn the_later_of_two_hints_counts() {
     check(ALL, &[ORDER], "required order/note\noptional note", &[&order("<note>n</note>", "")], &[]);
 }

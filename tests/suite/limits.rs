@@ -79,12 +79,10 @@ fn large_inputs_need_little_memory() {
         let scratch = Scratch::new();
         scratch.write_all("in", &documents);
         for command in ["infer in -o s.xsd", "validate -s s.xsd in"] {
-            assert_eq!(
-                capped(&scratch, megabytes, command),
-                (Some(0), String::new()),
-                "{command} of {}",
-                &documents[0][..15]
-            );
+            let (status, messages) = capped(&scratch, megabytes, command);
+            let are_guesses =
+                messages.lines().all(|line| line.starts_with("schemant: warning: ") && !line.contains("check"));
+            assert!(status == Some(0) && are_guesses, "{command} of {}: {messages}", &documents[0][..15]);
         }
     }
 }

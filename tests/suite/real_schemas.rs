@@ -9,7 +9,9 @@ use schemant::{Format, Verdict};
 
 use crate::edits::{any_edit, editable_documents};
 use crate::judges::{assert_accepts, judge, xmllint};
-use crate::support::{Scratch, corpora, load, main_schema, rounds, run_in, self_contained};
+use crate::support::{
+    SCHEMA_IN_PARENT_FOLDER, Scratch, corpora, load, main_schema, on_each_corpus, rounds, run_in, self_contained,
+};
 
 #[test]
 fn every_schema_loads_and_every_document_is_valid() {
@@ -25,19 +27,28 @@ fn every_schema_loads_and_every_document_is_valid() {
 
 #[test]
 fn every_conversion_accepts_every_document() {
-    for corpus in corpora() {
-        let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
-        let documents = self_contained(&scratch, &corpus);
-        for format in Format::ALL {
-            let out = format!("converted.{}", format.extension());
-            let command = format!("convert {} -o {out}", schema.display());
-            // No DTD can take elements that it does not name, which a wildcard does.
-            if scratch.run(&command).stderr.contains("--examples") {
-                assert_eq!(scratch.run(&format!("{command} --examples {}", corpus.join("docs").display())).status, 0);
+    on_each_corpus(
+        &[
+            SCHEMA_IN_PARENT_FOLDER,
+            ("bpmn", "RELAX NG is written without an xsi:type that names the element's own type"),
+        ],
+        |corpus| {
+            let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
+            let documents = self_contained(&scratch, &corpus);
+            for format in Format::ALL {
+                let out = format!("converted.{}", format.extension());
+                let command = format!("convert {} -o {out}", schema.display());
+                // No DTD can take elements that it does not name, which a wildcard does.
+                if scratch.run(&command).stderr.contains("--examples") {
+                    assert_eq!(
+                        scratch.run(&format!("{command} --examples {}", corpus.join("docs").display())).status,
+                        0
+                    );
+                }
+                assert_accepts(&scratch.path(&out), &documents);
             }
-            assert_accepts(&scratch.path(&out), &documents);
-        }
-    }
+        },
+    );
 }
 
 #[test]
@@ -45,7 +56,7 @@ fn verdicts_on_edited_documents_equal_xmllints() {
     let (mut compared, mut invalid) = (0, 0);
     for corpus in corpora() {
         let (scratch, path, mut rng) = (Scratch::new(), main_schema(&corpus), ChaCha8Rng::seed_from_u64(3));
-        let (schema, originals) = (load(&path), editable_documents(&corpus.join("docs"), 10));
+        let (schema, originals) = (load(&corpus), editable_documents(&corpus.join("docs"), 10));
         let edited = Vec::from_iter((0..rounds(600)).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng)));
         let paths = scratch.write_all("edited", &edited);
         for ((text, document), theirs) in edited.iter().zip(&paths).zip(xmllint(&path, &paths)) {

@@ -70,7 +70,7 @@ fn what_is_seen_often_keeps_its_declaration_beside_a_wildcard() {
         let [debug, key] = ["<debug>true</debug>".repeat(usize::from(n > 1)), format!("<key.{n}>x</key.{n}>")];
         format!(
             "<r><properties><owner>me</owner>{}</properties></r>",
-            if n % 2 == 0 { debug + &key } else { key + &debug }
+            if n.is_multiple_of(2) { debug + &key } else { key + &debug }
         )
     };
     let sample = Vec::from_iter((0..8).map(document));
@@ -82,6 +82,25 @@ fn what_is_seen_often_keeps_its_declaration_beside_a_wildcard() {
     let track = |body: &str| format!("<t xmlns='urn:t' xmlns:v='urn:v'><extensions>{body}</extensions></t>");
     let good = track("<w:new xmlns:w='urn:w'/>");
     check(&[&track("<v:on>true</v:on>")], TYPED, &[&good], &[&track("<v:on>perhaps</v:on>"), &track("<own/>")]);
+}
+
+#[test]
+fn optional_fields_are_not_a_bag() {
+    let address = |line: &str| format!("<a><Street/>{line}<City/></a>");
+    let numbered = ["", "", "<Line1/>", "<Line2/>", "<Line3/>"].map(address);
+    let rare = ["Fax", "Pager", "Skype", "Title", "Suffix", "Nick", "Spouse", "Hobby"];
+    let sparse = rare.map(|name| address(&format!("<Mobile/><Email/><Web/><{name}/>")));
+    for sample in [&numbered[..], &[&sparse[..], &numbered[..1]].concat()] {
+        check(&borrowed(sample), TYPED, &[], &[&address("<New/>"), "<a><Street/></a>"]);
+    }
+}
+
+#[test]
+fn a_bag_may_hold_records_and_the_root_again() {
+    let users = |n| format!("<users><user_{n}><name/></user_{n}><user_{n}0><name/></user_{n}0></users>");
+    check(&borrowed(&Vec::from_iter((1..7).map(users))), TYPED, &[&users(9)], &[]);
+    let layout = |n| format!("<L><com.ex.V{n}/><T on='true'/><L><T on='false'/></L></L>");
+    check(&borrowed(&Vec::from_iter((0..6).map(layout))), TYPED, &[&layout(9)], &["<L><T on='perhaps'/></L>"]);
 }
 
 #[test]
@@ -138,6 +157,7 @@ fn a_wrapper_in_one_document_is_a_list_and_that_is_reported() {
             format!("taken for a list, though never seen twice: {wrapper}/{child}\n")
         );
     }
+    assert_eq!(warnings(&["<Envelope><Body><Acct><IBAN>x</IBAN></Acct><z/></Body></Envelope>"], Xsd), "");
     let field = "<r><name/><city/><owner><name/></owner></r>";
     check(&[field], Format::ALL, &[], &[&field.replace("<name/></owner>", "<name/><name/></owner>")]);
 }

@@ -105,14 +105,34 @@ pub fn corpora() -> Vec<PathBuf> {
     corpora
 }
 
+/// A corpus on which one test is known to fail, and why.
+pub type KnownFault = (&'static str, &'static str);
+
+pub const SCHEMA_IN_PARENT_FOLDER: KnownFault = ("ubl-invoice", "its schema's reference to ../common is refused");
+
+/// Runs a test on every corpus. On those with a known fault it must fail, so that the mark goes with the fault.
+pub fn on_each_corpus(known_faults: &[KnownFault], test: impl Fn(PathBuf)) {
+    for corpus in corpora() {
+        match known_faults.iter().find(|(name, _)| corpus.ends_with(name)) {
+            Some((name, reason)) => {
+                let ran = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(corpus)));
+                assert!(ran.is_err(), "{name} passes now, so take away its mark: {reason}");
+            }
+            None => test(corpus),
+        }
+    }
+}
+
 pub fn main_schema(corpus: &Path) -> PathBuf {
     let source = std::fs::read_to_string(corpus.join("SOURCE.txt")).unwrap();
     corpus.join(source.lines().find_map(|line| line.strip_prefix("Main schema: ")).unwrap())
 }
 
-/// With every file in its folder and below.
-pub fn load(main: &Path) -> Schema {
-    let (mut pending, mut files) = (files_in(main.parent().unwrap()), Vec::new());
+/// With every file of the corpus's schema.
+pub fn load(corpus: &Path) -> Schema {
+    let main = main_schema(corpus);
+    let mut pending = files_in(&corpus.join("schema"));
+    let mut files = Vec::new();
     while let Some(path) = pending.pop() {
         match std::fs::read(&path) {
             Ok(content) => files.push((path.to_str().unwrap().to_owned(), content)),

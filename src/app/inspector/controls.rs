@@ -91,7 +91,7 @@ fn value(subject: &str, ValueControls { datatypes, enumeration, listed }: ValueC
     view! {
         {enumeration.map(|enumeration| switch(subject, "enumeration", enumeration))}
         <select aria-label=format!("Datatype of {subject}") on:change=on_change>{options}</select>
-        {(!listed.is_empty()).then(|| view! { <code class="listed muted">{listed.join(" | ")}</code> })}
+        {(!listed.is_empty()).then(|| view! { <code class="listed muted">{format!("“{}”", listed.join("”, “"))}</code> })}
     }
     .into_any()
 }

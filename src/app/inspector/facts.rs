@@ -35,7 +35,7 @@ pub fn all(explanation: Explanation) -> impl IntoView {
     let attributes = if controls.is_some() { Vec::new() } else { attributes };
     let instances = seen.as_ref().map_or(0, |seen| seen.instances);
     let mut sections = controls.map(|found| controls::sections(&name, found, instances)).unwrap_or_default();
-    sections.extend((candidates.len() > 1).then(|| section("Models considered", "", ranking(candidates))));
+    sections.extend((candidates.len() > 1).then(|| section("Models considered", "", ranking(candidates, &model))));
     let automaton = automaton.filter(|_| usage.is_none());
     if let Some((ElementProfile { instances, children, leaves, .. }, drawing)) = usage {
         let values = Vec::from_iter(leaves.iter().flat_map(|leaf| {
@@ -108,7 +108,9 @@ fn tally(rows: Vec<(String, u64)>, others: u64) -> AnyView {
     .into_any()
 }
 
-fn ranking(candidates: Vec<RankedModel>) -> AnyView {
+/// `written` is the model in the schema, which the user's choices may have changed from the first candidate.
+fn ranking(candidates: Vec<RankedModel>, written: &str) -> AnyView {
+    let tag = if written.ends_with(&candidates[0].model) { "chosen" } else { "starting point" };
     let workspace = workspace();
     let most = candidates.iter().map(|candidate| candidate.model_bits + candidate.data_bits).fold(1.0, f64::max);
     let row = |(place, RankedModel { method, model, model_bits, data_bits, hints }): (usize, RankedModel)| {
@@ -120,7 +122,7 @@ fn ranking(candidates: Vec<RankedModel>) -> AnyView {
                     <strong>{method}</strong>
                     <span class="muted bits">{format!("{model_bits:.0} + {data_bits:.0} bits")}</span>
                     {match place {
-                        0 => view! { <span class="tag">"chosen"</span> }.into_any(),
+                        0 => view! { <span class="tag">{tag}</span> }.into_any(),
                         _ => view! { <button class="switch" aria-label=label on:click=move |_| controls::choose(workspace, &hints)>"Use"</button> }.into_any(),
                     }}
                 </div>

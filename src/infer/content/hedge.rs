@@ -3,6 +3,7 @@
 use super::graph::Graph;
 use crate::automata::{Compositor, Expr, Glushkov, Node, Occurs};
 use crate::infer::caution::Rule;
+use crate::infer::numbers;
 use crate::infer::view::View;
 use crate::summary::{Context, Usage};
 use crate::syntax::naming::words_of;
@@ -12,8 +13,9 @@ use crate::xml::NameId;
 const SIGHTINGS_BY_CHANCE: f64 = 10.0;
 /// A wrapper that has held a single child this often is no list, even in one document.
 const SIGHTINGS_OF_ONE_CHILD: u64 = 3;
-/// Last words of names for a list, and for its members.
+/// Last words of names for a list, for a part of which there is one, and for the members of a list.
 const LIST_WORDS: [&str; 5] = ["list", "array", "collection", "children", "people"];
+const WHOLE_WORDS: [&str; 6] = ["body", "header", "head", "channel", "content", "list"];
 const ITEM_WORDS: [&str; 6] = ["item", "entry", "row", "record", "member", "li"];
 
 /// Whether the pairs of neighbours that `model` forbids and `flat` allows would have turned up by
@@ -122,9 +124,11 @@ impl Counts<'_> {
         let is_plain_text =
             seen.is_some_and(|seen| seen.has_text && !seen.has_children() && seen.attributes.is_empty());
         // Among many documents, a rare element with a single text in it is mostly a record with its other fields left out.
-        let is_record = is_plain_text && (caution.hedges() || self.has_attributes);
+        let is_record = is_plain_text
+            && (caution.hedges() || self.has_attributes || numbers::has_meaning(self.view.local_name(child)));
         match naming {
             Naming::List => true,
+            Naming::Single => false,
             Naming::Plural => !(is_field_elsewhere || is_attested),
             Naming::Neutral => !(is_field_elsewhere || is_attested || is_record),
         }
@@ -137,6 +141,8 @@ enum Naming {
     List,
     /// `authors/name`, but also `releases/enabled`.
     Plural,
+    /// `order/items` or `Envelope/Body`: the child is a whole, not one of many.
+    Single,
     Neutral,
 }
 
@@ -148,6 +154,8 @@ fn naming(wrapper: &str, child: &str) -> Naming {
         Naming::List
     } else if is_plural(&wrapper) {
         Naming::Plural
+    } else if is_plural(&child) || WHOLE_WORDS.contains(&child.as_str()) {
+        Naming::Single
     } else {
         Naming::Neutral
     }

@@ -92,6 +92,11 @@ pub fn learn_samples(samples: &Samples, dialect: Dialect) -> Vec<Expr<usize>> {
     ranking.into_candidates().iter().map(|candidate| candidate.model.map(&mut |name| name.index())).collect()
 }
 
+/// Whether some children have been seen in either order.
+pub fn order_varies(usage: &Usage) -> bool {
+    Parts::new(&Graph::new(&usage.children, usage.instances)).parts.iter().any(|part| part.vertices.len() > 1)
+}
+
 /// Whether pooling the two would leave every order of children that each has kept to.
 pub fn agree_on_order(left: &Usage, right: &Usage) -> bool {
     let loops = |children: &Children| {

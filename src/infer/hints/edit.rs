@@ -5,10 +5,8 @@ use crate::xml::NameId;
 
 type Model = Expr<NameId>;
 
+/// An optional alternative makes its whole choice optional.
 pub fn make_optional(model: &Model, child: NameId) -> Model {
-    if model.bounds()[&child].min == 0 {
-        return model.clone();
-    }
     with_occurs(model, child, |occurs| Occurs { min: 0, ..occurs })
 }
 

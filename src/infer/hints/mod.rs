@@ -92,17 +92,23 @@ pub enum Demand {
 pub enum Aspect {
     Presence,
     Repetition,
-    Value,
+    Datatype,
+    Enumeration,
     Openness,
     Model,
 }
 
 impl Demand {
+    pub fn is_about_values(&self) -> bool {
+        matches!(self.aspect(), Aspect::Datatype | Aspect::Enumeration)
+    }
+
     pub fn aspect(&self) -> Aspect {
         match self {
             Demand::Optional | Demand::Required => Aspect::Presence,
             Demand::Repeats | Demand::Single => Aspect::Repetition,
-            Demand::Type(_) | Demand::Enumeration(_) | Demand::NoEnumeration => Aspect::Value,
+            Demand::Type(_) => Aspect::Datatype,
+            Demand::Enumeration(_) | Demand::NoEnumeration => Aspect::Enumeration,
             Demand::Open | Demand::Closed => Aspect::Openness,
             Demand::Model(_) => Aspect::Model,
         }
@@ -148,6 +154,22 @@ impl Part {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct ValueHints<'h> {
+    pub datatype: Option<&'h Hint>,
+    pub enumeration: Option<&'h Hint>,
+}
+
+impl<'h> ValueHints<'h> {
+    pub fn all(self) -> impl Iterator<Item = &'h Hint> {
+        self.datatype.into_iter().chain(self.enumeration)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.all().next().is_none()
+    }
+}
+
 /// Why a hint that matches something cannot be followed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Obstacle {
@@ -157,6 +179,7 @@ pub enum Obstacle {
     DtdMixedContent,
     TooManyValues,
     NoValues,
+    ValueOfOtherType,
     HasChildren,
     NotAContainer,
     UnderWildcard,
@@ -173,6 +196,7 @@ impl fmt::Display for Obstacle {
             Obstacle::DtdMixedContent => "a DTD cannot count the children that stand in text",
             Obstacle::TooManyValues => "the values are too many or too long to collect; list them after the name",
             Obstacle::NoValues => "the documents have no values here; list them after the name",
+            Obstacle::ValueOfOtherType => "one of its values is not of the datatype that another hint gives",
             Obstacle::HasChildren => "the element has children, not a value",
             Obstacle::NotAContainer => "the element holds only text, or has an xsi:type",
             Obstacle::UnderWildcard => "the element is open, and its wildcard cannot count; close it first",
@@ -206,6 +230,14 @@ impl Effects {
             last = Some(hint);
         }
         last
+    }
+
+    /// The hints that count for the value of an attribute, or for the text.
+    pub fn for_value<'h>(&mut self, view: &View, hints: &[&'h Hint], member: Option<super::Member>) -> ValueHints<'h> {
+        ValueHints {
+            datatype: self.last(view, hints, member, Aspect::Datatype),
+            enumeration: self.last(view, hints, member, Aspect::Enumeration),
+        }
     }
 
     pub fn obstruct(&mut self, hint: &Hint, obstacle: Obstacle) {

@@ -80,9 +80,8 @@ pub fn with_lines(hints: &str, added: &str) -> String {
 
 /// The hints about structure alone, which quote no value and hold for any.
 pub fn without_values(hints: &str) -> String {
-    let is_structural = |line: &&str| {
-        parse_line(0, line).is_ok_and(|hint| hint.is_some_and(|hint| hint.demand.aspect() != super::Aspect::Value))
-    };
+    let is_structural =
+        |line: &&str| parse_line(0, line).is_ok_and(|hint| hint.is_some_and(|hint| !hint.demand.is_about_values()));
     lines(hints).filter(is_structural).flat_map(|line| [line, "\n"]).collect()
 }
 
