@@ -1,6 +1,7 @@
 //! Tests through the public interface, judged by validators that others wrote. One binary, so that
 //! they share one Java process.
 
+mod cases;
 mod cli;
 mod comparison;
 mod conformance;

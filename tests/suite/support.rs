@@ -189,7 +189,11 @@ pub fn case(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name)
 }
 
-/// The texts of the files in a folder.
+/// The texts of the XML files in a folder.
 pub fn texts_in(folder: &Path) -> Vec<String> {
-    files_in(folder).iter().map(|path| std::fs::read_to_string(path).unwrap()).collect()
+    files_in(folder)
+        .iter()
+        .filter(|path| path.extension().is_some_and(|end| end == "xml"))
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect()
 }

@@ -1,0 +1,1 @@
+<r stray="x"><other/></r>

@@ -1,0 +1,7 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<list>
+  <book>
+    <title>Emma</title>
+    <author>Kipling</author>
+  </book>
+</list>

@@ -1,0 +1,3 @@
+<list>
+  <book><title>Emma</title><title>Kim</title><author>Austen</author></book>
+</list>

@@ -1,0 +1,4 @@
+<order>
+  <customer>Ann</customer>
+  <quantity>2.5</quantity>
+</order>

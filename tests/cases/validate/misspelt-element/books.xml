@@ -1,0 +1,3 @@
+<list>
+  <book><titel>Emma</titel><author>Austen</author></book>
+</list>
