@@ -14,51 +14,39 @@
 //! # Ok::<(), schemant::Diagnostic>(())
 //! ```
 
-mod adapt;
-mod alignment;
+mod api;
 mod automata;
-mod convert;
-mod drawing;
-mod evolve;
-mod generate;
-mod grammar;
-mod infer;
+mod classroom;
+mod files;
 mod instance;
-mod job;
-mod lesson;
-mod mapping;
+mod jobs;
+mod learners;
+mod notation;
 mod schema;
-mod search;
 mod session;
-mod source;
-mod summary;
-mod survey;
-mod syntax;
+mod text;
 mod validate;
 mod xml;
 
-pub use job::{Corpus, Format, Output, OutputFile, Schema, Validation, Verdict};
-pub use source::{Diagnostic, Severity};
+pub use api::Schema;
+pub use jobs::infer::Corpus;
+pub use jobs::validate::{Validation, Verdict};
+pub use notation::{Format, Output, OutputFile};
+pub use text::{Diagnostic, Severity};
 
 /// What this package's own binaries need beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod frontend {
-    pub use crate::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
-    pub use crate::generate::{Generation, Profile, Strategy};
-    pub use crate::infer::{Learner, Learning, Strictness, Style};
-    pub use crate::job::input::{Kind, Opened, ReadSeek, each_member, open};
-    pub use crate::job::items::{Content, Documents, Item};
-    pub use crate::job::library::{Files, Library, Lookup};
-    pub use crate::job::loaded::Loaded;
-    pub use crate::job::paths::normalize;
-    pub use crate::job::revision::RevisedFile;
-    pub use crate::job::validation::Validator;
-    pub use crate::job::{evolution, generation, inference, mappings, repair};
-    pub use crate::mapping::{Comparison, Costs, Relation};
-    pub use crate::search::ants::AntSettings;
-    pub use crate::search::die::DieSettings;
-    pub use crate::search::silla::SillaSettings;
+    pub use crate::files::documents::{Content, Documents, Item};
+    pub use crate::files::input::{Kind, Opened, ReadSeek, each_member, open};
+    pub use crate::files::paths::normalize;
+    pub use crate::files::resolver::{Files, Library, Lookup};
+    pub use crate::files::schema::Loaded;
+    pub use crate::jobs::{compare, convert, evolve, generate, infer, mapping, merge, repair, validate};
+    pub use crate::learners::ants::AntSettings;
+    pub use crate::learners::die::DieSettings;
+    pub use crate::learners::silla::SillaSettings;
     pub use crate::session::{Session, protocol};
-    pub use crate::source::Source;
+    pub use crate::text::Source;
     pub use crate::xml::{Encoding, decode_all};
 }

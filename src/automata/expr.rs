@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::source::Span;
+use crate::text::Span;
 
 /// How often a particle may occur. `max` is `None` when there is no bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -6,6 +6,7 @@ mod cheapest;
 mod components;
 mod determinism;
 mod dfa;
+pub mod drawing;
 mod expr;
 mod glushkov;
 mod inclusion;

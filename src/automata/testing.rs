@@ -76,7 +76,7 @@ fn body_ends<S: PartialEq + Clone>(node: &Node<S>, word: &[S], starts: &BTreeSet
 
 /// Reads a DTD content model whose names are single letters.
 pub fn parse(model: &str) -> Expr<char> {
-    let source = crate::source::Source::new("t.dtd", &format!("<!ELEMENT e {model}>"));
+    let source = crate::text::Source::new("t.dtd", &format!("<!ELEMENT e {model}>"));
     match &crate::xml::dtd::parse_shared(&source, &crate::xml::NoExternals).unwrap().elements[0].content {
         crate::xml::dtd::ContentSpec::Children(model) => model.map(&mut |name| name.chars().next().unwrap()),
         other => panic!("{other:?} is not element content"),

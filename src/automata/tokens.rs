@@ -3,7 +3,7 @@
 use similar::DiffTag;
 
 use super::{Compositor, Expr, Node, Occurs};
-use crate::alignment::align;
+use crate::text::diff::align;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Token<S> {

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use schemant::frontend::{
-    AntSettings, DEFAULT_BUDGET, DieSettings, Learner, Learning, Method, Options, SillaSettings, Strictness, Style,
-    Tightening,
-};
+use schemant::frontend::evolve::{DEFAULT_BUDGET, Method, Options, Tightening};
+use schemant::frontend::infer::{Learner, Learning, Strictness, Style};
+use schemant::frontend::{AntSettings, DieSettings, SillaSettings};
 use schemant::{Diagnostic, Format};
 
 use crate::compare::{Diff, Merge};

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use schemant::Format;
-use schemant::frontend::mappings::{self, Mapping};
+use schemant::frontend::mapping::Mapping;
+use schemant::frontend::{compare, merge};
 use serde_json::json;
 
 use crate::arguments::{Destination, References};
@@ -42,10 +42,10 @@ pub struct Diff {
 
 pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
     let schemas = disk::load_each(&arguments.schemas, &arguments.references)?;
-    let usual = if schemas.iter().all(|schema| schema.format() == Format::Dtd) { Format::Dtd } else { Format::Xsd };
-    let ((format, file_name), path) =
-        (arguments.destination.target_or(usual)?, arguments.destination.path().map(PathBuf::as_path));
-    let merged = mappings::merge(&schemas, format, &file_name);
+    let usual = merge::Request::new(&schemas, None).format;
+    let (format, file_name) = arguments.destination.target_or(usual)?;
+    let path = arguments.destination.path().map(PathBuf::as_path);
+    let merged = merge::run(&merge::Request { format, file_name }, &schemas);
     schemas.iter().try_for_each(|schema| disk::protect(schema, &merged, path))?;
     arguments.mapping.write(|costs| Mapping::of_merge(&schemas, &merged, costs))?;
     Ok(report.deliver(merged, path)?)
@@ -53,7 +53,7 @@ pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
 
 pub fn diff(arguments: &Diff, report: &mut Report) -> Result<(), Failure> {
     let schemas = disk::load_each(&[arguments.old.clone(), arguments.new.clone()], &arguments.references)?;
-    let comparison = mappings::compare(&schemas[0], &schemas[1]);
+    let comparison = compare::run(&schemas[0], &schemas[1]);
     arguments.mapping.write(|costs| Mapping::between(&schemas[0], &schemas[1], costs))?;
     if let Some(folder) = &arguments.witnesses {
         comparison

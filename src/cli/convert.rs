@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use schemant::frontend::evolution::convert_for;
+use schemant::frontend::convert::{self, Request, Sources};
 
 use crate::arguments::Convert;
 use crate::disk;
@@ -12,9 +12,15 @@ use crate::workload::Workload;
 pub fn run(arguments: &Convert, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;
     let workload = Workload::gather(&arguments.examples, &arguments.schema, &arguments.references, report)?;
-    let output = convert_for(&workload.schema, format, &file_name, &workload.documents()).map_err(Failure)?;
+    let sources = Sources { schema: &workload.schema, externals: &workload.library, examples: &workload.documents() };
+    let converted = convert::run(&Request { format, file_name }, &sources)?;
+    let output = converted.output();
     workload.finish();
     let path = arguments.destination.path().map(PathBuf::as_path);
     disk::protect(&workload.schema, &output, path)?;
-    Ok(report.deliver(output, path)?)
+    report.deliver(output, path)?;
+    if converted.wants_examples {
+        report.say("Give example documents with --examples.");
+    }
+    Ok(())
 }

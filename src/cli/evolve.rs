@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use schemant::frontend::evolution::{self, Evolution};
-use schemant::frontend::mappings::Mapping;
-use schemant::frontend::{RevisedFile, Tightening};
+use schemant::frontend::evolve::{self, Request, RevisedFile, Sources, Tightening};
+use schemant::frontend::mapping::Mapping;
 use schemant::{Diagnostic, Format};
 use serde_json::json;
 
@@ -16,24 +15,15 @@ use crate::workload::Workload;
 pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     let mut workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
     let rejects = workload.also(&arguments.reject, report)?;
-    let evolution = match &arguments.log {
-        Some(log) => evolution::follow_log(&workload.schema, &workload.library, &disk::read_text(log)?),
-        None => evolution::evolve(
-            &workload.schema,
-            &workload.library,
-            &workload.documents(),
-            &workload.over(&rejects),
-            &arguments.options(),
-        ),
+    let sources = Sources {
+        rejects: workload.over(&rejects),
+        log: arguments.log.as_deref().map(disk::read_text).transpose()?,
+        ..Sources::new(&workload.schema, &workload.library, &workload.documents())
     };
-    let evolution = evolution.map_err(Failure)?;
+    let evolution = evolve::run(&Request::Widen(arguments.options()), &sources)?;
     workload.finish();
-    for (key, way) in arguments.options().picks {
-        if !evolution.changes.iter().any(|change| change.key == key && change.chosen == way) {
-            let message =
-                format!("there is no way {} of a change '{key}'; without --pick the ways are listed", way + 1);
-            return Err(Diagnostic::about("", message).into());
-        }
+    if let Some(pick) = evolution.unmet_picks.first() {
+        return Err(Diagnostic::about("", format!("{pick}; without --pick the ways are listed")).into());
     }
     arguments
         .mapping
@@ -48,13 +38,17 @@ pub fn tighten(arguments: &Tighten, report: &mut Report) -> Result<(), Failure> 
     let [prune, bounds, group, types, refactor] =
         [Part::Prune, Part::Bounds, Part::Group, Part::Types, Part::Refactor].map(wanted);
     let parts = Tightening { prune, bounds, group, types, refactor, rep_min: arguments.rep_min };
-    let evolution =
-        evolution::tighten(&workload.schema, &workload.library, &workload.documents(), parts).map_err(Failure)?;
+    let sources = Sources::new(&workload.schema, &workload.library, &workload.documents());
+    let evolution = evolve::run(&Request::Tighten(parts), &sources)?;
     workload.finish();
     Ok(deliver(&evolution, &arguments.destination, report)?)
 }
 
-fn deliver(evolution: &Evolution<'_>, destination: &PatchDestination, report: &mut Report) -> Result<(), Diagnostic> {
+fn deliver(
+    evolution: &evolve::Report<'_>,
+    destination: &PatchDestination,
+    report: &mut Report,
+) -> Result<(), Diagnostic> {
     report.set("changes", json!(evolution.changes));
     for change in &evolution.changes {
         let place = change

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use schemant::Diagnostic;
-use schemant::frontend::generation::Study;
-use schemant::frontend::{self, Generation, Strategy};
+use schemant::frontend::generate::{self, Generation, Strategy, Study};
 use serde_json::json;
 
 use crate::arguments::{References, one_of};
@@ -99,7 +98,7 @@ pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> 
     }
     let mut text = String::new();
     for (path, profile) in arguments.schema[..1].iter().chain(&arguments.versus).zip(&profiles) {
-        let frontend::Profile { log_likelihood, upper_bound, model_bits, documents, .. } = profile;
+        let generate::Profile { log_likelihood, upper_bound, model_bits, documents, .. } = profile;
         _ = writeln!(
             text,
             "{}: {} document{}, log-likelihood {log_likelihood:.1} bits (upper bound {upper_bound:.1}), models {model_bits:.0} bits",

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use schemant::frontend::inference::{self, Hints, Request, Sources};
+use schemant::frontend::infer::{self, Hints, Request, Sources};
 use schemant::frontend::{Documents, Encoding, Files, Library};
 use schemant::{Corpus, Diagnostic, Format, Output};
 use serde_json::json;
@@ -34,7 +34,7 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     report.set("documents", learnt.corpus.documents().into());
 
     let sources = Sources { documents: &documents, rejects: &rejects, library: &library };
-    let inference = inference::run(&learnt.corpus, &request, &sources)?;
+    let inference = infer::run(&learnt.corpus, &request, &sources)?;
     let guesses = inference.guesses.iter();
     report.set("guesses", guesses.map(|guess| json!({ "kind": guess.kind, "path": guess.path })).collect());
     let hints = inference.hints.iter();
@@ -47,6 +47,9 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
         show_all(output, report)?;
     } else {
         report.deliver(output, path.map(PathBuf::as_path))?;
+    }
+    if inference.is_cut_to_one_file() {
+        report.say("For the whole schema, -o writes every file.");
     }
     report.conclude("Checked: the schema is deterministic, and allows all that was seen in the documents.");
     Ok(())

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use schemant::Diagnostic;
-use schemant::frontend::Costs;
-use schemant::frontend::mappings::Mapping;
+use schemant::frontend::mapping::{Costs, Mapping};
 use serde_json::json;
 
 use crate::disk;

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use schemant::Diagnostic;
-use schemant::frontend::repair::{self, Adaptation};
+use schemant::frontend::Library;
+use schemant::frontend::repair::{self, Request, Sources, Target};
 use serde_json::json;
 
 use crate::arguments::References;
-use crate::disk::{self, name_of};
+use crate::disk::{self, Disk, name_of};
 use crate::inputs::Inputs;
 use crate::output::{self, Failure, Report};
 
@@ -66,7 +67,7 @@ fn settlement(text: &str) -> Result<(String, String), &'static str> {
 pub fn repair(Repair { schema, search }: &Repair, report: &mut Report) -> Result<(), Failure> {
     let library = disk::library(&search.inputs(), schema, &search.references)?;
     let schema = disk::load(&library, schema)?;
-    search.run(&Adaptation::repairing(&schema, &library, disk::read_text(&search.document)?)?, report)
+    search.run(Target::Schema(&schema), &library, report)
 }
 
 pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &mut Report) -> Result<(), Failure> {
@@ -77,7 +78,7 @@ pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &m
     };
     let unknown = || Diagnostic::about(&name_of(path), format!("--to must be one of {}", names.join(", ")));
     let destination = names.iter().position(is_meant).ok_or_else(unknown)?;
-    search.run(&Adaptation::translating(&mapping, destination, &library, disk::read_text(&search.document)?)?, report)
+    search.run(Target::Mapping { mapping: &mapping, destination }, &library, report)
 }
 
 impl Search {
@@ -87,9 +88,8 @@ impl Search {
         inputs
     }
 
-    fn run(&self, adaptation: &Adaptation<'_>, report: &mut Report) -> Result<(), Failure> {
+    fn run(&self, target: Target<'_>, library: &Library<Disk>, report: &mut Report) -> Result<(), Failure> {
         const MOST_COMPARED: usize = 500;
-        let (settled, mut search) = (self.settle.iter().cloned().collect(), adaptation.repairs(self.max_cost));
         let wanted = if self.all {
             usize::MAX
         } else if self.choices {
@@ -97,14 +97,21 @@ impl Search {
         } else {
             1
         };
-        let (mut count, mut kept) = (0, Vec::new());
-        for solution in search.by_ref().filter(|solution| solution.agrees_with(&settled)).take(wanted) {
-            count += 1;
+        let settled = self.settle.iter().cloned().collect();
+        let request = Request { max_cost: self.max_cost, settled, wanted, most_searched: usize::MAX };
+        let sources = Sources { document: disk::read_text(&self.document)?, target, externals: library };
+        let mut number = 0;
+        let mut kept = Vec::new();
+        let searched = repair::run(&request, sources, |solution| {
+            number += 1;
             if !self.choices {
-                self.deliver(&solution, count, report)?;
+                self.deliver(&solution, number, report)?;
             }
-            kept.extend((self.choices || report.is_json()).then_some(solution));
-        }
+            if self.choices || report.is_json() {
+                kept.push(solution);
+            }
+            Ok(())
+        })?;
         if self.choices {
             let choices = repair::choices(&kept);
             report.print(
@@ -113,13 +120,13 @@ impl Search {
                     .flat_map(|choice| choice.ways.iter().map(move |way| format!("{}={way}\n", choice.place)))
                     .collect::<String>(),
             )?;
-            if choices.is_empty() && count > 0 {
+            if choices.is_empty() && searched.count > 0 {
                 report.say("there is one solution, so nothing is left to choose");
             }
             report.set("choices", json!(choices));
         }
         report.set("solutions", json!(kept));
-        report.tell(search.shortfall(count));
+        report.tell(searched.shortfall);
         Ok(())
     }
 
@@ -128,7 +135,7 @@ impl Search {
             report.say(&format!("solution {number}, cost {}", solution.cost));
         }
         solution.steps.iter().for_each(|step| {
-            report.say(&format!("{}:{}:{}: {}", name_of(&self.document), step.line, step.column, step.words))
+            report.say(&format!("{}:{}:{}: {}", name_of(&self.document), step.line, step.column, step.description))
         });
         match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(folder) if self.all => output::replace(&folder.join(format!("{number}.xml")), &solution.file.bytes()),

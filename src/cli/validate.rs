@@ -1,7 +1,8 @@
 //! `schemant validate`.
 
 use rayon::prelude::*;
-use schemant::frontend::{Encoding, Validator};
+use schemant::frontend::Encoding;
+use schemant::frontend::validate::Validator;
 use schemant::{Diagnostic, Verdict};
 use serde_json::json;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use crate::source::{Diagnostic, Source};
+use crate::text::{Diagnostic, Source};
 use crate::xml::{self, Cursor, Encoding, Handler, Name, NameId, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, chars};
 
 /// Whatever walks the tree recurses this deep.

@@ -20,5 +20,5 @@ pub fn seeded(seed: u64) -> Rng {
 
 /// From 0 up to, but without, `bound`.
 pub fn below(rng: &mut Rng, bound: usize) -> usize {
-    (crate::search::unit(rng) * bound as f64) as usize
+    (crate::learners::unit(rng) * bound as f64) as usize
 }

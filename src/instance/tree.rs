@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use crate::notation::markup::{XML_DECLARATION, escape};
+use crate::notation::naming::Prefixes;
 use crate::schema::{Naming, Schema};
-use crate::syntax::markup::{XML_DECLARATION, escape};
-use crate::syntax::naming::Prefixes;
 use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
 
 #[derive(Clone, Debug, Default)]

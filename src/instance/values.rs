@@ -117,7 +117,7 @@ fn made_up_number(builtin: Builtin, range: (Option<f64>, Option<f64>), attempt: 
         _ => (0.0, 1000.0),
     };
     // Later attempts keep nearer the low end, for the sake of digit limits and narrow integer types.
-    let value = low + crate::search::unit(rng) * (high - low) / f64::from(1 + attempt * attempt / 8);
+    let value = low + crate::learners::unit(rng) * (high - low) / f64::from(1 + attempt * attempt / 8);
     let places = if builtin.derives_from(Builtin::Integer) { 0 } else { [2, 0, 1, 5][attempt as usize % 4] };
     format!("{value:.places$}")
 }

@@ -1,6 +1,6 @@
 use super::{Blocked, ElementId, Namespaces, Process, TypeId, ValueConstraint, Wildcard};
 use crate::automata::{Expr, Occurs};
-use crate::source::Span;
+use crate::text::Span;
 use crate::xml::Name;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

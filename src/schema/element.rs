@@ -1,5 +1,5 @@
 use super::{Derivation, ElementId, IdentityConstraint, Literal, TypeId};
-use crate::source::Span;
+use crate::text::Span;
 use crate::xml::Name;
 
 #[derive(Clone, Debug)]

@@ -1,4 +1,4 @@
-use crate::source::Span;
+use crate::text::Span;
 use crate::xml::Name;
 
 /// `xs:key`, `xs:keyref` or `xs:unique`. A list of paths is their union.

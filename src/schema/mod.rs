@@ -24,7 +24,7 @@ pub use identity::{ConstraintKind, IdentityConstraint, NameTest, Path};
 pub use simple::{Facet, FacetKind, Literal, SimpleType};
 pub use wildcard::{Namespaces, Process, Wildcard};
 
-use crate::source::{Sources, Span};
+use crate::text::{Sources, Span};
 use crate::xml::dtd::Notation;
 use crate::xml::{Name, XSD_NAMESPACE};
 

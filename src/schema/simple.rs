@@ -1,5 +1,5 @@
 use super::{Builtin, Content, Definition, Schema, TypeId};
-use crate::source::Span;
+use crate::text::Span;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum SimpleType {

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write};
 
 use super::protocol::Download;
-use crate::OutputFile;
+use crate::notation::OutputFile;
 
 pub fn download(results: &[OutputFile]) -> Result<Download, String> {
     match results {

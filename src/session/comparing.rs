@@ -1,11 +1,13 @@
 //! The Compare task: a diff of two schemas, the merge of all, or the mappings that were dropped.
 
-use super::bench::Bench;
+use super::inputs::Bench;
 use super::protocol::{Kind, MappingView, Outcome, ResultFile};
 use super::tasks::{Finished, Ran, obstacle};
-use crate::job::loaded::Loaded;
-use crate::job::mappings::{self, Mapping};
-use crate::{Diagnostic, Format, Output, OutputFile};
+use crate::files::schema::Loaded;
+use crate::jobs::mapping::Mapping;
+use crate::jobs::{compare, merge};
+use crate::notation::{Format, Output, OutputFile};
+use crate::text::Diagnostic;
 
 type Made = Result<Mapping, Vec<Diagnostic>>;
 
@@ -30,13 +32,9 @@ fn all_schemas(bench: &Bench<'_>) -> Result<Vec<Loaded>, String> {
 
 pub fn merged(bench: &Bench<'_>, format: Option<Format>) -> Result<(Vec<Loaded>, Format, Output), String> {
     let schemas = all_schemas(bench)?;
-    let format = format.unwrap_or(if schemas.iter().all(|schema| schema.format() == Format::Dtd) {
-        Format::Dtd
-    } else {
-        Format::Xsd
-    });
-    let output = mappings::merge(&schemas, format, &format!("merged.{}", format.extension()));
-    Ok((schemas, format, output))
+    let request = merge::Request::new(&schemas, format);
+    let output = merge::run(&request, &schemas);
+    Ok((schemas, request.format, output))
 }
 
 pub fn run(bench: &Bench<'_>) -> Ran {
@@ -69,7 +67,7 @@ pub fn run(bench: &Bench<'_>) -> Ran {
         place(&settings.schema).or(bench.schemas.iter().position(|main| is_called_old(&main.path))).unwrap_or(0);
     let second = place(&settings.other).filter(|&second| second != first).unwrap_or(usize::from(first == 0));
     let (old, new) = (schemas[first].clone(), schemas[second].clone());
-    let comparison = mappings::compare(&old, &new);
+    let comparison = compare::run(&old, &new);
     let witnesses = comparison.witnesses().into_iter().map(|(name, text)| OutputFile::new(&name, text.to_owned()));
     let downloads = [OutputFile::new("comparison.txt", comparison.to_string())].into_iter().chain(witnesses).collect();
     let (results, compared) = (

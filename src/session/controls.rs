@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::protocol::{Controls, MemberControls, Switch, ValueControls};
-use crate::infer::hints::{Paths, method_keyword};
-use crate::infer::{Dialect, Evidence, GuessKind, Inferred, Member, Method};
+use crate::jobs::infer::hints::{Paths, method_keyword};
+use crate::jobs::infer::summary::Values;
+use crate::jobs::infer::{Dialect, Evidence, GuessKind, Inferred, Member, Method};
 use crate::schema::{Attribute, Builtin, Content, ElementId, Model, TypeId};
-use crate::source::quoted;
-use crate::summary::Values;
+use crate::text::quoted;
 
 /// The datatypes on offer. A hint can name any other.
 const DATATYPES: [Builtin; 10] = [

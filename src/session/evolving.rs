@@ -1,16 +1,14 @@
 //! The Evolve task: widening by documents or by a log, and tightening.
 
-use super::bench::Bench;
-use super::protocol::{ChangeReport, Kind, Outcome, ResultFile, Status};
+use super::inputs::Bench;
+use super::protocol::{ChangeReport, Kind, Outcome, ResultFile};
 use super::tasks::{Finished, Ran, Subject, obstacle};
-use crate::evolve::{Options, Problem};
-use crate::job::evolution::{self, Evolution};
-use crate::job::loaded::Loaded;
-use crate::job::mappings::Mapping;
-use crate::job::revision::RevisedFile;
-use crate::lesson::{LessonSettings, Topic, as_lines};
-use crate::mapping::Costs;
-use crate::source::Diagnostic;
+use crate::classroom::{LessonSettings, Topic, as_lines};
+use crate::files::schema::Loaded;
+use crate::jobs::evolve::{self, Options, Problem, Report, Request, RevisedFile, Sources};
+use crate::jobs::mapping::Costs;
+use crate::jobs::mapping::Mapping;
+use crate::text::Diagnostic;
 
 /// Without a schema file, that is the first document that declares its own elements.
 fn schema(bench: &Bench<'_>) -> Result<Loaded, String> {
@@ -27,40 +25,47 @@ fn schema(bench: &Bench<'_>) -> Result<Loaded, String> {
 }
 
 pub fn run(bench: &mut Bench<'_>) -> Ran {
-    let (schema, settings) = (schema(bench)?, bench.settings);
-    bench.validate()?;
-    let (documents, rejects) = (bench.over(bench.documents.clone()), bench.over(bench.rejects.clone()));
-    let evolved = match bench.first_of(Kind::Log) {
-        _ if settings.tightens && bench.reports.values().any(|report| report.status == Status::Invalid) => {
-            return Err(
-                "Tightening needs documents that are all valid. Widen the schema first, or remove the invalid ones."
-                    .to_owned(),
-            );
-        }
-        Some(log) if !settings.tightens => log
-            .source()
-            .map_err(|problem| vec![problem])
-            .and_then(|log| evolution::follow_log(&schema, &bench.library, &log)),
-        _ if documents.items.is_empty() => {
-            return Err("Add the documents that the schema should accept, or a log of edits.".to_owned());
-        }
-        _ if settings.tightens => evolution::tighten(&schema, &bench.library, &documents, settings.tightening),
-        _ => {
-            let options = Options {
-                method: settings.method,
-                ants: settings.learning.ants,
-                seed: settings.learning.seed,
-                picks: settings.picks.clone(),
-                ..Options::default()
-            };
-            evolution::evolve(&schema, &bench.library, &documents, &rejects, &options)
-        }
+    let schema = schema(bench)?;
+    let settings = bench.settings;
+    let are_all_valid = bench.validate()?;
+    if settings.tightens && !are_all_valid {
+        return Err(
+            "Tightening needs documents that are all valid. Widen the schema first, or remove the invalid ones."
+                .to_owned(),
+        );
+    }
+    let log = bench.first_of(Kind::Log).filter(|_| !settings.tightens);
+    if log.is_none() && bench.documents.is_empty() {
+        return Err("Add the documents that the schema should accept, or a log of edits.".to_owned());
+    }
+    let request = if settings.tightens {
+        Request::Tighten(settings.tightening)
+    } else {
+        Request::Widen(Options {
+            method: settings.method,
+            ants: settings.learning.ants,
+            seed: settings.learning.seed,
+            picks: settings.picks.clone(),
+            ..Options::default()
+        })
     };
-    Ok(evolved
-        .map_or_else(|errors| obstacle("The schema could not be changed.", errors), |evolution| finished(&evolution)))
+    let evolved = log.map(|log| log.source()).transpose().map_err(|problem| vec![problem]).and_then(|log| {
+        let sources = Sources {
+            schema: &schema,
+            externals: &bench.library,
+            documents: bench.over(bench.documents.clone()),
+            rejects: bench.over(bench.rejects.clone()),
+            log,
+        };
+        evolve::run(&request, &sources)
+    });
+    Ok(match evolved {
+        Ok(report) => finished(&report),
+        Err(errors) => obstacle("The schema could not be changed.", errors),
+    })
 }
 
-fn finished(evolution: &Evolution<'_>) -> Finished {
+fn finished(evolution: &Report<'_>) -> Finished {
     let files = evolution.revision.files();
     let shown = files
         .iter()
@@ -81,10 +86,16 @@ fn finished(evolution: &Evolution<'_>) -> Finished {
         .iter()
         .zip(&evolution.problems)
         .map(|(change, problem)| ChangeReport { change: change.clone(), lesson: problem.as_ref().map(lesson) });
+    // The settings outlive the documents, so a pick for a change that is gone is no fault.
+    let unmet_picks = evolution
+        .unmet_picks
+        .iter()
+        .filter(|pick| evolution.changes.iter().any(|change| change.key == pick.key))
+        .map(|pick| Diagnostic::about("", format!("{pick}, so the first is taken")).into_warning());
     let outcome = Outcome {
         results: results.collect(),
         changes: reports.collect(),
-        notes: evolution.diagnostics.iter().cloned().chain(unpatchable).collect(),
+        notes: evolution.diagnostics.iter().cloned().chain(unpatchable).chain(unmet_picks).collect(),
         ..Outcome::default()
     };
     let revision = &evolution.revision;
@@ -104,7 +115,7 @@ fn lesson(Problem { names, old, samples }: &Problem) -> LessonSettings {
         topic: Topic::Parsing,
         accepted: as_lines(samples.accepted.iter().map(|(word, count)| (spelt(word), *count))),
         rejected: as_lines(samples.rejected.iter().map(|word| (spelt(word), 1))),
-        model: crate::evolve::loosened(old).map(&mut |&name| &names[name]).to_string(),
+        model: crate::jobs::evolve::loosened(old).map(&mut |&name| &names[name]).to_string(),
         ..LessonSettings::default()
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read};
 
 use super::protocol::FileText;
-use crate::job::items::Item;
+use crate::files::documents::Item;
 use crate::xml::decode_all;
 
 /// A browser's text area grows sluggish beyond this.

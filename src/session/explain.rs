@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::controls::Panel;
 use super::protocol::{AttributeFact, Explanation, RankedModel, Seen};
 use super::tasks::{Finished, Subject};
+use crate::automata::drawing::{draw_dfa, draw_prefix_tree};
 use crate::automata::{Dfa, Expr, PrefixTree};
-use crate::drawing::{draw_dfa, draw_prefix_tree};
-use crate::infer::{Evidence, Inferred, Learner, Method};
-use crate::lesson::{LessonSettings, Topic, as_lines, table_of};
+use crate::classroom::{LessonSettings, Topic, as_lines, table_of};
+use crate::jobs::infer::{Evidence, Inferred, Learner, Method};
 use crate::schema::{Content, ElementId, Model, Namespaces, Naming, Schema, SimpleType, Substitutions, Term, TypeId};
-use crate::source::{excerpt, listing, with_runs};
+use crate::text::{excerpt, listing, with_runs};
 use crate::xml::{Name, NameId};
 
 const MOST_LISTED: usize = 30;

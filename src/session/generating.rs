@@ -1,11 +1,11 @@
 //! The Generate task: samples, or the profile that they follow.
 
-use super::bench::Bench;
+use super::inputs::Bench;
 use super::protocol::{Fit, Kind, Outcome, ResultFile, SampleReport};
 use super::tasks::{Finished, Ran, Subject};
-use crate::generate::Profile;
-use crate::job::generation::Study;
-use crate::source::{Diagnostic, Source, lines};
+use crate::jobs::generate::Profile;
+use crate::jobs::generate::Study;
+use crate::text::{Diagnostic, Source, lines};
 
 const MOST_PREVIEWED: usize = 20;
 /// All samples are held in memory for the zip.

@@ -1,11 +1,11 @@
 //! The task Infer.
 
-use super::bench::Bench;
+use super::inputs::Bench;
 use super::protocol::{GuessKind, Outcome};
 use super::tasks::{Finished, Ran, Subject, obstacle, result_files};
-use crate::job::inference::{self, Hints, Request, Sources};
-use crate::source::Source;
-use crate::{Diagnostic, Format};
+use crate::jobs::infer::{self, Hints, Request, Sources};
+use crate::notation::Format;
+use crate::text::{Diagnostic, Source};
 
 pub fn run(bench: &mut Bench<'_>) -> Ran {
     let corpus = bench.corpus();
@@ -25,7 +25,7 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
         rejects: &bench.over(bench.rejects.clone()),
         library: &bench.library,
     };
-    let inference = match inference::run(&corpus, &request, &sources) {
+    let inference = match infer::run(&corpus, &request, &sources) {
         Ok(inference) => inference,
         Err(problem) => return Ok(obstacle("No schema could be inferred.", vec![problem])),
     };

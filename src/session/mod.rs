@@ -1,34 +1,34 @@
 //! The jobs as the page asks for them: a changing set of files, of which only new ones are read.
 
 mod archive;
-mod bench;
 mod comparing;
 mod controls;
+mod dropped;
 mod evolving;
 mod excerpt;
 mod explain;
 mod generating;
 mod inferring;
+mod inputs;
 mod project;
 pub mod protocol;
 mod repairing;
 mod schemas;
-mod shelf;
 mod tasks;
 
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::Arc;
 
-use bench::{Bench, Memory};
+use inputs::{Bench, Memory};
 use project::{Project, Scope, View};
 use protocol::{Download, FileId, Job, Kind, Query, Reply, Request};
 use tasks::Finished;
 
-use crate::job::items::{Content, Item, Progress};
-use crate::job::{input, paths};
-use crate::lesson::Clock;
-use crate::source::Diagnostic;
+use crate::classroom::Clock;
+use crate::files::documents::{Content, Item, Progress};
+use crate::files::{input, paths};
+use crate::text::Diagnostic;
 use crate::xml::Encoding;
 
 pub struct Session {

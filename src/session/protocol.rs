@@ -6,18 +6,20 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use super::project::{Project, ProjectFile, Scope, View, from_link};
-pub use crate::adapt::Step;
-pub use crate::drawing::{Drawing, DrawnEdge, DrawnState, Look};
-pub use crate::evolve::{Change, Method, Tightening};
-pub use crate::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
-pub use crate::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
-pub use crate::infer::{GuessKind, Learner, Learning, Strictness, Style};
-pub use crate::job::inference::{GuessReport, HintReport, HintStatus};
-pub use crate::job::input::Kind;
-pub use crate::job::repair::Choice;
-pub use crate::lesson::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
-pub use crate::mapping::{Comparison, Costs, ElementComparison, Finding};
-use crate::{Diagnostic, Format};
+pub use crate::automata::drawing::{Drawing, DrawnEdge, DrawnState, Look};
+pub use crate::classroom::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
+pub use crate::files::input::Kind;
+pub use crate::jobs::compare::{Comparison, ElementComparison, Finding};
+pub use crate::jobs::evolve::{Change, Method, Tightening};
+pub use crate::jobs::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
+pub use crate::jobs::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
+pub use crate::jobs::infer::{GuessKind, Learner, Learning, Strictness, Style};
+pub use crate::jobs::infer::{GuessReport, HintReport, HintStatus};
+pub use crate::jobs::mapping::Costs;
+pub use crate::jobs::repair::Choice;
+pub use crate::jobs::repair::Step;
+use crate::notation::Format;
+use crate::text::Diagnostic;
 
 /// A file's content never changes under one number; an edit gets a new one.
 pub type FileId = u32;

@@ -1,12 +1,12 @@
 //! The Repair task: one document against the schema, or along a mapping.
 
-use super::bench::Bench;
 use super::comparing::{dropped_mapping, merged};
+use super::inputs::Bench;
 use super::protocol::{Outcome, RepairReport, ResultFile, Status};
 use super::tasks::{Finished, Ran, obstacle};
-use crate::job::mappings::Mapping;
-use crate::job::repair::{self, Adaptation};
-use crate::job::revision::RevisedFile;
+use crate::jobs::evolve::RevisedFile;
+use crate::jobs::mapping::Mapping;
+use crate::jobs::repair::{self, Request, Sources, Target};
 
 /// The document and each of its repairs are held in memory.
 const LARGEST: u64 = 20 << 20;
@@ -43,11 +43,14 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     }
     let destinations = mapping.as_ref().map(Mapping::destination_names).unwrap_or_default();
     let destination = destinations.iter().position(|name| *name == settings.destination).unwrap_or(0);
-    let schema = if mapping.is_none() { Some(bench.schema()?) } else { None };
-    let adaptation = item.source().map_err(|problem| vec![problem]).and_then(|source| match (&mapping, &schema) {
-        (Some(mapping), _) => Adaptation::translating(mapping, destination, &bench.library, source),
-        (_, schema) => Adaptation::repairing(schema.as_ref().ok_or(Vec::new())?, &bench.library, source),
-    });
+    let schema;
+    let target = match &mapping {
+        Some(mapping) => Target::Mapping { mapping, destination },
+        None => {
+            schema = bench.schema()?;
+            Target::Schema(&schema)
+        }
+    };
     let mut report = RepairReport {
         documents: documents.iter().map(|item| item.name.clone()).collect(),
         document,
@@ -55,19 +58,29 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
         destination,
         ..RepairReport::default()
     };
-    let adaptation = match adaptation {
-        Ok(adaptation) => adaptation,
+    let request = Request {
+        max_cost: Some(settings.most.into()).filter(|&most| most > 0),
+        settled: settings.settled.clone(),
+        wanted: settings.listed.max(1) as usize,
+        most_searched: MOST_SEARCHED,
+    };
+    let mut found = Vec::new();
+    let searched = item.source().map_err(|problem| vec![problem]).and_then(|document| {
+        let original = document.text.clone();
+        let keep = |repair| {
+            found.push(repair);
+            Ok(())
+        };
+        let searched = repair::run(&request, Sources { document, target, externals: &bench.library }, keep)?;
+        Ok((original, searched.shortfall))
+    });
+    let (original, shortfall) = match searched {
+        Ok(searched) => searched,
         Err(notes) => return Ok(Outcome { repair: Some(report), notes, ..Outcome::default() }.into()),
     };
-    let mut search = adaptation.repairs(Some(settings.most.into()).filter(|&most| most > 0));
-    let agreeing = search.by_ref().take(MOST_SEARCHED).filter(|found| found.agrees_with(&settings.settled));
-    let found = Vec::from_iter(agreeing.take(settings.listed.max(1) as usize));
     let result = |repair: &repair::Repair| {
-        let revised = RevisedFile {
-            path: String::new(),
-            before: Some(adaptation.original().to_owned()),
-            after: repair.file.clone(),
-        };
+        let revised =
+            RevisedFile { path: String::new(), before: Some(original.to_string()), after: repair.file.clone() };
         ResultFile {
             diff: revised.is_changed().then(|| revised.unified_diff()),
             ..ResultFile::new(&repair.file.name, &repair.file.text)
@@ -78,7 +91,7 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     let outcome = Outcome {
         repair: Some(report),
         results: found.iter().map(result).collect(),
-        notes: Vec::from_iter(search.shortfall(found.len())),
+        notes: Vec::from_iter(shortfall),
         ..Outcome::default()
     };
     Ok(Finished { downloads: found.into_iter().map(|repair| repair.file).collect(), ..outcome.into() })

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::dropped::Shelf;
 use super::protocol::{FileId, Kind};
-use super::shelf::Shelf;
-use crate::job::items::Item;
-use crate::job::library::Library;
-use crate::job::loaded::Loaded;
-use crate::source::Diagnostic;
+use crate::files::documents::Item;
+use crate::files::resolver::Library;
+use crate::files::schema::Loaded;
+use crate::text::Diagnostic;
 use crate::xml::Name;
 
 pub struct MainSchema {

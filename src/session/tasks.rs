@@ -1,15 +1,13 @@
 //! Chooses the task that suits the files, and runs it.
 
-use super::bench::Bench;
+use super::inputs::Bench;
 use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
-use crate::infer::Inferred;
-use crate::job::evolution::convert_for;
-use crate::job::loaded::rewrite;
-use crate::job::paths::file_name;
-use crate::lesson::Lesson;
+use crate::classroom::Lesson;
+use crate::jobs::convert;
+use crate::jobs::infer::Inferred;
+use crate::notation::{OutputFile, Written};
 use crate::schema::Schema;
-use crate::syntax::Written;
-use crate::{Diagnostic, Format, Output, OutputFile};
+use crate::text::Diagnostic;
 
 #[derive(Default)]
 pub struct Finished {
@@ -19,7 +17,7 @@ pub struct Finished {
     pub downloads: Vec<OutputFile>,
     pub lesson: Option<Lesson>,
     pub mapping: Option<super::comparing::LazyMapping>,
-    pub profile: Option<crate::generate::Profile>,
+    pub profile: Option<crate::jobs::generate::Profile>,
 }
 
 /// The schema whose elements can be explained.
@@ -98,7 +96,7 @@ fn suited_task(bench: &mut Bench<'_>) -> Task {
 }
 
 pub fn result_files(written: &Written) -> Vec<ResultFile> {
-    let result = |file: &crate::syntax::WrittenFile| ResultFile {
+    let result = |file: &crate::notation::WrittenFile| ResultFile {
         name: file.name.clone(),
         text: file.text.clone(),
         subjects: file.subjects.iter().map(|subject| subject.map(|id| id.0)).collect(),
@@ -111,7 +109,7 @@ fn validate(bench: &mut Bench<'_>) -> Ran {
     bench.validate()?;
     let subject =
         bench.schema().map_or(Subject::None, |loaded| Subject::Given(Box::new(loaded.compiled.schema.clone())));
-    let verdict = |item: &std::sync::Arc<crate::job::items::Item>| {
+    let verdict = |item: &std::sync::Arc<crate::files::documents::Item>| {
         let report = &bench.reports[&item.id];
         let problems = report.diagnostics.iter().map(|found| format!("{found}\n"));
         (report.status == Status::Valid)
@@ -125,29 +123,25 @@ fn validate(bench: &mut Bench<'_>) -> Ran {
 }
 
 fn convert(bench: &mut Bench<'_>) -> Ran {
-    let loaded = bench.schema()?;
-    let format =
-        bench.settings.format.unwrap_or(if loaded.format() == Format::Xsd { Format::Dtd } else { Format::Xsd });
-    let name = file_name(loaded.files().next().unwrap_or_default());
-    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-    let name = format!("{stem}.{}", format.extension());
-    if format == Format::Dtd && !bench.documents.is_empty() && loaded.format() == Format::Xsd {
+    let schema = bench.schema()?;
+    let request = convert::Request::new(&schema, bench.settings.format);
+    if request.uses_examples(&schema) {
         bench.validate()?;
-        let valid = bench.documents.iter().filter(|item| bench.reports[&item.id].status == Status::Valid);
-        return Ok(match convert_for(&loaded, format, &name, &bench.over(valid.cloned())) {
-            Ok(Output { files, diagnostics }) => Outcome {
-                format: Some(format),
-                results: vec![ResultFile::new(&name, &files[0].text)],
-                notes: diagnostics,
-                ..Outcome::default()
-            }
-            .into(),
-            Err(errors) => obstacle("The schema could not be converted.", errors),
-        });
     }
-    let (schema, written, notes) = rewrite(&loaded.compiled.schema, format, &name);
-    let outcome = Outcome { format: Some(format), results: result_files(&written), notes, ..Outcome::default() };
-    Ok(Finished { outcome, subject: Subject::Given(Box::new(schema)), ..Finished::default() })
+    let examples = bench.over(bench.documents.clone());
+    let sources = convert::Sources { schema: &schema, externals: &bench.library, examples: &examples };
+    let report = match convert::run(&request, &sources) {
+        Ok(report) => report,
+        Err(errors) => return Ok(obstacle("The schema could not be converted.", errors)),
+    };
+    let outcome = Outcome {
+        format: Some(request.format),
+        results: result_files(&report.written),
+        notes: report.diagnostics,
+        ..Outcome::default()
+    };
+    let subject = report.schema.map_or(Subject::None, |schema| Subject::Given(Box::new(schema)));
+    Ok(Finished { outcome, subject, ..Finished::default() })
 }
 
 fn learn(bench: &Bench<'_>) -> Finished {

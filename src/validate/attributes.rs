@@ -3,7 +3,7 @@
 use super::compiled::is_notable;
 use super::elements::Pass;
 use crate::schema::{Attribute, Process, TypeId};
-use crate::source::{excerpt, listing, nearest};
+use crate::text::{excerpt, listing, nearest};
 use crate::xml::{self, Name, NameId, Tag, XMLNS_NAMESPACE, XSI_NAMESPACE};
 
 /// What an attribute name means on one type.

@@ -7,7 +7,7 @@ use super::Compiled;
 use super::elements::Pass;
 use crate::automata::{Matcher, Progress};
 use crate::schema::{ElementId, Namespaces, Process, Term, TypeId};
-use crate::source::{listing, nearest};
+use crate::text::{listing, nearest};
 use crate::xml::{Name, NameId};
 
 /// With more states than this, as high counts give, new ones are no longer remembered.

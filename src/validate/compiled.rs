@@ -10,7 +10,7 @@ use crate::automata::Matcher;
 use crate::schema::{
     Attribute, Builtin, ElementId, Facet, Literal, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint,
 };
-use crate::source::{Diagnostic, Span, excerpt};
+use crate::text::{Diagnostic, Span, excerpt};
 use crate::xml::Name;
 
 pub struct Compiled {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Compiled;
 use super::elements::{Pass, State};
-use crate::source::Diagnostic;
+use crate::text::Diagnostic;
 use crate::xml::dtd::Dtd;
 use crate::xml::{self, Aside, Cursor, Handler, ReadOptions, Tag, TextKind};
 

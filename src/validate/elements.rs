@@ -11,7 +11,7 @@ use super::ids::Ids;
 use super::keys::Keys;
 use super::trail::Trail;
 use crate::schema::{Content, ElementId, Process, TypeId};
-use crate::source::{Diagnostic, Position, excerpt, listing};
+use crate::text::{Diagnostic, Position, excerpt, listing};
 use crate::xml::dtd::Dtd;
 use crate::xml::{Aside, Cursor, NameId, Tag, TextKind, XSI_NAMESPACE, chars};
 

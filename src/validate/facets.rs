@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::schema::datatypes::{Pattern, Value, WhiteSpace};
 use crate::schema::{Facet, FacetKind, Literal};
-use crate::source::{Span, excerpt, listing, nearest};
+use crate::text::{Span, excerpt, listing, nearest};
 
 #[derive(Default)]
 pub struct Facets {

@@ -7,7 +7,7 @@ use super::elements::Pass;
 use super::values::Typed;
 use crate::schema::Builtin;
 use crate::schema::datatypes::Value;
-use crate::source::{Diagnostic, Position, excerpt, nearest};
+use crate::text::{Diagnostic, Position, excerpt, nearest};
 use crate::xml::dtd::EntityContent;
 
 /// Near misses are looked for only while that is cheap.

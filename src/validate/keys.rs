@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::elements::Pass;
 use crate::schema::datatypes::Value;
 use crate::schema::{ConstraintKind, ElementId, IdentityConstraint, Path};
-use crate::source::{Diagnostic, Position, excerpt};
+use crate::text::{Diagnostic, Position, excerpt};
 use crate::xml::Name;
 
 type Tuple = Vec<Value<'static>>;

@@ -3,7 +3,7 @@
 use super::Compiled;
 use crate::automata::{Compositor, NoRewrite, Node};
 use crate::schema::{ElementId, Model, OTHER_NAME, Process, Term, TypeId};
-use crate::source::{Diagnostic, Span, listing};
+use crate::text::{Diagnostic, Span, listing};
 use crate::xml::Name;
 
 const LONGEST_REWRITE: usize = 60;

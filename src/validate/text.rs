@@ -3,7 +3,7 @@
 use super::elements::Pass;
 use super::values::Typed;
 use crate::schema::{Literal, TypeId, ValueConstraint};
-use crate::source::excerpt;
+use crate::text::excerpt;
 use crate::xml::Name;
 
 /// An attribute's name and its offset in the tag, or `None` for the innermost element's text.

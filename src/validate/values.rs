@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::facets::Facets;
 use crate::schema::datatypes::{Value, WhiteSpace};
 use crate::schema::{Builtin, Literal, Naming, Schema, SimpleType, TypeId};
-use crate::source::{Span, listing};
+use crate::text::{Span, listing};
 use crate::xml::Name;
 
 /// Reads a qualified name by the bindings in scope.

@@ -8,7 +8,7 @@ use super::reader::{Parser, Stage};
 use super::reference::{self, Reference};
 use super::tokens::{self, Token};
 use super::{Aside, Cursor, Fault, Handler, TextKind, chars};
-use crate::source::{Diagnostic, excerpt};
+use crate::text::{Diagnostic, excerpt};
 
 impl<H: Handler> Parser<'_, H> {
     /// Reads the tokens of `text`, and returns how many bytes were used. Unless `complete`, an

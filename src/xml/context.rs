@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use super::{Name, NameId, chars};
-use crate::source::{Diagnostic, Position};
+use crate::text::{Diagnostic, Position};
 
 pub struct OpenElement {
     pub spelling: u32,

@@ -2,7 +2,7 @@
 //! comments and processing instructions that may stand anywhere.
 
 use super::{Fault, chars, fault};
-use crate::source::excerpt;
+use crate::text::excerpt;
 
 #[derive(Default)]
 pub struct Declaration<'a> {

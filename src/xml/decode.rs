@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{chars, declaration};
-use crate::source::{Diagnostic, Position, Source, excerpt};
+use crate::text::{Diagnostic, Position, Source, excerpt};
 
 const SLICE: usize = 64 << 10;
 
@@ -153,5 +153,5 @@ pub fn decode_all(name: &str, input: impl Read, encoding: Encoding) -> Result<So
         Charset::Ascii => (WINDOWS_1252, '\u{7F}'),
     };
     while !decoder.read_into(&mut text).map_err(|message| fail(&text, message))? {}
-    Ok(Source { charset: crate::source::Charset { encoding, has_mark, highest }, ..Source::new(name, &text) })
+    Ok(Source { charset: crate::text::Charset { encoding, has_mark, highest }, ..Source::new(name, &text) })
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::dtd::Dtd;
-use crate::source::{Diagnostic, Source};
+use crate::text::{Diagnostic, Source};
 
 /// A reference to another file.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::dtd::Dtd;
 use super::{Cursor, Handler, Name, ReadOptions, Tag, TextKind};
-use crate::source::Diagnostic;
+use crate::text::Diagnostic;
 
 pub struct Prolog {
     pub dtd: Option<Arc<Dtd>>,

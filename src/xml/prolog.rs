@@ -4,7 +4,7 @@ use super::declaration::{self, Heading};
 use super::dtd::{self, EntityContent};
 use super::reader::{Parser, Stage};
 use super::{Cursor, Handler};
-use crate::source::{Diagnostic, Source};
+use crate::text::{Diagnostic, Source};
 
 impl<H: Handler> Parser<'_, H> {
     pub(super) fn xml_declaration(&mut self, window: &str, token: &str) -> Result<(), Diagnostic> {

@@ -11,7 +11,7 @@ use super::decode::Decoder;
 use super::dtd::Dtd;
 use super::limits::{self, ExpansionBudget};
 use super::{Attribute, Cursor, Encoding, Externals, Handler, Name, NoExternals};
-use crate::source::{Diagnostic, Position, Source};
+use crate::text::{Diagnostic, Position, Source};
 
 /// Beyond this many, further problems of the same document go unreported.
 const MOST_PROBLEMS: usize = 200;

@@ -1,7 +1,7 @@
 //! `&name;` and `&#number;`.
 
 use super::chars;
-use crate::source::excerpt;
+use crate::text::excerpt;
 
 pub enum Reference<'a> {
     /// A character reference, or one of the five predefined entities.

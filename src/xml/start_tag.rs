@@ -8,7 +8,7 @@ use super::names::Role;
 use super::reader::{Parser, Stage};
 use super::value::{self, ValueExpander};
 use super::{Attribute, Cursor, Handler, NameId, Tag, chars, limits};
-use crate::source::Diagnostic;
+use crate::text::Diagnostic;
 
 fn name_end(bytes: &[u8], from: usize) -> usize {
     let ends_name = |byte: &u8| *byte <= b' ' || matches!(byte, b'>' | b'/' | b'=');

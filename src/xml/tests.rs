@@ -1,5 +1,5 @@
 use super::*;
-use crate::source::Diagnostic;
+use crate::text::Diagnostic;
 
 /// Writes events in a compact form: `<{namespace}name a=value>text</>`.
 #[derive(Default)]

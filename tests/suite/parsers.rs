@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use schemant::frontend::mappings::Mapping;
+use schemant::frontend::mapping::Mapping;
 use schemant::frontend::protocol::{Project, from_link};
-use schemant::frontend::{Encoding, Library, Loaded, decode_all, evolution};
+use schemant::frontend::{Documents, Encoding, Library, Loaded, decode_all, evolve};
 use schemant::{Corpus, Format, Schema};
 
 const DOCUMENT: &str = "<library><book id='a'><title>t</title><a/><a/></book></library>";
@@ -31,7 +31,9 @@ pub fn accepts(target: &str, input: &[u8]) -> bool {
         "log" => {
             let library = Library::new(BTreeMap::from([("s.dtd".to_owned(), LOGGED_DTD.to_owned())]), ["s.dtd"]);
             let schema = Loaded::new(&library, &["s.dtd".to_owned()]).unwrap();
-            source().is_some_and(|log| evolution::follow_log(&schema, &library, &log).is_ok())
+            let documents = Documents { items: Vec::new(), progress: &|_, _| () };
+            let sources = evolve::Sources { log: source(), ..evolve::Sources::new(&schema, &library, &documents) };
+            sources.log.is_some() && evolve::run(&evolve::Request::default(), &sources).is_ok()
         }
         _ => panic!("there is no parser called {target}"),
     }

@@ -8,7 +8,7 @@ use qrcodegen::{QrCode, QrCodeEcc};
 
 use super::{LARGEST, Project, VERSION};
 use crate::session::protocol::Shared;
-use crate::source::Source;
+use crate::text::Source;
 
 /// Browsers take far more, but mail and chat programs start to cut links about here.
 const LONGEST: usize = 32_000;

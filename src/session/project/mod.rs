@@ -12,10 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Session;
 use super::protocol::{Job, Kind, Outcome, ResultFile, Settings, Task};
-use crate::OutputFile;
-use crate::job::items::Item;
-use crate::job::stored;
-use crate::source::{Diagnostic, Source};
+use crate::files::documents::Item;
+use crate::files::stored;
+use crate::notation::OutputFile;
+use crate::text::{Diagnostic, Source};
 use crate::xml::Encoding;
 
 const VERSION: u32 = 1;
@@ -126,7 +126,7 @@ impl Project {
                 // Each of these can quote a value, and so can the result of the real documents.
                 (project.settings.constraints, project.settings.picks, project.settings.repair.settled) =
                     Default::default();
-                project.settings.hints = crate::infer::hints::without_values(&project.settings.hints);
+                project.settings.hints = crate::jobs::infer::hints::without_values(&project.settings.hints);
                 project.results = project.replay().0.results;
             }
             Scope::Result => {

@@ -1,8 +1,8 @@
 //! A document with its names alone: every text and attribute value becomes `x`.
 
-use crate::job::input::Kind;
-use crate::job::items::Item;
-use crate::syntax::markup::escape;
+use crate::files::documents::Item;
+use crate::files::input::Kind;
+use crate::notation::markup::escape;
 use crate::xml::{self, Cursor, Handler, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, XSI_NAMESPACE, chars};
 
 #[derive(Default)]

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::scanner::{Scanned, Scanner};
 use super::{AttributeDeclaration, AttributeDefault, AttributeType};
-use crate::source::Span;
+use crate::text::Span;
 use crate::xml::chars;
 use crate::xml::value::ValueExpander;
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::scanner::{Scanned, Scanner};
 use super::{ContentSpec, ElementDeclaration};
 use crate::automata::{Compositor, Expr, Occurs};
-use crate::source::Span;
+use crate::text::Span;
 use crate::xml::{chars, limits};
 
 impl Scanner<'_> {

@@ -2,7 +2,7 @@
 
 use super::scanner::{Scanned, Scanner};
 use super::{Entity, EntityContent, Notation, Origin, Replacement};
-use crate::source::Span;
+use crate::text::Span;
 use crate::xml::reference::{self, Reference};
 use crate::xml::{ExternalId, chars};
 

@@ -14,7 +14,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::ExternalId;
 use crate::automata::Expr;
-use crate::source::{Diagnostic, SourceId, Sources, Span};
+use crate::text::{Diagnostic, SourceId, Sources, Span};
 
 pub use subset::{parse_doctype, parse_shared};
 

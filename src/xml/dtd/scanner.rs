@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Dtd, EntityContent, Origin, Replacement};
-use crate::source::{Diagnostic, Source, Span, excerpt};
+use crate::text::{Diagnostic, Source, Span, excerpt};
 use crate::xml::declaration::{self, Heading};
 use crate::xml::limits::ExpansionBudget;
 use crate::xml::{ExternalId, Externals, Fault, chars};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Dtd;
 use super::scanner::{Scanned, Scanner};
-use crate::source::{Source, Span};
+use crate::text::{Source, Span};
 use crate::xml::{Externals, chars, declaration};
 
 pub struct Doctype {

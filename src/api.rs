@@ -1,0 +1,65 @@
+//! [`Schema`], the public interface to a DTD or an XSD.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+
+use crate::files::input::{Kind, recognize};
+use crate::files::paths::normalize;
+use crate::files::resolver::Library;
+use crate::files::schema::Loaded;
+use crate::jobs::convert;
+use crate::jobs::validate::{Validation, Validator};
+use crate::notation::{Format, Output};
+use crate::text::Diagnostic;
+use crate::xml::Encoding;
+
+/// A DTD or an XSD 1.0 schema.
+///
+/// ```
+/// use schemant::{Schema, Verdict};
+///
+/// let schema = Schema::load("list.dtd", [("list.dtd", "<!ELEMENT list (item+)> <!ELEMENT item EMPTY>")]).unwrap();
+/// let validation = schema.validate("a.xml", "<list><itme/></list>".as_bytes());
+/// assert_eq!(validation.verdict, Verdict::Invalid);
+/// assert!(validation.diagnostics[0].message.ends_with("did you mean <item>?"));
+/// ```
+pub struct Schema {
+    loaded: Loaded,
+    library: Library<BTreeMap<String, Vec<u8>>>,
+}
+
+impl Schema {
+    /// Reads the file `main` among `files`, which are paths with their content. References resolve
+    /// among those files: by relative path, by any OASIS catalog among them, then by file name.
+    ///
+    /// # Errors
+    /// Everything that is wrong with the schema, or missing from it.
+    pub fn load(
+        main: &str,
+        files: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<u8>>)>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let files: BTreeMap<String, Vec<u8>> =
+            files.into_iter().map(|(path, content)| (normalize(path.as_ref()), content.into())).collect();
+        let paths = Vec::from_iter(files.iter().map(|(path, content)| (path.clone(), recognize(path, content))));
+        let mut library = Library::new(files, paths.iter().map(|(path, _)| path.as_str()));
+        for (path, _) in paths.iter().filter(|(_, kind)| *kind == Kind::Catalog) {
+            library.add_catalog(path).map_err(|problem| vec![problem])?;
+        }
+        Ok(Self { loaded: Loaded::new(&library, &[normalize(main)])?, library })
+    }
+
+    /// Warnings about the schema: ambiguous models, and undeclared, unreachable or unsatisfiable elements.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        self.loaded.check()
+    }
+
+    /// Validates one document as it is read. `name` is used in messages.
+    pub fn validate(&self, name: &str, document: impl Read) -> Validation {
+        Validator::new(&self.library, Some(&self.loaded)).validate(name, document, Encoding::Detect)
+    }
+
+    /// Writes the schema in another notation, with a warning for whatever that cannot say.
+    pub fn convert(&self, format: Format, file_name: &str) -> Output {
+        convert::rewrite(&self.loaded.compiled.schema, format, file_name).output()
+    }
+}

@@ -1,0 +1,10 @@
+//! The user's files: what each one is, how to read it again, and how a reference finds it. A front
+//! end supplies the bytes, so nothing here touches a disk or the network.
+
+mod catalog;
+pub mod documents;
+pub mod input;
+pub mod paths;
+pub mod resolver;
+pub mod schema;
+pub mod stored;

@@ -1,0 +1,185 @@
+//! Reading a schema from the user's files.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::input::{Kind, recognize};
+use super::paths::normalize;
+use super::resolver::{Files, Library};
+use crate::notation::{self, Format, OutputFile};
+use crate::schema::Schema;
+use crate::text::{Diagnostic, Source};
+use crate::validate::{Compiled, lint};
+use crate::xml::dtd::{self, Dtd};
+use crate::xml::{self, Encoding, Externals, ReadOptions};
+
+/// A schema without errors.
+#[derive(Clone)]
+pub struct Loaded {
+    pub(crate) compiled: Arc<Compiled>,
+    pub(crate) origin: Origin,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Origin {
+    Dtd(Source, Arc<Dtd>),
+    /// The DOCTYPE of a document.
+    Doctype(Source, Arc<Dtd>),
+    Xsd(Vec<Source>),
+}
+
+impl Loaded {
+    /// `paths` is one DTD, one document with a DOCTYPE, or any number of XSDs that belong together.
+    pub fn new(library: &Library<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
+        let sources: Vec<Source> =
+            paths.iter().map(|path| library.source(path)).collect::<Result<_, _>>().map_err(|problem| vec![problem])?;
+        Self::read(&sources, library)
+    }
+
+    pub(crate) fn read(sources: &[Source], externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
+        let kind = |source: &Source| {
+            recognize(&source.name, &source.text.as_bytes()[..source.text.floor_char_boundary(1 << 20)])
+        };
+        let is_xsd = |source: &Source| kind(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
+        match sources {
+            _ if sources.iter().all(is_xsd) => {
+                Self::compile(notation::xsd::read(sources, externals), Origin::Xsd(sources.to_vec()))
+            }
+            [source]
+                if source.name.ends_with(".rnc")
+                    || source.text.contains("relaxng.org/ns/structure") && kind(source) != Kind::Dtd =>
+            {
+                Err(vec![Diagnostic::about(&source.name, "RELAX NG can be written but not read; give a DTD or an XSD")])
+            }
+            [source] if kind(source) == Kind::Document => {
+                let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
+                Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone(), dtd))
+            }
+            [source] => Self::read_as(source.clone(), Format::Dtd, externals),
+            _ => Err(vec![Diagnostic::about("", "only XSD files can be used together; give one DTD at a time")]),
+        }
+    }
+
+    /// Reads a main file that is known to be a DTD, or else an XSD.
+    fn read_as(main: Source, format: Format, externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
+        if format == Format::Dtd {
+            let dtd = dtd::parse_shared(&main, externals).map_err(|problem| vec![problem])?;
+            return Self::compile(read_dtd(&dtd), Origin::Dtd(main, dtd));
+        }
+        let mains = vec![main];
+        Self::compile(notation::xsd::read(&mains, externals), Origin::Xsd(mains))
+    }
+
+    fn compile(read: (Schema, Vec<Diagnostic>), origin: Origin) -> Result<Self, Vec<Diagnostic>> {
+        let (compiled, warnings) = compile(read)?;
+        let mut loaded = Self { compiled, origin, warnings };
+        loaded.warnings.extend(loaded.emptiness());
+        Ok(loaded)
+    }
+
+    /// An empty file is a legal DTD, and what a failed download leaves.
+    fn emptiness(&self) -> Option<Diagnostic> {
+        let main = self.mains().first().filter(|_| self.format() == Format::Dtd)?;
+        self.compiled.schema.elements.is_empty().then(|| main.error(0, "this DTD declares no element").into_warning())
+    }
+
+    /// For validating with a schema that has no text.
+    pub(crate) fn unwritten(schema: Schema) -> Self {
+        Self { compiled: Arc::new(Compiled::new(schema).0), origin: Origin::Xsd(Vec::new()), warnings: Vec::new() }
+    }
+
+    pub fn format(&self) -> Format {
+        if self.compiled.is_dtd() { Format::Dtd } else { Format::Xsd }
+    }
+
+    /// The files that were named, rather than referred to.
+    pub(crate) fn mains(&self) -> &[Source] {
+        match &self.origin {
+            Origin::Dtd(source, _) | Origin::Doctype(source, _) => std::slice::from_ref(source),
+            Origin::Xsd(sources) => sources,
+        }
+    }
+
+    /// Every file that it was read from, the main one first.
+    pub(crate) fn whole_sources(&self) -> Vec<Source> {
+        let (main, sources) = (&self.mains()[0], &self.compiled.schema.sources);
+        let others = sources
+            .ids()
+            .map(|id| sources.get(id))
+            .filter(|source| source.name != main.name && *source.name != *notation::xsd::BUILT_IN_XML);
+        std::iter::once(main).chain(others).cloned().collect()
+    }
+
+    /// The paths of the files that it was read from.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.compiled.schema.sources.names()
+    }
+
+    /// The warnings from loading, and then what is legal but surely not meant.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        [self.warnings.clone(), lint(&self.compiled, true)].concat()
+    }
+
+    /// As [`Loaded::check`], but only what bears on validation.
+    pub fn cautions(&self) -> Vec<Diagnostic> {
+        [self.warnings.clone(), lint(&self.compiled, false)].concat()
+    }
+
+    /// Reads files that are decoded already, whatever they declare. The first is the main one.
+    pub(crate) fn from_texts(files: &[OutputFile]) -> Result<Self, Vec<Diagnostic>> {
+        let main = files.first().map(|main| normalize(&main.name)).unwrap_or_default();
+        Self::new(&in_memory(files), &[main])
+    }
+
+    /// Reads files that were just written in `format`, whatever their names.
+    pub(crate) fn reread(files: &[OutputFile], format: Format) -> Result<Self, Vec<Diagnostic>> {
+        let library = in_memory(files);
+        let main = library.source(&normalize(&files[0].name)).map_err(|problem| vec![problem])?;
+        Self::read_as(main, format, &library)
+    }
+
+    pub(crate) fn external_subset(&self) -> Option<&Source> {
+        if let Origin::Dtd(source, _) = &self.origin { Some(source) } else { None }
+    }
+}
+
+fn in_memory(files: &[OutputFile]) -> Library<BTreeMap<String, String>> {
+    let texts = BTreeMap::from_iter(files.iter().map(|file| (normalize(&file.name), file.text.clone())));
+    let paths = Vec::from_iter(texts.keys().cloned());
+    Library::new(texts, paths.iter().map(String::as_str))
+}
+
+/// The second part of a success holds the warnings.
+pub(crate) fn compile(
+    (schema, mut problems): (Schema, Vec<Diagnostic>),
+) -> Result<(Arc<Compiled>, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let is_sound = |problems: &[Diagnostic]| !problems.iter().any(Diagnostic::is_error);
+    if is_sound(&problems) {
+        let (compiled, faults) = Compiled::new(schema);
+        problems.extend(faults);
+        if is_sound(&problems) {
+            return Ok((Arc::new(compiled), problems));
+        }
+    }
+    Err(problems)
+}
+
+/// A module that is missing would change what is valid, so it is an error here.
+pub(crate) fn read_dtd(dtd: &Dtd) -> (Schema, Vec<Diagnostic>) {
+    let (schema, problems) = notation::dtd::read(dtd);
+    let as_error = |unread: &Diagnostic| Diagnostic { severity: crate::text::Severity::Error, ..unread.clone() };
+    (schema, if dtd.unread.is_empty() { problems } else { dtd.unread.iter().map(as_error).collect() })
+}
+
+fn doctype_of(document: &Source, externals: &dyn Externals) -> Result<Arc<Dtd>, Diagnostic> {
+    let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
+    let prolog = xml::read_prolog(&document.name, document.text.as_bytes(), options)?;
+    let declares = |dtd: &Arc<Dtd>| !dtd.elements.is_empty() || !dtd.unread.is_empty();
+    prolog.dtd.filter(declares).ok_or_else(|| {
+        Diagnostic::about(
+            &document.name,
+            "this is neither a DTD nor an XSD, nor a document whose DOCTYPE declares elements",
+        )
+    })
+}

@@ -1,0 +1,32 @@
+//! Where the front ends come in to compare two schemas.
+
+use super::{Comparison, compare};
+use crate::files::schema::{Loaded, Origin};
+use crate::jobs::validate::{Validator, Verdict};
+use crate::notation::fit::{self, Losses};
+use crate::xml::{Encoding, NoExternals};
+
+/// Every witness in the report has been validated against both schemas.
+pub fn run(old: &Loaded, new: &Loaded) -> Comparison {
+    let is_mixed = old.format() != new.format();
+    let old = if is_mixed { with_namespaces(old) } else { old.clone() };
+    let new = if is_mixed { with_namespaces(new) } else { new.clone() };
+    let is_witness =
+        |document: &str| verdict(&old, document) == Verdict::Valid && verdict(&new, document) == Verdict::Invalid;
+    compare(&old.compiled, &new.compiled, &is_witness)
+}
+
+/// A DTD's names are literal, and must be read with namespaces to be compared with an XSD's.
+fn with_namespaces(schema: &Loaded) -> Loaded {
+    if schema.compiled.is_dtd() {
+        Loaded::unwritten(fit::for_xsd(&schema.compiled.schema, &mut Losses::default()))
+    } else {
+        schema.clone()
+    }
+}
+
+/// Leaves a DTD's text out, so that its default attributes are not added to the document.
+fn verdict(schema: &Loaded, document: &str) -> Verdict {
+    let bare = Loaded { origin: Origin::Xsd(Vec::new()), ..schema.clone() };
+    Validator::new(&NoExternals, Some(&bare)).validate("", document.as_bytes(), Encoding::AlreadyDecoded).verdict
+}

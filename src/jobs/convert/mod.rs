@@ -1,0 +1,6 @@
+//! The job `convert`. Fitting a schema to a notation, and writing it, are in `crate::notation`,
+//! since inferring and merging end the same way.
+
+mod run;
+
+pub use run::{Report, Request, Sources, rewrite, run};

@@ -1,0 +1,108 @@
+//! Where the front ends come in to convert a schema.
+
+use serde::{Deserialize, Serialize};
+
+use crate::files::documents::Documents;
+use crate::files::paths::file_name;
+use crate::files::schema::Loaded;
+use crate::jobs::evolve;
+use crate::jobs::validate::{Validator, Verdict};
+use crate::notation::fit::{self, Losses};
+use crate::notation::{Format, Output, Written};
+use crate::schema::Schema;
+use crate::text::{Diagnostic, Source};
+use crate::xml::{Externals, NoExternals};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Request {
+    pub format: Format,
+    /// The name of the main file.
+    pub file_name: String,
+}
+
+pub struct Sources<'a> {
+    pub schema: &'a Loaded,
+    pub externals: &'a dyn Externals,
+    /// Documents that show what stands in the schema's wildcards, which a DTD must declare.
+    pub examples: &'a Documents<'a>,
+}
+
+pub struct Report {
+    /// The schema as the new notation has it. `None` if examples have changed the text since.
+    pub(crate) schema: Option<Schema>,
+    pub(crate) written: Written,
+    /// Above all, a warning for each thing that the notation cannot say.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether a wildcard was lost, and no examples were given to stand in for it.
+    pub wants_examples: bool,
+}
+
+impl Request {
+    /// Names the result after `schema`. Without a `format`, a DTD becomes an XSD and an XSD a DTD.
+    pub fn new(schema: &Loaded, format: Option<Format>) -> Self {
+        let format = format.unwrap_or(if schema.format() == Format::Xsd { Format::Dtd } else { Format::Xsd });
+        let name = file_name(schema.files().next().unwrap_or_default());
+        let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+        Self { format, file_name: format!("{stem}.{}", format.extension()) }
+    }
+
+    pub fn uses_examples(&self, schema: &Loaded) -> bool {
+        self.format == Format::Dtd && schema.format() != Format::Dtd
+    }
+}
+
+impl Report {
+    pub fn output(&self) -> Output {
+        Output::new(&self.written, self.diagnostics.clone())
+    }
+}
+
+pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Report, Vec<Diagnostic>> {
+    let mut report = rewrite(&sources.schema.compiled.schema, request.format, &request.file_name);
+    if request.uses_examples(sources.schema) && !sources.examples.items.is_empty() {
+        make_room_for_examples(&mut report, sources)?;
+    }
+    Ok(report)
+}
+
+/// Fits `original` to the notation, and writes it.
+pub fn rewrite(original: &Schema, format: Format, file_name: &str) -> Report {
+    let mut losses = Losses::default();
+    let schema = match format {
+        Format::Dtd => fit::for_dtd(original, &mut losses),
+        Format::Xsd => fit::for_xsd(original, &mut losses),
+        Format::Rng | Format::Rnc => fit::for_relaxng(original, &mut losses),
+    };
+    let written = format.write(&schema, file_name);
+    let wants_examples = losses.has_lost_wildcard;
+    let mut diagnostics: Vec<Diagnostic> = Vec::new();
+    for loss in losses.into_list().into_iter().chain(written.losses.iter().cloned()) {
+        let warning = original.sources.error_near(loss.span, loss.message).into_warning();
+        if !diagnostics.contains(&warning) {
+            diagnostics.push(warning);
+        }
+    }
+    Report { schema: Some(schema), written, diagnostics, wants_examples }
+}
+
+/// Evolves the written DTD until it accepts the examples. One that the original schema rejects is
+/// passed over, since its faults would become part of the DTD.
+fn make_room_for_examples(report: &mut Report, sources: &Sources<'_>) -> Result<(), Vec<Diagnostic>> {
+    let validations = Validator::new(sources.externals, Some(sources.schema)).validate_all(sources.examples);
+    for validation in validations.iter().filter(|validation| validation.verdict != Verdict::Valid) {
+        if let Some(error) = validation.diagnostics.iter().find(|found| found.is_error()) {
+            let message = format!("this example is passed over, since it is not valid: {}", error.message);
+            report.diagnostics.push(Diagnostic { message, ..error.clone() }.into_warning());
+        }
+    }
+    let valid = sources.examples.filter(|index| validations[index].verdict == Verdict::Valid);
+    let dtd = &mut report.written.files[0];
+    let converted = Loaded::read(&[Source::new("converted.dtd", &dtd.text)], &NoExternals)?;
+    let evolved = evolve::run(&evolve::Request::default(), &evolve::Sources::new(&converted, &NoExternals, &valid))?;
+    dtd.text = evolved.revision.files().remove(0).after.text;
+    dtd.subjects.clear();
+    report.schema = None;
+    report.wants_examples = false;
+    report.diagnostics.extend(evolved.diagnostics.into_iter().filter(Diagnostic::is_error));
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! Widens a schema to fit a survey.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::observations::{Seen, Spot, Subject, Survey};
+use super::{Change, Options, Plan, Target};
+use crate::notation::patch::Action;
+use crate::schema::{ConstraintKind, ElementId};
+use crate::text::Diagnostic;
+use crate::validate::Compiled;
+use crate::xml::Name;
+
+pub(super) struct Corrector<'a> {
+    pub compiled: &'a Compiled,
+    pub survey: &'a Survey,
+    /// Of the documents that must stay rejected, and that wider changes would let in.
+    pub rejects: &'a Survey,
+    pub options: &'a Options,
+    pub plan: Plan,
+    /// The draft's element for each new name.
+    pub new_elements: BTreeMap<usize, ElementId>,
+}
+
+/// `broken_keys` holds each identity constraint that a document breaks, with the error.
+pub fn correct(
+    compiled: &Compiled,
+    survey: &Survey,
+    rejects: &Survey,
+    broken_keys: &BTreeMap<Name, Diagnostic>,
+    options: &Options,
+) -> Plan {
+    let mut corrector = Corrector {
+        compiled,
+        survey,
+        rejects,
+        options,
+        plan: Plan::new(&compiled.schema),
+        new_elements: BTreeMap::new(),
+    };
+    corrector.declare_new_elements();
+    for (subject, seen) in &survey.subjects {
+        let &Subject::Declared(element, type_id) = subject else { continue };
+        // What such an element holds is the business of its new type, once that exists.
+        if !corrector.correct_typing((element, type_id), seen) {
+            corrector.correct_content((element, type_id), seen);
+            corrector.correct_attributes((element, type_id), seen);
+        }
+    }
+    corrector.drop_broken_links();
+    // Another change may be all that a key needs.
+    if corrector.plan.proposals.is_empty() {
+        corrector.drop_keys(broken_keys);
+    }
+    corrector.plan
+}
+
+impl<'a> Corrector<'a> {
+    pub fn label(&self, (element, _): Target) -> &'a Name {
+        &self.compiled.schema[element].name
+    }
+
+    pub fn change(&self, key: impl ToString, words: String, spot: Option<Spot>) -> Change {
+        Change::new(key, words, spot.map(|spot| self.survey.note(spot, String::new())))
+    }
+
+    pub fn rejected(&self, (element, type_id): Target) -> Option<&'a Seen> {
+        self.rejects.subjects.get(&Subject::Declared(element, type_id))
+    }
+
+    /// Says whether a type is being added for `xsi:type` to name.
+    fn correct_typing(&mut self, target: Target, seen: &Seen) -> bool {
+        let (schema, name) = (&self.compiled.schema, self.label(target));
+        if seen.nil.is_some() && !schema[target.0].nillable {
+            self.plan.propose(
+                target,
+                Action::AllowNil,
+                self.change(format!("{name}@nil"), format!("<{name}> may now be nil."), seen.nil),
+            );
+        }
+        let has_abstract_type =
+            schema[target.1].complex().is_some_and(|complex| complex.is_abstract) && seen.unknown_types.is_empty();
+        if schema[target.0].is_abstract || has_abstract_type {
+            self.plan.propose(
+                target,
+                Action::AllowDirectUse,
+                self.change(format!("{name}@abstract"), format!("<{name}> is no longer abstract."), seen.first),
+            );
+        }
+        for (type_name, &spot) in &seen.unknown_types {
+            let words = format!("<{name}> may now have the new type '{type_name}'.");
+            self.plan.propose(
+                target,
+                Action::DeriveType(type_name.clone()),
+                self.change(format!("{name}@type"), words, Some(spot)),
+            );
+        }
+        !seen.unknown_types.is_empty() && schema[target.1].name.is_some()
+    }
+
+    /// A reference cannot outlive its key.
+    fn drop_keys(&mut self, broken: &BTreeMap<Name, Diagnostic>) {
+        let mut dropped = BTreeSet::new();
+        for (id, element) in self.compiled.schema.element_ids().zip(&self.compiled.schema.elements) {
+            for constraint in &element.constraints {
+                let key = if let ConstraintKind::KeyRef(key) = &constraint.kind { broken.get(key) } else { None };
+                if let Some((error, span)) =
+                    broken.get(&constraint.name).or(key).zip(constraint.span).filter(|(_, span)| dropped.insert(*span))
+                {
+                    let words =
+                        format!("The constraint '{}' is removed, since the documents do not keep it.", constraint.name);
+                    self.plan.propose(
+                        (id, element.type_id),
+                        Action::RemoveConstraint(span),
+                        Change::new(&constraint.name, words, Some(error.clone().into_warning())),
+                    );
+                }
+            }
+        }
+    }
+}

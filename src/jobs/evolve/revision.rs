@@ -1,0 +1,162 @@
+//! A schema's files as they are being patched.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use crate::files::paths;
+use crate::files::schema::{Loaded, Origin};
+use crate::notation::patch::{Amendment, Fate};
+use crate::notation::{OutputFile, dtd, xsd};
+use crate::schema::Schema;
+use crate::text::diff::hunks;
+use crate::text::{Charset, Diagnostic, Source};
+use crate::xml::{ExternalId, Externals, ParsedDtd};
+
+/// The user's files, with the patched ones in their place.
+pub struct Overlay<'a> {
+    under: &'a dyn Externals,
+    patched: BTreeMap<String, Source>,
+    main_dtd: (String, OnceLock<ParsedDtd>),
+}
+
+impl Overlay<'_> {
+    fn current(&self, source: &Source) -> Source {
+        self.patched.get(&*source.name).unwrap_or(source).clone()
+    }
+}
+
+impl Externals for Overlay<'_> {
+    fn open(&self, reference: &ExternalId) -> Result<Source, Diagnostic> {
+        let beside = paths::resolve(&reference.base, &reference.system).and_then(|path| self.patched.get(&path));
+        beside.cloned().map_or_else(|| self.under.open(reference).map(|source| self.current(&source)), Ok)
+    }
+
+    fn shared_dtd(&self, source: &Source, parse: &dyn Fn() -> ParsedDtd) -> ParsedDtd {
+        match &self.main_dtd {
+            _ if self.patched.is_empty() => self.under.shared_dtd(source, parse),
+            (name, parsed) if **name == *source.name => parsed.get_or_init(parse).clone(),
+            _ => parse(),
+        }
+    }
+
+    fn spare_xsds(&self) -> Vec<Source> {
+        self.under.spare_xsds().iter().map(|source| self.current(source)).collect()
+    }
+}
+
+pub struct Revision<'a> {
+    pub original: Loaded,
+    pub loaded: Loaded,
+    pub(crate) files: Overlay<'a>,
+    pub(super) has_just_changed: bool,
+}
+
+/// One file of the schema, before and after.
+pub struct RevisedFile {
+    /// As it was given.
+    pub path: String,
+    /// `None` for a new file.
+    pub before: Option<String>,
+    /// Named by its path from the main file's folder.
+    pub after: OutputFile,
+}
+
+impl RevisedFile {
+    pub fn is_changed(&self) -> bool {
+        self.before.as_ref() != Some(&self.after.text)
+    }
+
+    /// As `patch -p1` and `git apply` take it in the main file's folder.
+    pub fn unified_diff(&self) -> String {
+        let (name, before) = (&self.after.name, self.before.as_deref());
+        let marked = |text: &str| [if self.after.charset.has_mark { "\u{FEFF}" } else { "" }, text].concat();
+        let hunks = hunks(&marked(before.unwrap_or_default()), &marked(&self.after.text));
+        let old_name = before.map_or("/dev/null".to_owned(), |_| format!("a/{name}"));
+        if hunks.is_empty() { hunks } else { format!("--- {old_name}\n+++ b/{name}\n{hunks}") }
+    }
+
+    /// The unified diff with its lines in the file's encoding, as `patch` needs them.
+    pub fn patch(&self) -> Result<Vec<u8>, Diagnostic> {
+        let (diff, charset) = (self.unified_diff(), Charset { has_mark: false, ..self.after.charset });
+        if charset.is_utf16() {
+            return Err(Diagnostic::about(
+                &self.path,
+                "no patch applies to a file in UTF-16; save the changed file instead",
+            ));
+        }
+        let (head, hunks) = diff.split_at(diff.find("\n@@").unwrap_or(0));
+        Ok([head.as_bytes(), &charset.encode(hunks)].concat())
+    }
+}
+
+impl<'a> Revision<'a> {
+    pub(super) fn new(schema: &Loaded, under: &'a dyn Externals) -> Self {
+        let files = Overlay {
+            under,
+            patched: BTreeMap::new(),
+            main_dtd: (schema.mains()[0].name.to_string(), OnceLock::new()),
+        };
+        Self { original: schema.clone(), loaded: schema.clone(), files, has_just_changed: false }
+    }
+
+    pub(super) fn amend(&mut self, draft: &Schema, amendments: &[Amendment]) -> Result<Vec<Fate>, Vec<Diagnostic>> {
+        let patch = match &self.loaded.origin {
+            Origin::Dtd(_, parsed) | Origin::Doctype(_, parsed) => dtd::patch(parsed, draft, amendments),
+            Origin::Xsd(_) => xsd::patch(draft, amendments, &self.files),
+        };
+        let main = &self.loaded.mains()[0];
+        self.has_just_changed = false;
+        for (source, text) in patch.apply(draft).into_iter().filter(|(source, text)| *source.text != **text) {
+            // The source of an internal subset is only the DOCTYPE.
+            let (whole, text) = if source.name == main.name && source.text != main.text {
+                (main, main.text.replacen(&*source.text, &text, 1))
+            } else {
+                (source, text)
+            };
+            // A name in a DTD cannot be written with character references.
+            if let Some(lacking) = whole.charset.lacks(&text).filter(|_| self.loaded.compiled.is_dtd()) {
+                let message = format!(
+                    "a change needs the character '{lacking}', which this file's encoding lacks; save it as UTF-8 first"
+                );
+                return Err(vec![Diagnostic::about(&whole.name, message)]);
+            }
+            self.files.patched.insert(whole.name.to_string(), Source { text: text.into(), ..whole.clone() });
+            self.has_just_changed = true;
+        }
+        for (name, text) in &patch.new_files {
+            let path = paths::resolve(&main.name, name).unwrap_or_default();
+            self.files.patched.insert(path.clone(), Source::new(&path, text));
+        }
+        if self.has_just_changed {
+            self.files.main_dtd.1 = OnceLock::new();
+            let mains = Vec::from_iter(self.loaded.mains().iter().map(|main| self.files.current(main)));
+            let explained = |errors| {
+                [
+                    vec![Diagnostic::about(
+                        "",
+                        "the patched schema would not load, so nothing is changed; its errors follow",
+                    )],
+                    errors,
+                ]
+                .concat()
+            };
+            self.loaded = Loaded::read(&mains, &self.files).map_err(explained)?;
+        }
+        Ok(patch.fates)
+    }
+
+    /// The main file first.
+    pub fn files(&self) -> Vec<RevisedFile> {
+        let (before, after) = (self.original.whole_sources(), self.loaded.whole_sources());
+        let revised = |source: &Source| RevisedFile {
+            path: source.name.to_string(),
+            before: before.iter().find(|old| old.name == source.name).map(|old| old.text.to_string()),
+            after: OutputFile {
+                name: paths::relative(&after[0].name, &source.name),
+                text: source.text.to_string(),
+                charset: source.charset,
+            },
+        };
+        after.iter().map(revised).collect()
+    }
+}

@@ -1,0 +1,371 @@
+//! The paper's deriving automata, all in one table. An element first passes its attributes, each
+//! optional one a choice of two edges, then its text, and then the automaton of its type's model.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use indexmap::IndexMap;
+
+use super::Statistics;
+use crate::automata::{Compositor, Dfa, DfaState, Expr, Node, Occurs};
+use crate::instance::{Child, Smallest, UNREACHABLE};
+use crate::schema::{Builtin, Content, Entity, TypeId, ValueConstraint};
+use crate::text::Diagnostic;
+use crate::validate::Compiled;
+use crate::xml::Name;
+
+/// The state of an element that is complete.
+pub const DONE: usize = 0;
+
+/// An element with one type. Declarations that agree in both are one kind.
+pub struct Kind {
+    pub child: Child,
+    pub type_id: TypeId,
+    pub start: usize,
+    /// The states of its content, which kinds of one type share.
+    pub content: Range<usize>,
+    /// The kinds that it may contain, in the model's order.
+    pub children: Vec<usize>,
+    /// Its model allows any order, and the automaton only the model's own.
+    pub is_sorted: bool,
+    pub columns: Range<usize>,
+    /// The column of the text among its children.
+    pub prose: Option<usize>,
+}
+
+/// Where values go: an attribute of a kind, or its text.
+pub struct Column {
+    pub kind: usize,
+    pub attribute: Option<Name>,
+    pub type_id: TypeId,
+    /// Its only values, if the schema lists them.
+    pub domain: Option<Vec<String>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Leaf(usize),
+    Child(usize),
+    /// An attribute is left out, or the content ends.
+    Pass,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub step: Step,
+    pub to: usize,
+    pub probability: f64,
+    /// Its probability once the edges before it have been passed over.
+    pub chance: f64,
+    /// The fewest elements and attributes with which the element can be completed by way of it.
+    pub size: u64,
+}
+
+pub struct Automata<'a> {
+    pub smallest: Smallest<'a>,
+    pub kinds: Vec<Kind>,
+    pub columns: Vec<Column>,
+    pub edges: Vec<Edge>,
+    /// Each with its edges.
+    pub states: Vec<Range<usize>>,
+    /// By state, the least of its edges' sizes.
+    pub sizes: Vec<u64>,
+    pub roots: Vec<usize>,
+}
+
+/// By name, type and fixed value.
+type Known = IndexMap<(Name, TypeId, Option<String>), Child>;
+
+pub fn is_namespace_declaration(name: &Name) -> bool {
+    name.namespace.is_empty() && (name.local == "xmlns" || name.local.starts_with("xmlns:"))
+}
+
+/// Part of the model's language with a small automaton: long `all` groups in order, and counts cut to `most`.
+fn tamed(model: &Expr<usize>, most: u32, is_sorted: &mut bool) -> Expr<usize> {
+    const MOST_UNORDERED: usize = 4;
+    let node = match &model.node {
+        Node::Symbol(kind) => Node::Symbol(*kind),
+        Node::Group(compositor, members) => {
+            let is_long = *compositor == Compositor::All && members.len() > MOST_UNORDERED;
+            *is_sorted |= is_long;
+            Node::Group(
+                if is_long { Compositor::Sequence } else { *compositor },
+                members.iter().map(|member| tamed(member, most, is_sorted)).collect(),
+            )
+        }
+    };
+    let max = model.occurs.max.map(|max| max.min(model.occurs.min.saturating_add(most)));
+    Expr { node, occurs: Occurs { max, ..model.occurs }, span: None }
+}
+
+impl<'a> Automata<'a> {
+    pub fn new(compiled: &'a Compiled) -> Self {
+        let (kinds, columns, edges, sizes, roots) = Default::default();
+        let mut automata = Self {
+            smallest: Smallest::new(compiled),
+            kinds,
+            columns,
+            edges,
+            states: Vec::from_iter(Some(0..0)),
+            sizes,
+            roots,
+        };
+        let (mut known, mut contents) = (Known::new(), BTreeMap::new());
+        automata.roots = compiled
+            .schema
+            .roots
+            .iter()
+            .flat_map(|&root| automata.kinds_of(&Child::Declared(root), &mut known))
+            .collect();
+        while let Some(((_, type_id, _), child)) =
+            known.get_index(automata.kinds.len()).map(|(key, child)| (key.clone(), child.clone()))
+        {
+            let (content, children, is_sorted) =
+                contents.entry(type_id).or_insert_with(|| automata.add_content(type_id, &mut known)).clone();
+            automata.add_kind(Kind {
+                child,
+                type_id,
+                start: content.start,
+                content,
+                children,
+                is_sorted,
+                columns: 0..0,
+                prose: None,
+            });
+        }
+        automata.sizes = automata.least(|step| automata.size_of(step));
+        for index in 0..automata.edges.len() {
+            automata.edges[index].size =
+                automata.total(&automata.edges[index], automata.size_of(automata.edges[index].step), &automata.sizes);
+        }
+        automata
+    }
+
+    /// The states that are left to complete after an edge: its own target, and the start of its child.
+    pub fn onward(&self, edge: &Edge) -> impl Iterator<Item = usize> + use<> {
+        std::iter::once(edge.to).chain(if let Step::Child(kind) = edge.step {
+            Some(self.kinds[kind].start)
+        } else {
+            None
+        })
+    }
+
+    /// Elements and attributes count, and a value that cannot be made bars the way.
+    pub fn size_of(&self, step: Step) -> u64 {
+        match step {
+            Step::Leaf(column) if self.columns[column].domain.as_ref().is_some_and(Vec::is_empty) => UNREACHABLE,
+            Step::Leaf(column) => u64::from(self.columns[column].attribute.is_some()),
+            Step::Child(_) => 1,
+            Step::Pass => 0,
+        }
+    }
+
+    /// `own`, and the values of the states that the edge leaves to complete.
+    pub fn total(&self, edge: &Edge, own: u64, values: &[u64]) -> u64 {
+        self.onward(edge).fold(own, |sum, state| (sum + values[state]).min(UNREACHABLE))
+    }
+
+    /// By state, the least total `price` of the steps that complete it.
+    pub fn least(&self, price: impl Fn(Step) -> u64) -> Vec<u64> {
+        let mut least = vec![UNREACHABLE; self.states.len()];
+        least[DONE] = 0;
+        self.relax(&mut least, u64::min, |edge, least| self.total(edge, price(edge.step), least));
+        least
+    }
+
+    /// Improves each state's value by what its edges offer, until none changes.
+    pub fn relax(&self, values: &mut [u64], better: fn(u64, u64) -> u64, offer: impl Fn(&Edge, &[u64]) -> u64) {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (state, edges) in self.states.iter().enumerate().rev() {
+                let best = self.edges[edges.clone()].iter().map(|edge| offer(edge, values)).fold(values[state], better);
+                changed |= std::mem::replace(&mut values[state], best) != best;
+            }
+        }
+    }
+
+    pub fn edges_of(&self, state: usize) -> &[Edge] {
+        &self.edges[self.states[state].clone()]
+    }
+
+    pub fn name(&self, kind: usize) -> &Name {
+        self.smallest.name(&self.kinds[kind].child)
+    }
+
+    /// As constraints write it: `name` or `name/@attribute`.
+    pub fn label(&self, column: usize) -> String {
+        let Column { kind, attribute, .. } = &self.columns[column];
+        format!(
+            "{}{}",
+            self.name(*kind).local,
+            attribute.as_ref().map_or(String::new(), |name| format!("/@{}", name.local))
+        )
+    }
+
+    /// The type that `xsi:type` must name, if the kind's is not the declared one.
+    pub fn named_type(&self, kind: usize) -> Option<&Name> {
+        let (schema, Kind { child, type_id, .. }) = (&self.smallest.compiled.schema, &self.kinds[kind]);
+        schema[*type_id]
+            .name
+            .as_ref()
+            .filter(|_| matches!(child, Child::Declared(id) if schema[*id].type_id != *type_id))
+    }
+
+    /// The kinds that documents from `roots` can hold.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = usize>) -> indexmap::IndexSet<usize> {
+        let mut found = indexmap::IndexSet::from_iter(roots);
+        for index in 0.. {
+            let Some(&kind) = found.get_index(index) else { break };
+            found.extend(&self.kinds[kind].children);
+        }
+        found
+    }
+
+    /// The root that was asked for, or those of the corpus, or else the likeliest.
+    pub fn roots_for(&self, wanted: &str, statistics: &Statistics) -> Result<Vec<(usize, f64)>, Diagnostic> {
+        let schema = &self.smallest.compiled.schema;
+        let likeliest = schema.likeliest_root().map(|id| &schema[id].name).filter(|_| statistics.documents.is_empty());
+        let weight = |kind: usize| match wanted {
+            "" if likeliest.is_none() => {
+                statistics.documents.iter().filter(|document| document.root == kind).count() as f64
+            }
+            "" => f64::from(likeliest == Some(self.name(kind))),
+            _ => f64::from(self.name(kind).local == wanted),
+        };
+        let possible = self.roots.iter().filter(|&&root| self.sizes[self.kinds[root].start] < UNREACHABLE);
+        let roots = Vec::from_iter(possible.map(|&root| (root, weight(root))).filter(|root| root.1 > 0.0));
+        let name = likeliest.filter(|_| wanted.is_empty()).map_or(wanted, |name| &name.local);
+        Some(roots).filter(|roots| !roots.is_empty()).ok_or_else(|| {
+            Diagnostic::about("", format!("the schema has no document that can be made with <{name}> as its root"))
+        })
+    }
+
+    fn kinds_of(&self, child: &Child, known: &mut Known) -> Vec<usize> {
+        let schema = &self.smallest.compiled.schema;
+        let (types, value): (Vec<TypeId>, _) = match *child {
+            _ if self.smallest.size(child) >= UNREACHABLE => return Vec::new(),
+            Child::Foreign(_) => (vec![TypeId::STRING], None),
+            Child::Declared(id) => {
+                let declared = Some(schema[id].type_id)
+                    .filter(|&declared| schema[declared].complex().is_none_or(|complex| !complex.is_abstract));
+                (
+                    declared.into_iter().chain(schema.alternative_types(id)).collect(),
+                    schema[id].value.as_ref().filter(|value| value.fixed),
+                )
+            }
+        };
+        let number = |type_id| {
+            let entry = known.entry((
+                self.smallest.name(child).clone(),
+                type_id,
+                value.map(|value| value.literal.text.clone()),
+            ));
+            (entry.index(), entry.or_insert_with(|| child.clone())).0
+        };
+        types.into_iter().map(number).collect()
+    }
+
+    fn add_state(&mut self, edges: impl IntoIterator<Item = (Step, usize)>) -> usize {
+        let first = self.edges.len();
+        self.edges.extend(edges.into_iter().map(|(step, to)| Edge {
+            step,
+            to,
+            probability: 0.0,
+            chance: 0.0,
+            size: 0,
+        }));
+        self.states.push(first..self.edges.len());
+        self.states.len() - 1
+    }
+
+    fn add_content(&mut self, type_id: TypeId, known: &mut Known) -> (Range<usize>, Vec<usize>, bool) {
+        let (model, first, mut is_sorted) =
+            (self.smallest.model(type_id).expand(&mut |child| self.kinds_of(child, known)), self.states.len(), false);
+        let only_word = |word: Vec<usize>| {
+            let state = |index: usize| DfaState {
+                accepting: index == word.len(),
+                edges: word.get(index).map(|&kind| (kind, index + 1)).into_iter().collect(),
+            };
+            (0..=word.len()).map(state).collect()
+        };
+        let states: Vec<DfaState<usize>> =
+            match [200, 8, 1].into_iter().find_map(|most| Dfa::new(&tamed(&model, most, &mut is_sorted))) {
+                Some(dfa) => dfa.states,
+                None => model.cheapest(None, &|_| 1).map_or_else(
+                    || vec![DfaState { accepting: false, edges: BTreeMap::new() }],
+                    |(_, word)| only_word(word),
+                ),
+            };
+        for state in &states {
+            self.add_state(
+                state
+                    .edges
+                    .iter()
+                    .map(|(&kind, &to)| (Step::Child(kind), first + to))
+                    .chain(state.accepting.then_some((Step::Pass, DONE))),
+            );
+        }
+        let children = indexmap::IndexSet::<usize>::from_iter(model.symbols().into_iter().copied());
+        (first..self.states.len(), children.into_iter().collect(), is_sorted)
+    }
+
+    fn add_kind(&mut self, mut kind: Kind) {
+        let (schema, first) = (&self.smallest.compiled.schema, self.columns.len());
+        let own_value = if let Child::Declared(id) = kind.child { schema[id].value.as_ref() } else { None };
+        let attributes =
+            schema.attributes_of(kind.type_id).iter().filter(|attribute| !is_namespace_declaration(&attribute.name));
+        let attributes = attributes.map(|attribute| {
+            (Some(attribute.name.clone()), attribute.type_id, attribute.value.as_ref(), attribute.required)
+        });
+        let leaves = Vec::from_iter(
+            attributes.chain(schema.text_type_of(kind.type_id).map(|text| (None, text, own_value, true))),
+        );
+        for (attribute, type_id, value, _) in &leaves {
+            self.columns.push(Column {
+                kind: self.kinds.len(),
+                attribute: attribute.clone(),
+                type_id: *type_id,
+                domain: self.domain(*type_id, *value),
+            });
+        }
+        for (index, (.., is_required)) in leaves.iter().enumerate().rev() {
+            kind.start = self.add_state(
+                [(Step::Leaf(first + index), kind.start)]
+                    .into_iter()
+                    .chain((!is_required).then_some((Step::Pass, kind.start))),
+            );
+        }
+        kind.columns = first..self.columns.len();
+        if matches!(
+            schema[kind.type_id].complex().map(|complex| &complex.content),
+            Some(Content::Children { mixed: true, .. })
+        ) && !own_value.is_some_and(|value| value.fixed)
+        {
+            kind.prose = Some(self.columns.len());
+            self.columns.push(Column {
+                kind: self.kinds.len(),
+                attribute: None,
+                type_id: TypeId::STRING,
+                domain: None,
+            });
+        }
+        self.kinds.push(kind);
+    }
+
+    fn domain(&self, type_id: TypeId, value: Option<&ValueConstraint>) -> Option<Vec<String>> {
+        let (compiled, schema) = (self.smallest.compiled, &self.smallest.compiled.schema);
+        let unparsed = schema
+            .entities
+            .iter()
+            .filter(|(_, entity)| matches!(entity, Entity::External { notation: Some(_), .. }))
+            .map(|entity| entity.0.as_str());
+        let listed = match (schema.enumeration_of(type_id), schema.unrestricted(type_id).0.builtin()) {
+            _ if let Some(only) = value.filter(|value| value.fixed) => vec![only.literal.text.as_str()],
+            (listed, _) if !listed.is_empty() => listed.into_iter().map(|value| value.text.as_str()).collect(),
+            (_, Some(Builtin::Entity | Builtin::Entities)) => unparsed.collect(),
+            (_, Some(Builtin::Boolean)) if compiled.accepts_value(type_id, "true") => vec!["true", "false"],
+            _ => return self.smallest.values.plain(type_id).is_none().then(Vec::new),
+        };
+        Some(listed.into_iter().filter(|value| compiled.accepts_value(type_id, value)).map(str::to_owned).collect())
+    }
+}

@@ -1,0 +1,174 @@
+//! Probabilistic generators for XML collections (Abiteboul and others): learn how likely each
+//! transition of a schema's automata is, describe a corpus with that, and draw new documents.
+
+mod assign;
+mod automata;
+mod constraints;
+mod continuation;
+mod declared;
+mod fields;
+mod learning;
+mod mining;
+mod profile;
+mod program;
+mod reading;
+mod run;
+mod skeleton;
+#[cfg(test)]
+mod tests;
+mod values;
+mod write;
+
+pub use automata::Automata;
+pub use constraints::{Constraint, parse_constraints};
+pub use profile::{ElementProfile, Profile, Rate};
+pub use reading::Statistics;
+pub use run::Study;
+use serde::{Deserialize, Serialize};
+
+use crate::instance::{Rng, Smallest, seeded};
+use crate::text::{Diagnostic, listing};
+use continuation::Continuations;
+use fields::Fields;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Strategy {
+    /// Never take a step after which the constraints cannot be met.
+    #[default]
+    Continuation,
+    /// Ignore the constraints, and start again if they cannot be met.
+    Restart,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Generation {
+    pub count: u32,
+    /// Elements and attributes in one document; 0 leaves it to the corpus.
+    pub size: u64,
+    /// Empty for the corpus's roots, or the schema's likeliest.
+    pub root: String,
+    pub strategy: Strategy,
+    /// Values are marked old or new while the skeleton is drawn, rather than after it.
+    pub online: bool,
+    pub synthetic: bool,
+    pub restarts: u32,
+}
+
+impl Default for Generation {
+    fn default() -> Self {
+        Self {
+            count: 10,
+            size: 0,
+            root: String::new(),
+            strategy: Strategy::default(),
+            online: false,
+            synthetic: false,
+            restarts: 1_000,
+        }
+    }
+}
+
+pub struct Generator<'a> {
+    automata: Automata<'a>,
+    fields: Fields,
+    /// `None` when every skeleton can be given values.
+    continuations: Option<Continuations>,
+    /// By column, how likely a value is to be new where it could be old.
+    novelty: Vec<f64>,
+    values: values::Values,
+    spelling: write::Spelling,
+    /// Kinds, with their weights.
+    roots: Vec<(usize, f64)>,
+    settings: Generation,
+    seed: u64,
+}
+
+pub struct Sample {
+    pub text: String,
+    pub restarts: u32,
+    /// How many elements of each kind it has.
+    pub census: Vec<u32>,
+}
+
+impl<'a> Generator<'a> {
+    pub fn new(
+        mut automata: Automata<'a>,
+        statistics: &Statistics,
+        given: &[Constraint],
+        settings: &Generation,
+        seed: u64,
+    ) -> Result<Self, Diagnostic> {
+        const WITHOUT_CORPUS: u64 = 200;
+        learning::maximum_likelihood(&mut automata, &statistics.counts);
+        let mut roots = automata.roots_for(&settings.root, statistics)?;
+        let constraints = [constraints::resolve(given, &automata)?, declared::constraints(&automata)].concat();
+        let fields = Fields::new(&automata, &constraints);
+        let continuations = (!fields.is_empty()).then(|| Continuations::new(&automata, &fields));
+        let first = roots[0].0;
+        roots.retain(|&(root, _)| continuations.as_ref().is_none_or(|known| known.can_start(&automata, &fields, root)));
+        if roots.is_empty() {
+            let can_start = |fields: &Fields| Continuations::new(&automata, fields).can_start(&automata, fields, first);
+            // Whatever can be left out without ending the conflict has no part in it.
+            let mut needed = constraints.clone();
+            for index in (0..needed.len()).rev() {
+                let left_out = needed.remove(index);
+                if can_start(&Fields::new(&automata, &needed)) {
+                    needed.insert(index, left_out);
+                }
+            }
+            let names = listing(needed.iter().map(|constraint| format!("'{}'", constraint.words)), "and");
+            return Err(Diagnostic::about("", format!("no <{}> document can satisfy {names}", automata.name(first))));
+        }
+        let novelty = learning::under_constraints(&mut automata, &fields, continuations.as_ref(), statistics, settings);
+        let size = if settings.size > 0 { settings.size } else { WITHOUT_CORPUS.max(2 * statistics.largest()) };
+        let (values, spelling) = (
+            values::Values::new(&automata, statistics, settings.synthetic, seed),
+            write::Spelling::new(&automata, &roots),
+        );
+        Ok(Self {
+            automata,
+            fields,
+            continuations,
+            novelty,
+            values,
+            spelling,
+            roots,
+            settings: Generation { size, ..settings.clone() },
+            seed,
+        })
+    }
+
+    pub fn automata(&self) -> &Automata<'a> {
+        &self.automata
+    }
+
+    fn smallest(&self) -> &Smallest<'a> {
+        &self.automata.smallest
+    }
+
+    /// Each number has a random stream of its own, so a document does not depend on those before it.
+    /// `is_valid` has the last word where the schema has keys, whose scopes the counts do not know.
+    pub fn draw(&self, number: u32, is_valid: &dyn Fn(&str) -> bool) -> Result<Sample, Diagnostic> {
+        let mut rng: Rng = seeded(self.seed);
+        rng.set_stream(number.into());
+        let has_keys = self.smallest().compiled.schema.elements.iter().any(|element| !element.constraints.is_empty());
+        let attempt = |restarts| {
+            let skeleton = self.skeleton(&mut rng)?;
+            let text = self.write(&skeleton, &self.assign(&skeleton, &mut rng)?, &mut rng);
+            (!has_keys || is_valid(&text)).then(|| Sample {
+                text,
+                restarts,
+                census: skeleton.census(self.automata.kinds.len()),
+            })
+        };
+        let gave_up = || {
+            Diagnostic::about(
+                "",
+                format!("no document met the constraints within the limit of {} restarts", self.settings.restarts),
+            )
+        };
+        (0..=self.settings.restarts).find_map(attempt).ok_or_else(gave_up)
+    }
+}

@@ -1,0 +1,90 @@
+//! Profiling a corpus, and generating documents like it.
+
+use super::{Automata, Generation, Generator, Profile, Statistics, parse_constraints};
+use crate::files::documents::Documents;
+use crate::files::schema::Loaded;
+use crate::jobs::validate::{Validator, Verdict};
+use crate::notation::OutputFile;
+use crate::text::{Diagnostic, Source};
+use crate::xml::{Encoding, Externals, NoExternals, ReadOptions};
+
+/// A schema's automata, with what a corpus did in them.
+pub struct Study<'a> {
+    schema: &'a Loaded,
+    automata: Automata<'a>,
+    statistics: Statistics,
+    /// Why some documents were left out.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub struct Samples<'a> {
+    schema: &'a Loaded,
+    generator: Generator<'a>,
+    count: u32,
+    pub drawn: u32,
+    pub restarts: u64,
+    /// By kind.
+    census: Vec<u64>,
+}
+
+impl<'a> Study<'a> {
+    pub fn new(schema: &'a Loaded, externals: &dyn Externals, documents: &Documents<'_>) -> Self {
+        let automata = Automata::new(&schema.compiled);
+        let (mut statistics, mut diagnostics) = (Statistics::new(&automata), Vec::new());
+        documents.each(|item, content| {
+            let options =
+                ReadOptions { encoding: item.encoding, externals, dtd: schema.external_subset(), lenient: false };
+            diagnostics
+                .extend(content.and_then(|content| statistics.add(&automata, &item.name, content, options)).err());
+        });
+        Self { schema, automata, statistics, diagnostics }
+    }
+
+    /// `None` without documents.
+    pub fn profile(&mut self) -> Option<Profile> {
+        (!self.statistics.documents.is_empty()).then(|| Profile::new(&mut self.automata, &self.statistics))
+    }
+
+    pub fn samples(self, constraints: &[Source], settings: &Generation, seed: u64) -> Result<Samples<'a>, Diagnostic> {
+        let constraints: Vec<Vec<_>> = constraints.iter().map(parse_constraints).collect::<Result<_, _>>()?;
+        let census = vec![0; self.automata.kinds.len()];
+        let generator = Generator::new(
+            self.automata,
+            &self.statistics,
+            &Vec::from_iter(constraints.into_iter().flatten()),
+            settings,
+            seed,
+        )?;
+        Ok(Samples { schema: self.schema, generator, count: settings.count, drawn: 0, restarts: 0, census })
+    }
+}
+
+impl Samples<'_> {
+    /// Each element that has been drawn, by its kind and its name, with how many a document has on average.
+    pub(crate) fn means(&self) -> impl Iterator<Item = (usize, String, f64)> {
+        let drawn = self.census.iter().enumerate().filter(|(_, count)| **count > 0);
+        drawn.map(|(kind, &count)| {
+            (kind, self.generator.automata().name(kind).to_string(), count as f64 / f64::from(self.drawn))
+        })
+    }
+}
+
+impl Iterator for Samples<'_> {
+    type Item = Result<OutputFile, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let is_valid = |text: &str| {
+            Validator::new(&NoExternals, Some(self.schema))
+                .validate("", text.as_bytes(), Encoding::AlreadyDecoded)
+                .verdict
+                == Verdict::Valid
+        };
+        let drawn = (self.drawn < self.count).then(|| self.generator.draw(self.drawn, &is_valid))?;
+        self.drawn += 1;
+        Some(drawn.map(|sample| {
+            self.restarts += u64::from(sample.restarts);
+            self.census.iter_mut().zip(sample.census).for_each(|(sum, more)| *sum += u64::from(more));
+            OutputFile::new(&format!("sample-{:01$}.xml", self.drawn, self.count.to_string().len()), sample.text)
+        }))
+    }
+}

@@ -1,0 +1,122 @@
+//! The distribution of each column's values: the corpus's, or an even one over made-up values.
+
+use std::cell::OnceCell;
+
+use super::automata::Automata;
+use super::reading::{Statistics, Tally};
+use crate::instance::{Rng, below, seeded};
+use crate::learners::unit;
+use crate::notation::markup::escape;
+use crate::schema::{Builtin, TypeId};
+use crate::xml::chars;
+
+const MADE_UP: usize = 40;
+
+#[derive(Default)]
+struct Pool {
+    /// Each as it is, and as markup.
+    values: Vec<(String, String)>,
+    /// The running sum of their weights.
+    bounds: Vec<f64>,
+}
+
+pub struct Values {
+    seen: Vec<Tally>,
+    /// By column, filled when it is first needed.
+    pools: Vec<OnceCell<Pool>>,
+    /// By kind, how likely a gap among its children is to hold text.
+    pub prose: Vec<f64>,
+    seed: u64,
+}
+
+impl Values {
+    pub fn new(automata: &Automata<'_>, statistics: &Statistics, is_synthetic: bool, seed: u64) -> Self {
+        // What the schema itself lists gives nothing away.
+        let kept = |(tally, column): (&Tally, &super::automata::Column)| {
+            if is_synthetic && column.domain.is_none() { Tally::default() } else { tally.clone() }
+        };
+        let prose = |(index, kind): (usize, &super::automata::Kind)| {
+            let children: u64 =
+                kind.children.iter().filter_map(|&child| statistics.children.get(&(index, child))).sum();
+            let gaps = statistics.instances[index] + children;
+            kind.prose.map_or(
+                0.0,
+                |column| if gaps == 0 { 0.8 } else { statistics.tallies[column].count as f64 / gaps as f64 },
+            )
+        };
+        let (seen, pools) = (
+            statistics.tallies.iter().zip(&automata.columns).map(kept).collect(),
+            automata.columns.iter().map(|_| OnceCell::new()).collect(),
+        );
+        Self { seen, pools, prose: automata.kinds.iter().enumerate().map(prose).collect(), seed }
+    }
+
+    pub fn fits(&self, automata: &Automata<'_>, column: usize, value: &str) -> bool {
+        let (compiled, own) = (automata.smallest.compiled, &automata.columns[column]);
+        // A prefix in a value was bound in its own document, and is not in ours.
+        let is_stranded = value.contains(':') && compiled.schema.builtins_in(own.type_id).contains(&Builtin::QName);
+        own.domain.as_ref().map_or_else(
+            || !is_stranded && compiled.accepts_value(own.type_id, value),
+            |listed| listed.iter().any(|other| other == value),
+        )
+    }
+
+    fn made_up(automata: &Automata<'_>, column: usize, rng: &mut Rng) -> Option<String> {
+        let (own, maker) = (&automata.columns[column], &automata.smallest.values);
+        let is_prose = automata.kinds[own.kind].prose == Some(column);
+        let words = if own.type_id == TypeId::STRING && own.attribute.is_none() {
+            1 + below(rng, if is_prose { 6 } else { 3 })
+        } else {
+            1
+        };
+        Some((0..words).map(|_| maker.random(own.type_id, rng)).collect::<Option<Vec<_>>>()?.join(" "))
+    }
+
+    fn pool(&self, automata: &Automata<'_>, column: usize) -> &Pool {
+        self.pools[column].get_or_init(|| {
+            let (own, mut rng, mut pool) =
+                (&automata.columns[column], seeded(self.seed ^ column as u64), Pool::default());
+            let seen = self.seen[column].values.iter().filter(|(value, _)| self.fits(automata, column, value));
+            let mut weighted = Vec::from_iter(seen.map(|(value, &count)| (value.clone(), count as f64)));
+            if weighted.is_empty() {
+                let made_up = || {
+                    (0..MADE_UP)
+                        .map_while(|_| Self::made_up(automata, column, &mut rng))
+                        .chain(automata.smallest.values.plain(own.type_id))
+                        .take(MADE_UP)
+                        .collect()
+                };
+                weighted = own.domain.clone().unwrap_or_else(made_up).into_iter().map(|value| (value, 1.0)).collect();
+            }
+            for (value, weight) in weighted {
+                let markup = if own.attribute.is_some() {
+                    escape(&value)
+                } else {
+                    quick_xml::escape::partial_escape(&value).replace('\r', "&#13;")
+                };
+                pool.values.push((value, markup));
+                pool.bounds.push(pool.bounds.last().unwrap_or(&0.0) + weight);
+            }
+            pool
+        })
+    }
+
+    /// As it is, and as markup.
+    pub fn draw(&self, automata: &Automata<'_>, column: usize, rng: &mut Rng) -> (&str, &str) {
+        let Pool { values, bounds } = self.pool(automata, column);
+        let point = if values.len() > 1 { unit(rng) * bounds[values.len() - 1] } else { 0.0 };
+        values.get(bounds.partition_point(|&bound| bound <= point)).map_or(("", ""), |(value, markup)| (value, markup))
+    }
+
+    /// For a leaf that needs a value not used before. Later attempts stray further from the distribution.
+    pub fn candidate(&self, automata: &Automata<'_>, column: usize, attempt: u32, rng: &mut Rng) -> String {
+        let drawn = chars::trim(self.draw(automata, column, rng).0);
+        match attempt {
+            ..12 => drawn.to_owned(),
+            _ if attempt.is_multiple_of(2) => {
+                automata.smallest.values.guess(automata.columns[column].type_id, attempt / 2 - 6, rng)
+            }
+            _ => format!("{drawn}{}", below(rng, 1 << (attempt / 4))),
+        }
+    }
+}

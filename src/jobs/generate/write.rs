@@ -1,0 +1,173 @@
+//! A skeleton with values, as text.
+
+use std::collections::BTreeMap;
+
+use super::Generator;
+use super::automata::{Automata, is_namespace_declaration};
+use super::skeleton::Skeleton;
+use crate::instance::Rng;
+use crate::learners::unit;
+use crate::notation::markup::{XML_DECLARATION, escape};
+use crate::notation::naming::Prefixes;
+use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
+
+/// Indentation stops growing here, so that a deep document does not grow with the square of its depth.
+const DEEPEST_INDENT: usize = 40;
+
+#[derive(Default)]
+struct Tag {
+    name: String,
+    /// Its `xsi:type`, if it needs one.
+    typed: String,
+    /// The namespace declarations that a DTD gives it, as markup, and whether each is required.
+    bindings: Vec<(String, bool)>,
+}
+
+/// How names are written, worked out once.
+pub struct Spelling {
+    /// By kind.
+    tags: Vec<Tag>,
+    /// By column: ` name="`, or nothing for text.
+    attributes: Vec<String>,
+    /// What the root declares for an XSD.
+    declarations: String,
+}
+
+impl Spelling {
+    pub fn new(automata: &Automata<'_>, roots: &[(usize, f64)]) -> Self {
+        let (schema, kinds) = (&automata.smallest.compiled.schema, automata.reachable(roots.iter().map(|root| root.0)));
+        let has_plain = kinds.iter().any(|&kind| {
+            [Some(automata.name(kind)), automata.named_type(kind)]
+                .into_iter()
+                .flatten()
+                .any(|name| name.namespace.is_empty())
+        });
+        let default = if has_plain { "" } else { &automata.name(roots[0].0).namespace };
+        let (mut prefixes, mut used) = (Prefixes::new(schema, &[(XSI_NAMESPACE, "xsi")]), BTreeMap::new());
+        let mut spell = |name: &Name, unprefixed: &str| match &name.namespace {
+            namespace if namespace == unprefixed => name.local.clone(),
+            namespace => {
+                format!("{}:{}", used.entry(namespace.clone()).or_insert_with(|| prefixes.of(namespace)), name.local)
+            }
+        };
+        let (mut tags, mut attributes) = (
+            Vec::from_iter(automata.kinds.iter().map(|_| Tag::default())),
+            vec![String::new(); automata.columns.len()],
+        );
+        for &kind in &kinds {
+            let binding = |attribute: &crate::schema::Attribute| {
+                let presumed = attribute
+                    .name
+                    .local
+                    .split_once(':')
+                    .map_or_else(String::new, |(_, prefix)| presumed_namespace(prefix));
+                let listed = attribute
+                    .value
+                    .as_ref()
+                    .map(|value| &value.literal)
+                    .or(schema.enumeration_of(attribute.type_id).first().copied());
+                (
+                    format!(" {}=\"{}\"", attribute.name.local, escape(listed.map_or(&presumed, |value| &value.text))),
+                    attribute.required,
+                )
+            };
+            let typed = automata
+                .named_type(kind)
+                .map(|name| format!(" {}=\"{}\"", spell(&Name::new(XSI_NAMESPACE, "type"), ""), spell(name, default)));
+            let bindings = schema
+                .attributes_of(automata.kinds[kind].type_id)
+                .iter()
+                .filter(|attribute| is_namespace_declaration(&attribute.name));
+            tags[kind] = Tag {
+                name: spell(automata.name(kind), default),
+                typed: typed.unwrap_or_default(),
+                bindings: bindings.map(binding).collect(),
+            };
+            for column in automata.kinds[kind].columns.clone() {
+                attributes[column] = automata.columns[column]
+                    .attribute
+                    .as_ref()
+                    .map_or_else(String::new, |name| format!(" {}=\"", spell(name, "")));
+            }
+        }
+        let prefixed = used
+            .iter()
+            .filter(|(namespace, _)| *namespace != XML_NAMESPACE)
+            .map(|(namespace, prefix)| format!(" xmlns:{prefix}=\"{}\"", escape(namespace)));
+        Self {
+            tags,
+            attributes,
+            declarations: (!default.is_empty())
+                .then(|| format!(" xmlns=\"{}\"", escape(default)))
+                .into_iter()
+                .chain(prefixed)
+                .collect(),
+        }
+    }
+}
+
+struct Open {
+    node: usize,
+    next_child: usize,
+    /// White space inside it would be text.
+    is_inline: bool,
+    /// How many bindings were in scope outside it.
+    outer_bindings: usize,
+}
+
+impl Generator<'_> {
+    pub(super) fn write(&self, skeleton: &Skeleton, assigned: &[Option<String>], rng: &mut Rng) -> String {
+        let (automata, Spelling { tags, attributes, declarations }) = (&self.automata, &self.spelling);
+        let line = format!("\n{}", "  ".repeat(DEEPEST_INDENT));
+        let (mut out, mut open, mut bound, mut next) =
+            (format!("{XML_DECLARATION}\n"), Vec::<Open>::new(), Vec::<&str>::new(), Some(0));
+        loop {
+            if let Some((index, node)) = next.map(|index| (index, &skeleton.nodes[index])) {
+                let (tag, outer_bindings, mut has_text) = (&tags[node.kind], bound.len(), false);
+                out.extend(["<", &tag.name, if index == 0 { declarations } else { "" }, &tag.typed]);
+                for (binding, _) in Vec::from_iter(
+                    tag.bindings
+                        .iter()
+                        .filter(|(binding, is_required)| *is_required || !bound.contains(&binding.as_str())),
+                ) {
+                    out += binding;
+                    bound.push(binding);
+                }
+                for leaf in node.leaves.clone() {
+                    let (column, own) = (
+                        skeleton.leaves[leaf].column,
+                        assigned.get(leaf).and_then(|value| value.as_deref()).map(escape),
+                    );
+                    let value = own.as_deref().unwrap_or_else(|| self.values.draw(automata, column, rng).1);
+                    has_text = attributes[column].is_empty();
+                    out.extend(if has_text { [">", value, ""] } else { [&attributes[column], value, "\""] });
+                }
+                let is_inline = has_text || self.values.prose[node.kind] > 0.0;
+                if is_inline || !node.children.is_empty() {
+                    out += if has_text { "" } else { ">" };
+                    open.push(Open { node: index, next_child: node.children.start, is_inline, outer_bindings });
+                } else {
+                    out += "/>";
+                    bound.truncate(outer_bindings);
+                }
+            }
+            let depth = open.len();
+            let Some(parent) = open.last_mut() else { return out + "\n" };
+            let node = &skeleton.nodes[parent.node];
+            next = Some(parent.next_child).filter(|child| node.children.contains(child));
+            parent.next_child += 1;
+            if !parent.is_inline {
+                out += &line[..1 + 2 * (depth - usize::from(next.is_none())).min(DEEPEST_INDENT)];
+            } else if let Some(column) =
+                automata.kinds[node.kind].prose.filter(|_| unit(rng) < self.values.prose[node.kind])
+            {
+                out += self.values.draw(automata, column, rng).1;
+            }
+            if next.is_none() {
+                out.extend(["</", &tags[node.kind].name, ">"]);
+                bound.truncate(parent.outer_bindings);
+                open.pop();
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! The mapping file: the schemas at both ends, and the edit script between them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Costs, Operation, Rules, script_between, script_for_merge};
+use crate::files::paths;
+use crate::files::schema::Loaded;
+use crate::files::stored::{self, MAPPING_MARK};
+use crate::notation::{Output, OutputFile};
+use crate::text::{Diagnostic, Source};
+
+const VERSION: u32 = 1;
+
+/// A schema as the texts of its files, the main one first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SchemaText {
+    pub files: Vec<OutputFile>,
+}
+
+/// The source grammar is the union of the sources', and likewise the target's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mapping {
+    format: String,
+    version: u32,
+    pub sources: Vec<SchemaText>,
+    pub targets: Vec<SchemaText>,
+    pub costs: Costs,
+    pub script: Vec<Operation>,
+}
+
+/// What a mapping says about the names in a document.
+#[derive(Default)]
+pub struct Guide {
+    /// These are renamed, at no cost.
+    pub renames: BTreeMap<String, String>,
+    /// These mean something that the target lacks, so they are dropped rather than passed off as another.
+    pub dropped: BTreeSet<String>,
+}
+
+impl SchemaText {
+    fn of(schema: &Loaded) -> Self {
+        let sources = schema.whole_sources();
+        Self {
+            files: sources
+                .iter()
+                .map(|source| {
+                    OutputFile::new(&paths::relative(&sources[0].name, &source.name), source.text.to_string())
+                })
+                .collect(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.files.first().map_or("", |main| &main.name)
+    }
+
+    pub fn load(&self) -> Result<Loaded, Vec<Diagnostic>> {
+        Loaded::from_texts(&self.files)
+    }
+}
+
+fn rules_of(schemas: &[SchemaText]) -> Result<Rules, Vec<Diagnostic>> {
+    let loaded: Vec<Loaded> = schemas.iter().map(SchemaText::load).collect::<Result<_, _>>()?;
+    Ok(Rules::of(&Vec::from_iter(loaded.iter().map(|loaded| &loaded.compiled.schema))))
+}
+
+impl Mapping {
+    fn new(sources: Vec<SchemaText>, target: SchemaText, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
+        let (before, after) = (rules_of(&sources)?, rules_of(std::slice::from_ref(&target))?);
+        let script =
+            if sources.len() > 1 { script_for_merge(&before, &after) } else { script_between(&before, &after) };
+        Ok(Self { format: MAPPING_MARK.to_owned(), version: VERSION, sources, targets: vec![target], costs, script })
+    }
+
+    pub fn between(old: &Loaded, new: &Loaded, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
+        Self::new(vec![SchemaText::of(old)], SchemaText::of(new), costs)
+    }
+
+    pub fn of_merge(schemas: &[Loaded], merged: &Output, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
+        Self::new(schemas.iter().map(SchemaText::of).collect(), SchemaText { files: merged.files.clone() }, costs)
+    }
+
+    pub fn read(source: &Source) -> Result<Self, Vec<Diagnostic>> {
+        stored::read(source, MAPPING_MARK, "mapping", VERSION).map_err(|problem| vec![problem])
+    }
+
+    pub fn to_json(&self) -> String {
+        stored::write(self)
+    }
+
+    pub fn cost(&self) -> u64 {
+        self.script.iter().map(|operation| operation.cost(self.costs)).sum()
+    }
+
+    pub fn inverse(&self) -> Self {
+        Self {
+            sources: self.targets.clone(),
+            targets: self.sources.clone(),
+            script: self.script.iter().rev().map(Operation::inverse).collect(),
+            ..self.clone()
+        }
+    }
+
+    pub fn then(&self, next: &Self) -> Result<Self, Vec<Diagnostic>> {
+        if rules_of(&self.targets)? != rules_of(&next.sources)? {
+            return Err(vec![Diagnostic::about("", "the second mapping does not start where the first ends")]);
+        }
+        Ok(Self { targets: next.targets.clone(), script: [&self.script[..], &next.script].concat(), ..self.clone() })
+    }
+
+    /// The source grammar after so many steps. After all of them it must be the target's.
+    pub fn grammar_after(&self, steps: usize) -> Result<Rules, Vec<Diagnostic>> {
+        let mut grammar = rules_of(&self.sources)?;
+        let fault = |message| vec![Diagnostic::about("", message)];
+        for (number, operation) in (1..).zip(self.script.iter().take(steps)) {
+            operation
+                .apply(&mut grammar)
+                .ok_or_else(|| fault(format!("step {number} of the mapping, {operation}, does not fit the grammar")))?;
+        }
+        if steps >= self.script.len() && grammar != rules_of(&self.targets)? {
+            return Err(fault("the mapping's steps do not lead to its target".to_owned()));
+        }
+        Ok(grammar)
+    }
+
+    pub fn destinations(&self) -> impl Iterator<Item = &SchemaText> {
+        self.targets.iter().chain(&self.sources)
+    }
+
+    /// Names for the destinations, the targets first. Two files of one name are told apart by a number.
+    pub fn destination_names(&self) -> Vec<String> {
+        let mut namer = crate::notation::naming::Namer::default();
+        self.destinations().map(|schema| namer.pick(&[schema.name(), &format!("{}~", schema.name())])).collect()
+    }
+
+    /// The schema to repair against, and what the script says about names on the way there.
+    pub(crate) fn towards(&self, destination: usize) -> Result<(Loaded, Guide), Vec<Diagnostic>> {
+        let (forward, target) = (
+            if destination < self.targets.len() { self.clone() } else { self.inverse() },
+            self.destinations().nth(destination),
+        );
+        forward.grammar_after(usize::MAX)?;
+        let (loaded, mut guide) = (
+            target.ok_or_else(|| vec![Diagnostic::about("", "the mapping has no such schema")])?.load()?,
+            Guide::default(),
+        );
+        let is_declared =
+            |name: &String| loaded.compiled.schema.elements.iter().any(|element| element.name.local == *name);
+        for operation in &forward.script {
+            if let Operation::RelRoot { from, to, .. } = operation {
+                guide
+                    .renames
+                    .values_mut()
+                    .filter(|earlier| *earlier == from)
+                    .for_each(|earlier| earlier.clone_from(to));
+                guide.renames.insert(from.clone(), to.clone());
+            }
+        }
+        guide.renames.retain(|old, _| !is_declared(old));
+        guide.dropped = rules_of(&forward.sources)?
+            .rules
+            .into_values()
+            .map(|rule| rule.terminal)
+            .filter(|name| !guide.renames.contains_key(name))
+            .collect();
+        Ok((loaded, guide))
+    }
+}

@@ -1,0 +1,176 @@
+//! The ways to mend one element's attributes and text, leaving its children aside.
+
+use super::search::Repairer;
+use super::{Cost, Fix};
+use crate::instance::DomNode;
+use crate::schema::{Attribute, Content, ElementId, Process, TypeId};
+use crate::text::nearest;
+use crate::xml::{XMLNS_NAMESPACE, XSI_NAMESPACE};
+
+const MOST_WAYS: usize = 64;
+
+pub type Way = (Cost, Vec<Fix>);
+
+impl Repairer<'_> {
+    fn fits(&self, attribute: &Attribute, value: &str) -> bool {
+        let compiled = self.smallest.compiled;
+        compiled.accepts_value(attribute.type_id, value)
+            && attribute
+                .value
+                .as_ref()
+                .is_none_or(|only| !only.fixed || compiled.is_same_value(attribute.type_id, value, &only.literal))
+    }
+
+    /// Whether a new name for its element would make an ID of a value that another element has too.
+    fn would_repeat_id(&self, declared: &Attribute, attribute: &crate::instance::DomAttribute) -> bool {
+        let is_twin = |other: &crate::instance::DomAttribute| {
+            other.name == attribute.name && other.value == attribute.value && other.range != attribute.range
+        };
+        self.smallest.compiled.schema.unrestricted(declared.type_id).0.builtin() == Some(crate::schema::Builtin::Id)
+            && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
+    }
+
+    /// A listed value that it may be a slip for, or itself without padding.
+    fn corrected(&self, id: TypeId, value: &str) -> Option<String> {
+        let listed = self.smallest.compiled.schema.enumeration_of(id);
+        nearest(value, listed.iter().map(|value| value.text.as_str()))
+            .or(Some(value.trim()).filter(|trimmed| self.smallest.compiled.accepts_value(id, trimmed)))
+            .map(str::to_owned)
+    }
+
+    /// The cheapest first. `node` is `None` for an element that is being inserted.
+    pub(super) fn own_ways(
+        &self,
+        node: Option<&DomNode>,
+        element: Option<ElementId>,
+        type_id: TypeId,
+        is_nil: bool,
+    ) -> Vec<Way> {
+        let schema = &self.smallest.compiled.schema;
+        let (declared, present) = (schema.attributes_of(type_id), node.map_or(&[][..], |node| &node.attributes));
+        // A default from the DTD leaves the name free.
+        let is_absent = |attribute: &&Attribute| {
+            !present.iter().any(|other| {
+                self.keys[other.name.index()] == attribute.name && (other.range.is_some() || attribute.required)
+            })
+        };
+        let is_renamed = node.zip(element).is_some_and(|(node, id)| self.keys[node.name.index()] != schema[id].name);
+        let mut ways = vec![self.text_way(node, element, type_id, is_nil)];
+        for (index, attribute) in present.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some()) {
+            let (name, drop) = (&self.keys[attribute.name.index()], (Cost::deleting(1), Fix::DropAttribute(index)));
+            let wildcard = || {
+                schema[type_id].complex()?.any_attribute.as_ref().filter(|any| any.namespaces.contains(&name.namespace))
+            };
+            let global = || {
+                schema
+                    .attributes
+                    .iter()
+                    .find(|global| global.name == *name)
+                    .filter(|_| wildcard().is_some_and(|any| any.process != Process::Skip))
+            };
+            let options: Vec<(Cost, Fix)> = match declared.iter().find(|other| other.name == *name).or_else(global) {
+                Some(own) if is_renamed && self.would_repeat_id(own, attribute) => {
+                    vec![(Cost::REPLACING, Fix::SetValue(index, "x".to_owned()))]
+                }
+                Some(own) if self.fits(own, &attribute.value) => continue,
+                Some(own) => {
+                    let near = self
+                        .corrected(own.type_id, &attribute.value)
+                        .filter(|value| self.fits(own, value))
+                        .map(|value| (Cost::RENAMING, value));
+                    let (cost, value) = near.unwrap_or_else(|| (Cost::REPLACING, self.smallest.value(own)));
+                    // Without the attribute is better than with a value that nobody meant.
+                    let drop = (!own.required).then_some((Cost { loss: 2, ..drop.0 }, drop.1));
+                    [(cost, Fix::SetValue(index, value))].into_iter().chain(drop).collect()
+                }
+                None if name.is(XSI_NAMESPACE, "nil") && element.is_some_and(|id| !schema[id].nillable) => vec![drop],
+                None if name.is(XSI_NAMESPACE, "type")
+                    && node.is_some_and(|node| self.named_type(node, element).is_none()) =>
+                {
+                    vec![drop]
+                }
+                None if [XMLNS_NAMESPACE, XSI_NAMESPACE].contains(&name.namespace.as_str())
+                    || wildcard().is_some_and(|any| any.process != Process::Strict) =>
+                {
+                    continue;
+                }
+                None => {
+                    let renamed = declared
+                        .iter()
+                        .filter(is_absent)
+                        .filter(|other| self.fits(other, &attribute.value))
+                        .filter_map(|other| {
+                            let is_slip = nearest(&name.local, [other.name.local.as_str()]).is_some();
+                            // Only a slip, or the lack of a required attribute, is a reason to believe in a new name.
+                            (is_slip || other.required).then(|| {
+                                (
+                                    if is_slip { Cost::RESPELLING } else { Cost::RENAMING },
+                                    Fix::RenameAttribute(index, other.name.clone()),
+                                )
+                            })
+                        });
+                    renamed.chain([drop]).collect()
+                }
+            };
+            let is_taken = |fixes: &[Fix], fix: &Fix| matches!(fix, Fix::RenameAttribute(_, new) if gives(fixes, new));
+            let extended = ways.iter().flat_map(|(cost, fixes)| {
+                options
+                    .iter()
+                    .filter(|(_, fix)| !is_taken(fixes, fix))
+                    .map(|(more, fix)| (*cost + *more, [&fixes[..], std::slice::from_ref(fix)].concat()))
+            });
+            ways = extended.take(MOST_WAYS).collect();
+        }
+        for required in declared.iter().filter(|attribute| attribute.required).filter(is_absent) {
+            for (cost, fixes) in ways.iter_mut().filter(|(_, fixes)| !gives(fixes, &required.name)) {
+                *cost = *cost + Cost::INVENTING;
+                fixes.push(Fix::AddAttribute(required.name.clone(), self.smallest.value(required)));
+            }
+        }
+        ways.sort_by_key(|way| way.0);
+        ways
+    }
+
+    fn text_way(&self, node: Option<&DomNode>, element: Option<ElementId>, type_id: TypeId, is_nil: bool) -> Way {
+        let (compiled, schema) = (self.smallest.compiled, &self.smallest.compiled.schema);
+        let (text, constraint) = (node.map_or("", |node| &node.text), element.and_then(|id| schema[id].value.as_ref()));
+        let has_content = node.is_some_and(|node| {
+            node.children.is_empty()
+                && node.start_tag.end < node.end_tag.start
+                && (compiled.is_dtd() || !text.is_empty())
+        });
+        let has_words = node.is_some_and(|node| !node.words.is_empty());
+        match (schema[type_id].complex().map(|complex| &complex.content), schema.text_type_of(type_id)) {
+            (content, _) if is_nil || content == Some(&Content::Empty) => {
+                if has_content || has_words {
+                    (Cost::deleting(1), vec![Fix::SetText(String::new())])
+                } else {
+                    Way::default()
+                }
+            }
+            (Some(Content::Children { mixed: false, .. }), _) if has_words => (Cost::deleting(1), vec![Fix::DropWords]),
+            (_, Some(simple)) if !(text.is_empty() && constraint.is_some()) => {
+                let only = constraint.filter(|constraint| constraint.fixed).map(|constraint| &constraint.literal);
+                if compiled.accepts_value(simple, text)
+                    && only.is_none_or(|only| compiled.is_same_value(simple, text, only))
+                {
+                    return Way::default();
+                }
+                let value = only
+                    .map(|only| only.text.clone())
+                    .or_else(|| self.corrected(simple, text))
+                    .or_else(|| self.smallest.values.plain(simple));
+                // An inserted element's text comes with it.
+                (
+                    if node.is_some() { Cost::REPLACING } else { Cost::default() },
+                    vec![Fix::SetText(value.unwrap_or_default())],
+                )
+            }
+            _ => Way::default(),
+        }
+    }
+}
+
+fn gives(fixes: &[Fix], name: &crate::xml::Name) -> bool {
+    fixes.iter().any(|fix| matches!(fix, Fix::RenameAttribute(_, new) if new == name))
+}

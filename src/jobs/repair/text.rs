@@ -1,0 +1,238 @@
+//! Writes fixes into a document's text. Everything else stays byte for byte.
+
+use std::ops::Range;
+
+use super::Fix;
+use super::edit::Edit;
+use crate::instance::{Dom, DomNode, Smallest};
+use crate::notation::markup::escape;
+use crate::notation::patch::{indentation, line_break};
+use crate::text::Position;
+use crate::xml::{Name, XML_NAMESPACE};
+
+pub(super) struct Writer<'a> {
+    smallest: &'a Smallest<'a>,
+    dom: &'a Dom,
+    replacements: Vec<(Range<usize>, String)>,
+    /// Each with its offset in the original.
+    edits: Vec<(usize, Edit)>,
+}
+
+pub struct Rendered {
+    pub text: String,
+    /// In the order of the original, each with its place there.
+    pub edits: Vec<(Position, Edit)>,
+}
+
+pub fn render(smallest: &Smallest<'_>, dom: &Dom, root: &[Fix]) -> Rendered {
+    let mut writer = Writer::new(smallest, dom);
+    writer.element(&dom.nodes[0], root, &[]);
+    writer.finish()
+}
+
+/// The name as it must be written, with any declaration that it needs added to `declarations`.
+fn written(name: &Name, is_attribute: bool, bindings: &mut Vec<(String, String)>, declarations: &mut String) -> String {
+    let bound =
+        |prefix: &str| bindings.iter().rfind(|binding| binding.0 == prefix).map_or("", |binding| binding.1.as_str());
+    let usable = bindings
+        .iter()
+        .map(|binding| binding.0.as_str())
+        .find(|prefix| !prefix.is_empty() && bound(prefix) == name.namespace);
+    let prefix = match usable {
+        _ if name.namespace == if is_attribute { "" } else { bound("") } => return name.local.clone(),
+        _ if name.namespace == XML_NAMESPACE => return format!("xml:{}", name.local),
+        Some(prefix) => return format!("{prefix}:{}", name.local),
+        None if name.namespace.is_empty() => String::new(),
+        None => format!("ns{}", bindings.len() + 1),
+    };
+    let colon = if prefix.is_empty() { "" } else { ":" };
+    *declarations += &format!(" xmlns{colon}{prefix}=\"{}\"", escape(&name.namespace));
+    bindings.push((prefix.clone(), name.namespace.clone()));
+    format!("{prefix}{colon}{}", name.local)
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(smallest: &'a Smallest<'a>, dom: &'a Dom) -> Self {
+        Self { smallest, dom, replacements: Vec::new(), edits: Vec::new() }
+    }
+
+    pub fn finish(mut self) -> Rendered {
+        let (text, mut result, mut copied) = (&self.dom.source.text, String::new(), 0);
+        self.replacements.sort_by_key(|(range, _)| (range.start, range.end));
+        for (range, new) in &self.replacements {
+            result.extend([&text[copied..range.start.max(copied)], new]);
+            copied = copied.max(range.end);
+        }
+        result += &text[copied..];
+        self.edits.sort_by_key(|(offset, _)| *offset);
+        let mut edits = Vec::new();
+        let mut place = Position::START;
+        let mut passed = 0;
+        for (offset, edit) in self.edits {
+            place = place.after(&text[passed..offset]);
+            passed = offset;
+            edits.push((place, edit));
+        }
+        Rendered { text: result, edits }
+    }
+
+    fn spelt(
+        &self,
+        name: &Name,
+        is_attribute: bool,
+        bindings: &mut Vec<(String, String)>,
+        declarations: &mut String,
+    ) -> String {
+        if self.smallest.compiled.is_dtd() {
+            name.local.clone()
+        } else {
+            written(name, is_attribute, bindings, declarations)
+        }
+    }
+
+    /// The node's own markup, with a step that says that it moves.
+    fn carried(&mut self, node: usize) -> String {
+        let node = &self.dom.nodes[node];
+        self.edits.push((node.start_tag.start, Edit::MoveElement { name: self.dom.name(node.name).to_string() }));
+        self.dom.source.text[node.start_tag.start..node.end_tag.end].to_owned()
+    }
+
+    fn invented(&mut self, name: &Name, fixes: &[Fix], mut bindings: Vec<(String, String)>) -> String {
+        let (mut attributes, mut content) = (String::new(), String::new());
+        let tag = self.spelt(name, false, &mut bindings, &mut attributes);
+        for fix in fixes {
+            match fix {
+                Fix::AddAttribute(name, value) => {
+                    let name = self.spelt(name, true, &mut bindings, &mut attributes);
+                    attributes += &format!(" {name}=\"{}\"", escape(value));
+                }
+                Fix::SetText(text) => content += &escape(text),
+                Fix::Insert(_, child, inner) => {
+                    content += &self.invented(self.smallest.name(child), inner, bindings.clone())
+                }
+                Fix::Carry(_, node) => content += &self.carried(*node),
+                _ => {}
+            }
+        }
+        if content.is_empty() {
+            format!("<{tag}{attributes}/>")
+        } else {
+            format!("<{tag}{attributes}>{content}</{tag}>")
+        }
+    }
+
+    /// `inherited` holds the prefixes that the repair has declared on its ancestors.
+    pub fn element(&mut self, node: &DomNode, fixes: &[Fix], inherited: &[(String, String)]) {
+        let (dom, text, old) = (self.dom, &*self.dom.source.text, self.dom.name(node.name).to_string());
+        let (mut tag, mut bindings, mut added, mut content) =
+            (old.clone(), [&node.bindings[..], inherited].concat(), String::new(), String::new());
+        let (inner, is_bare) = (node.start_tag.end..node.end_tag.start, node.start_tag == node.end_tag);
+        let attribute = |index: usize| {
+            (
+                dom.name(node.attributes[index].name).to_string(),
+                node.attributes[index].value.to_string(),
+                node.attributes[index].range.clone().unwrap_or_default(),
+            )
+        };
+        let child = |index: usize| &dom.nodes[node.children[index]];
+        for fix in fixes {
+            let (at, edit) = match fix {
+                Fix::Rename(name) => {
+                    tag = self.spelt(name, false, &mut bindings, &mut added);
+                    let starts =
+                        [node.start_tag.start + 1].into_iter().chain((!is_bare).then_some(node.end_tag.start + 2));
+                    self.replacements.extend(starts.map(|start| (start..start + old.len(), tag.clone())));
+                    (node.start_tag.start, Edit::RenameElement { old: old.clone(), new: tag.clone() })
+                }
+                Fix::Within(index, fixes) => {
+                    let declared = bindings[node.bindings.len()..].iter().filter(|binding| !binding.0.is_empty());
+                    self.element(child(*index), fixes, &Vec::from_iter(declared.cloned()));
+                    continue;
+                }
+                Fix::Delete(index) | Fix::Vacate(index) => {
+                    let (start, end) = (child(*index).start_tag.start, child(*index).end_tag.end);
+                    let has_own_line = node.words.is_empty()
+                        && indentation(text, start).is_some()
+                        && text[end..].trim_start_matches([' ', '\t']).starts_with(['\r', '\n']);
+                    self.replacements.push((
+                        if has_own_line { start.saturating_sub(line_break(text, start).len()) } else { start }..end,
+                        String::new(),
+                    ));
+                    if matches!(fix, Fix::Vacate(_)) {
+                        continue;
+                    }
+                    let beginning = &text[start..text.floor_char_boundary(end.min(start + 300))];
+                    (start, Edit::DeleteElement { markup: crate::xml::chars::collapse(beginning).to_string() })
+                }
+                Fix::Insert(index, ..) | Fix::Carry(index, _) => {
+                    let markup = match fix {
+                        Fix::Insert(_, new, fixes) => self.invented(self.smallest.name(new), fixes, bindings.clone()),
+                        Fix::Carry(_, node) => self.carried(*node),
+                        _ => continue,
+                    };
+                    let sibling = (!node.children.is_empty()).then(|| child(index.saturating_sub(1)));
+                    let gap = sibling
+                        .filter(|_| node.words.is_empty())
+                        .map(|sibling| line_break(text, sibling.start_tag.start))
+                        .unwrap_or_default();
+                    let at = if *index > 0 { child(index - 1).end_tag.end } else { node.start_tag.end };
+                    if is_bare {
+                        content += &markup
+                    } else {
+                        self.replacements.push((at..at, gap + &markup))
+                    }
+                    if matches!(fix, Fix::Carry(..)) {
+                        continue;
+                    }
+                    (at, Edit::InsertElement { markup })
+                }
+                Fix::DropAttribute(index) => {
+                    let (name, value, range) = attribute(*index);
+                    self.replacements.push((text[..range.start].trim_end().len()..range.end, String::new()));
+                    (range.start, Edit::DeleteAttribute { name, value })
+                }
+                Fix::RenameAttribute(index, new) => {
+                    let ((name, _, range), new) = (attribute(*index), self.spelt(new, true, &mut bindings, &mut added));
+                    self.replacements.push((range.start..range.start + name.len(), new.clone()));
+                    (range.start, Edit::RenameAttribute { old: name, new })
+                }
+                Fix::SetValue(index, new) => {
+                    let (name, value, range) = attribute(*index);
+                    let quote = range.start + text[range.clone()].find(['"', '\'']).unwrap_or(0);
+                    self.replacements.push((quote + 1..range.end - 1, escape(new).replace('\'', "&apos;")));
+                    (range.start, Edit::ChangeAttribute { name, old: value, new: new.clone() })
+                }
+                Fix::AddAttribute(name, value) => {
+                    let name = self.spelt(name, true, &mut bindings, &mut added);
+                    added += &format!(" {name}=\"{}\"", escape(value));
+                    (node.start_tag.start, Edit::InsertAttribute { name, value: value.clone() })
+                }
+                Fix::SetText(new) => {
+                    if is_bare {
+                        content += &escape(new)
+                    } else {
+                        self.replacements.push((inner.clone(), escape(new)))
+                    }
+                    (
+                        node.start_tag.start,
+                        Edit::ChangeText { element: old.clone(), old: node.text.clone(), new: new.clone() },
+                    )
+                }
+                Fix::DropWords => {
+                    let trimmed = |run: &Range<usize>| {
+                        run.end - text[run.clone()].trim_start().len()..run.start + text[run.clone()].trim_end().len()
+                    };
+                    self.replacements.extend(node.words.iter().map(|run| (trimmed(run), String::new())));
+                    let words = Vec::from_iter(node.words.iter().map(|run| text[run.clone()].trim())).join(" … ");
+                    (node.words.first().map_or(0, |run| trimmed(run).start), Edit::DeleteText { text: words })
+                }
+            };
+            self.edits.push((at, edit));
+        }
+        let closing = node.start_tag.end - if is_bare { 2 } else { 1 };
+        let end = text[..closing].trim_end().len();
+        self.replacements.extend((!added.is_empty()).then_some((end..end, added)));
+        self.replacements
+            .extend((!content.is_empty()).then(|| (end..node.start_tag.end, format!(">{content}</{tag}>"))));
+    }
+}

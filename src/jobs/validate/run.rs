@@ -1,0 +1,198 @@
+//! Validation: which schema a document gets, and the verdict.
+
+use std::cell::Cell;
+use std::io::Read;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use crate::files::documents::Documents;
+use crate::files::schema::{Loaded, Origin, compile, read_dtd};
+use crate::notation;
+use crate::text::{Diagnostic, Source};
+use crate::validate::{self, Compiled, Schemas, lint};
+use crate::xml::dtd::Dtd;
+use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag, XSI_NAMESPACE};
+
+/// How a document fared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It fits its schema.
+    Valid,
+    /// It is well-formed, but does not fit its schema.
+    Invalid,
+    /// It is not XML, or could not be read to its end.
+    IllFormed,
+    /// It is well-formed, but no schema was given and it names none.
+    NoSchema,
+    /// It is well-formed, but the schema that it names is missing or broken.
+    SchemaUnavailable,
+}
+
+/// The result of validating one document.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The verdict.
+    pub verdict: Verdict,
+    /// Every error and warning.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The identity constraints that it breaks, each with the first error.
+    #[serde(skip)]
+    pub(crate) broken_keys: Vec<(Name, Diagnostic)>,
+}
+
+type Compilation = Result<(Arc<Compiled>, Vec<Diagnostic>), Vec<Diagnostic>>;
+
+#[derive(Clone)]
+enum Named {
+    Dtd(Arc<Dtd>),
+    Xsds(Vec<Arc<str>>),
+}
+
+/// Validates many documents, and compiles each schema that they name once.
+pub struct Validator<'a> {
+    library: &'a dyn Externals,
+    given: Option<&'a Loaded>,
+    /// The most recently used last.
+    recent: Mutex<Vec<(Named, Compilation)>>,
+    /// Errors listed for one document; the rest are counted.
+    pub most_errors: usize,
+}
+
+struct Choice<'v, 'a> {
+    validator: &'v Validator<'a>,
+    /// The verdict, should no schema be chosen.
+    without_schema: Cell<Verdict>,
+}
+
+impl<'a> Validator<'a> {
+    /// Without `given`, each document's DOCTYPE or `xsi:schemaLocation` names its schema.
+    pub fn new(library: &'a dyn Externals, given: Option<&'a Loaded>) -> Self {
+        Self { library, given, recent: Mutex::default(), most_errors: 100_000 }
+    }
+
+    pub fn validate(&self, name: &str, document: impl Read, encoding: Encoding) -> Validation {
+        let dtd = self.given.and_then(Loaded::external_subset);
+        let options = ReadOptions { encoding, externals: self.library, dtd, lenient: false };
+        let choice = Choice { validator: self, without_schema: Cell::new(Verdict::SchemaUnavailable) };
+        let checked = validate::validate(name, document, options, &choice, self.most_errors);
+        let verdict = match checked.diagnostics.iter().any(Diagnostic::is_error) {
+            _ if !checked.is_well_formed => Verdict::IllFormed,
+            _ if !checked.has_schema => choice.without_schema.get(),
+            true => Verdict::Invalid,
+            false => Verdict::Valid,
+        };
+        Validation { verdict, diagnostics: checked.diagnostics, broken_keys: checked.broken_keys }
+    }
+
+    pub fn validate_all(&self, documents: &Documents<'_>) -> Vec<Validation> {
+        let unreadable =
+            |problem| Validation { verdict: Verdict::IllFormed, diagnostics: vec![problem], broken_keys: Vec::new() };
+        documents.map(|item, content| {
+            content.map_or_else(unreadable, |content| self.validate(&item.name, content, item.encoding))
+        })
+    }
+
+    fn compiled(&self, named: Named, build: impl FnOnce() -> Compilation) -> Compilation {
+        const MOST_KEPT: usize = 16;
+        let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_same = |other: &Named| match (other, &named) {
+            (Named::Dtd(other), Named::Dtd(dtd)) => Arc::ptr_eq(other, dtd),
+            (Named::Xsds(other), Named::Xsds(paths)) => other == paths,
+            _ => false,
+        };
+        let known = recent().iter().find(|entry| is_same(&entry.0)).map(|entry| entry.1.clone());
+        let compilation = known.unwrap_or_else(|| {
+            let (compiled, warnings) = build()?;
+            let cautions = if self.given.is_none() { [warnings, lint(&compiled, false)].concat() } else { Vec::new() };
+            Ok((compiled, cautions))
+        });
+        let mut recent = recent();
+        recent.retain(|entry| !is_same(&entry.0));
+        if recent.len() == MOST_KEPT {
+            drop(recent.remove(0));
+        }
+        recent.push((named, compilation.clone()));
+        compilation
+    }
+
+    fn by_hints(&self, root: &Tag<'_>, at: &mut Cursor<'_>) -> Option<Compilation> {
+        let (mut sources, mut absent): (Vec<Source>, _) = (Vec::new(), Vec::new());
+        let root_namespace = at.name(root.name).namespace.clone();
+        for attribute in root.attributes {
+            let (name, words) =
+                (at.name(attribute.name), Vec::from_iter(root.value(attribute).split_ascii_whitespace()));
+            let hints = match name.local.as_str() {
+                _ if name.namespace != XSI_NAMESPACE => continue,
+                "schemaLocation" => words.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect(),
+                "noNamespaceSchemaLocation" => vec![("", root.value(attribute).trim())],
+                _ => continue,
+            };
+            for (namespace, location) in hints {
+                match self.library.open(&ExternalId {
+                    public: None,
+                    system: location.to_owned(),
+                    base: at.file().into(),
+                }) {
+                    Ok(source) => sources.push(source),
+                    Err(problem) => {
+                        let problem = if problem.line > 0 {
+                            problem
+                        } else {
+                            at.error(attribute.offset, problem.message).lacking(location)
+                        };
+                        // Only the root's schema is needed for certain; a wildcard may let the others pass.
+                        absent.push(if namespace == root_namespace { problem } else { problem.into_warning() });
+                    }
+                }
+            }
+        }
+        if sources.is_empty() || absent.iter().any(Diagnostic::is_error) {
+            return (!absent.is_empty()).then_some(Err(absent));
+        }
+        let named = Named::Xsds(sources.iter().map(|source| source.name.clone()).collect());
+        let compilation = self.compiled(named, || compile(notation::xsd::read(&sources, self.library)));
+        Some(compilation.map(|(compiled, warnings)| (compiled, [warnings, absent].concat())))
+    }
+}
+
+impl Schemas for Choice<'_, '_> {
+    fn choose(
+        &self,
+        dtd: Option<&Arc<Dtd>>,
+        root: &Tag<'_>,
+        at: &mut Cursor<'_>,
+        problems: &mut Vec<Diagnostic>,
+    ) -> Option<Arc<Compiled>> {
+        let validator = self.validator;
+        let by_dtd = |dtd: &Arc<Dtd>| {
+            // The standard counts a fault in the declarations against the document's validity.
+            self.without_schema.set(if dtd.unread.is_empty() { Verdict::Invalid } else { Verdict::SchemaUnavailable });
+            validator.compiled(Named::Dtd(dtd.clone()), || compile(read_dtd(dtd)))
+        };
+        let compilation = match (validator.given, dtd) {
+            // An internal subset can change the DTD, through its parameter entities above all.
+            (Some(Loaded { origin: Origin::Dtd(_, shared), .. }), Some(own)) if !Arc::ptr_eq(shared, own) => {
+                Some(by_dtd(own))
+            }
+            (Some(given), _) => return Some(given.compiled.clone()),
+            (None, Some(dtd)) if !dtd.elements.is_empty() => Some(by_dtd(dtd)),
+            (None, _) => validator.by_hints(root, at).or_else(|| dtd.filter(|dtd| !dtd.unread.is_empty()).map(by_dtd)),
+        };
+        match compilation {
+            Some(Ok((compiled, warnings))) => {
+                problems.extend(warnings);
+                return Some(compiled);
+            }
+            Some(Err(errors)) => problems.extend(errors),
+            None => {
+                self.without_schema.set(Verdict::NoSchema);
+                problems.push(at.error(0, "the document is well-formed, but no schema was given and it names none"));
+            }
+        }
+        None
+    }
+}

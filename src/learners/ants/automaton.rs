@@ -1,0 +1,205 @@
+//! The automaton that ants work on: a prefix tree, or an old model with new branches, whose states merge.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use crate::automata::{Dfa, DfaState};
+use crate::learners::{DescriptionLength, NAME_BITS, Samples, Word, choice_bits};
+
+/// States keep their numbers for good. One that is merged away points to the state that took it in.
+/// Edges are one flat table, since an ant copies the automaton for every move that it weighs.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Automaton {
+    names: usize,
+    /// By state and name: the target, and the weight of the samples that go that way.
+    edges: Vec<Option<(u32, f32)>>,
+    states: Vec<State>,
+    /// States below this come from the old model.
+    pub old: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct State {
+    merged_into: u32,
+    accepting: bool,
+    visits: f32,
+}
+
+impl Automaton {
+    /// Runs each sample as far as `old` allows, and grafts the rest on as a branch. `None` beyond `most_states`.
+    pub fn new(old: Option<&Dfa<usize>>, samples: &Samples, most_states: usize) -> Option<Self> {
+        let old = old.map_or(&[][..], |dfa| &dfa.states);
+        let names = samples
+            .words()
+            .flatten()
+            .chain(old.iter().flat_map(|state| state.edges.keys()))
+            .max()
+            .map_or(0, |last| last + 1);
+        let mut automaton = Self { names, edges: Vec::new(), states: Vec::new(), old: old.len() };
+        for state in old {
+            let from = automaton.add_state();
+            automaton.states[from].accepting = state.accepting;
+            state.edges.iter().for_each(|(&name, &to)| automaton.edges[from * names + name] = Some((to as u32, 0.0)));
+        }
+        if old.is_empty() {
+            automaton.add_state();
+        }
+        for (word, count) in &samples.accepted {
+            let (mut state, weight) = (0, Samples::weight(*count) as f32);
+            automaton.states[0].visits += weight;
+            for &name in word {
+                let (to, taken) =
+                    automaton.edges[state * names + name].unwrap_or_else(|| (automaton.add_state() as u32, 0.0));
+                automaton.edges[state * names + name] = Some((to, taken + weight));
+                state = to as usize;
+                automaton.states[state].visits += weight;
+                if automaton.states.len() > most_states {
+                    return None;
+                }
+            }
+            automaton.states[state].accepting = true;
+        }
+        Some(automaton)
+    }
+
+    fn add_state(&mut self) -> usize {
+        self.states.push(State { merged_into: self.states.len() as u32, accepting: false, visits: 0.0 });
+        self.edges.resize(self.states.len() * self.names, None);
+        self.states.len() - 1
+    }
+
+    /// The states there were at first.
+    pub fn size(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The cells that a copy has to fill.
+    pub fn work(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// The state that `state` is now part of.
+    pub fn home(&self, mut state: usize) -> usize {
+        while self.states[state].merged_into as usize != state {
+            state = self.states[state].merged_into as usize;
+        }
+        state
+    }
+
+    pub fn live(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.size()).filter(|&state| self.states[state].merged_into as usize == state)
+    }
+
+    pub fn is_accepting(&self, state: usize) -> bool {
+        self.states[state].accepting
+    }
+
+    /// Each as its name, target and weight.
+    pub fn edges_from(&self, state: usize) -> impl Iterator<Item = (usize, usize, f32)> + '_ {
+        let row = self.edges[state * self.names..][..self.names].iter().enumerate();
+        row.filter_map(|(name, edge)| edge.map(|(to, weight)| (name, self.home(to as usize), weight)))
+    }
+
+    pub fn accepts(&self, word: &[usize]) -> bool {
+        let step =
+            |state: usize, &name: &usize| {
+                Some(self.home(
+                    self.edges.get(state * self.names + name).filter(|_| name < self.names)?.as_ref()?.0 as usize,
+                ))
+            };
+        word.iter().try_fold(self.home(0), step).is_some_and(|end| self.states[end].accepting)
+    }
+
+    /// Merges `state` into `into`, and then whatever must follow to keep it deterministic. `None` if two
+    /// old states would merge.
+    pub fn merged(&self, into: usize, state: usize) -> Option<Self> {
+        let (mut merged, mut pending) = (self.clone(), vec![(into, state)]);
+        while let Some((left, right)) = pending.pop() {
+            let (left, right) = (merged.home(left), merged.home(right));
+            let (kept, gone) = if right < self.old { (right, left) } else { (left, right) };
+            if kept == gone {
+                continue;
+            } else if gone < self.old {
+                return None;
+            }
+            merged.states[gone].merged_into = kept as u32;
+            merged.states[kept].accepting |= merged.states[gone].accepting;
+            merged.states[kept].visits += merged.states[gone].visits;
+            for name in 0..self.names {
+                match (merged.edges[gone * self.names + name], &mut merged.edges[kept * self.names + name]) {
+                    (Some((other, more)), Some((to, weight))) => {
+                        *weight += more;
+                        pending.push((*to as usize, other as usize));
+                    }
+                    (edge @ Some(_), free) => *free = edge,
+                    (None, _) => {}
+                }
+            }
+        }
+        Some(merged)
+    }
+
+    /// An edge costs its name and its target; each visit to a state costs the choice made there.
+    pub fn description_length(&self) -> DescriptionLength {
+        let (mut edges, mut data, mut states) = (0, 0.0, 0.0);
+        for state in self.live() {
+            let leaving = self.edges[state * self.names..][..self.names].iter().flatten().count();
+            data += choice_bits(
+                (leaving + usize::from(self.states[state].accepting)) as f64,
+                f64::from(self.states[state].visits),
+            );
+            (edges, states) = (edges + leaving, states + 1.0);
+        }
+        DescriptionLength { model: states + edges as f64 * NAME_BITS + choice_bits(states, edges as f64), data }
+    }
+
+    /// By state: the sequences of `length` names that lead into it. One that begins at the start may be shorter.
+    pub fn contexts(&self, length: usize) -> Vec<BTreeSet<Word>> {
+        let mut contexts = vec![BTreeSet::new(); self.size()];
+        let mut pending = VecDeque::from([(self.home(0), Word::new())]);
+        while let Some((state, context)) = pending.pop_front() {
+            if contexts[state].insert(context.clone()) {
+                let rest = &context[(context.len() + 1).saturating_sub(length).min(context.len())..];
+                pending.extend(self.edges_from(state).map(|(name, to, _)| (to, [rest, &[name]].concat())));
+            }
+        }
+        contexts
+    }
+
+    /// The likeliest ways to go on for `length` names or to the end, which together have probability `share`.
+    pub fn likely_strings(&self, state: usize, length: usize, share: f64) -> Vec<Word> {
+        let (mut strings, mut open) = (Vec::new(), vec![(Word::new(), state, 1.0)]);
+        while let Some((string, state, probability)) = open.pop() {
+            let (visits, mut ending) = (f64::from(self.states[state].visits).max(f64::MIN_POSITIVE), 1.0);
+            for (name, to, weight) in self.edges_from(state).filter(|edge| string.len() < length && edge.2 > 0.0) {
+                ending -= f64::from(weight) / visits;
+                open.push(([&string[..], &[name]].concat(), to, probability * f64::from(weight) / visits));
+            }
+            strings.extend((ending > 1e-4).then_some((string, probability * ending)));
+        }
+        strings.sort_by(|left, right| right.1.total_cmp(&left.1));
+        let mut covered = 0.0;
+        strings
+            .into_iter()
+            .take_while(|(_, probability)| {
+                covered += probability;
+                covered - probability < share
+            })
+            .map(|(string, _)| string)
+            .collect()
+    }
+
+    pub fn can_read(&self, from: usize, string: &[usize]) -> bool {
+        string
+            .iter()
+            .try_fold(from, |state, &name| Some(self.home(self.edges[state * self.names + name]?.0 as usize)))
+            .is_some()
+    }
+
+    pub fn to_dfa(&self) -> Dfa<usize> {
+        let state = |state| DfaState {
+            accepting: self.is_accepting(state),
+            edges: BTreeMap::from_iter(self.edges_from(state).map(|(name, to, _)| (name, to))),
+        };
+        Dfa::minimal(&Vec::from_iter((0..self.size()).map(state)), self.home(0))
+    }
+}

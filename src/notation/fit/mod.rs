@@ -1,0 +1,58 @@
+//! Reshapes a schema until a notation's writer can say it. Each step widens, never narrows, and
+//! records what it gave up.
+
+mod comments;
+mod determinism;
+mod ids;
+mod literal;
+mod losses;
+mod namespaced;
+mod relaxng;
+
+pub use ids::keep_compatible as keep_ids_compatible;
+pub use literal::to_literal;
+pub use losses::Losses;
+pub use namespaced::to_namespaced;
+
+use crate::schema::{Naming, Schema};
+
+pub fn for_dtd(schema: &Schema, losses: &mut Losses) -> Schema {
+    let mut schema = comments::documented(schema);
+    if schema.naming == Naming::Namespaced {
+        schema = to_literal(&schema, losses);
+    }
+    determinism::enforce(&mut schema, losses);
+    schema
+}
+
+pub fn for_xsd(schema: &Schema, losses: &mut Losses) -> Schema {
+    let mut schema = comments::documented(schema);
+    if schema.naming == Naming::Literal {
+        schema = to_namespaced(&schema, losses);
+        for id in schema.element_ids() {
+            let attributes = schema.attributes_of(schema[id].type_id);
+            schema[id].nillable |=
+                attributes.iter().any(|attribute| attribute.name.is(crate::xml::XSI_NAMESPACE, "nil"));
+        }
+        // XSD allows these everywhere, and forbids declaring them.
+        schema.complex_types_mut().for_each(|complex| {
+            complex.attributes.retain(|attribute| attribute.name.namespace != crate::xml::XSI_NAMESPACE);
+        });
+    }
+    determinism::enforce(&mut schema, losses);
+    schema
+}
+
+pub fn for_relaxng(original: &Schema, losses: &mut Losses) -> Schema {
+    let mut schema = comments::documented(original);
+    match original.naming {
+        Naming::Literal => {
+            schema = to_namespaced(&schema, losses);
+            relaxng::from_dtd(&mut schema);
+        }
+        Naming::Namespaced => relaxng::from_xsd(&mut schema, losses),
+    }
+    relaxng::note_defaults(&schema, losses);
+    ids::keep_compatible(&mut schema, losses);
+    schema
+}

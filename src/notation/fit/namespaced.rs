@@ -1,0 +1,130 @@
+//! Gives a DTD's literal names the namespaces that its `xmlns` defaults imply.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::Losses;
+use crate::schema::{Attribute, Builtin, Content, ElementId, Naming, Schema, TypeId};
+use crate::text::Span;
+use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
+
+struct Bindings<'a> {
+    namespaces: BTreeMap<String, String>,
+    losses: &'a mut Losses,
+}
+
+impl Bindings<'_> {
+    fn resolve(&mut self, literal: &str, unprefixed: &str, span: Option<Span>) -> Name {
+        let Some((prefix, local)) = literal.split_once(':') else { return Name::new(unprefixed, literal) };
+        let namespace = self.namespaces.entry(prefix.to_owned()).or_insert_with(|| {
+            let presumed = presumed_namespace(prefix);
+            let kind = "the DTD gives no namespace for these prefixes, so one is assumed";
+            self.losses.note(kind, format_args!("{prefix} ({presumed})"), span);
+            presumed
+        });
+        Name::new(namespace, local)
+    }
+}
+
+fn declared_namespace<'s>(schema: &'s Schema, attribute: &'s Attribute) -> Option<&'s str> {
+    let default = attribute.value.as_ref().map(|value| &value.literal);
+    default.or(schema.enumeration_of(attribute.type_id).first().copied()).map(|literal| literal.text.as_str())
+}
+
+pub fn to_namespaced(dtd: &Schema, losses: &mut Losses) -> Schema {
+    let mut namespaces = BTreeMap::from(
+        [("xml", XML_NAMESPACE), ("xsi", XSI_NAMESPACE)].map(|(prefix, uri)| (prefix.to_owned(), uri.to_owned())),
+    );
+    for attribute in dtd.all_attributes() {
+        if let Some((prefix, namespace)) =
+            attribute.name.local.strip_prefix("xmlns:").zip(declared_namespace(dtd, attribute))
+        {
+            namespaces.entry(prefix.to_owned()).or_insert_with(|| namespace.to_owned());
+        }
+    }
+    let mut schema = Schema { naming: Naming::Namespaced, entities: Vec::new(), notations: Vec::new(), ..dtd.clone() };
+    if let Some(root) = dtd.likeliest_root() {
+        schema.roots.sort_by_key(|&id| id != root);
+    }
+    let mut bindings = Bindings { namespaces, losses };
+    for (id, default) in default_namespaces(dtd, &schema.roots) {
+        schema[id].name = bindings.resolve(&dtd[id].name.local, default, dtd[id].span);
+    }
+    for complex in schema.complex_types_mut() {
+        complex.attributes.retain(|attribute| attribute.name.local.split(':').next() != Some("xmlns"));
+        for attribute in &mut complex.attributes {
+            attribute.name = bindings.resolve(&attribute.name.local, "", attribute.span);
+        }
+    }
+    schema.prefixes = bindings.namespaces.into_iter().rev().map(|(prefix, namespace)| (namespace, prefix)).collect();
+    schema.namespace = schema.roots.first().map(|&root| schema[root].name.namespace.clone()).unwrap_or_default();
+    for (name, _) in dtd.entities.iter().filter(|(name, _)| !crate::xml::PREDEFINED_ENTITIES.contains(&name.as_str())) {
+        losses.note(
+            "only a DTD can declare entities, so documents that use these still need one",
+            format_args!("&{name};"),
+            None,
+        );
+    }
+    drop_entity_types(&mut schema, losses);
+    share_qualified_attributes(&mut schema);
+    for id in schema.element_ids() {
+        if let Some(complex) = schema[schema[id].type_id].complex().filter(|complex| complex.attributes.is_empty())
+            && let Content::Text(text) = complex.content
+        {
+            schema[id].type_id = text;
+        }
+    }
+    schema
+}
+
+/// For each element, its own `xmlns` default, or else that of the first parent found for it.
+fn default_namespaces<'s>(dtd: &'s Schema, roots: &[ElementId]) -> BTreeMap<ElementId, &'s str> {
+    let own = |id: ElementId| {
+        let attribute = dtd.attributes_of(dtd[id].type_id).iter().find(|attribute| attribute.name.local == "xmlns");
+        attribute.and_then(|attribute| declared_namespace(dtd, attribute))
+    };
+    let outermost = roots.first().and_then(|&root| own(root)).unwrap_or_default();
+    let mut found = BTreeMap::new();
+    for start in roots.iter().copied().chain(dtd.element_ids()) {
+        let mut pending = VecDeque::from([(start, outermost)]);
+        while let Some((id, inherited)) = pending.pop_front() {
+            if let std::collections::btree_map::Entry::Vacant(entry) = found.entry(id) {
+                let namespace = *entry.insert(own(id).unwrap_or(inherited));
+                pending.extend(dtd.children_of(dtd[id].type_id).map(|child| (child, namespace)));
+            }
+        }
+    }
+    found
+}
+
+fn drop_entity_types(schema: &mut Schema, losses: &mut Losses) {
+    for attribute in schema.all_attributes() {
+        if matches!(
+            schema.unrestricted(attribute.type_id).0.builtin(),
+            Some(Builtin::Entity | Builtin::Entities | Builtin::Notation)
+        ) {
+            losses.note(
+                "entity and notation names are checked only as names",
+                format_args!("'{}'", attribute.name),
+                attribute.span,
+            );
+        }
+    }
+    schema.replace_builtins(|builtin| match builtin {
+        Builtin::Entity | Builtin::Notation => Builtin::NcName,
+        Builtin::Entities => Builtin::NmTokens,
+        other => other,
+    });
+}
+
+/// A prefixed attribute that has the same type everywhere is declared once, in its own namespace.
+fn share_qualified_attributes(schema: &mut Schema) {
+    let mut types: BTreeMap<Name, Option<TypeId>> = BTreeMap::new();
+    for attribute in schema.all_attributes().filter(|attribute| !attribute.name.namespace.is_empty()) {
+        let agreed = types.entry(attribute.name.clone()).or_insert(Some(attribute.type_id));
+        *agreed = agreed.filter(|&id| id == attribute.type_id);
+    }
+    for attribute in schema.complex_types_mut().flat_map(|complex| &mut complex.attributes) {
+        attribute.global = types.get(&attribute.name).is_some_and(Option::is_some);
+    }
+    schema.attributes = types.into_iter().filter_map(|(name, type_id)| Some(Attribute::new(name, type_id?))).collect();
+}

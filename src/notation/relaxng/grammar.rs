@@ -1,0 +1,233 @@
+//! Turns a schema's elements and complex types into named patterns.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use super::{Define, Grammar, Leaf, NameClass, Pattern};
+use crate::automata::{Compositor, Expr, Node, Occurs};
+use crate::notation::Loss;
+use crate::notation::naming::Namer;
+use crate::schema::{ComplexType, Content, ElementId, Model, Namespaces, Schema, Term, TypeId, Wildcard};
+use crate::text::Span;
+use crate::xml::{Name, XSI_NAMESPACE};
+
+/// What gets a named pattern.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Defined {
+    Element(ElementId),
+    Type(TypeId),
+    /// Any attributes, text and elements.
+    Anything,
+}
+
+pub struct Builder<'a> {
+    pub schema: &'a Schema,
+    names: BTreeMap<Defined, String>,
+    namer: Namer,
+    pending: VecDeque<Defined>,
+    /// How many elements have each type.
+    users: BTreeMap<TypeId, usize>,
+    /// Names that several elements with named patterns share.
+    ambiguous: BTreeSet<&'a str>,
+    losses: Vec<Loss>,
+}
+
+pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
+    let (names, namer, pending, users, ambiguous, losses) = Default::default();
+    let mut builder = Builder { schema, names, namer, pending, users, ambiguous, losses };
+    builder.namer.reserve("start");
+    let mut seen = BTreeSet::new();
+    for id in schema.element_ids() {
+        *builder.users.entry(schema[id].type_id).or_default() += 1;
+        if !builder.is_inline(id) && !seen.insert(&schema[id].name.local) {
+            builder.ambiguous.insert(&schema[id].name.local);
+        }
+    }
+    let start =
+        Expr::choice(schema.roots.iter().map(|&root| builder.reference(Defined::Element(root))).collect::<Vec<_>>());
+    let mut defines = Vec::new();
+    while let Some(defined) = builder.pending.pop_front() {
+        defines.push((defined, builder.define(defined)));
+    }
+    defines.sort_by_key(|(defined, _)| *defined);
+    (Grammar { start, defines: defines.into_iter().map(|(_, define)| define).collect() }, builder.losses)
+}
+
+impl Builder<'_> {
+    pub fn lose(&mut self, message: String, span: Option<Span>) {
+        self.losses.push(Loss { message, span });
+    }
+
+    /// An element with plain text or nothing in it reads best where it is used.
+    fn is_inline(&self, id: ElementId) -> bool {
+        let element = &self.schema[id];
+        let bare = |complex: &ComplexType| complex.content == Content::Empty && complex.attributes.is_empty();
+        !element.global && element.documentation.is_none() && self.schema[element.type_id].complex().is_none_or(bare)
+    }
+
+    pub fn reference(&mut self, defined: Defined) -> Pattern {
+        if !self.names.contains_key(&defined) {
+            let type_name =
+                |id: TypeId| self.schema[id].name.as_ref().filter(|_| !id.is_builtin()).map(|name| name.local.as_str());
+            let wish = match defined {
+                Defined::Element(id) => {
+                    let (local, type_id) = (self.schema[id].name.local.as_str(), self.schema[id].type_id);
+                    let distinctive =
+                        type_name(type_id).filter(|_| self.ambiguous.contains(local) && self.users[&type_id] == 1);
+                    distinctive
+                        .map_or(local, |name| name.strip_suffix("Type").filter(|stem| !stem.is_empty()).unwrap_or(name))
+                }
+                Defined::Type(id) => type_name(id).unwrap_or("content"),
+                Defined::Anything => "anything",
+            };
+            let name = self.namer.pick(&[wish]);
+            self.names.insert(defined, name);
+            self.pending.push_back(defined);
+        }
+        Expr::symbol(Leaf::Reference(self.names[&defined].clone()))
+    }
+
+    fn define(&mut self, defined: Defined) -> Define {
+        let schema = self.schema;
+        let (pattern, documentation, subject) = match defined {
+            Defined::Element(id) => (self.element(id), schema[id].documentation.clone(), Some(id)),
+            Defined::Type(id) => {
+                let pattern = match schema[id].complex() {
+                    Some(complex) => self.complex(complex, None, schema[id].span),
+                    None => self.simple_definition(id),
+                };
+                (pattern, schema[id].documentation.clone(), None)
+            }
+            Defined::Anything => {
+                let any = NameClass::Any(Namespaces::any(), Vec::new());
+                let attribute = Leaf::Attribute(any.clone(), Box::new(Expr::symbol(Leaf::Text)));
+                let element = Leaf::Element(any, Box::new(self.reference(Defined::Anything)), None);
+                (Expr::choice([attribute, Leaf::Text, element].map(Expr::symbol)).repeated(Occurs::STAR), None, None)
+            }
+        };
+        Define { name: self.names[&defined].clone(), pattern, documentation, subject }
+    }
+
+    fn element(&mut self, id: ElementId) -> Pattern {
+        let element = &self.schema[id];
+        let shared =
+            self.users[&element.type_id] > 1 && !self.is_inline(id) && element.value.is_none() && !element.nillable;
+        let mut content = match self.schema[element.type_id].complex() {
+            _ if element.type_id == TypeId::ANY => self.reference(Defined::Anything),
+            Some(_) if shared => self.reference(Defined::Type(element.type_id)),
+            Some(complex) => self.complex(complex, Some(id), element.span),
+            None => self.element_text(element.type_id, Some(id)),
+        };
+        if element.nillable && self.schema[element.type_id].simple().is_some() {
+            content = nillable(content);
+        }
+        Expr::symbol(Leaf::Element(NameClass::Name(element.name.clone()), Box::new(content), Some(id)))
+    }
+
+    /// An element with a default may also be empty.
+    fn element_text(&mut self, text: TypeId, element: Option<ElementId>) -> Pattern {
+        let value = element.and_then(|id| self.schema[id].value.as_ref());
+        let pattern = self.constrained(text, value);
+        if value.is_some() && pattern != Expr::symbol(Leaf::Text) { pattern.optional() } else { pattern }
+    }
+
+    fn complex(&mut self, complex: &ComplexType, element: Option<ElementId>, span: Option<Span>) -> Pattern {
+        let mut members = Vec::new();
+        for attribute in &complex.attributes {
+            let value = Box::new(self.constrained(attribute.type_id, attribute.value.as_ref()));
+            let pattern = Expr::symbol(Leaf::Attribute(NameClass::Name(attribute.name.clone()), value));
+            members.push(pattern.repeated(Occurs::new(!attribute.required, false)));
+        }
+        let is_nillable = element.is_some_and(|id| self.schema[id].nillable);
+        if let Some(Wildcard { namespaces, .. }) =
+            complex.any_attribute.as_ref().filter(|any| !any.namespaces.is_empty())
+        {
+            let declared = complex.attributes.iter().map(|attribute| attribute.name.clone());
+            let taken = declared.chain(is_nillable.then(nil_name)).filter(|name| namespaces.contains(&name.namespace));
+            let others = Leaf::Attribute(
+                NameClass::Any(namespaces.clone(), taken.collect()),
+                Box::new(Expr::symbol(Leaf::Text)),
+            );
+            members.push(Expr::symbol(others).repeated(Occurs::STAR));
+        }
+        let content = match &complex.content {
+            Content::Empty => Expr::empty(),
+            Content::Text(text) => self.element_text(*text, element),
+            Content::Children { model, mixed: false } => self.children(model, span),
+            Content::Children { model, mixed: true } => mixed(self.children(model, span)),
+        };
+        let content = in_chunks(content);
+        members.push(if is_nillable { nillable(content) } else { content });
+        Expr::sequence(members)
+    }
+
+    fn children(&mut self, model: &Model, span: Option<Span>) -> Pattern {
+        let mut widened = false;
+        let model = model.without_counts(&mut widened);
+        if widened {
+            self.lose("RELAX NG cannot count this high, so the repetition has no bound".to_owned(), span);
+        }
+        let taken = self.named_beside_wildcards(&model);
+        model.substitute(&mut |term| match term {
+            Term::Element(id) if self.is_inline(*id) => self.element(*id),
+            Term::Element(id) => self.reference(Defined::Element(*id)),
+            Term::Any(wildcard) if wildcard.namespaces.is_empty() => Expr::choice([]),
+            Term::Any(wildcard) => {
+                let taken = taken.iter().filter(|name| wildcard.namespaces.contains(&name.namespace));
+                let class = NameClass::Any(wildcard.namespaces.clone(), taken.cloned().collect());
+                Expr::symbol(Leaf::Element(class, Box::new(self.reference(Defined::Anything)), None))
+            }
+        })
+    }
+
+    /// The elements in one choice with a wildcard. It must leave them out, or their declarations would check nothing.
+    fn named_beside_wildcards(&self, model: &Model) -> Vec<Name> {
+        let mut names = Vec::new();
+        model.visit(&mut |particle| {
+            if let Node::Group(Compositor::Choice, members) = &particle.node {
+                let terms =
+                    members.iter().filter_map(|m| if let Node::Symbol(term) = &m.node { Some(term) } else { None });
+                if terms.clone().any(|term| term.element().is_none()) {
+                    names.extend(terms.filter_map(Term::element).map(|id| self.schema[id].name.clone()));
+                }
+            }
+        });
+        names
+    }
+}
+
+/// Nests very wide choices. Jing recurses once for each alternative, through every element that it
+/// meets on the way, and runs out of stack on a grammar such as MathML otherwise.
+fn in_chunks(pattern: Pattern) -> Pattern {
+    const WIDEST: usize = 60;
+    const CHUNK: usize = 20;
+    let Node::Group(compositor, members) = pattern.node else { return pattern };
+    let mut members = Vec::from_iter(members.into_iter().map(in_chunks));
+    if compositor == Compositor::Choice && members.len() > WIDEST {
+        members = members.chunks(CHUNK).map(|chunk| Expr::choice(chunk.to_vec())).collect();
+    }
+    Expr { occurs: pattern.occurs, ..Expr::group(compositor, members) }
+}
+
+fn nil_name() -> Name {
+    Name::new(XSI_NAMESPACE, "nil")
+}
+
+fn nillable(content: Pattern) -> Pattern {
+    let nil = |value: &str| {
+        let value = Expr::symbol(Leaf::Value(crate::schema::Builtin::Boolean, value.to_owned()));
+        Expr::symbol(Leaf::Attribute(NameClass::Name(nil_name()), Box::new(value)))
+    };
+    Expr::choice([Expr::sequence([nil("false").optional(), content]), nil("true")])
+}
+
+/// `(text | a | b)*` where that says the same as `mixed { (a | b)* }`.
+fn mixed(children: Pattern) -> Pattern {
+    let text = Expr::symbol(Leaf::Text);
+    match children.node {
+        _ if children.is_empty() => text,
+        Node::Symbol(_) | Node::Group(Compositor::Choice, _) if children.occurs == Occurs::STAR => {
+            Expr::choice([text, Expr { occurs: Occurs::ONCE, ..children }]).repeated(Occurs::STAR)
+        }
+        _ => Expr::symbol(Leaf::Mixed(Box::new(children))),
+    }
+}

@@ -1,0 +1,165 @@
+//! One XSD file as a tree, checked against what XSD 1.0 allows in each place.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::vocabulary;
+use crate::text::{Diagnostic, Source, SourceId, Span};
+use crate::xml::{
+    self, Cursor, Encoding, Externals, Handler, Name, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, XSD_NAMESPACE, chars,
+};
+
+/// Reading recurses on this depth.
+const DEEPEST: usize = 200;
+const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
+
+/// An element of the XSD namespace. Annotations are folded into their parent.
+pub struct Node {
+    pub kind: String,
+    attributes: Vec<(String, String)>,
+    pub children: Vec<Rc<Node>>,
+    pub documentation: Option<String>,
+    /// Namespaces by prefix.
+    pub bindings: Rc<BTreeMap<String, String>>,
+    pub span: Span,
+}
+
+impl Node {
+    /// As written, for values in which white space may matter.
+    pub fn raw(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.raw(name).map(chars::trim)
+    }
+
+    pub fn is_true(&self, name: &str) -> bool {
+        matches!(self.get(name), Some("true" | "1"))
+    }
+
+    pub fn child(&self, kinds: &[&str]) -> Option<&Rc<Node>> {
+        self.children.iter().find(|child| kinds.contains(&child.kind.as_str()))
+    }
+
+    pub fn resolve(&self, qname: &str) -> Option<Name> {
+        let (prefix, local) = qname.split_once(':').unwrap_or(("", qname));
+        let namespace = self.bindings.get(prefix).map(String::as_str).or(prefix.is_empty().then_some(""))?;
+        chars::is_qname(qname).then(|| Name::new(namespace, local))
+    }
+}
+
+struct Builder<'a> {
+    source: SourceId,
+    open: Vec<Node>,
+    root: Option<Node>,
+    /// How deep the reader is inside something that is not kept.
+    ignored: usize,
+    /// Inside an annotation: the text so far, and whether the current child is documentation.
+    annotation: Option<(String, bool)>,
+    problems: &'a mut Vec<Diagnostic>,
+}
+
+pub fn parse(
+    source: &Source,
+    id: SourceId,
+    externals: &dyn Externals,
+    problems: &mut Vec<Diagnostic>,
+) -> Option<Rc<Node>> {
+    let mut builder = Builder { source: id, open: Vec::new(), root: None, ignored: 0, annotation: None, problems };
+    let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
+    let reading = xml::read(&source.name, source.text.as_bytes(), options, &mut builder);
+    let root = builder.root.filter(|_| reading.is_ok());
+    problems.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
+    root.map(Rc::new)
+}
+
+impl Builder<'_> {
+    /// Why this element is left out, if it is.
+    fn objection(&self, tag: &Tag<'_>, at: &mut Cursor<'_>) -> Option<Diagnostic> {
+        let name = at.name(tag.name).clone();
+        let Some(parent) = self.open.last() else {
+            let message = format!("this is not an XSD: its root is <{name}>, not <schema> in {XSD_NAMESPACE}");
+            return (!name.is(XSD_NAMESPACE, "schema")).then(|| at.error(0, message));
+        };
+        let version = tag.attributes.iter().find(|attribute| at.name(attribute.name).is(VERSIONING, "minVersion"));
+        if version.is_some_and(|version| tag.value(version).trim().parse::<f32>().is_ok_and(|version| version > 1.0)) {
+            return Some(
+                at.error(0, format!("<{name}> is left out, as its vc:minVersion asks of XSD 1.0")).into_warning(),
+            );
+        }
+        let message = if self.open.len() == DEEPEST {
+            format!("the schema is nested deeper than the limit of {DEEPEST}")
+        } else if name.namespace != XSD_NAMESPACE {
+            format!("<{name}> is not in the XSD namespace; it can stand only inside an annotation")
+        } else {
+            vocabulary::check_child(parent, &name).err()?
+        };
+        Some(at.error(0, message))
+    }
+}
+
+impl Handler for Builder<'_> {
+    fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
+        let kind = at.name(tag.name).local.clone();
+        if self.ignored > 0 {
+            self.ignored += 1;
+            if let (2, Some((text, is_documentation))) = (self.ignored, &mut self.annotation) {
+                *is_documentation = kind == "documentation";
+                text.push(' ');
+            }
+            return;
+        }
+        let objection = self.objection(tag, at);
+        if objection.is_some() || kind == "annotation" {
+            self.annotation = objection.is_none().then(Default::default);
+            self.problems.extend(objection);
+            self.ignored = 1;
+            return;
+        }
+        let outermost = || Rc::new(BTreeMap::from([("xml".to_owned(), xml::XML_NAMESPACE.to_owned())]));
+        let mut bindings = self.open.last().map_or_else(outermost, |parent| parent.bindings.clone());
+        let mut attributes = Vec::new();
+        for attribute in tag.attributes {
+            let (name, value) = (at.name(attribute.name).clone(), tag.value(attribute).to_owned());
+            if name.namespace == XMLNS_NAMESPACE {
+                Rc::make_mut(&mut bindings)
+                    .insert(if name.prefix.is_empty() { String::new() } else { name.local }, value);
+            } else if name.namespace.is_empty() {
+                let checked = vocabulary::check_attribute(&kind, &name.local, chars::trim(&value));
+                self.problems.extend(checked.err().map(|message| at.error(attribute.offset, message)));
+                attributes.push((name.local, value));
+            }
+        }
+        let span = Span { source: self.source, start: at.range().start, end: at.range().end };
+        self.open.push(Node { kind, attributes, children: Vec::new(), documentation: None, bindings, span });
+    }
+
+    fn text(&mut self, text: &str, _: TextKind, at: &mut Cursor<'_>) {
+        match &mut self.annotation {
+            Some((documentation, true)) if self.ignored > 1 => documentation.push_str(text),
+            _ if self.ignored == 0 && !chars::is_blank(text) => {
+                self.problems.push(at.error(0, "text can stand only inside an annotation"))
+            }
+            _ => {}
+        }
+    }
+
+    fn end(&mut self, at: &mut Cursor<'_>) {
+        if self.ignored > 0 {
+            self.ignored -= 1;
+            if let (Some((text, _)), Some(parent)) =
+                (self.annotation.take_if(|_| self.ignored == 0), self.open.last_mut())
+            {
+                parent.documentation = Some(chars::collapse(&text)).filter(|text| !text.is_empty());
+            }
+            return;
+        }
+        let Some(mut node) = self.open.pop() else { return };
+        node.span.end = at.range().end;
+        match self.open.last_mut() {
+            Some(parent) => parent.children.push(Rc::new(node)),
+            None => self.root = Some(node),
+        }
+    }
+}

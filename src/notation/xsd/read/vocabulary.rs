@@ -1,0 +1,117 @@
+//! What each element of XSD 1.0 may carry and contain.
+
+use super::tree::Node;
+use crate::schema::FacetKind;
+use crate::text::{excerpt, nearest};
+use crate::xml::{Name, chars};
+
+const NEWER_ELEMENTS: &str = "alternative assert assertion defaultOpenContent explicitTimezone openContent override";
+const NEWER_ATTRIBUTES: &str =
+    "defaultAttributes defaultAttributesApply inheritable notNamespace notQName targetNamespace xpathDefaultNamespace";
+pub const NEWER_TYPES: &str = "anyAtomicType dateTimeStamp dayTimeDuration error yearMonthDuration";
+/// Of each of these sets, an element can have only one child, unless it is a group or the schema.
+const EXCLUSIVE: [&str; 5] = [
+    "all choice sequence group simpleContent complexContent",
+    "simpleType complexType",
+    "restriction extension list union",
+    "anyAttribute",
+    "selector",
+];
+
+pub fn lists(words: &str, word: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
+pub fn unsupported(what: &str) -> String {
+    format!("{what} belongs to XSD 1.1, which is not supported")
+}
+
+/// The attributes besides `id`, and the children besides `annotation` and facets.
+fn allowed(kind: &str) -> (&'static str, &'static str) {
+    match kind {
+        "schema" => (
+            "attributeFormDefault blockDefault elementFormDefault finalDefault targetNamespace version",
+            "include import redefine simpleType complexType group attributeGroup element attribute notation",
+        ),
+        "include" => ("schemaLocation", ""),
+        "import" => ("namespace schemaLocation", ""),
+        "redefine" => ("schemaLocation", "simpleType complexType group attributeGroup"),
+        "element" => (
+            "abstract block default final fixed form maxOccurs minOccurs name nillable ref substitutionGroup type",
+            "simpleType complexType unique key keyref",
+        ),
+        "attribute" => ("default fixed form name ref type use", "simpleType"),
+        "complexType" => (
+            "abstract block final mixed name",
+            "simpleContent complexContent group all choice sequence attribute attributeGroup anyAttribute",
+        ),
+        "simpleContent" => ("", "restriction extension"),
+        "complexContent" => ("mixed", "restriction extension"),
+        "extension" => ("base", "group all choice sequence attribute attributeGroup anyAttribute"),
+        "restriction" => ("base", "simpleType group all choice sequence attribute attributeGroup anyAttribute"),
+        "group" => ("maxOccurs minOccurs name ref", "all choice sequence"),
+        "attributeGroup" => ("name ref", "attribute attributeGroup anyAttribute"),
+        "all" => ("maxOccurs minOccurs", "element"),
+        "choice" | "sequence" => ("maxOccurs minOccurs", "element group choice sequence any"),
+        "any" => ("maxOccurs minOccurs namespace processContents", ""),
+        "anyAttribute" => ("namespace processContents", ""),
+        "simpleType" => ("final name", "restriction list union"),
+        "list" => ("itemType", "simpleType"),
+        "union" => ("memberTypes", "simpleType"),
+        "unique" | "key" => ("name", "selector field"),
+        "keyref" => ("name refer", "selector field"),
+        "selector" | "field" => ("xpath", ""),
+        "notation" => ("name public system", ""),
+        _ => ("value fixed", ""),
+    }
+}
+
+fn suggestion(word: &str, known: &str) -> String {
+    nearest(word, known.split(' ')).map(|near| format!("; did you mean '{near}'?")).unwrap_or_default()
+}
+
+pub fn check_child(parent: &Node, name: &Name) -> Result<(), String> {
+    let (kind, within) = (name.local.as_str(), parent.kind.as_str());
+    if lists(NEWER_ELEMENTS, kind) || (within == "all" && lists("any group", kind)) {
+        return Err(unsupported(&format!("<{name}> in <{within}>")));
+    }
+    let is_facet = within == "restriction" && FacetKind::from_name(kind).is_some();
+    if !(kind == "annotation" || is_facet || lists(allowed(within).1, kind)) {
+        return Err(format!("<{name}> is not allowed in <{within}>{}", suggestion(kind, allowed(within).1)));
+    }
+    let rivals = EXCLUSIVE
+        .iter()
+        .find(|set| lists(set, kind))
+        .filter(|_| !lists("schema redefine choice sequence union", within));
+    match rivals.and_then(|set| parent.children.iter().find(|sibling| lists(set, &sibling.kind))) {
+        Some(rival) => Err(format!("<{within}> already has a <{}>, and cannot also have <{name}>", rival.kind)),
+        None => Ok(()),
+    }
+}
+
+pub fn check_attribute(kind: &str, name: &str, value: &str) -> Result<(), String> {
+    let known = allowed(kind).0;
+    if name != "id" && !lists(known, name) {
+        return Err(match lists(NEWER_ATTRIBUTES, name) {
+            true => unsupported(&format!("'{name}' on <{kind}>")),
+            false => format!("<{kind}> has no attribute '{name}'{}", suggestion(name, known)),
+        });
+    }
+    let one_of = |words: &'static str| (lists(words, value), words.replace(' ', " or "));
+    let is_count = value.strip_prefix('+').unwrap_or(value).bytes().all(|byte| byte.is_ascii_digit())
+        && !matches!(value, "" | "+");
+    let (is_valid, expected) = match name {
+        "abstract" | "mixed" | "nillable" => one_of("true false 1 0"),
+        "form" | "elementFormDefault" | "attributeFormDefault" => one_of("qualified unqualified"),
+        "use" => one_of("optional required prohibited"),
+        "processContents" => one_of("strict lax skip"),
+        "minOccurs" => (is_count, "a count".to_owned()),
+        "maxOccurs" => (is_count || value == "unbounded", "a count or unbounded".to_owned()),
+        "name" => (chars::is_ncname(value), "a name without a prefix".to_owned()),
+        "substitutionGroup" if value.contains(' ') => {
+            return Err(unsupported("a substitutionGroup with several heads"));
+        }
+        _ => return Ok(()),
+    };
+    if is_valid { Ok(()) } else { Err(format!("{name} is '{}', but must be {expected}", excerpt(value))) }
+}

@@ -1,0 +1,81 @@
+//! Complex types. A derived one is written as what it changes in its base.
+
+use super::elements::block_list;
+use super::{Writer, xs};
+use crate::notation::markup::Markup;
+use crate::schema::{ComplexType, Content, Derivation, Model, SimpleType, TypeId};
+
+impl Writer<'_> {
+    pub(super) fn complex_type(&mut self, start: Markup, complex: &ComplexType) -> Markup {
+        let mixed = matches!(complex.content, Content::Children { mixed: true, .. });
+        let start = start
+            .set_if("mixed", mixed.then_some(true))
+            .set_if("abstract", complex.is_abstract.then_some(true))
+            .set_if("block", block_list(complex.blocked));
+        let extends = complex.derivation == Derivation::Extension;
+        let derivation = xs(if extends { "extension" } else { "restriction" });
+        let body = match &complex.content {
+            Content::Text(text) => {
+                let derivation = match complex.base {
+                    TypeId::ANY => self.typed(xs("extension"), "base", *text),
+                    base => self.typed(derivation, "base", base).with(self.text_restriction(*text, base)),
+                };
+                return start.with([xs("simpleContent").with([derivation.with(self.own_attributes(complex))])]);
+            }
+            Content::Children { model, .. } => self.own_model(model, complex).map(|model| self.model_group(model)),
+            Content::Empty => None,
+        };
+        let body = body.into_iter().chain(self.own_attributes(complex));
+        if complex.base == TypeId::ANY && !extends {
+            return start.with(body);
+        }
+        start.with([xs("complexContent").with([self.typed(derivation, "base", complex.base).with(body)])])
+    }
+
+    fn own_model<'m>(&self, model: &'m Model, complex: &ComplexType) -> Option<&'m Model> {
+        let inherited = self.schema.model_of(complex.base).filter(|_| complex.derivation == Derivation::Extension);
+        let own = match (inherited, model.members()) {
+            (Some(inherited), _) if inherited == model => return None,
+            (Some(inherited), [first, own]) if first == inherited => own,
+            _ => model,
+        };
+        (!own.is_empty()).then_some(own)
+    }
+
+    /// The facets by which a type's text is narrower than that of its base.
+    fn text_restriction(&mut self, text: TypeId, base: TypeId) -> Vec<Markup> {
+        let inherited = self.schema.text_type_of(base);
+        let (narrowed, facets) = match self.schema[text].simple() {
+            _ if inherited == Some(text) => return Vec::new(),
+            Some(SimpleType::Restriction { base, facets }) if self.schema[text].name.is_none() => {
+                (*base, facets.as_slice())
+            }
+            _ => (text, &[][..]),
+        };
+        let inline = (inherited != Some(narrowed))
+            .then(|| xs("simpleType").with([self.typed(xs("restriction"), "base", narrowed)]));
+        inline
+            .into_iter()
+            .chain(facets.iter().map(|f| xs(f.kind.name()).set("value", self.literal(&f.value, narrowed))))
+            .collect()
+    }
+
+    fn own_attributes(&mut self, complex: &ComplexType) -> Vec<Markup> {
+        let inherited = self.schema.attributes_of(complex.base);
+        let own = complex.attributes.iter().filter(|attribute| !inherited.contains(attribute));
+        let dropped =
+            inherited.iter().filter(|old| !complex.attributes.iter().any(|attribute| attribute.name == old.name));
+        let uses = own.map(|attribute| (attribute, attribute.required.then_some("required")));
+        let mut markup: Vec<Markup> = uses
+            .chain(dropped.map(|old| (old, Some("prohibited"))))
+            .map(|(a, usage)| self.attribute_use(a, usage))
+            .collect();
+        let inherited_wildcard = self.schema[complex.base].complex().and_then(|base| base.any_attribute.as_ref());
+        if let Some(wildcard) = &complex.any_attribute
+            && (complex.derivation == Derivation::Restriction || inherited_wildcard != Some(wildcard))
+        {
+            markup.push(self.any_attribute(wildcard));
+        }
+        markup
+    }
+}

@@ -1,0 +1,170 @@
+//! What every task starts from: the files sorted into documents and schemas, and readings of the
+//! documents that are kept for as long as they hold.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::dropped::{self, Shelf};
+use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status};
+use super::schemas::{MainSchema, main_schemas, preferred};
+use crate::classroom::Clock;
+use crate::files::documents::{Documents, Item, Progress};
+use crate::files::resolver::Library;
+use crate::files::schema::Loaded;
+use crate::jobs::infer::Corpus;
+use crate::jobs::validate::{Validation, Validator, Verdict};
+use crate::text::Diagnostic;
+use crate::xml::{self, ReadOptions};
+
+/// Errors kept for one document; the page has no room for more.
+const MOST_ERRORS: usize = 500;
+
+type Reading = Result<(Corpus, Vec<Diagnostic>), Diagnostic>;
+
+#[derive(Default)]
+pub struct Memory {
+    /// The files that are not documents. Any of them can change how a document reads.
+    support: Vec<FileId>,
+    schemas: Option<Arc<Vec<MainSchema>>>,
+    readings: BTreeMap<FileId, Reading>,
+    /// By the schema that was given, and the document.
+    validations: BTreeMap<(Option<FileId>, FileId), Validation>,
+    pub unopened: BTreeMap<FileId, Diagnostic>,
+}
+
+pub struct Bench<'a> {
+    pub settings: &'a Settings,
+    pub documents: Vec<Arc<Item>>,
+    /// The documents that must be rejected, which are not among `documents`.
+    pub rejects: Vec<Arc<Item>>,
+    others: Vec<Arc<Item>>,
+    pub clock: Clock,
+    pub library: Library<Shelf>,
+    pub schemas: Arc<Vec<MainSchema>>,
+    /// The index of the schema in use.
+    pub chosen: Option<usize>,
+    pub reports: indexmap::IndexMap<FileId, FileReport>,
+    memory: &'a mut Memory,
+    progress: &'a Progress<'a>,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(
+        items: Vec<Arc<Item>>,
+        memory: &'a mut Memory,
+        Job { settings, rejected, .. }: &'a Job,
+        clock: Clock,
+        progress: &'a Progress<'a>,
+    ) -> Self {
+        let (documents, others): (Vec<_>, Vec<_>) = items.iter().cloned().partition(|item| item.is(Kind::Document));
+        let (rejects, documents): (Vec<_>, Vec<_>) =
+            documents.into_iter().partition(|item| rejected.contains(&item.id));
+        let support = Vec::from_iter(others.iter().map(|item| item.id));
+        if support != memory.support {
+            *memory = Memory { support, unopened: std::mem::take(&mut memory.unopened), ..Memory::default() };
+        }
+        let present = BTreeSet::from_iter(documents.iter().map(|item| item.id));
+        memory.readings.retain(|id, _| present.contains(id));
+        memory.validations.retain(|(_, id), _| present.contains(id));
+        let (library, catalog_problems) = dropped::library(&items);
+        let schemas = memory.schemas.get_or_insert_with(|| Arc::new(main_schemas(&others, &library))).clone();
+        let root = documents.first().filter(|_| schemas.len() > 1).and_then(|item| {
+            xml::read_prolog(
+                &item.name,
+                item.read().ok()?,
+                ReadOptions { encoding: item.encoding, lenient: true, ..ReadOptions::default() },
+            )
+            .ok()
+        });
+        let chosen = preferred(&schemas, settings.schema.as_deref(), root.as_ref().map(|prolog| &prolog.root));
+        let report = |item: &Arc<Item>| {
+            let main = schemas.iter().find(|main| main.id == item.id);
+            let fault =
+                memory.unopened.get(&item.id).or(catalog_problems.iter().find(|problem| problem.file == item.name));
+            let (status, diagnostics) = match (fault.cloned().map_or(item.kind(), Err), main.map(|main| &main.loaded)) {
+                (Err(problem), _) => (Status::Unreadable, vec![problem]),
+                (_, Some(Ok(loaded))) => (Status::Read, loaded.check()),
+                (_, Some(Err(problems))) => (Status::Unreadable, problems.clone()),
+                (Ok(Kind::Dtd | Kind::Xsd), None) => (Status::Module, Vec::new()),
+                (Ok(Kind::Other | Kind::Zip), None) => (Status::Ignored, Vec::new()),
+                (Ok(Kind::Document), None) if rejected.contains(&item.id) => (Status::MustBeRejected, Vec::new()),
+                (Ok(_), None) => (Status::Read, Vec::new()),
+            };
+            (item.id, FileReport { id: item.id, kind: item.kind().unwrap_or(Kind::Other), status, diagnostics })
+        };
+        let reports = items.iter().map(report).collect();
+        Self { settings, documents, rejects, others, clock, library, schemas, chosen, reports, memory, progress }
+    }
+
+    /// The error says what the user can do about it.
+    pub fn schema(&self) -> Result<Loaded, String> {
+        self.schema_at(self.chosen.ok_or("Add a DTD or an XSD.")?)
+    }
+
+    pub fn schema_at(&self, index: usize) -> Result<Loaded, String> {
+        let main = &self.schemas[index];
+        main.loaded.clone().map_err(|_| format!("{} cannot be used until its errors are mended.", main.path))
+    }
+
+    pub fn first_of(&self, kind: Kind) -> Option<Arc<Item>> {
+        self.all_of(kind).next().cloned()
+    }
+
+    pub fn all_of(&self, kind: Kind) -> impl Iterator<Item = &Arc<Item>> {
+        self.others.iter().filter(move |item| item.is(kind))
+    }
+
+    pub fn over(&self, items: impl IntoIterator<Item = Arc<Item>>) -> Documents<'a> {
+        Documents { items: items.into_iter().collect(), progress: self.progress }
+    }
+
+    /// What all readable documents have to teach.
+    pub fn corpus(&mut self) -> Corpus {
+        let new =
+            Vec::from_iter(self.documents.iter().filter(|item| !self.memory.readings.contains_key(&item.id)).cloned());
+        let library = &self.library;
+        let readings = self.over(new).map(|item, content| {
+            let mut corpus = Corpus::new();
+            let warnings = content.and_then(|content| corpus.add_with(&item.name, content, item.encoding, library));
+            (item.id, warnings.map(|warnings| (corpus, warnings)))
+        });
+        self.memory.readings.extend(readings);
+        let mut whole = Corpus::new();
+        for item in &self.documents {
+            let report = &mut self.reports[&item.id];
+            (report.status, report.diagnostics) = match &self.memory.readings[&item.id] {
+                Ok((corpus, warnings)) => {
+                    whole.merge(corpus);
+                    (Status::Read, warnings.clone())
+                }
+                Err(problem) => (Status::Unreadable, vec![problem.clone()]),
+            };
+        }
+        whole
+    }
+
+    /// Validates every document, against the chosen schema or else its own, and says whether all are valid.
+    pub fn validate(&mut self) -> Result<bool, String> {
+        let schema = self.chosen.map(|_| self.schema()).transpose()?;
+        let key = |item: &Item| (self.chosen.map(|index| self.schemas[index].id), item.id);
+        let mut validator = Validator::new(&self.library, schema.as_ref());
+        validator.most_errors = MOST_ERRORS;
+        let new = Vec::from_iter(
+            self.documents.iter().filter(|item| !self.memory.validations.contains_key(&key(item))).cloned(),
+        );
+        let validations =
+            Vec::from_iter(new.iter().map(|item| key(item)).zip(validator.validate_all(&self.over(new.clone()))));
+        self.memory.validations.extend(validations);
+        for item in &self.documents {
+            let (validation, report) = (&self.memory.validations[&key(item)], &mut self.reports[&item.id]);
+            report.diagnostics.clone_from(&validation.diagnostics);
+            report.status = match validation.verdict {
+                Verdict::Valid => Status::Valid,
+                Verdict::Invalid => Status::Invalid,
+                Verdict::IllFormed => Status::Unreadable,
+                Verdict::NoSchema | Verdict::SchemaUnavailable => Status::Read,
+            };
+        }
+        Ok(self.documents.iter().all(|item| self.reports[&item.id].status != Status::Invalid))
+    }
+}

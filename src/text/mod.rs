@@ -1,0 +1,99 @@
+//! Where things were written, and what to tell the user about those places.
+
+mod charset;
+mod diagnostic;
+pub mod diff;
+mod position;
+mod words;
+
+use std::sync::Arc;
+
+pub use charset::Charset;
+pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
+pub use position::{Position, lines};
+pub use words::{quoted, split_words};
+
+/// A decoded file. Line ends are as written, so offsets into `text` can drive a patch.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: Arc<str>,
+    pub text: Arc<str>,
+    /// Where `text` starts in the file; an internal subset starts inside its document.
+    pub start: Position,
+    pub charset: Charset,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        Self { name: name.into(), text: text.into(), start: Position::START, charset: Charset::default() }
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        self.start.after(&self.text[..self.text.floor_char_boundary(offset)])
+    }
+
+    pub fn error(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(&self.name, self.position(offset), message)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SourceId(u32);
+
+/// A byte range in one of a schema's [`Sources`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub source: SourceId,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    pub fn at(source: SourceId, offset: usize) -> Self {
+        Self { source, start: offset, end: offset }
+    }
+
+    /// From here to the end of `last`, unless an entity boundary put `last` somewhere else.
+    pub fn through(self, last: Span) -> Span {
+        if self.source == last.source && self.start <= last.end { Span { end: last.end, ..self } } else { self }
+    }
+}
+
+/// The files that make up one schema.
+#[derive(Clone, Debug, Default)]
+pub struct Sources(Vec<Source>);
+
+impl Sources {
+    pub fn add(&mut self, source: Source) -> SourceId {
+        let known = self.0.iter().position(|other| Arc::ptr_eq(&other.text, &source.text));
+        let index = known.unwrap_or_else(|| {
+            self.0.push(source);
+            self.0.len() - 1
+        });
+        SourceId(index as u32)
+    }
+
+    pub fn get(&self, id: SourceId) -> &Source {
+        &self.0[id.0 as usize]
+    }
+
+    /// Without a span, the error is about the main file as a whole.
+    pub fn error_near(&self, span: Option<Span>, message: impl Into<String>) -> Diagnostic {
+        match span {
+            Some(span) => self.error(span, message),
+            None => Diagnostic::about(self.0.first().map_or("", |main| &main.name), message),
+        }
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = SourceId> + use<> {
+        (0..self.0.len() as u32).map(SourceId)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| &*source.name)
+    }
+
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.get(span.source).error(span.start, message)
+    }
+}
