@@ -30,7 +30,11 @@ pub fn run(arguments: &Run, report: &mut Report) -> Result<(), Failure> {
     let source = disk::read_text(&arguments.file)?;
     let about = |message: String| Diagnostic::about(&source.name, message);
     let is_link = !source.text.trim_start().starts_with('{') && source.text.contains('#');
-    let project = if is_link { from_link(&source.text).map_err(about)? } else { Project::read(&source)? };
+    let project = if is_link {
+        from_link(&source.text).map_err(|error| about(error.to_string()))?
+    } else {
+        Project::read(&source)?
+    };
     let (outcome, files) = project.replay();
     let is_relevant = |status| outcome.task == Task::Validate || status == Status::Unreadable;
     report.tell(

@@ -2,12 +2,13 @@
 
 use std::io::{Cursor, Write};
 
+use super::errors::QueryError;
 use super::protocol::Download;
 use crate::notation::OutputFile;
 
-pub fn download(results: &[OutputFile]) -> Result<Download, String> {
+pub fn download(results: &[OutputFile]) -> Result<Download, QueryError> {
     match results {
-        [] => Err("there is nothing to download".to_owned()),
+        [] => Err(QueryError::NothingToDownload),
         [only] => Ok(Download { name: only.name.clone(), bytes: only.bytes() }),
         [main, ..] => {
             let stem = if main.name.starts_with("sample-") {
@@ -15,7 +16,7 @@ pub fn download(results: &[OutputFile]) -> Result<Download, String> {
             } else {
                 main.name.rsplit_once('.').map_or(main.name.as_str(), |(stem, _)| stem)
             };
-            let bytes = zipped(results).map_err(|error| format!("cannot make the zip: {error}"))?;
+            let bytes = zipped(results)?;
             Ok(Download { name: format!("{stem}.zip"), bytes })
         }
     }

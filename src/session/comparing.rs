@@ -1,5 +1,6 @@
 //! The Compare task: a diff of two schemas, the merge of all, or the mappings that were dropped.
 
+use super::errors::{Obstacle, QueryError};
 use super::inputs::Bench;
 use super::protocol::{Kind, MappingView, Outcome, ResultFile};
 use super::tasks::{Finished, Ran, obstacle};
@@ -24,13 +25,13 @@ pub fn dropped_mapping(bench: &Bench<'_>) -> Option<Made> {
     read.reduce(|whole, next| whole?.then(&next?))
 }
 
-fn all_schemas(bench: &Bench<'_>) -> Result<Vec<Loaded>, String> {
+fn all_schemas(bench: &Bench<'_>) -> Result<Vec<Loaded>, Obstacle> {
     let schemas: Vec<Loaded> =
         (0..bench.schemas.len()).map(|index| bench.schema_at(index)).collect::<Result<_, _>>()?;
-    Some(schemas).filter(|schemas| schemas.len() > 1).ok_or("Add two or more schemas, DTD or XSD.".to_owned())
+    Some(schemas).filter(|schemas| schemas.len() > 1).ok_or(Obstacle::TooFewSchemas)
 }
 
-pub fn merged(bench: &Bench<'_>, format: Option<Format>) -> Result<(Vec<Loaded>, Format, Output), String> {
+pub fn merged(bench: &Bench<'_>, format: Option<Format>) -> Result<(Vec<Loaded>, Format, Output), Obstacle> {
     let schemas = all_schemas(bench)?;
     let request = merge::Request::new(&schemas, format);
     let output = merge::run(&request, &schemas);
@@ -81,14 +82,14 @@ pub fn run(bench: &Bench<'_>) -> Ran {
     })
 }
 
-pub fn mapping_of(finished: &Finished) -> Result<&Mapping, String> {
-    let made: &Made = finished.mapping.as_ref().ok_or("there is no mapping")?;
-    made.as_ref().map_err(|errors| errors.first().map(Diagnostic::to_string).unwrap_or_default())
+pub fn mapping_of(finished: &Finished) -> Result<&Mapping, QueryError> {
+    let made: &Made = finished.mapping.as_ref().ok_or(QueryError::NoMapping)?;
+    made.as_ref().map_err(|errors| QueryError::BrokenMapping(errors.clone()))
 }
 
-pub fn view(mapping: &Mapping, step: usize) -> Result<MappingView, String> {
+pub fn view(mapping: &Mapping, step: usize) -> Result<MappingView, QueryError> {
     let step = step.min(mapping.script.len());
-    let grammar = mapping.grammar_after(step).map_err(|errors| errors[0].to_string())?;
+    let grammar = mapping.grammar_after(step).map_err(QueryError::BrokenMapping)?;
     let changed = step.checked_sub(1).map(|index| mapping.script[index].rule());
     let rules = grammar.rules.keys().filter_map(|name| Some((grammar.line(name)?, changed == Some(name))));
     Ok(MappingView {

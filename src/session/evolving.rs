@@ -1,5 +1,6 @@
 //! The Evolve task: widening by documents or by a log, and tightening.
 
+use super::errors::Obstacle;
 use super::inputs::Bench;
 use super::protocol::{ChangeReport, Kind, Outcome, ResultFile};
 use super::tasks::{Finished, Ran, Subject, obstacle};
@@ -11,7 +12,7 @@ use crate::jobs::mapping::Mapping;
 use crate::text::Diagnostic;
 
 /// Without a schema file, that is the first document that declares its own elements.
-fn schema(bench: &Bench<'_>) -> Result<Loaded, String> {
+fn schema(bench: &Bench<'_>) -> Result<Loaded, Obstacle> {
     const MOST_TRIED: usize = 20;
     let own = || {
         bench
@@ -21,7 +22,7 @@ fn schema(bench: &Bench<'_>) -> Result<Loaded, String> {
             .filter(|item| item.content.size() < 50 << 20)
             .find_map(|item| Loaded::new(&bench.library, std::slice::from_ref(&item.name)).ok())
     };
-    if bench.chosen.is_some() { bench.schema() } else { own().ok_or("Add the DTD or XSD to evolve.".to_owned()) }
+    if bench.chosen.is_some() { bench.schema() } else { own().ok_or(Obstacle::NoSchemaToEvolve) }
 }
 
 pub fn run(bench: &mut Bench<'_>) -> Ran {
@@ -29,14 +30,11 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     let settings = bench.settings;
     let are_all_valid = bench.validate()?;
     if settings.tightens && !are_all_valid {
-        return Err(
-            "Tightening needs documents that are all valid. Widen the schema first, or remove the invalid ones."
-                .to_owned(),
-        );
+        return Err(Obstacle::InvalidDocuments);
     }
     let log = bench.first_of(Kind::Log).filter(|_| !settings.tightens);
     if log.is_none() && bench.documents.is_empty() {
-        return Err("Add the documents that the schema should accept, or a log of edits.".to_owned());
+        return Err(Obstacle::NothingToEvolveBy);
     }
     let request = if settings.tightens {
         Request::Tighten(settings.tightening)

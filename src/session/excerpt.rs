@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 
+use super::errors::QueryError;
 use super::protocol::FileText;
 use crate::files::documents::Item;
 use crate::xml::decode_all;
@@ -11,10 +12,9 @@ const MOST_EDITABLE_BYTES: u64 = 2 << 20;
 const LINES_AROUND: u64 = 200;
 const LONGEST_LINE: u64 = 2_000;
 
-pub fn text_of(item: &Item, line: u64) -> Result<FileText, String> {
-    let open = || item.read().map_err(|problem| problem.message);
+pub fn text_of(item: &Item, line: u64) -> Result<FileText, QueryError> {
     let mut head = Vec::new();
-    open()?.take(MOST_EDITABLE_BYTES + 1).read_to_end(&mut head).map_err(|error| error.to_string())?;
+    item.read()?.take(MOST_EDITABLE_BYTES + 1).read_to_end(&mut head)?;
     if head.len() as u64 <= MOST_EDITABLE_BYTES {
         // What cannot be decoded is still shown, so that it can be mended.
         let decoded = decode_all(&item.name, head.as_slice(), item.encoding);
@@ -23,7 +23,7 @@ pub fn text_of(item: &Item, line: u64) -> Result<FileText, String> {
         return Ok(FileText { text, first_line: 1, is_whole: true });
     }
     let first_line = line.saturating_sub(LINES_AROUND).max(1);
-    let lines = lines_from(BufReader::new(open()?), first_line).map_err(|error| error.to_string())?;
+    let lines = lines_from(BufReader::new(item.read()?), first_line)?;
     Ok(FileText { text: String::from_utf8_lossy(&lines).replace('\0', ""), first_line, is_whole: false })
 }
 

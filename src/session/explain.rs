@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::controls::Panel;
+use super::errors::QueryError;
 use super::protocol::{AttributeFact, Explanation, RankedModel, Seen};
 use super::tasks::{Finished, Subject};
 use crate::automata::drawing::{draw_dfa, draw_prefix_tree};
@@ -30,9 +31,9 @@ pub fn element_labels(schema: &Schema) -> Vec<String> {
     schema.element_ids().map(label).collect()
 }
 
-pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, String> {
+pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, QueryError> {
     let schema =
-        finished.subject.schema().filter(|schema| index < schema.elements.len()).ok_or("there is no such element")?;
+        finished.subject.schema().filter(|schema| index < schema.elements.len()).ok_or(QueryError::NoElement)?;
     let element = &schema.elements[index];
     let model =
         schema.model_of(element.type_id).map(|model| schema.named_model(&Substitutions::new(schema), model, &[]));

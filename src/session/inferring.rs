@@ -1,5 +1,6 @@
 //! The task Infer.
 
+use super::errors::Obstacle;
 use super::inputs::Bench;
 use super::protocol::{GuessKind, Outcome};
 use super::tasks::{Finished, Ran, Subject, obstacle, result_files};
@@ -10,7 +11,7 @@ use crate::text::{Diagnostic, Source};
 pub fn run(bench: &mut Bench<'_>) -> Ran {
     let corpus = bench.corpus();
     if corpus.documents() == 0 {
-        return Err("Add at least one well-formed XML document to learn from.".to_owned());
+        return Err(Obstacle::NothingToLearnFrom);
     }
     let settings = bench.settings;
     let format = settings.format.unwrap_or(Format::Xsd);

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::dropped::{self, Shelf};
+use super::errors::Obstacle;
 use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status};
 use super::schemas::{MainSchema, main_schemas, preferred};
 use crate::classroom::Clock;
@@ -96,14 +97,13 @@ impl<'a> Bench<'a> {
         Self { settings, documents, rejects, others, clock, library, schemas, chosen, reports, memory, progress }
     }
 
-    /// The error says what the user can do about it.
-    pub fn schema(&self) -> Result<Loaded, String> {
-        self.schema_at(self.chosen.ok_or("Add a DTD or an XSD.")?)
+    pub fn schema(&self) -> Result<Loaded, Obstacle> {
+        self.schema_at(self.chosen.ok_or(Obstacle::NoSchema)?)
     }
 
-    pub fn schema_at(&self, index: usize) -> Result<Loaded, String> {
+    pub fn schema_at(&self, index: usize) -> Result<Loaded, Obstacle> {
         let main = &self.schemas[index];
-        main.loaded.clone().map_err(|_| format!("{} cannot be used until its errors are mended.", main.path))
+        main.loaded.clone().map_err(|_| Obstacle::BrokenSchema(main.path.clone()))
     }
 
     pub fn first_of(&self, kind: Kind) -> Option<Arc<Item>> {
@@ -144,7 +144,7 @@ impl<'a> Bench<'a> {
     }
 
     /// Validates every document, against the chosen schema or else its own, and says whether all are valid.
-    pub fn validate(&mut self) -> Result<bool, String> {
+    pub fn validate(&mut self) -> Result<bool, Obstacle> {
         let schema = self.chosen.map(|_| self.schema()).transpose()?;
         let key = |item: &Item| (self.chosen.map(|index| self.schemas[index].id), item.id);
         let mut validator = Validator::new(&self.library, schema.as_ref());

@@ -4,6 +4,7 @@ mod archive;
 mod comparing;
 mod controls;
 mod dropped;
+mod errors;
 mod evolving;
 mod excerpt;
 mod explain;
@@ -20,6 +21,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::Arc;
 
+use errors::QueryError;
 use inputs::{Bench, Memory};
 use project::{Project, Scope, View};
 use protocol::{Download, FileId, Job, Kind, Query, Reply, Request};
@@ -80,7 +82,7 @@ impl Session {
                     job.files.iter().filter_map(|id| self.items.get(id)).find(|item| item.is(Kind::Project)) =>
             {
                 let project = item.source().and_then(|source| Project::read(&source));
-                Ok(Reply::Project(Some(item.id), project.map(Box::new).map_err(|problem| problem.to_string())))
+                Ok(Reply::Project(Some(item.id), project.map(Box::new)))
             }
             Query::Run
                 if let Some(item) =
@@ -89,7 +91,10 @@ impl Session {
             {
                 Ok(Reply::Hints(item.id, source.text.to_string()))
             }
-            Query::OpenLink(link) => Ok(Reply::Project(None, project::from_link(link).map(Box::new))),
+            Query::OpenLink(link) => {
+                let project = project::from_link(link).map_err(|error| Diagnostic::about("", error.to_string()));
+                Ok(Reply::Project(None, project.map(Box::new)))
+            }
             Query::Share(scope, view, page) => {
                 self.project(job, *scope, view, progress).map(|project| Reply::Shared(project::shared(&project, page)))
             }
@@ -116,18 +121,24 @@ impl Session {
                 .lesson
                 .as_ref()
                 .map(|lesson| Reply::Frame(Box::new(lesson.frame(*index))))
-                .ok_or("there is no lesson".to_owned()),
+                .ok_or(QueryError::NoLesson),
             Query::Text(id, line) => self
                 .items
                 .get(id)
-                .ok_or("that file is gone".to_owned())
+                .ok_or(QueryError::NoFile)
                 .and_then(|item| excerpt::text_of(item, *line))
                 .map(Reply::Text),
         };
-        answered.unwrap_or_else(Reply::Failed)
+        answered.unwrap_or_else(|error| Reply::Failed(error.to_string()))
     }
 
-    fn project(&mut self, job: &Job, scope: Scope, view: &View, progress: &Progress<'_>) -> Result<Project, String> {
+    fn project(
+        &mut self,
+        job: &Job,
+        scope: Scope,
+        view: &View,
+        progress: &Progress<'_>,
+    ) -> Result<Project, QueryError> {
         let outcome = self.finished(job, progress).outcome.clone();
         Project::of(
             &Vec::from_iter(job.files.iter().filter_map(|id| self.items.get(id)).map(|item| &**item)),

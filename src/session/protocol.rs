@@ -148,7 +148,7 @@ pub enum Reply {
     Mapping(MappingView),
     Shared(Shared),
     /// From a link, or from the file with this number, which is to be taken out of the job.
-    Project(Option<FileId>, Result<Box<Project>, String>),
+    Project(Option<FileId>, Result<Box<Project>, Diagnostic>),
     /// The file with this number holds these hints. They are to join the settings, and the file is to be taken out.
     Hints(FileId, String),
     Text(FileText),

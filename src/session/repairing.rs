@@ -1,6 +1,7 @@
 //! The Repair task: one document against the schema, or along a mapping.
 
 use super::comparing::{dropped_mapping, merged};
+use super::errors::Obstacle;
 use super::inputs::Bench;
 use super::protocol::{Outcome, RepairReport, ResultFile, Status};
 use super::tasks::{Finished, Ran, obstacle};
@@ -17,8 +18,7 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     let settings = &bench.settings.repair;
     let mapping = match dropped_mapping(bench) {
         None if settings.translates => {
-            let (schemas, _, output) =
-                merged(bench, None).map_err(|_| "Add a mapping, or two or more schemas to merge.")?;
+            let (schemas, _, output) = merged(bench, None).map_err(|_| Obstacle::NoMapping)?;
             Some(Mapping::of_merge(&schemas, &output, bench.settings.costs))
         }
         dropped => dropped,
@@ -33,13 +33,9 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     let mut documents = bench.documents.clone();
     documents.sort_by_key(|item| bench.reports[&item.id].status != Status::Invalid);
     let document = documents.iter().position(|item| item.name == settings.document).unwrap_or(0);
-    let item = documents.get(document).ok_or("Add the document to work on.")?;
+    let item = documents.get(document).ok_or(Obstacle::NoDocument)?;
     if item.content.size() > LARGEST {
-        return Err(format!(
-            "{} is over the page's limit of {} MiB for repairs. The command line has no such limit.",
-            item.name,
-            LARGEST >> 20
-        ));
+        return Err(Obstacle::TooLargeToRepair { name: item.name.clone(), limit: LARGEST });
     }
     let destinations = mapping.as_ref().map(Mapping::destination_names).unwrap_or_default();
     let destination = destinations.iter().position(|name| *name == settings.destination).unwrap_or(0);

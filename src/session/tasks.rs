@@ -1,5 +1,6 @@
 //! Chooses the task that suits the files, and runs it.
 
+use super::errors::Obstacle;
 use super::inputs::Bench;
 use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
 use crate::classroom::Lesson;
@@ -39,8 +40,7 @@ impl Subject {
     }
 }
 
-/// The error is the obstacle to show instead of a result.
-pub type Ran = Result<Finished, String>;
+pub type Ran = Result<Finished, Obstacle>;
 
 pub fn run(bench: &mut Bench<'_>) -> Finished {
     let task = bench.settings.task.unwrap_or_else(|| suited_task(bench));
@@ -54,8 +54,9 @@ pub fn run(bench: &mut Bench<'_>) -> Finished {
         Task::Generate => super::generating::run(bench),
         Task::Learn => Ok(learn(bench)),
     };
-    let mut finished =
-        ran.unwrap_or_else(|obstacle| Finished::from(Outcome { obstacle: Some(obstacle), ..Outcome::default() }));
+    let mut finished = ran.unwrap_or_else(|obstacle| {
+        Finished::from(Outcome { obstacle: Some(obstacle.to_string()), ..Outcome::default() })
+    });
     let outcome = &mut finished.outcome;
     (outcome.task, outcome.has_mapping) = (task, finished.mapping.is_some());
     outcome.files = std::mem::take(&mut bench.reports).into_values().collect();

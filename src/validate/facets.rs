@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 
+use super::value_error::ValueError;
 use crate::schema::datatypes::{Pattern, Value, WhiteSpace};
 use crate::schema::{Facet, FacetKind, Literal};
 use crate::text::{Span, excerpt, listing, nearest};
@@ -20,7 +21,20 @@ pub struct Facets {
 }
 
 /// Reads a facet's value as one of the base type. With `true`, the base's facets apply too.
-pub type BaseParser<'a> = dyn Fn(&Literal, bool) -> Result<Value<'static>, String> + 'a;
+pub type BaseParser<'a> = dyn Fn(&Literal, bool) -> Result<Value<'static>, ValueError> + 'a;
+
+/// Why a facet's own value cannot be used. The wording completes a sentence that starts with that value.
+#[derive(Debug, thiserror::Error)]
+enum FacetError {
+    #[error(transparent)]
+    NotOfBaseType(#[from] ValueError),
+    #[error("is not preserve, replace or collapse")]
+    UnknownWhiteSpace,
+    #[error("does not apply, since this type has no order")]
+    Unordered,
+    #[error("is not a count")]
+    NotACount,
+}
 
 impl Facets {
     pub fn new(facets: &[Facet], parse: &BaseParser<'_>, faults: &mut Vec<(Option<Span>, String)>) -> Self {
@@ -46,7 +60,7 @@ impl Facets {
         parsed
     }
 
-    fn add(&mut self, Facet { kind, value, .. }: &Facet, parse: &BaseParser<'_>) -> Result<(), String> {
+    fn add(&mut self, Facet { kind, value, .. }: &Facet, parse: &BaseParser<'_>) -> Result<(), FacetError> {
         let text = value.text.trim();
         match kind {
             FacetKind::Pattern => {}
@@ -59,16 +73,16 @@ impl Facets {
                     "preserve" => WhiteSpace::Preserve,
                     "replace" => WhiteSpace::Replace,
                     "collapse" => WhiteSpace::Collapse,
-                    _ => return Err("is not preserve, replace or collapse".to_owned()),
+                    _ => return Err(FacetError::UnknownWhiteSpace),
                 });
             }
             FacetKind::MinInclusive | FacetKind::MinExclusive | FacetKind::MaxInclusive | FacetKind::MaxExclusive => {
                 let bound = parse(value, false)?;
-                bound.compare(&bound).ok_or("does not apply, since this type has no order")?;
+                bound.compare(&bound).ok_or(FacetError::Unordered)?;
                 self.bounds.push((*kind, bound, text.to_owned()));
             }
             _ => {
-                let count = text.parse::<u128>().map_err(|_| "is not a count")?;
+                let count = text.parse::<u128>().map_err(|_| FacetError::NotACount)?;
                 self.counts.push((*kind, count.try_into().unwrap_or(usize::MAX)));
             }
         }
@@ -84,19 +98,20 @@ impl Facets {
         (!self.spelt.is_empty()).then(|| listing(self.spelt.iter().map(|value| format!("'{}'", excerpt(value))), "or"))
     }
 
-    pub fn check_listed(&self, text: &str, value: Option<&Value<'_>>) -> Result<(), String> {
+    pub fn check_listed(&self, text: &str, value: Option<&Value<'_>>) -> Result<(), ValueError> {
         if self.enumeration.is_empty() || value.is_some_and(|value| self.enumeration.contains(value)) {
             return Ok(());
         }
-        let near = nearest(text, self.spelt.iter().map(String::as_str)).map(|near| format!("; did you mean '{near}'?"));
-        Err(format!("is not {}{}", self.summary().unwrap_or_default(), near.unwrap_or_default()))
+        Err(ValueError::NotListed {
+            allowed: self.summary().unwrap_or_default(),
+            nearest: nearest(text, self.spelt.iter().map(String::as_str)).map(str::to_owned),
+        })
     }
 
-    /// The error completes a sentence that starts with the value.
-    pub fn check(&self, text: &str, value: &Value<'_>) -> Result<(), String> {
+    pub fn check(&self, text: &str, value: &Value<'_>) -> Result<(), ValueError> {
         self.check_listed(text, Some(value))?;
         if let Some((_, source)) = self.pattern.as_ref().filter(|(pattern, _)| !pattern.matches(text)) {
-            return Err(format!("does not match the pattern {source}"));
+            return Err(ValueError::Mismatch { pattern: source.clone() });
         }
         for &(kind, limit) in &self.counts {
             let measured = match (kind, value) {
@@ -108,24 +123,24 @@ impl Facets {
                 _ => value.length(),
             };
             let Some((count, unit)) = measured else { continue };
-            let (fits, relation) = match kind {
-                FacetKind::Length => (count == limit, "exactly"),
-                FacetKind::MinLength => (count >= limit, "at least"),
-                _ => (count <= limit, "at most"),
+            let fits = match kind {
+                FacetKind::Length => count == limit,
+                FacetKind::MinLength => count >= limit,
+                _ => count <= limit,
             };
             if !fits {
-                return Err(format!("must have {relation} {limit} {unit}, not {count}"));
+                return Err(ValueError::Count { facet: kind, limit, count, unit });
             }
         }
         for (kind, bound, text) in &self.bounds {
-            let (test, relation): (fn(Ordering) -> bool, _) = match kind {
-                FacetKind::MinInclusive => (Ordering::is_ge, "at least"),
-                FacetKind::MinExclusive => (Ordering::is_gt, "more than"),
-                FacetKind::MaxInclusive => (Ordering::is_le, "at most"),
-                _ => (Ordering::is_lt, "less than"),
+            let test: fn(Ordering) -> bool = match kind {
+                FacetKind::MinInclusive => Ordering::is_ge,
+                FacetKind::MinExclusive => Ordering::is_gt,
+                FacetKind::MaxInclusive => Ordering::is_le,
+                _ => Ordering::is_lt,
             };
             if !value.compare(bound).is_some_and(test) {
-                return Err(format!("must be {relation} {text}"));
+                return Err(ValueError::OutOfRange { facet: *kind, bound: text.clone() });
             }
         }
         Ok(())

@@ -12,6 +12,7 @@ mod keys;
 mod lint;
 mod text;
 mod trail;
+mod value_error;
 mod values;
 
 pub use compiled::Compiled;

@@ -1,6 +1,7 @@
 //! Checks one value, of an attribute or of an element.
 
 use super::elements::Pass;
+use super::value_error::ValueError;
 use super::values::Typed;
 use crate::schema::{Literal, TypeId, ValueConstraint};
 use crate::text::excerpt;
@@ -27,7 +28,7 @@ impl Pass<'_, '_> {
         }
         let checked = checker.check(text, &|qname| self.at.resolve(qname)).and_then(|typed| match fixed {
             Some(fixed) if !checker.check_literal(fixed, false).is_ok_and(|expected| expected.value == typed.value) => {
-                Err(format!("must be '{}'", excerpt(&fixed.text)))
+                Err(ValueError::NotFixedValue(fixed.text.clone()))
             }
             _ => Ok(typed),
         });
@@ -41,7 +42,7 @@ impl Pass<'_, '_> {
     }
 
     #[inline]
-    fn conclude(&mut self, holder: Holder<'_>, text: &str, checked: Result<Typed<'_>, String>) {
+    fn conclude(&mut self, holder: Holder<'_>, text: &str, checked: Result<Typed<'_>, ValueError>) {
         let (attribute, offset) = holder.unzip();
         match checked {
             Ok(typed) => {

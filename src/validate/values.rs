@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::facets::Facets;
+use super::value_error::ValueError;
 use crate::schema::datatypes::{Value, WhiteSpace};
 use crate::schema::{Builtin, Literal, Naming, Schema, SimpleType, TypeId};
-use crate::text::{Span, listing};
+use crate::text::Span;
 use crate::xml::Name;
 
 /// Reads a qualified name by the bindings in scope.
@@ -44,8 +45,7 @@ impl Checker {
             && matches!(self.variety, Variety::Atomic(Builtin::String | Builtin::AnySimpleType | Builtin::Token))
     }
 
-    /// The error completes a sentence that starts with the value.
-    pub fn check<'t>(&self, text: &'t str, resolve: &Resolver<'_>) -> Result<Typed<'t>, String> {
+    pub fn check<'t>(&self, text: &'t str, resolve: &Resolver<'_>) -> Result<Typed<'t>, ValueError> {
         match self.white_space.apply(text) {
             std::borrow::Cow::Borrowed(text) => self.check_normalized(text, resolve, true),
             std::borrow::Cow::Owned(text) => self
@@ -58,7 +58,7 @@ impl Checker {
         self.white_space.apply(text)
     }
 
-    pub fn check_literal(&self, literal: &Literal, with_facets: bool) -> Result<Typed<'static>, String> {
+    pub fn check_literal(&self, literal: &Literal, with_facets: bool) -> Result<Typed<'static>, ValueError> {
         let resolve = |qname: &str| {
             literal
                 .namespace
@@ -75,7 +75,7 @@ impl Checker {
         text: &'t str,
         resolve: &Resolver<'_>,
         with_facets: bool,
-    ) -> Result<Typed<'t>, String> {
+    ) -> Result<Typed<'t>, ValueError> {
         let typed = match &self.variety {
             Variety::Atomic(builtin) => match Value::parse(*builtin, text, resolve) {
                 Some(value) => Typed { value, builtin: *builtin },
@@ -85,23 +85,22 @@ impl Checker {
                         .steps
                         .iter()
                         .find_map(|step| step.check_listed(text, None).err())
-                        .unwrap_or_else(|| format!("is not a valid {}", builtin.name())));
+                        .unwrap_or(ValueError::Malformed(*builtin)));
                 }
             },
             Variety::List(item) => {
                 let (mut items, mut builtin) = (Vec::new(), Builtin::AnySimpleType);
                 for word in text.split(' ').filter(|word| !word.is_empty()) {
-                    let typed = item.check(word, resolve).map_err(|reason| format!("has an item that {reason}"))?;
+                    let typed = item.check(word, resolve).map_err(|error| ValueError::InList(Box::new(error)))?;
                     builtin = typed.builtin;
                     items.push(typed.value);
                 }
                 Typed { value: Value::List(items), builtin }
             }
-            Variety::Union(members) => {
-                members.iter().find_map(|member| member.check(text, resolve).ok()).ok_or_else(|| {
-                    format!("fits none of the types {}", listing(members.iter().map(|member| &member.label), "and"))
-                })?
-            }
+            Variety::Union(members) => members
+                .iter()
+                .find_map(|member| member.check(text, resolve).ok())
+                .ok_or_else(|| ValueError::FitsNoMember(members.iter().map(|member| member.label.clone()).collect()))?,
         };
         if with_facets {
             let text = if matches!(self.variety, Variety::Union(_)) && !matches!(typed.value, Value::Text(_)) {

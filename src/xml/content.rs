@@ -7,6 +7,7 @@ use super::dtd::{Entity, EntityContent};
 use super::reader::{Parser, Stage};
 use super::reference::{self, Reference};
 use super::tokens::{self, Token};
+use super::violation::Violation;
 use super::{Aside, Cursor, Fault, Handler, TextKind, chars};
 use crate::text::{Diagnostic, excerpt};
 
@@ -64,7 +65,7 @@ impl<H: Handler> Parser<'_, H> {
     #[cold]
     fn explain(&mut self, window: &str, rest: &str, error: &Error) -> Diagnostic {
         let checked = match rest.as_bytes() {
-            [b'&', ..] => return self.error(window, 0, reference::STRAY_AMPERSAND),
+            [b'&', ..] => return self.error(window, 0, Violation::StrayAmpersand),
             [b'<', b'!', b'-', b'-', ..] => {
                 declaration::comment_length(rest).map(drop).map_err(|f| self.located(window, f))
             }

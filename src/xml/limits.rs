@@ -1,5 +1,7 @@
 //! What the reader refuses. docs/limits.md repeats these figures.
 
+use super::violation::Violation;
+
 /// Elements open at once.
 pub const DEPTH: usize = 10_000;
 /// Entities being expanded inside one another.
@@ -9,8 +11,8 @@ pub const GROUP_DEPTH: usize = 200;
 /// Bytes in one tag, comment, CDATA section or DOCTYPE. Plain text has no limit.
 pub const TOKEN_BYTES: usize = 128 << 20;
 
-const FREE_EXPANSION: u64 = 16 << 20;
-const EXPANSION_PER_BYTE: u64 = 20;
+pub(super) const FREE_EXPANSION: u64 = 16 << 20;
+pub(super) const EXPANSION_PER_BYTE: u64 = 20;
 /// Charged for each reference, so that a flood of empty entities also runs out.
 const REFERENCE_COST: u64 = 16;
 
@@ -30,25 +32,22 @@ impl ExpansionBudget {
         self.allowed += input_bytes as u64 * EXPANSION_PER_BYTE;
     }
 
-    pub fn spend(&mut self, name: &str, bytes: usize, depth: usize) -> Result<(), String> {
+    pub fn spend(&mut self, name: &str, bytes: usize, depth: usize) -> Result<(), Violation> {
         if depth >= ENTITY_DEPTH {
-            return Err(format!("entity '{name}' is nested deeper than the limit of {ENTITY_DEPTH} entities"));
+            return Err(Violation::EntityTooDeep(name.to_owned()));
         }
         self.charge(bytes as u64 + REFERENCE_COST)
     }
 
     /// A default is copied into every tag that lacks the attribute, so it multiplies like an entity.
-    pub fn spend_on_default(&mut self, bytes: usize) -> Result<(), String> {
+    pub fn spend_on_default(&mut self, bytes: usize) -> Result<(), Violation> {
         self.charge(bytes as u64 / 16 + 1)
     }
 
-    fn charge(&mut self, cost: u64) -> Result<(), String> {
+    fn charge(&mut self, cost: u64) -> Result<(), Violation> {
         self.spent += cost;
         if self.spent > self.allowed {
-            return Err(format!(
-                "entities and defaults expand to more than the limit of {} MiB plus {EXPANSION_PER_BYTE} times the input",
-                FREE_EXPANSION >> 20
-            ));
+            return Err(Violation::TooMuchExpansion);
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ mod start_tag;
 mod tests;
 mod tokens;
 mod value;
+mod violation;
 
 pub use context::Cursor;
 pub use decode::{Encoding, decode_all};

@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use super::chars;
+use super::violation::Violation;
 use crate::text::excerpt;
 
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
@@ -93,6 +94,9 @@ pub struct Names {
     generation: u64,
 }
 
+/// A name has this prefix, and no declaration binds it.
+pub struct UnboundPrefix(pub String);
+
 impl Names {
     pub fn new() -> Self {
         let bindings = FxHashMap::from_iter([("xml".to_owned(), vec![XML_NAMESPACE.to_owned()])]);
@@ -133,22 +137,21 @@ impl Names {
         Ok(id)
     }
 
-    /// Fails with the prefix when it is not bound.
     #[inline]
-    pub fn resolve(&mut self, spelling: u32, role: Role) -> Result<NameId, String> {
+    pub fn resolve(&mut self, spelling: u32, role: Role) -> Result<NameId, UnboundPrefix> {
         match self.spellings[spelling as usize].resolved[role as usize] {
             (generation, name) if generation == self.generation => Ok(name),
             _ => self.resolve_afresh(spelling as usize, role),
         }
     }
 
-    fn resolve_afresh(&mut self, index: usize, role: Role) -> Result<NameId, String> {
+    fn resolve_afresh(&mut self, index: usize, role: Role) -> Result<NameId, UnboundPrefix> {
         let spelling = &self.spellings[index];
         let (prefix, local) = spelling.text.split_once(':').unwrap_or(("", &spelling.text));
         let namespace = match role {
             Role::Attribute if spelling.is_declaration => XMLNS_NAMESPACE,
             Role::Attribute if prefix.is_empty() => "",
-            _ => self.namespace_of(prefix).ok_or(prefix)?,
+            _ => self.namespace_of(prefix).ok_or_else(|| UnboundPrefix(prefix.to_owned()))?,
         };
         let (generation, mut name) = spelling.resolved[role as usize];
         if generation == 0 || self.table[name.index()].namespace != namespace {
@@ -164,15 +167,15 @@ impl Names {
         bound.map(String::as_str).or(prefix.is_empty().then_some(""))
     }
 
-    pub fn bind(&mut self, prefix: &str, namespace: &str) -> Result<(), String> {
+    pub fn bind(&mut self, prefix: &str, namespace: &str) -> Result<(), Violation> {
         if prefix == "xmlns" || namespace == XMLNS_NAMESPACE {
-            return Err("the xmlns prefix and its namespace cannot be declared".to_owned());
+            return Err(Violation::XmlnsDeclared);
         }
         if (prefix == "xml") != (namespace == XML_NAMESPACE) {
-            return Err(format!("the xml prefix and {XML_NAMESPACE} can be bound only to each other"));
+            return Err(Violation::XmlPrefixRebound);
         }
         if namespace.is_empty() && !prefix.is_empty() {
-            return Err(format!("the prefix '{prefix}' cannot be bound to an empty namespace"));
+            return Err(Violation::EmptyNamespace(prefix.to_owned()));
         }
         self.bindings.entry(prefix.to_owned()).or_default().push(namespace.to_owned());
         self.bound.push(prefix.to_owned());

@@ -1,7 +1,7 @@
 //! `&name;` and `&#number;`.
 
 use super::chars;
-use crate::text::excerpt;
+use super::violation::Violation;
 
 pub enum Reference<'a> {
     /// A character reference, or one of the five predefined entities.
@@ -9,15 +9,13 @@ pub enum Reference<'a> {
     Entity(&'a str),
 }
 
-pub const STRAY_AMPERSAND: &str = "'&' must start a reference such as &amp;; write &amp; for the character itself";
-
 /// Reads the reference that starts `text`, and returns it with its length.
-pub fn parse(text: &str) -> Result<(Reference<'_>, usize), String> {
+pub fn parse(text: &str) -> Result<(Reference<'_>, usize), Violation> {
     let body = &text[1..];
     let hash = usize::from(body.starts_with('#'));
     let end = hash + chars::token_length(&body[hash..]);
     if !body[end..].starts_with(';') {
-        return Err(STRAY_AMPERSAND.to_owned());
+        return Err(Violation::StrayAmpersand);
     }
     let reference = match &body[..end] {
         "lt" => Reference::Character('<'),
@@ -26,11 +24,10 @@ pub fn parse(text: &str) -> Result<(Reference<'_>, usize), String> {
         "apos" => Reference::Character('\''),
         "quot" => Reference::Character('"'),
         number if hash == 1 => Reference::Character(
-            character(&number[1..])
-                .ok_or_else(|| format!("&{}; does not stand for a character that XML allows", excerpt(number)))?,
+            character(&number[1..]).ok_or_else(|| Violation::ForbiddenCharacter(number.to_owned()))?,
         ),
         name if chars::is_ncname(name) => Reference::Entity(name),
-        name => return Err(format!("'{}' is not a valid entity name", excerpt(name))),
+        name => return Err(Violation::InvalidEntityName(name.to_owned())),
     };
     Ok((reference, end + 2))
 }

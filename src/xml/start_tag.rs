@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::context::OpenElement;
 use super::dtd::{AttributeType, Dtd, Entities};
-use super::names::Role;
+use super::names::{Role, UnboundPrefix};
 use super::reader::{Parser, Stage};
 use super::value::{self, ValueExpander};
 use super::{Attribute, Cursor, Handler, NameId, Tag, chars, limits};
@@ -69,7 +69,7 @@ impl<H: Handler> Parser<'_, H> {
         loop {
             match self.context.names.resolve(spelling, role) {
                 Ok(name) => return Ok(name),
-                Err(prefix) => self.assume_prefix(window, &prefix, offset)?,
+                Err(UnboundPrefix(prefix)) => self.assume_prefix(window, &prefix, offset)?,
             }
         }
     }

@@ -5,6 +5,7 @@ mod dialog;
 pub use dialog::ShareButton;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use schemant::Diagnostic;
 use schemant::frontend::protocol::{Project, ProjectFile, Query, Reply, Scope};
 use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
@@ -21,10 +22,10 @@ pub enum Visit {
 }
 
 /// What a link or project holds becomes a workspace of its own.
-pub fn open(workspace: Workspace, project: Result<Box<Project>, String>) {
+pub fn open(workspace: Workspace, project: Result<Box<Project>, Diagnostic>) {
     let Project { scope, files, settings, view, results, .. } = match project {
         Ok(project) => *project,
-        Err(reason) => return workspace.visit.set(Some(Visit::Failed(reason))),
+        Err(problem) => return workspace.visit.set(Some(Visit::Failed(problem.to_string()))),
     };
     let own = untrack(|| (!workspace.is_empty()).then(|| workspace.snapshot()));
     keeping::save_now(workspace);

@@ -13,6 +13,21 @@ use crate::xml::{Name, chars};
 
 const FORMS: &str = "insert-leaf PARENT LEAF, delete-leaf PARENT LEAF, add-attribute ELEMENT NAME TYPE VALUE or delete-attribute ELEMENT NAME";
 
+/// Why a line of a log cannot be followed.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum LogError {
+    #[error("a log can be followed only for a DTD")]
+    NotADtd,
+    #[error("found '{}', expected {FORMS}", excerpt(.0))]
+    UnknownForm(String),
+    #[error("<{}> is not declared, and no earlier line inserts it", excerpt(.0))]
+    Undeclared(String),
+    #[error("found the type '{}', expected CDATA, ID, IDREF, NMTOKEN or the like", excerpt(.0))]
+    UnknownType(String),
+    #[error("{}=\"{}\" is not an attribute of the type {kind}", excerpt(name), excerpt(value))]
+    InvalidAttribute { name: String, value: String, kind: String },
+}
+
 struct Follower<'a> {
     compiled: &'a Compiled,
     plan: Plan,
@@ -37,10 +52,10 @@ pub fn follow_log(compiled: &Compiled, log: &Source) -> Result<Plan, Diagnostic>
                 follower.add_attribute(element, name, kind, words[4..].join(" ").trim_matches('"'))
             }
             ["delete-attribute", element, name] => follower.delete_attribute(element, name),
-            _ => Err(format!("found '{}', expected {FORMS}", excerpt(line.trim()))),
+            _ => Err(LogError::UnknownForm(line.trim().to_owned())),
         };
-        followed.map_err(|message| Diagnostic {
-            message,
+        followed.map_err(|error| Diagnostic {
+            message: error.to_string(),
             severity: crate::text::Severity::Error,
             ..follower.place.clone()
         })?;
@@ -56,18 +71,18 @@ impl Follower<'_> {
             .find(|&id| self.plan.draft[id].name.local == name && !self.plan.draft[id].is_abstract)
     }
 
-    fn require(&self, name: &str) -> Result<ElementId, String> {
-        self.find(name).ok_or_else(|| format!("<{}> is not declared, and no earlier line inserts it", excerpt(name)))
+    fn require(&self, name: &str) -> Result<ElementId, LogError> {
+        self.find(name).ok_or_else(|| LogError::Undeclared(name.to_owned()))
     }
 
-    fn complex(&mut self, id: ElementId) -> Result<&mut ComplexType, String> {
+    fn complex(&mut self, id: ElementId) -> Result<&mut ComplexType, LogError> {
         let type_id = self.plan.draft[id].type_id;
-        self.plan.draft[type_id].complex_mut().ok_or_else(|| "a log can be followed only for a DTD".to_owned())
+        self.plan.draft[type_id].complex_mut().ok_or(LogError::NotADtd)
     }
 
     /// The paper's log has the same form for text and for elements. Under an element that holds only
     /// text, an undeclared name is text, as in its example; `<name>` says otherwise.
-    fn leaf_name<'l>(&mut self, parent: ElementId, leaf: &'l str) -> Result<Option<&'l str>, String> {
+    fn leaf_name<'l>(&mut self, parent: ElementId, leaf: &'l str) -> Result<Option<&'l str>, LogError> {
         let holds_only_text = matches!(self.complex(parent)?.content, Content::Text(_));
         let tagged =
             leaf.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).map(|name| name.trim_end_matches('/'));
@@ -77,7 +92,7 @@ impl Follower<'_> {
     }
 
     /// The log does not say where among the children, so their order and number are given up.
-    fn degenerate(&mut self, id: ElementId, child: Option<ElementId>, adds_text: bool) -> Result<(), String> {
+    fn degenerate(&mut self, id: ElementId, child: Option<ElementId>, adds_text: bool) -> Result<(), LogError> {
         let children = IndexSet::<_>::from_iter(self.plan.draft.children_of(self.plan.draft[id].type_id).chain(child));
         let content = &mut self.complex(id)?.content;
         if !matches!(content, Content::Children { model, .. } if model.has_wildcard()) {
@@ -96,7 +111,7 @@ impl Follower<'_> {
         Ok(())
     }
 
-    fn insert(&mut self, parent: &str, leaf: &str) -> Result<(), String> {
+    fn insert(&mut self, parent: &str, leaf: &str) -> Result<(), LogError> {
         let parent = self.require(parent)?;
         let Some(name) = self.leaf_name(parent, leaf)? else { return self.degenerate(parent, None, true) };
         let child = match self.find(name) {
@@ -115,7 +130,7 @@ impl Follower<'_> {
         self.degenerate(parent, Some(child), false)
     }
 
-    fn delete(&mut self, parent: &str, leaf: &str) -> Result<(), String> {
+    fn delete(&mut self, parent: &str, leaf: &str) -> Result<(), LogError> {
         let parent = self.require(parent)?;
         if self.leaf_name(parent, leaf)?.is_some() { self.degenerate(parent, None, false) } else { Ok(()) }
     }
@@ -132,16 +147,18 @@ impl Follower<'_> {
         }
     }
 
-    fn add_attribute(&mut self, element: &str, name: &str, kind: &str, value: &str) -> Result<(), String> {
+    fn add_attribute(&mut self, element: &str, name: &str, kind: &str, value: &str) -> Result<(), LogError> {
         let id = self.require(element)?;
         let builtin = Builtin::from_name(kind)
             .filter(|builtin| builtin.is_in_dtd())
             .or((kind == "CDATA").then_some(Builtin::String));
-        let builtin = builtin.ok_or_else(|| {
-            format!("found the type '{}', expected CDATA, ID, IDREF, NMTOKEN or the like", excerpt(kind))
-        })?;
+        let builtin = builtin.ok_or_else(|| LogError::UnknownType(kind.to_owned()))?;
         if !chars::is_qname(name) || !self.compiled.accepts_value(builtin.into(), value) {
-            return Err(format!("{}=\"{}\" is not an attribute of the type {kind}", excerpt(name), excerpt(value)));
+            return Err(LogError::InvalidAttribute {
+                name: name.to_owned(),
+                value: value.to_owned(),
+                kind: kind.to_owned(),
+            });
         }
         let attributes = &mut self.complex(id)?.attributes;
         let Some(index) = attributes.iter().position(|attribute| attribute.name.local == name) else {
@@ -171,7 +188,7 @@ impl Follower<'_> {
         Ok(())
     }
 
-    fn delete_attribute(&mut self, element: &str, name: &str) -> Result<(), String> {
+    fn delete_attribute(&mut self, element: &str, name: &str) -> Result<(), LogError> {
         let id = self.require(element)?;
         if let Some(index) =
             self.complex(id)?.attributes.iter().position(|attribute| attribute.name.local == name && attribute.required)

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::log::LogError;
 use super::observations::Survey;
 use super::revision::Revision;
 use super::run::Report;
@@ -206,7 +207,7 @@ pub fn follow_log<'a>(
     log: &Source,
 ) -> Result<Report<'a>, Vec<Diagnostic>> {
     if !schema.compiled.is_dtd() {
-        return Err(vec![Diagnostic::about(&log.name, "a log can be followed only for a DTD")]);
+        return Err(vec![Diagnostic::about(&log.name, LogError::NotADtd.to_string())]);
     }
     let mut report = Report::new(schema, externals);
     for _ in 0..MOST_ROUNDS {

@@ -13,22 +13,53 @@ const NOTHING: &str = r"[^\x00-\x{10FFFF}]";
 #[derive(Clone, Debug)]
 pub struct Pattern(Regex);
 
+/// Why a pattern cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum PatternError {
+    #[error("it ends too early")]
+    UnexpectedEnd,
+    #[error("a ')' has no '('")]
+    UnopenedGroup,
+    #[error("a '(' is never closed")]
+    UnclosedGroup,
+    #[error("'{0}' has nothing to apply to")]
+    MissingOperand(char),
+    #[error("expected a count after '{{'")]
+    MissingCount,
+    #[error("a subtraction must end its class")]
+    MisplacedSubtraction,
+    #[error("'{0}' must be escaped here")]
+    UnescapedBracket(char),
+    #[error("'\\{0}' is no escape in XSD")]
+    UnknownEscape(char),
+    #[error("expected {{…}} after \\p")]
+    MissingProperty,
+    #[error("'{0}' is no Unicode category or block")]
+    UnknownProperty(String),
+    #[error("a range or a count in it runs backwards, or is too large")]
+    InvalidRange,
+    #[error("it is nested deeper than the limit of {DEEPEST}")]
+    TooDeep,
+    #[error("it compiles to more than the limit of {} MiB", MOST_COMPILED_BYTES >> 20)]
+    TooLarge,
+}
+
 impl Pattern {
     /// Matches what any of `alternatives` matches.
-    pub fn new(alternatives: &[&str]) -> Result<Self, String> {
+    pub fn new(alternatives: &[&str]) -> Result<Self, PatternError> {
         let mut translated = Vec::new();
         for &alternative in alternatives {
             let mut translator = Translator { rest: alternative, depth: 0 };
             translated.push(translator.branches()?);
             if !translator.rest.is_empty() {
-                return Err("a ')' has no '('".to_owned());
+                return Err(PatternError::UnopenedGroup);
             }
         }
         let config = Regex::config().nfa_size_limit(Some(MOST_COMPILED_BYTES));
         let built = Regex::builder().configure(config).build(&format!("^(?:{})$", translated.join("|")));
         built.map(Pattern).map_err(|error| match error.syntax_error() {
-            Some(_) => "a range or a count in it runs backwards, or is too large".to_owned(),
-            None => format!("it compiles to more than the limit of {} MiB", MOST_COMPILED_BYTES >> 20),
+            Some(_) => PatternError::InvalidRange,
+            None => PatternError::TooLarge,
         })
     }
 
@@ -66,21 +97,21 @@ impl Translator<'_> {
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
-    fn next(&mut self) -> Result<char, String> {
-        let c = self.rest.chars().next().ok_or("it ends too early")?;
+    fn next(&mut self) -> Result<char, PatternError> {
+        let c = self.rest.chars().next().ok_or(PatternError::UnexpectedEnd)?;
         self.rest = &self.rest[c.len_utf8()..];
         Ok(c)
     }
 
-    fn nested(&mut self, inside: fn(&mut Self) -> Result<String, String>) -> Result<String, String> {
+    fn nested(&mut self, inside: fn(&mut Self) -> Result<String, PatternError>) -> Result<String, PatternError> {
         self.depth += 1;
         if self.depth > DEEPEST {
-            return Err(format!("it is nested deeper than the limit of {DEEPEST}"));
+            return Err(PatternError::TooDeep);
         }
         inside(self).inspect(|_| self.depth -= 1)
     }
 
-    fn branches(&mut self) -> Result<String, String> {
+    fn branches(&mut self) -> Result<String, PatternError> {
         let mut out = String::new();
         while !self.rest.is_empty() && !self.rest.starts_with(')') {
             out += &match self.next()? {
@@ -90,12 +121,12 @@ impl Translator<'_> {
                 }
                 '(' => {
                     let inner = self.nested(Self::branches)?;
-                    self.eat(")").then(|| format!("(?:{inner})")).ok_or("a '(' is never closed")?
+                    self.eat(")").then(|| format!("(?:{inner})")).ok_or(PatternError::UnclosedGroup)?
                 }
                 '[' => self.class()?,
                 '.' => r"[^\n\r]".to_owned(),
                 '\\' => self.escape()?.to_string(),
-                c @ ('?' | '*' | '+' | ']') => return Err(format!("'{c}' has nothing to apply to")),
+                c @ ('?' | '*' | '+' | ']') => return Err(PatternError::MissingOperand(c)),
                 c => Atom::Character(c).to_string(),
             };
             out += &self.quantifier()?;
@@ -103,7 +134,7 @@ impl Translator<'_> {
         Ok(out)
     }
 
-    fn quantifier(&mut self) -> Result<String, String> {
+    fn quantifier(&mut self) -> Result<String, PatternError> {
         if !self.eat("{") {
             return Ok(["?", "*", "+"].into_iter().find(|mark| self.eat(mark)).unwrap_or_default().to_owned());
         }
@@ -111,13 +142,13 @@ impl Translator<'_> {
             count.starts_with(|c: char| c.is_ascii_digit()) && count.bytes().all(|b| b.is_ascii_digit() || b == b',')
         };
         let (count, rest) =
-            self.rest.split_once('}').filter(|(count, _)| is_count(count)).ok_or("expected a count after '{'")?;
+            self.rest.split_once('}').filter(|(count, _)| is_count(count)).ok_or(PatternError::MissingCount)?;
         self.rest = rest;
         Ok(format!("{{{count}}}"))
     }
 
     /// Reads what follows a `[`.
-    fn class(&mut self) -> Result<String, String> {
+    fn class(&mut self) -> Result<String, PatternError> {
         let negation = if self.eat("^") { "^" } else { "" };
         let mut members = String::new();
         loop {
@@ -129,7 +160,7 @@ impl Translator<'_> {
                 return self
                     .eat("]")
                     .then(|| format!("[[{negation}{members}]--{subtracted}]"))
-                    .ok_or("a subtraction must end its class".to_owned());
+                    .ok_or(PatternError::MisplacedSubtraction);
             }
             let first = self.class_member()?;
             members += &first.to_string();
@@ -140,15 +171,15 @@ impl Translator<'_> {
         }
     }
 
-    fn class_member(&mut self) -> Result<Atom, String> {
+    fn class_member(&mut self) -> Result<Atom, PatternError> {
         match self.next()? {
             '\\' => self.escape(),
-            c @ ('[' | ']') => Err(format!("'{c}' must be escaped here")),
+            c @ ('[' | ']') => Err(PatternError::UnescapedBracket(c)),
             c => Ok(Atom::Character(c)),
         }
     }
 
-    fn escape(&mut self) -> Result<Atom, String> {
+    fn escape(&mut self) -> Result<Atom, PatternError> {
         let letter = self.next()?;
         let members = match letter {
             'n' => return Ok(Atom::Character('\n')),
@@ -165,11 +196,11 @@ impl Translator<'_> {
                     .rest
                     .strip_prefix('{')
                     .and_then(|rest| rest.split_once('}'))
-                    .ok_or("expected {…} after \\p")?;
+                    .ok_or(PatternError::MissingProperty)?;
                 self.rest = rest;
-                property(name).ok_or_else(|| format!("'{name}' is no Unicode category or block"))?
+                property(name).ok_or_else(|| PatternError::UnknownProperty(name.to_owned()))?
             }
-            c => return Err(format!("'\\{c}' is no escape in XSD")),
+            c => return Err(PatternError::UnknownEscape(c)),
         };
         Ok(Atom::Class(format!("[{}{members}]", if letter.is_ascii_uppercase() { "^" } else { "" })))
     }

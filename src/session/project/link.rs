@@ -36,21 +36,31 @@ pub fn shared(project: &Project, page: &str) -> Shared {
     Shared { length: link.len(), link: Some(link).filter(|link| link.len() <= LONGEST), qr, files, results }
 }
 
-/// Takes a whole link, or its fragment. The error is for a person to read.
-pub fn from_link(link: &str) -> Result<Project, String> {
-    const DAMAGED: &str = "This link is cut off or damaged. Ask for it again, or for a project file.";
+#[derive(Debug, thiserror::Error)]
+pub enum LinkError {
+    #[error("This link is cut off or damaged. Ask for it again, or for a project file.")]
+    Damaged,
+    #[error("This link is of version {0}, and needs a newer Schemant. Reloading may fetch one.")]
+    NewerVersion(u32),
+    #[error("This link unpacks to more than the limit of {} MiB, and is not opened.", LARGEST >> 20)]
+    TooLarge,
+}
+
+/// Takes a whole link, or its fragment.
+pub fn from_link(link: &str) -> Result<Project, LinkError> {
     let fragment = link.rsplit('#').next().unwrap_or_default().trim();
-    let (version, data) = fragment
-        .split_once('.')
-        .and_then(|(version, data)| Some((version.parse::<u32>().ok()?, data)))
-        .ok_or(DAMAGED)?;
+    let (version, data) = fragment.split_once('.').ok_or(LinkError::Damaged)?;
+    let version: u32 = version.parse().map_err(|_| LinkError::Damaged)?;
     if version > VERSION {
-        return Err(format!("This link is of version {version}, and needs a newer Schemant. Reloading may fetch one."));
+        return Err(LinkError::NewerVersion(version));
     }
-    let (packed, mut json) = (BASE64_URL_SAFE_NO_PAD.decode(data).map_err(|_| DAMAGED)?, Vec::new());
-    flate2::read::ZlibDecoder::new(&packed[..]).take(LARGEST + 1).read_to_end(&mut json).map_err(|_| DAMAGED)?;
+    let packed = BASE64_URL_SAFE_NO_PAD.decode(data).map_err(|_| LinkError::Damaged)?;
+    let mut json = Vec::new();
+    let mut unpacker = flate2::read::ZlibDecoder::new(&packed[..]).take(LARGEST + 1);
+    unpacker.read_to_end(&mut json).map_err(|_| LinkError::Damaged)?;
     if json.len() as u64 > LARGEST {
-        return Err(format!("This link unpacks to more than the limit of {} MiB, and is not opened.", LARGEST >> 20));
+        return Err(LinkError::TooLarge);
     }
-    Project::read(&Source::new("", std::str::from_utf8(&json).map_err(|_| DAMAGED)?)).map_err(|_| DAMAGED.to_owned())
+    let json = std::str::from_utf8(&json).map_err(|_| LinkError::Damaged)?;
+    Project::read(&Source::new("", json)).map_err(|_| LinkError::Damaged)
 }

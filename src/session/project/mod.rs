@@ -11,6 +11,7 @@ pub use link::{from_link, shared};
 use serde::{Deserialize, Serialize};
 
 use super::Session;
+use super::errors::QueryError;
 use super::protocol::{Job, Kind, Outcome, ResultFile, Settings, Task};
 use crate::files::documents::Item;
 use crate::files::stored;
@@ -82,7 +83,13 @@ impl ProjectFile {
 }
 
 impl Project {
-    pub(super) fn of(items: &[&Item], job: &Job, outcome: &Outcome, scope: Scope, view: &View) -> Result<Self, String> {
+    pub(super) fn of(
+        items: &[&Item],
+        job: &Job,
+        outcome: &Outcome,
+        scope: Scope,
+        view: &View,
+    ) -> Result<Self, QueryError> {
         let settings = Settings { task: Some(outcome.task), ..job.settings.clone() };
         let mut project = Self {
             format: stored::PROJECT_MARK.to_owned(),
@@ -100,10 +107,7 @@ impl Project {
                 && (scope == Scope::Everything || structure::is_kept(item))
         }));
         if items.iter().map(|item| item.content.size()).sum::<u64>() > LARGEST {
-            return Err(format!(
-                "The files are over the limit of {} MiB for sharing. The result alone can be shared.",
-                LARGEST >> 20
-            ));
+            return Err(QueryError::TooLargeToShare { limit: LARGEST });
         }
         for item in items {
             let (mut bytes, rejected) = (Vec::new(), job.rejected.contains(&item.id));
@@ -117,7 +121,7 @@ impl Project {
             item.content
                 .open()
                 .and_then(|mut content| content.read_to_end(&mut bytes))
-                .map_err(|error| format!("Cannot read {}: {error}.", item.name))?;
+                .map_err(|error| QueryError::Unshared { name: item.name.clone(), error })?;
             project.files.push(ProjectFile::new(item, bytes, rejected));
         }
         match scope {

@@ -13,6 +13,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::ExternalId;
+use super::violation::Violation;
 use crate::automata::Expr;
 use crate::text::{Diagnostic, SourceId, Sources, Span};
 
@@ -137,12 +138,12 @@ pub struct Notation {
 
 impl Entity {
     /// `open` holds the entities being expanded.
-    pub(super) fn check_use(&self, name: &str, standalone: bool, open: &[String]) -> Result<(), String> {
+    pub(super) fn check_use(&self, name: &str, standalone: bool, open: &[String]) -> Result<(), Violation> {
         if open.iter().any(|outer| outer == name) {
-            return Err(format!("the entity '{name}' refers to itself"));
+            return Err(Violation::RecursiveEntity(name.to_owned()));
         }
         if standalone && self.external {
-            return Err(format!("a document with standalone=\"yes\" must declare the entity '{name}' itself"));
+            return Err(Violation::ExternalEntityInStandalone(name.to_owned()));
         }
         Ok(())
     }

@@ -93,7 +93,7 @@ impl Builder<'_> {
         } else if name.namespace != XSD_NAMESPACE {
             format!("<{name}> is not in the XSD namespace; it can stand only inside an annotation")
         } else {
-            vocabulary::check_child(parent, &name).err()?
+            vocabulary::check_child(parent, &name).err()?.to_string()
         };
         Some(at.error(0, message))
     }
@@ -127,7 +127,7 @@ impl Handler for Builder<'_> {
                     .insert(if name.prefix.is_empty() { String::new() } else { name.local }, value);
             } else if name.namespace.is_empty() {
                 let checked = vocabulary::check_attribute(&kind, &name.local, chars::trim(&value));
-                self.problems.extend(checked.err().map(|message| at.error(attribute.offset, message)));
+                self.problems.extend(checked.err().map(|misuse| at.error(attribute.offset, misuse.to_string())));
                 attributes.push((name.local, value));
             }
         }

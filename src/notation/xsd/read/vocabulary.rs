@@ -70,31 +70,55 @@ fn suggestion(word: &str, known: &str) -> String {
     nearest(word, known.split(' ')).map(|near| format!("; did you mean '{near}'?")).unwrap_or_default()
 }
 
-pub fn check_child(parent: &Node, name: &Name) -> Result<(), String> {
+/// A way in which a schema document breaks XSD's own vocabulary. Tags are by their local names, but
+/// for `child`, which is as it was written.
+#[derive(Debug, thiserror::Error)]
+pub enum Misuse {
+    #[error("{}", unsupported(&format!("<{child}> in <{parent}>")))]
+    NewerChild { parent: String, child: Box<Name> },
+    #[error("<{child}> is not allowed in <{parent}>{}", suggestion(&child.local, allowed(parent).1))]
+    UnknownChild { parent: String, child: Box<Name> },
+    #[error("<{parent}> already has a <{rival}>, and cannot also have <{child}>")]
+    ExcludedChild { parent: String, child: Box<Name>, rival: String },
+    #[error("{}", unsupported(&format!("'{attribute}' on <{tag}>")))]
+    NewerAttribute { tag: String, attribute: String },
+    #[error("<{tag}> has no attribute '{attribute}'{}", suggestion(attribute, allowed(tag).0))]
+    UnknownAttribute { tag: String, attribute: String },
+    #[error("{}", unsupported("a substitutionGroup with several heads"))]
+    SeveralHeads,
+    #[error("{attribute} is '{}', but must be {expected}", excerpt(value))]
+    InvalidValue { attribute: String, value: String, expected: String },
+}
+
+pub fn check_child(parent: &Node, name: &Name) -> Result<(), Misuse> {
     let (kind, within) = (name.local.as_str(), parent.kind.as_str());
     if lists(NEWER_ELEMENTS, kind) || (within == "all" && lists("any group", kind)) {
-        return Err(unsupported(&format!("<{name}> in <{within}>")));
+        return Err(Misuse::NewerChild { parent: within.to_owned(), child: Box::new(name.clone()) });
     }
     let is_facet = within == "restriction" && FacetKind::from_name(kind).is_some();
     if !(kind == "annotation" || is_facet || lists(allowed(within).1, kind)) {
-        return Err(format!("<{name}> is not allowed in <{within}>{}", suggestion(kind, allowed(within).1)));
+        return Err(Misuse::UnknownChild { parent: within.to_owned(), child: Box::new(name.clone()) });
     }
     let rivals = EXCLUSIVE
         .iter()
         .find(|set| lists(set, kind))
         .filter(|_| !lists("schema redefine choice sequence union", within));
     match rivals.and_then(|set| parent.children.iter().find(|sibling| lists(set, &sibling.kind))) {
-        Some(rival) => Err(format!("<{within}> already has a <{}>, and cannot also have <{name}>", rival.kind)),
+        Some(rival) => Err(Misuse::ExcludedChild {
+            parent: within.to_owned(),
+            child: Box::new(name.clone()),
+            rival: rival.kind.clone(),
+        }),
         None => Ok(()),
     }
 }
 
-pub fn check_attribute(kind: &str, name: &str, value: &str) -> Result<(), String> {
+pub fn check_attribute(kind: &str, name: &str, value: &str) -> Result<(), Misuse> {
     let known = allowed(kind).0;
     if name != "id" && !lists(known, name) {
         return Err(match lists(NEWER_ATTRIBUTES, name) {
-            true => unsupported(&format!("'{name}' on <{kind}>")),
-            false => format!("<{kind}> has no attribute '{name}'{}", suggestion(name, known)),
+            true => Misuse::NewerAttribute { tag: kind.to_owned(), attribute: name.to_owned() },
+            false => Misuse::UnknownAttribute { tag: kind.to_owned(), attribute: name.to_owned() },
         });
     }
     let one_of = |words: &'static str| (lists(words, value), words.replace(' ', " or "));
@@ -109,9 +133,13 @@ pub fn check_attribute(kind: &str, name: &str, value: &str) -> Result<(), String
         "maxOccurs" => (is_count || value == "unbounded", "a count or unbounded".to_owned()),
         "name" => (chars::is_ncname(value), "a name without a prefix".to_owned()),
         "substitutionGroup" if value.contains(' ') => {
-            return Err(unsupported("a substitutionGroup with several heads"));
+            return Err(Misuse::SeveralHeads);
         }
         _ => return Ok(()),
     };
-    if is_valid { Ok(()) } else { Err(format!("{name} is '{}', but must be {expected}", excerpt(value))) }
+    if is_valid {
+        Ok(())
+    } else {
+        Err(Misuse::InvalidValue { attribute: name.to_owned(), value: value.to_owned(), expected })
+    }
 }
