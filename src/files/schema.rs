@@ -90,7 +90,7 @@ impl Loaded {
     }
 
     pub fn format(&self) -> Format {
-        if self.compiled.is_dtd() { Format::Dtd } else { Format::Xsd }
+        if self.compiled.capabilities().doctype { Format::Dtd } else { Format::Xsd }
     }
 
     /// The files that were named, rather than referred to.

@@ -3,6 +3,7 @@
 //! per name.
 
 mod alphabet;
+mod capabilities;
 mod complex;
 pub mod datatypes;
 mod derivation;
@@ -16,6 +17,7 @@ use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 pub use alphabet::{OTHER_NAME, OTHER_NAMESPACE};
+pub use capabilities::Capabilities;
 pub use complex::{Attribute, ComplexType, Content, Derivation, Model, Term};
 pub use datatypes::Builtin;
 pub use derivation::Substitutions;

@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use super::protocol::{Controls, MemberControls, Switch, ValueControls};
 use crate::jobs::infer::hints::{Paths, method_keyword};
 use crate::jobs::infer::summary::Values;
-use crate::jobs::infer::{Dialect, Evidence, GuessKind, Inferred, Member, Method};
-use crate::schema::{Attribute, Builtin, Content, ElementId, Model, TypeId};
+use crate::jobs::infer::{Evidence, GuessKind, Inferred, Member, Method};
+use crate::schema::{Attribute, Builtin, Capabilities, Content, ElementId, Model, TypeId};
 use crate::text::quoted;
 
 /// The datatypes on offer. A hint can name any other.
@@ -43,7 +43,9 @@ impl<'a> Panel<'a> {
     pub fn controls(&self) -> Controls {
         let schema = &self.inferred.schema;
         let type_id = schema[self.id].type_id;
-        let text = schema.text_type_of(type_id).filter(|_| !self.is_dtd() && self.evidence.usage.types.is_empty());
+        let text = schema
+            .text_type_of(type_id)
+            .filter(|_| self.capabilities().datatypes && self.evidence.usage.types.is_empty());
         let attributes = schema.attributes_of(type_id).iter().filter_map(|attribute| self.attribute(attribute));
         Controls {
             guesses: self.guesses(),
@@ -59,8 +61,8 @@ impl<'a> Panel<'a> {
         self.hints("model", None, method_keyword(method))
     }
 
-    fn is_dtd(&self) -> bool {
-        self.inferred.view.dialect == Dialect::Dtd
+    fn capabilities(&self) -> Capabilities {
+        self.inferred.schema.capabilities()
     }
 
     fn hints(&self, keyword: &str, member: Option<Member>, argument: &str) -> String {
@@ -88,7 +90,8 @@ impl<'a> Panel<'a> {
     fn children(&self, model: &Model) -> Vec<MemberControls> {
         let Inferred { schema, view, .. } = self.inferred;
         let content = schema[schema[self.id].type_id].complex().map(|complex| &complex.content);
-        let is_countable = !(self.is_dtd() && matches!(content, Some(Content::Children { mixed: true, .. })));
+        let is_countable = self.capabilities().ordered_mixed_content
+            || !matches!(content, Some(Content::Children { mixed: true, .. }));
         let elements = model.map(&mut |term| term.element());
         let bounds = elements.bounds();
         let controls = |child: ElementId| {
@@ -130,7 +133,7 @@ impl<'a> Panel<'a> {
         let label = |builtin: Builtin| if builtin == Builtin::String { "text" } else { builtin.name() }.to_owned();
         let mut datatypes =
             vec![(if listed.is_empty() { label(present) } else { "listed values".to_owned() }, String::new())];
-        let offered = &DATATYPES[..if self.is_dtd() { 1 } else { DATATYPES.len() }];
+        let offered = &DATATYPES[..if self.capabilities().datatypes { DATATYPES.len() } else { 1 }];
         for &builtin in offered.iter().filter(|&&builtin| builtin != present || !listed.is_empty()) {
             let unlisting = if listed.is_empty() { String::new() } else { self.hints("no-enumeration", member, "") };
             datatypes
@@ -150,6 +153,6 @@ impl<'a> Panel<'a> {
         let is_on = schema.model_of(type_id).is_some_and(Model::has_wildcard) || has_foreign_attributes;
         let is_container = schema.text_type_of(type_id).is_none() && self.evidence.usage.types.is_empty();
         let hints = format!("{} {}\n", if is_on { "closed" } else { "open" }, quoted(&self.paths.name(self.id)));
-        (!self.is_dtd() && (is_container || has_foreign_attributes)).then_some(Switch { is_on, hints })
+        (self.capabilities().wildcards && (is_container || has_foreign_attributes)).then_some(Switch { is_on, hints })
     }
 }

@@ -60,7 +60,7 @@ impl Pass<'_, '_> {
                 }
                 Meaning::Unchecked | Meaning::Machinery => continue,
             };
-            if self.state.standalone && self.compiled.is_dtd() {
+            if self.state.standalone && self.compiled.capabilities().doctype {
                 self.check_standalone(tag, attribute, declared);
             }
             if !attribute.unknown {

@@ -105,7 +105,9 @@ impl Compiled {
 
     fn choices<'t>(&'t self, terms: &'t [&Term]) -> impl Iterator<Item = ElementId> + 't {
         let heads = terms.iter().filter_map(|term| term.element());
-        heads.flat_map(|id| self.substitutions.of(id)).filter(|&id| self.is_dtd() || !self.schema[id].is_abstract)
+        heads
+            .flat_map(|id| self.substitutions.of(id))
+            .filter(|&id| !self.capabilities().abstract_elements || !self.schema[id].is_abstract)
     }
 
     /// "<a>, <b> or the end of <parent>".

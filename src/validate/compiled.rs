@@ -8,7 +8,7 @@ use super::facets::Facets;
 use super::values::{Checker, Checkers, Resolver};
 use crate::automata::Matcher;
 use crate::schema::{
-    Attribute, Builtin, ElementId, Facet, Literal, Naming, Schema, Substitutions, Term, TypeId, ValueConstraint,
+    Attribute, Builtin, Capabilities, ElementId, Facet, Literal, Schema, Substitutions, Term, TypeId, ValueConstraint,
 };
 use crate::text::{Diagnostic, Span, excerpt};
 use crate::xml::Name;
@@ -75,8 +75,9 @@ impl Compiled {
         declared.filter_map(check).collect()
     }
 
-    pub fn is_dtd(&self) -> bool {
-        self.schema.naming == Naming::Literal
+    #[inline]
+    pub fn capabilities(&self) -> Capabilities {
+        self.schema.capabilities()
     }
 
     pub fn declares(&self, root: &Name) -> bool {
@@ -141,7 +142,11 @@ impl Compiled {
 
     /// A document's name as this schema would write it.
     pub fn key(&self, name: &Name) -> Name {
-        if self.is_dtd() { Name::new("", &name.to_string()) } else { Name::new(&name.namespace, &name.local) }
+        if self.capabilities().namespaces {
+            Name::new(&name.namespace, &name.local)
+        } else {
+            Name::new("", &name.to_string())
+        }
     }
 }
 

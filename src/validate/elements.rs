@@ -122,7 +122,7 @@ impl Pass<'_, '_> {
     fn root(&mut self, name: NameId) -> Matched {
         let written = self.at.name(name).to_string();
         if let Some(declared) =
-            self.at.declared_root().filter(|declared| self.compiled.is_dtd() && *declared != written)
+            self.at.declared_root().filter(|declared| self.compiled.capabilities().doctype && *declared != written)
         {
             self.report(Some(0), format!("found the root <{written}>, but the DOCTYPE names <{declared}>"));
         }
@@ -157,7 +157,7 @@ impl Pass<'_, '_> {
             Matched::Wildcard(_) => compiled.elements.get(&compiled.key(self.at.name(tag.name))).copied(),
         };
         let declaration = open.element.map(|id| &schema[id]);
-        let (named_type, is_nil) = if tag.attributes.is_empty() || compiled.is_dtd() {
+        let (named_type, is_nil) = if tag.attributes.is_empty() || !compiled.capabilities().instance_attributes {
             (None, false)
         } else {
             self.xsi_attributes(open.element, tag)
@@ -206,7 +206,7 @@ impl Pass<'_, '_> {
         let globals =
             Vec::from_iter(compiled.schema.roots.iter().copied().filter(|&id| !compiled.schema[id].is_abstract));
         let message = match compiled.near_miss(&compiled.key(written), &globals) {
-            _ if is_known && !compiled.is_dtd() => {
+            _ if is_known && compiled.capabilities().abstract_elements => {
                 format!("<{written}> is abstract; use a member of its substitution group")
             }
             Some((_, hint)) => format!("<{written}> is not declared{hint}"),
@@ -259,7 +259,7 @@ impl Pass<'_, '_> {
 
     #[inline]
     pub fn text(&mut self, text: &str, kind: TextKind) {
-        let is_dtd = self.compiled.is_dtd();
+        let capabilities = self.compiled.capabilities();
         let Some(open) = self.state.open.last_mut() else { return };
         open.keeps_text &= kind != TextKind::Unknown;
         if open.keeps_text {
@@ -267,15 +267,17 @@ impl Pass<'_, '_> {
         }
         let rule = match open.expecting {
             Expecting::Children { mixed: false, .. }
-                if !chars::is_blank(text) || (is_dtd && kind != TextKind::Plain) =>
+                if !chars::is_blank(text) || (capabilities.markup_constraints && kind != TextKind::Plain) =>
             {
                 "can hold only elements"
             }
-            Expecting::Children { mixed: false, .. } if is_dtd && self.state.standalone => {
+            Expecting::Children { mixed: false, .. } if capabilities.doctype && self.state.standalone => {
                 return self.check_standalone_layout();
             }
             Expecting::Nothing { is_nil: true } if !text.is_empty() => "is nil",
-            Expecting::Nothing { is_nil: false } if is_dtd || !text.is_empty() => "must be empty",
+            Expecting::Nothing { is_nil: false } if capabilities.markup_constraints || !text.is_empty() => {
+                "must be empty"
+            }
             _ => return,
         };
         let offset = if kind == TextKind::Plain && !chars::is_blank(text) {
@@ -307,7 +309,7 @@ impl Pass<'_, '_> {
     }
 
     pub fn aside(&mut self, aside: Aside) {
-        if self.compiled.is_dtd()
+        if self.compiled.capabilities().markup_constraints
             && self.state.open.last().is_some_and(|open| matches!(open.expecting, Expecting::Nothing { .. }))
         {
             let found = match aside {

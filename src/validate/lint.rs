@@ -25,7 +25,7 @@ fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
     let satisfiable = satisfiable(compiled);
     for (id, element) in schema.element_ids().zip(&schema.elements) {
         let name = &element.name;
-        if element.is_abstract && compiled.is_dtd() {
+        if element.is_abstract && !compiled.capabilities().abstract_elements {
             findings.push((element.span, format!("<{name}> is used here but never declared")));
         } else if !element.is_abstract && !satisfiable[id.0 as usize] {
             findings.push((
@@ -39,9 +39,10 @@ fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
         let names = |ids: &[ElementId]| {
             listing(indexmap::IndexSet::<_>::from_iter(ids.iter().map(|&id| format!("<{}>", schema[id].name))), "and")
         };
-        let start = if compiled.is_dtd() { names(&roots) } else { "any global element".to_owned() };
+        let start =
+            if compiled.capabilities().declared_roots { "any global element".to_owned() } else { names(&roots) };
         // In an XSD, other declarations of the same names may well be in use.
-        let these = if compiled.is_dtd() { "" } else { "some declarations of " };
+        let these = if compiled.capabilities().local_elements { "some declarations of " } else { "" };
         findings.push((schema[first].span, format!("{these}{} cannot be reached from {start}", names(&unreachable))));
     }
     findings
@@ -106,14 +107,18 @@ fn satisfiable(compiled: &Compiled) -> Vec<bool> {
 /// likeliest one is taken.
 fn unreachable(compiled: &Compiled) -> (Vec<ElementId>, Vec<ElementId>) {
     let schema = &compiled.schema;
-    let roots = if compiled.is_dtd() { Vec::from_iter(schema.likeliest_root()) } else { schema.roots.clone() };
+    let roots = if compiled.capabilities().declared_roots {
+        schema.roots.clone()
+    } else {
+        Vec::from_iter(schema.likeliest_root())
+    };
     let reached = schema.reachable_from(&roots);
     let has_any = |&id: &ElementId| {
         schema.model_of(schema[id].type_id).is_some_and(|model| {
             model.symbols().iter().any(|term| matches!(term, Term::Any(any) if any.process == Process::Strict))
         })
     };
-    if compiled.is_dtd() && reached.iter().any(has_any) {
+    if !compiled.capabilities().wildcards && reached.iter().any(has_any) {
         return (roots, Vec::new());
     }
     (roots, schema.element_ids().filter(|id| !reached.contains(id) && !schema[*id].is_abstract).collect())

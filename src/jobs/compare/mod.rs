@@ -181,12 +181,13 @@ impl Walk<'_> {
     fn run(mut self, report: &mut dyn FnMut(String, Gap)) {
         let schema = &self.from.compiled.schema;
         // A DTD allows any root, but a document that starts with the intended one says more.
-        let intended = Vec::from_iter(schema.likeliest_root().filter(|_| self.from.compiled.is_dtd()));
+        let intended =
+            Vec::from_iter(schema.likeliest_root().filter(|_| !self.from.compiled.capabilities().declared_roots));
         let others = Vec::from_iter(schema.roots.iter().copied().filter(|root| !intended.contains(root)));
         self.walk_from(&intended, report);
         self.walk_from(&others, report);
         let rival = &self.to.compiled.schema;
-        if let Some(root) = intended.first().filter(|_| self.to.compiled.is_dtd()) {
+        if let Some(root) = intended.first().filter(|_| self.to.compiled.capabilities().doctype) {
             let kept =
                 BTreeSet::from_iter(rival.entities.iter().map(|(name, _)| name.as_str()).chain(PREDEFINED_ENTITIES));
             let lost = Vec::from_iter(
@@ -213,10 +214,10 @@ impl Walk<'_> {
                 None => report(
                     schema[root].name.to_string(),
                     Gap {
-                        allowance: (if self.from.compiled.is_dtd() {
-                            "this element"
-                        } else {
+                        allowance: (if self.from.compiled.capabilities().declared_roots {
                             "this element as a root"
+                        } else {
+                            "this element"
                         })
                         .to_owned(),
                         is_certain: true,

@@ -18,10 +18,10 @@ pub fn run(old: &Loaded, new: &Loaded) -> Comparison {
 
 /// A DTD's names are literal, and must be read with namespaces to be compared with an XSD's.
 fn with_namespaces(schema: &Loaded) -> Loaded {
-    if schema.compiled.is_dtd() {
-        Loaded::unwritten(fit::for_xsd(&schema.compiled.schema, &mut Losses::default()))
-    } else {
+    if schema.compiled.capabilities().namespaces {
         schema.clone()
+    } else {
+        Loaded::unwritten(fit::for_xsd(&schema.compiled.schema, &mut Losses::default()))
     }
 }
 

@@ -59,7 +59,7 @@ pub fn probes(own: &Smallest<'_>, id: TypeId, rival: &[&Facet]) -> Vec<String> {
     texts.extend((0..60).map(|attempt| own.values.guess(id, attempt, &mut rng)));
     // Last, since a padded value makes a puzzling example.
     texts.extend(Vec::from_iter(
-        texts.iter().filter(|_| !own.compiled.is_dtd()).take(3).map(|text| format!(" {text} ")),
+        texts.iter().filter(|_| own.compiled.capabilities().datatypes).take(3).map(|text| format!(" {text} ")),
     ));
     texts.retain(|text| own.compiled.accepts_value(id, text));
     texts

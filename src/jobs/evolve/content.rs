@@ -80,15 +80,17 @@ impl Corrector<'_> {
     }
 
     pub(super) fn correct_content(&mut self, target: Target, seen: &Seen) {
-        let (schema, name, is_dtd) = (&self.compiled.schema, self.label(target), self.compiled.is_dtd());
+        let (schema, name, capabilities) = (&self.compiled.schema, self.label(target), self.compiled.capabilities());
         let simple = Content::Text(target.1);
         let old = schema[target.1].complex().map_or(&simple, |complex| &complex.content);
         let misfitting = self.misfitting(self.survey, seen, target.1);
         let stray_text = match old {
-            Content::Empty => seen
-                .words
-                .or(seen.layout.filter(|_| misfitting.is_empty() || (is_dtd && seen.standalone_layout.is_some()))),
-            Content::Children { mixed: false, .. } => seen.words.or(seen.standalone_layout.filter(|_| is_dtd)),
+            Content::Empty => seen.words.or(seen
+                .layout
+                .filter(|_| misfitting.is_empty() || (capabilities.doctype && seen.standalone_layout.is_some()))),
+            Content::Children { mixed: false, .. } => {
+                seen.words.or(seen.standalone_layout.filter(|_| capabilities.doctype))
+            }
             _ => None,
         };
         let old_model = schema.model_of(target.1);
@@ -96,11 +98,14 @@ impl Corrector<'_> {
         let Some(&(_, &(_, spot))) = misfitting.first() else {
             if stray_text.is_some() {
                 let content = match old_model {
-                    None if is_dtd => Content::Text(TypeId::STRING),
+                    None if !capabilities.ordered_mixed_content => Content::Text(TypeId::STRING),
                     model => Content::Children { model: model.cloned().unwrap_or_else(Expr::empty), mixed },
                 };
-                let order =
-                    if is_dtd && old_model.is_some() { ", and so, in a DTD, its children in any order" } else { "" };
+                let order = if !capabilities.ordered_mixed_content && old_model.is_some() {
+                    ", and so, in a DTD, its children in any order"
+                } else {
+                    ""
+                };
                 self.plan.propose(
                     target,
                     Action::SetContent(content),
@@ -120,8 +125,11 @@ impl Corrector<'_> {
         );
         let (names, mut change) = (alphabet.labels(&self.plan.draft), self.change(name, String::new(), Some(spot)));
         let newcomers = listing(names[known..].iter().map(|name| format!("<{name}>")), "and");
-        let problem =
-            numbered.filter(|_| !(mixed && is_dtd)).map(|old| Problem { names, old, samples: samples.clone() });
+        let problem = numbered.filter(|_| !mixed || capabilities.ordered_mixed_content).map(|old| Problem {
+            names,
+            old,
+            samples: samples.clone(),
+        });
         let models = match &problem {
             Some(problem) => self.search(problem, &alphabet, old_model, change.evidence.clone()),
             None if mixed => vec![Expr {
@@ -168,7 +176,7 @@ impl Corrector<'_> {
         });
         // Two local declarations of one name need a type that has a name.
         let is_single = |id: crate::schema::ElementId| {
-            !self.compiled.is_dtd()
+            self.compiled.capabilities().local_elements
                 && !draft[id].global
                 && draft[id].span.is_some()
                 && (draft[draft[id].type_id].name.is_none() || !draft[id].constraints.is_empty())

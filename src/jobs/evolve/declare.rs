@@ -32,7 +32,7 @@ impl Corrector<'_> {
         for &(name, seen) in &new {
             let written = &self.survey.names[name];
             let global = seen.needs_global
-                || self.compiled.is_dtd()
+                || !self.compiled.capabilities().local_elements
                 || (is_global && written.namespace == self.compiled.schema.namespace);
             let element =
                 Element { global, nillable: seen.nil.is_some(), ..Element::new(written.clone(), TypeId::ANY) };
@@ -49,7 +49,8 @@ impl Corrector<'_> {
             let mut change =
                 self.change(format!("{written}!"), format!("<{written}> is new, and is declared."), seen.first);
             // A DTD may mention an element that it never declares.
-            let is_mentioned = self.compiled.is_dtd() && self.compiled.global(written).is_some();
+            let is_mentioned =
+                !self.compiled.capabilities().abstract_elements && self.compiled.global(written).is_some();
             if seen.needs_global || is_mentioned {
                 change.words = if self.survey.roots.contains_key(&Subject::New(name)) {
                     format!("<{written}> is a new root, and is declared.")
@@ -76,7 +77,8 @@ impl Corrector<'_> {
     }
 
     pub(super) fn learn(&self, samples: &Samples) -> Expr<usize> {
-        let models = learn_samples(samples, if self.compiled.is_dtd() { Dialect::Dtd } else { Dialect::Xsd });
+        let models =
+            learn_samples(samples, if self.compiled.capabilities().counts { Dialect::Xsd } else { Dialect::Dtd });
         let exact = || {
             Expr::choice(samples.words().map(|word| Expr::sequence(word.iter().map(|&name| Expr::symbol(name)))))
                 .made_deterministic(&mut false)
@@ -85,10 +87,12 @@ impl Corrector<'_> {
     }
 
     fn new_type(&mut self, seen: &Seen, rejected: Option<&Seen>) -> TypeId {
-        let is_dtd = self.compiled.is_dtd();
+        let capabilities = self.compiled.capabilities();
         let content = if !seen.children.is_empty() {
-            let (mut alphabet, mixed) =
-                (Alphabet::default(), seen.words.is_some() || (is_dtd && seen.standalone_layout.is_some()));
+            let (mut alphabet, mixed) = (
+                Alphabet::default(),
+                seen.words.is_some() || (capabilities.doctype && seen.standalone_layout.is_some()),
+            );
             let mut samples = self.samples(&mut alphabet, seen, &seen.sequences);
             self.add_rejected(&mut samples, &alphabet, rejected.iter().flat_map(|rejected| &rejected.sequences));
             let model = if mixed {
@@ -98,10 +102,10 @@ impl Corrector<'_> {
             };
             Content::Children { model: alphabet.model(&self.plan.draft, &model, None), mixed }
         } else if seen.words.is_some() || seen.layout.is_some() || seen.nil.is_some() {
-            Content::Text(if is_dtd {
-                TypeId::STRING
-            } else {
+            Content::Text(if capabilities.datatypes {
                 self.value_type(&seen.text, rejected.map(|rejected| &rejected.text))
+            } else {
+                TypeId::STRING
             })
         } else {
             Content::Empty
@@ -113,7 +117,7 @@ impl Corrector<'_> {
             ..self.new_attribute(name, column, rejected)
         }));
         match content {
-            Content::Text(text) if attributes.is_empty() && !is_dtd => text,
+            Content::Text(text) if attributes.is_empty() && capabilities.datatypes => text,
             content => self
                 .plan
                 .draft
@@ -141,17 +145,19 @@ impl Corrector<'_> {
 
     /// Exactly the values seen, if a document to reject has another; otherwise their datatype.
     fn value_type(&mut self, column: &Column, rejected: Option<&Column>) -> TypeId {
-        let is_dtd = self.compiled.is_dtd();
+        let capabilities = self.compiled.capabilities();
         let must_exclude =
             rejected.is_some_and(|rejected| rejected.values.keys().any(|value| !column.values.contains_key(value)));
-        if must_exclude && !column.is_partial && (!is_dtd || column.values.keys().all(|value| chars::is_nmtoken(value)))
+        if must_exclude
+            && !column.is_partial
+            && (capabilities.datatypes || column.values.keys().all(|value| chars::is_nmtoken(value)))
         {
             let listed = SimpleType::enumeration(
-                if is_dtd { Builtin::NmToken } else { Builtin::String },
+                if capabilities.datatypes { Builtin::String } else { Builtin::NmToken },
                 column.values.keys().map(String::as_str),
             );
             return self.plan.draft.add_type(None, Definition::Simple(listed));
         }
-        column.datatype().filter(|_| !is_dtd).map_or(TypeId::STRING, TypeId::from)
+        column.datatype().filter(|_| capabilities.datatypes).map_or(TypeId::STRING, TypeId::from)
     }
 }

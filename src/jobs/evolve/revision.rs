@@ -114,7 +114,7 @@ impl<'a> Revision<'a> {
                 (source, text)
             };
             // A name in a DTD cannot be written with character references.
-            if let Some(lacking) = whole.charset.lacks(&text).filter(|_| self.loaded.compiled.is_dtd()) {
+            if let Some(lacking) = whole.charset.lacks(&text).filter(|_| self.loaded.compiled.capabilities().doctype) {
                 let message = format!(
                     "a change needs the character '{lacking}', which this file's encoding lacks; save it as UTF-8 first"
                 );

@@ -206,7 +206,7 @@ pub fn follow_log<'a>(
     externals: &'a dyn Externals,
     log: &Source,
 ) -> Result<Report<'a>, Vec<Diagnostic>> {
-    if !schema.compiled.is_dtd() {
+    if schema.format() != Format::Dtd {
         return Err(vec![Diagnostic::about(&log.name, LogError::NotADtd.to_string())]);
     }
     let mut report = Report::new(schema, externals);

@@ -84,11 +84,12 @@ impl Tightener<'_> {
     }
 
     fn narrow_content(&mut self, users: &[ElementId], type_id: TypeId, seen: &[&Seen]) {
-        let (schema, is_dtd, mut alphabet) = (&self.compiled.schema, self.compiled.is_dtd(), Alphabet::default());
+        let (schema, capabilities, mut alphabet) =
+            (&self.compiled.schema, self.compiled.capabilities(), Alphabet::default());
         let Some(Content::Children { model, mixed }) = schema[type_id]
             .complex()
             .map(|complex| &complex.content)
-            .filter(|_| !(is_dtd && schema.model_of(type_id).is_some_and(Model::has_wildcard)))
+            .filter(|_| capabilities.wildcards || !schema.model_of(type_id).is_some_and(Model::has_wildcard))
         else {
             return;
         };
@@ -105,16 +106,18 @@ impl Tightener<'_> {
         else {
             return;
         };
-        let parts = if is_dtd && *mixed {
+        let parts = if !capabilities.ordered_mixed_content && *mixed {
             Tightening { bounds: false, group: false, refactor: false, ..self.parts }
         } else {
             self.parts
         };
-        let new = narrowed(&old, &samples, parts, is_dtd);
+        let new = narrowed(&old, &samples, parts, !capabilities.counts);
         if new.tokens() != old.tokens() {
             let (content, words) = match new.symbols().is_empty() {
-                true if *mixed && is_dtd => (Content::Text(TypeId::STRING), "now holds only text".to_owned()),
-                true if is_dtd && seen.iter().all(|seen| seen.layout.is_none()) => {
+                true if *mixed && !capabilities.ordered_mixed_content => {
+                    (Content::Text(TypeId::STRING), "now holds only text".to_owned())
+                }
+                true if capabilities.markup_constraints && seen.iter().all(|seen| seen.layout.is_none()) => {
                     (Content::Empty, "is now empty".to_owned())
                 }
                 true => return,
@@ -178,10 +181,10 @@ impl Tightener<'_> {
         let are_tokens = columns.iter().all(|column| {
             !column.is_partial && column.values.keys().all(|value| value.is_ascii() && chars::is_nmtoken(value))
         });
-        let seen = if self.compiled.is_dtd() {
-            are_tokens.then_some(Builtin::NmToken)
-        } else {
+        let seen = if self.compiled.capabilities().datatypes {
             first.datatype().filter(|_| columns.iter().all(|column| column.datatype() == first.datatype()))
+        } else {
+            are_tokens.then_some(Builtin::NmToken)
         };
         let is_narrower = |new: &Builtin| {
             *new != old
@@ -216,7 +219,7 @@ impl Tightener<'_> {
                 })
             })
         };
-        let staying = schema.type_ids().filter(|&id| !(self.compiled.is_dtd() && is_going(id)));
+        let staying = schema.type_ids().filter(|&id| self.compiled.capabilities().local_elements || !is_going(id));
         let mentioned = std::collections::BTreeSet::from_iter(
             staying
                 .flat_map(|id| schema.children_of(id))

@@ -51,7 +51,7 @@ impl Corrector<'_> {
         let values = Vec::from_iter(column.misfits.keys().map(String::as_str));
         let mut ways = self.widenings(old, &values);
         if rejected.is_some_and(|rejected| rejected.misfits.keys().any(|value| !column.misfits.contains_key(value))) {
-            let exact = (!self.compiled.is_dtd()).then(|| {
+            let exact = (self.compiled.capabilities().datatypes).then(|| {
                 (
                     format!("may now also be {}", quoted(&values)),
                     Retyping::OrValues(values.iter().map(|&value| value.to_owned()).collect()),
@@ -67,7 +67,8 @@ impl Corrector<'_> {
 
     /// The tightest first. Each takes every value that `old` took.
     fn widenings(&self, old: TypeId, values: &[&str]) -> Vec<(String, Retyping)> {
-        let (schema, is_dtd, are_all) = (&self.compiled.schema, self.compiled.is_dtd(), values.len() <= MOST_MISFITS);
+        let (schema, capabilities, are_all) =
+            (&self.compiled.schema, self.compiled.capabilities(), values.len() <= MOST_MISFITS);
         let takes_all = |id: TypeId| values.iter().all(|value| self.compiled.accepts_value(id, value));
         let mut ways = Vec::new();
         if let Some(SimpleType::Restriction { base, facets }) = schema[old].simple().filter(|_| are_all)
@@ -106,7 +107,7 @@ impl Corrector<'_> {
         let double = root.filter(|root| root.primitive() == Builtin::Decimal).map(|_| Builtin::Double);
         let wider = ancestors
             .chain(double)
-            .filter(|builtin| !is_dtd && is_plain(builtin) && builtin.primitive() != Builtin::String)
+            .filter(|builtin| capabilities.datatypes && is_plain(builtin) && builtin.primitive() != Builtin::String)
             .find(|&builtin| takes_all(builtin.into()));
         if let Some((SimpleType::Restriction { base, facets }, wider)) = schema[old].simple().zip(wider)
             && base.builtin().is_some_and(|base| base != wider && base.derives_from(wider))
@@ -117,7 +118,7 @@ impl Corrector<'_> {
         }
         ways.extend(wider.map(|builtin| (format!("may now be any {}", builtin.name()), Retyping::Builtin(builtin))));
         let is_textual = root.is_some_and(|root| root.primitive() == Builtin::String) && old.is_builtin();
-        if !is_dtd && are_all && !is_textual && wider.is_none() {
+        if capabilities.datatypes && are_all && !is_textual && wider.is_none() {
             let mut datatypes = Datatypes::default();
             values.iter().for_each(|value| datatypes.add(value));
             ways.push(match datatypes.best() {

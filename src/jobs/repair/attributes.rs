@@ -137,7 +137,7 @@ impl Repairer<'_> {
         let has_content = node.is_some_and(|node| {
             node.children.is_empty()
                 && node.start_tag.end < node.end_tag.start
-                && (compiled.is_dtd() || !text.is_empty())
+                && (compiled.capabilities().markup_constraints || !text.is_empty())
         });
         let has_words = node.is_some_and(|node| !node.words.is_empty());
         match (schema[type_id].complex().map(|complex| &complex.content), schema.text_type_of(type_id)) {

@@ -83,10 +83,10 @@ impl<'a> Writer<'a> {
         bindings: &mut Vec<(String, String)>,
         declarations: &mut String,
     ) -> String {
-        if self.smallest.compiled.is_dtd() {
-            name.local.clone()
-        } else {
+        if self.smallest.compiled.capabilities().namespaces {
             written(name, is_attribute, bindings, declarations)
+        } else {
+            name.local.clone()
         }
     }
 

@@ -77,7 +77,7 @@ impl<'a> Reader<'a> {
             Term::Any(any) if any.namespaces.contains(&written.namespace) => Some(any.process),
             _ => None,
         });
-        let is_real = |id: &ElementId| !(compiled.is_dtd() && schema[*id].is_abstract);
+        let is_real = |id: &ElementId| compiled.capabilities().abstract_elements || !schema[*id].is_abstract;
         let global = compiled.global(written).filter(is_real);
         // A local element that has strayed keeps its type, if that can be named.
         let namesake = || {
@@ -192,7 +192,7 @@ impl<'a> Reader<'a> {
                 is_nil = matches!(value.trim(), "true" | "1");
                 let spot = self.spot(at);
                 self.survey.subjects[index].nil.get_or_insert(spot);
-            } else if attribute.defaulted && self.is_standalone && self.compiled.is_dtd() {
+            } else if attribute.defaulted && self.is_standalone && self.compiled.capabilities().doctype {
                 let spot = self.spot(at);
                 self.column((index, Some(number))).borrowed_default.get_or_insert(spot);
             } else if (declared.is_some()
@@ -200,8 +200,9 @@ impl<'a> Reader<'a> {
                     || wildcard.is_some_and(|any| {
                         any.process != Process::Strict || schema.attributes.iter().any(|global| global.name == *name)
                     })
-                    || (self.compiled.is_dtd() && own_list().is_some_and(|list| list.contains_key(&name.local)))))
-                && (!attribute.defaulted || !self.compiled.is_dtd())
+                    || (self.compiled.capabilities().doctype
+                        && own_list().is_some_and(|list| list.contains_key(&name.local)))))
+                && (!attribute.defaulted || !self.compiled.capabilities().doctype)
             {
                 self.value(
                     (index, Some(number)),
@@ -239,10 +240,9 @@ impl Handler for Reader<'_> {
     fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
         let name = self.name(tag.name, at);
         let (mut subject, needs_global, is_lax) = self.place(name);
-        let named = tag
-            .attributes
-            .iter()
-            .find(|attribute| !self.compiled.is_dtd() && at.name(attribute.name).is(XSI_NAMESPACE, "type"));
+        let named = tag.attributes.iter().find(|attribute| {
+            self.compiled.capabilities().instance_attributes && at.name(attribute.name).is(XSI_NAMESPACE, "type")
+        });
         let named =
             named.and_then(|attribute| at.resolve(tag.value(attribute).trim())).map(|name| self.compiled.key(&name));
         let known = named.as_ref().and_then(|name| self.compiled.named_type(name));
@@ -285,7 +285,7 @@ impl Handler for Reader<'_> {
     }
 
     fn aside(&mut self, _: Aside, at: &mut Cursor<'_>) {
-        if self.compiled.is_dtd() {
+        if self.compiled.capabilities().markup_constraints {
             self.note_layout(false, at);
         }
     }
