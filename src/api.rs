@@ -5,8 +5,8 @@ use std::io::Read;
 
 use crate::files::input::{Kind, recognize};
 use crate::files::paths::normalize;
-use crate::files::resolver::Library;
-use crate::files::schema::Loaded;
+use crate::files::resolver::Resolver;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::convert;
 use crate::jobs::validate::{Validation, Validator};
 use crate::notation::{Format, Output};
@@ -24,8 +24,8 @@ use crate::xml::Encoding;
 /// assert!(validation.diagnostics[0].message.ends_with("did you mean <item>?"));
 /// ```
 pub struct Schema {
-    loaded: Loaded,
-    library: Library<BTreeMap<String, Vec<u8>>>,
+    loaded: LoadedSchema,
+    resolver: Resolver<BTreeMap<String, Vec<u8>>>,
 }
 
 impl Schema {
@@ -41,11 +41,11 @@ impl Schema {
         let files: BTreeMap<String, Vec<u8>> =
             files.into_iter().map(|(path, content)| (normalize(path.as_ref()), content.into())).collect();
         let paths = Vec::from_iter(files.iter().map(|(path, content)| (path.clone(), recognize(path, content))));
-        let mut library = Library::new(files, paths.iter().map(|(path, _)| path.as_str()));
+        let mut resolver = Resolver::new(files, paths.iter().map(|(path, _)| path.as_str()));
         for (path, _) in paths.iter().filter(|(_, kind)| *kind == Kind::Catalog) {
-            library.add_catalog(path).map_err(|problem| vec![problem])?;
+            resolver.add_catalog(path).map_err(|problem| vec![problem])?;
         }
-        Ok(Self { loaded: Loaded::new(&library, &[normalize(main)])?, library })
+        Ok(Self { loaded: LoadedSchema::new(&resolver, &[normalize(main)])?, resolver })
     }
 
     /// Warnings about the schema: ambiguous models, and undeclared, unreachable or unsatisfiable elements.
@@ -55,7 +55,7 @@ impl Schema {
 
     /// Validates one document as it is read. `name` is used in messages.
     pub fn validate(&self, name: &str, document: impl Read) -> Validation {
-        Validator::new(&self.library, Some(&self.loaded)).validate(name, document, Encoding::Detect)
+        Validator::new(&self.resolver, Some(&self.loaded)).validate(name, document, Encoding::Detect)
     }
 
     /// Writes the schema in another notation, with a warning for whatever that cannot say.

@@ -37,11 +37,11 @@ pub use text::{Diagnostic, Severity};
 /// What this package's own binaries need beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod frontend {
-    pub use crate::files::documents::{Content, Documents, Item};
+    pub use crate::files::documents::{Content, Documents, InputFile};
     pub use crate::files::input::{Kind, Opened, ReadSeek, each_member, open};
     pub use crate::files::paths::normalize;
-    pub use crate::files::resolver::{Files, Library, Lookup};
-    pub use crate::files::schema::Loaded;
+    pub use crate::files::resolver::{Files, Lookup, Resolver};
+    pub use crate::files::schema::LoadedSchema;
     pub use crate::jobs::{compare, convert, evolve, generate, infer, mapping, merge, repair, validate};
     pub use crate::learners::ants::AntSettings;
     pub use crate::learners::die::DieSettings;

@@ -42,7 +42,7 @@ impl<S: Clone + Ord> Expr<S> {
     /// Whether `other` is this with wider bounds and more alternatives or optional members. It spares
     /// the product where that would be huge.
     fn is_plainly_within(&self, other: &Self) -> bool {
-        use crate::automata::{Compositor, Node};
+        use super::{Compositor, Node};
         let bounds_fit = other.occurs.min <= self.occurs.min
             && other.occurs.max.is_none_or(|most| self.occurs.max.is_some_and(|max| max <= most));
         bounds_fit

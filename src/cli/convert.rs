@@ -12,7 +12,7 @@ use crate::workload::Workload;
 pub fn run(arguments: &Convert, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;
     let workload = Workload::gather(&arguments.examples, &arguments.schema, &arguments.references, report)?;
-    let sources = Sources { schema: &workload.schema, externals: &workload.library, examples: &workload.documents() };
+    let sources = Sources { schema: &workload.schema, externals: &workload.resolver, examples: &workload.documents() };
     let converted = convert::run(&Request { format, file_name }, &sources)?;
     let output = converted.output();
     workload.finish();

@@ -6,7 +6,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use schemant::frontend::{self, Encoding, Files, Library, Loaded, Lookup, Source};
+use schemant::frontend::{self, Encoding, Files, LoadedSchema, Lookup, Resolver, Source};
 use schemant::{Diagnostic, Output};
 
 use crate::arguments::References;
@@ -26,7 +26,7 @@ pub fn name_of(path: &Path) -> String {
     frontend::normalize(&path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
 }
 
-pub fn library(inputs: &Inputs, schemas: &[PathBuf], references: &References) -> Result<Library<Disk>, Diagnostic> {
+pub fn resolver(inputs: &Inputs, schemas: &[PathBuf], references: &References) -> Result<Resolver<Disk>, Diagnostic> {
     let extra: Vec<&PathBuf> = schemas.iter().chain(&references.catalog).collect();
     if let Some(absent) = extra.iter().copied().chain(&references.allow).find(|path| !path.exists()) {
         return Err(Diagnostic::about(&name_of(absent), "there is no such file or folder"));
@@ -41,23 +41,23 @@ pub fn library(inputs: &Inputs, schemas: &[PathBuf], references: &References) ->
     let names = inputs.files.iter().map(|input| input.name.clone()).chain(extra.iter().map(|path| name_of(path)));
     let given: BTreeSet<String> = names.chain(inputs.packed.keys().cloned()).collect();
     let disk = Disk { allowed, given: given.clone(), packed: inputs.packed.clone() };
-    let mut library = Library::new(disk, given.iter().map(String::as_str));
+    let mut resolver = Resolver::new(disk, given.iter().map(String::as_str));
     for catalog in references.catalog.iter().map(|path| name_of(path)).chain(inputs.catalogs.iter().cloned()) {
-        library.add_catalog(&catalog)?;
+        resolver.add_catalog(&catalog)?;
     }
-    Ok(library)
+    Ok(resolver)
 }
 
-pub fn load(library: &Library<Disk>, paths: &[PathBuf]) -> Result<Loaded, Failure> {
+pub fn load(resolver: &Resolver<Disk>, paths: &[PathBuf]) -> Result<LoadedSchema, Failure> {
     if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
         return Err(Diagnostic::about(&name_of(folder), "this is a folder; name the schema's main file").into());
     }
-    Loaded::new(library, &Vec::from_iter(paths.iter().map(|path| name_of(path)))).map_err(Failure)
+    LoadedSchema::new(resolver, &Vec::from_iter(paths.iter().map(|path| name_of(path)))).map_err(Failure)
 }
 
 /// Each on its own, so that a reference from one never finds a module of another by its name.
-pub fn load_each(paths: &[PathBuf], references: &References) -> Result<Vec<Loaded>, Failure> {
-    paths.chunks(1).map(|path| load(&library(&Inputs::default(), path, references)?, path)).collect()
+pub fn load_each(paths: &[PathBuf], references: &References) -> Result<Vec<LoadedSchema>, Failure> {
+    paths.chunks(1).map(|path| load(&resolver(&Inputs::default(), path, references)?, path)).collect()
 }
 
 pub fn read_text(path: &Path) -> Result<Source, Diagnostic> {
@@ -69,7 +69,7 @@ pub fn read_text(path: &Path) -> Result<Source, Diagnostic> {
 }
 
 /// Refuses an output that would replace one of the schema's own files.
-pub fn protect(schema: &Loaded, output: &Output, path: Option<&Path>) -> Result<(), Diagnostic> {
+pub fn protect(schema: &LoadedSchema, output: &Output, path: Option<&Path>) -> Result<(), Diagnostic> {
     let sources = BTreeSet::from_iter(schema.files().filter_map(|name| Path::new(name).canonicalize().ok()));
     let mut targets = path.iter().flat_map(|path| output.files.iter().map(|file| path.with_file_name(&file.name)));
     match targets.find(|target| target.canonicalize().is_ok_and(|real| sources.contains(&real))) {

@@ -18,7 +18,7 @@ pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     let sources = Sources {
         rejects: workload.over(&rejects),
         log: arguments.log.as_deref().map(disk::read_text).transpose()?,
-        ..Sources::new(&workload.schema, &workload.library, &workload.documents())
+        ..Sources::new(&workload.schema, &workload.resolver, &workload.documents())
     };
     let evolution = evolve::run(&Request::Widen(arguments.options()), &sources)?;
     workload.finish();
@@ -38,7 +38,7 @@ pub fn tighten(arguments: &Tighten, report: &mut Report) -> Result<(), Failure> 
     let [prune, bounds, group, types, refactor] =
         [Part::Prune, Part::Bounds, Part::Group, Part::Types, Part::Refactor].map(wanted);
     let parts = Tightening { prune, bounds, group, types, refactor, rep_min: arguments.rep_min };
-    let sources = Sources::new(&workload.schema, &workload.library, &workload.documents());
+    let sources = Sources::new(&workload.schema, &workload.resolver, &workload.documents());
     let evolution = evolve::run(&Request::Tighten(parts), &sources)?;
     workload.finish();
     Ok(deliver(&evolution, &arguments.destination, report)?)

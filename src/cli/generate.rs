@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use schemant::Diagnostic;
-use schemant::frontend::generate::{self, Generation, Strategy, Study};
+use schemant::frontend::generate::{self, CorpusModel, Generation, Strategy};
 use serde_json::json;
 
 use crate::arguments::{References, one_of};
@@ -77,14 +77,14 @@ pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> 
     let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
     let (rivals, mut profiles) = (disk::load_each(&arguments.versus, &arguments.references)?, Vec::new());
     for schema in [&workload.schema].into_iter().chain(&rivals) {
-        let mut study = Study::new(schema, &workload.library, &workload.documents());
+        let mut model = CorpusModel::new(schema, &workload.resolver, &workload.documents());
         workload.finish();
         let against = schema.files().next().filter(|_| !rivals.is_empty()).map(|name| format!(" (against {name})"));
-        report.tell(std::mem::take(&mut study.diagnostics).into_iter().map(|mut found| {
+        report.tell(std::mem::take(&mut model.diagnostics).into_iter().map(|mut found| {
             found.message.extend(against.clone());
             found
         }));
-        profiles.push(study.profile().ok_or_else(|| {
+        profiles.push(model.profile().ok_or_else(|| {
             Diagnostic::about(schema.files().next().unwrap_or_default(), "no document fits this schema")
         })?);
     }
@@ -127,10 +127,10 @@ pub fn generate(arguments: &Generate, report: &mut Report) -> Result<(), Failure
     let constraints: Vec<_> =
         arguments.constraints.iter().map(|path| disk::read_text(path)).collect::<Result<_, _>>()?;
     let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
-    let mut study = Study::new(&workload.schema, &workload.library, &workload.documents());
+    let mut model = CorpusModel::new(&workload.schema, &workload.resolver, &workload.documents());
     workload.finish();
-    report.tell(std::mem::take(&mut study.diagnostics));
-    let (mut samples, mut files) = (study.samples(&constraints, &settings, arguments.seed)?, Vec::new());
+    report.tell(std::mem::take(&mut model.diagnostics));
+    let (mut samples, mut files) = (model.samples(&constraints, &settings, arguments.seed)?, Vec::new());
     for sample in samples.by_ref() {
         let Ok(file) = sample.map_err(|problem| report.tell([problem])) else { break };
         match arguments.output.as_ref().map(|folder| folder.join(&file.name)) {

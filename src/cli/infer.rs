@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 use schemant::frontend::infer::{self, Hints, Request, Sources};
-use schemant::frontend::{Documents, Encoding, Files, Library};
+use schemant::frontend::{Documents, Encoding, Files, Resolver};
 use schemant::{Corpus, Diagnostic, Format, Output};
 use serde_json::json;
 
@@ -24,16 +24,16 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let mut inputs = Inputs::gather(&arguments.paths, path)?;
     let rejects = Documents { items: Inputs::gather(&arguments.reject, None)?.items(report), progress: &|_, _| () };
     inputs.files.retain(|input| !rejects.items.iter().any(|reject| reject.name == input.name));
-    let library = disk::library(&inputs, &[], &arguments.references)?;
+    let resolver = disk::resolver(&inputs, &[], &arguments.references)?;
     // Testing a hint may take a second reading, for which piped documents have to be held.
     let items = if request.hints.is_empty() { Vec::new() } else { inputs.items(report) };
     let documents = Documents { items, progress: &|_, _| () };
     let learnt =
-        if request.hints.is_empty() { learn_streaming(&inputs, &library) } else { learn(&documents, &library) };
+        if request.hints.is_empty() { learn_streaming(&inputs, &resolver) } else { learn(&documents, &resolver) };
     report.tell(learnt.messages);
     report.set("documents", learnt.corpus.documents().into());
 
-    let sources = Sources { documents: &documents, rejects: &rejects, library: &library };
+    let sources = Sources { documents: &documents, rejects: &rejects, resolver: &resolver };
     let inference = infer::run(&learnt.corpus, &request, &sources)?;
     let guesses = inference.guesses.iter();
     report.set("guesses", guesses.map(|guess| json!({ "kind": guess.kind, "path": guess.path })).collect());
@@ -86,8 +86,8 @@ struct Learnt {
 }
 
 impl Learnt {
-    fn add(&mut self, name: &str, content: Result<impl std::io::Read, Diagnostic>, library: &Library<impl Files>) {
-        let added = content.and_then(|content| self.corpus.add_with(name, content, Encoding::Detect, library));
+    fn add(&mut self, name: &str, content: Result<impl std::io::Read, Diagnostic>, resolver: &Resolver<impl Files>) {
+        let added = content.and_then(|content| self.corpus.add_with(name, content, Encoding::Detect, resolver));
         self.messages.extend(added.unwrap_or_else(|problem| vec![problem]));
     }
 
@@ -98,18 +98,18 @@ impl Learnt {
     }
 }
 
-fn learn_streaming(inputs: &Inputs, library: &Library<impl Files>) -> Learnt {
+fn learn_streaming(inputs: &Inputs, resolver: &Resolver<impl Files>) -> Learnt {
     let progress = Progress::over(inputs);
     let parts = inputs.files.par_iter().fold(Learnt::default, |mut learnt, input| {
-        input.each_document(&progress, &mut |name, content| learnt.add(name, content, library));
+        input.each_document(&progress, &mut |name, content| learnt.add(name, content, resolver));
         learnt
     });
     parts.reduce_with(Learnt::merge).unwrap_or_default()
 }
 
-fn learn(documents: &Documents<'_>, library: &Library<impl Files>) -> Learnt {
+fn learn(documents: &Documents<'_>, resolver: &Resolver<impl Files>) -> Learnt {
     let parts = documents.items.par_iter().fold(Learnt::default, |mut learnt, item| {
-        learnt.add(&item.name, item.read(), library);
+        learnt.add(&item.name, item.read(), resolver);
         learnt
     });
     parts.reduce_with(Learnt::merge).unwrap_or_default()

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use schemant::Diagnostic;
-use schemant::frontend::{self, Content, Encoding, Item, Kind, ReadSeek};
+use schemant::frontend::{self, Content, Encoding, InputFile, Kind, ReadSeek};
 
 use crate::disk::name_of;
 use crate::progress::Progress;
@@ -114,16 +114,17 @@ impl Inputs {
     }
 
     /// The documents, for jobs that read them more than once. Those in zips and pipes are held in memory.
-    pub fn items(&self, report: &mut crate::output::Report) -> Vec<Arc<Item>> {
+    pub fn items(&self, report: &mut crate::output::Report) -> Vec<Arc<InputFile>> {
         let (mut items, mut room) = (Vec::new(), MOST_HELD_BYTES);
         for input in &self.files {
             input.each_document(&Progress::hidden(), &mut |name, content| {
                 let item = match input.path.as_ref().filter(|_| name == input.name && input.size > 0) {
-                    Some(path) => content
-                        .map(|_| Item::new(0, name.to_owned(), Encoding::Detect, OnDisk(path.clone(), input.size))),
+                    Some(path) => content.map(|_| {
+                        InputFile::new(0, name.to_owned(), Encoding::Detect, OnDisk(path.clone(), input.size))
+                    }),
                     None => content.and_then(|content| hold(name, content, room)).map(|bytes| {
                         room -= bytes.len() as u64;
-                        Item::new(0, name.to_owned(), Encoding::Detect, bytes)
+                        InputFile::new(0, name.to_owned(), Encoding::Detect, bytes)
                     }),
                 };
                 item.map_or_else(|problem| report.tell([problem]), |item| items.push(Arc::new(item)));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use schemant::Diagnostic;
-use schemant::frontend::Library;
+use schemant::frontend::Resolver;
 use schemant::frontend::repair::{self, Request, Sources, Target};
 use serde_json::json;
 
@@ -65,20 +65,20 @@ fn settlement(text: &str) -> Result<(String, String), &'static str> {
 }
 
 pub fn repair(Repair { schema, search }: &Repair, report: &mut Report) -> Result<(), Failure> {
-    let library = disk::library(&search.inputs(), schema, &search.references)?;
-    let schema = disk::load(&library, schema)?;
-    search.run(Target::Schema(&schema), &library, report)
+    let resolver = disk::resolver(&search.inputs(), schema, &search.references)?;
+    let schema = disk::load(&resolver, schema)?;
+    search.run(Target::Schema(&schema), &resolver, report)
 }
 
 pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &mut Report) -> Result<(), Failure> {
-    let (mapping, library) = (crate::mapping::read(path)?, disk::library(&search.inputs(), &[], &search.references)?);
+    let (mapping, resolver) = (crate::mapping::read(path)?, disk::resolver(&search.inputs(), &[], &search.references)?);
     let names = mapping.destination_names();
     let is_meant = |name: &String| {
         to.as_ref().is_none_or(|to| name == to || name.rsplit_once('.').is_some_and(|(stem, _)| stem == to))
     };
     let unknown = || Diagnostic::about(&name_of(path), format!("--to must be one of {}", names.join(", ")));
     let destination = names.iter().position(is_meant).ok_or_else(unknown)?;
-    search.run(Target::Mapping { mapping: &mapping, destination }, &library, report)
+    search.run(Target::Mapping { mapping: &mapping, destination }, &resolver, report)
 }
 
 impl Search {
@@ -88,7 +88,7 @@ impl Search {
         inputs
     }
 
-    fn run(&self, target: Target<'_>, library: &Library<Disk>, report: &mut Report) -> Result<(), Failure> {
+    fn run(&self, target: Target<'_>, resolver: &Resolver<Disk>, report: &mut Report) -> Result<(), Failure> {
         const MOST_COMPARED: usize = 500;
         let wanted = if self.all {
             usize::MAX
@@ -99,7 +99,7 @@ impl Search {
         };
         let settled = self.settle.iter().cloned().collect();
         let request = Request { max_cost: self.max_cost, settled, wanted, most_searched: usize::MAX };
-        let sources = Sources { document: disk::read_text(&self.document)?, target, externals: library };
+        let sources = Sources { document: disk::read_text(&self.document)?, target, externals: resolver };
         let mut number = 0;
         let mut kept = Vec::new();
         let searched = repair::run(&request, sources, |solution| {

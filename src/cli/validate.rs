@@ -14,14 +14,14 @@ use crate::progress::Progress;
 
 pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
     let inputs = Inputs::gather(&arguments.paths, None)?;
-    let library = disk::library(&inputs, &arguments.schema, &arguments.references)?;
-    let schema = (!arguments.schema.is_empty()).then(|| disk::load(&library, &arguments.schema)).transpose()?;
+    let resolver = disk::resolver(&inputs, &arguments.schema, &arguments.references)?;
+    let schema = (!arguments.schema.is_empty()).then(|| disk::load(&resolver, &arguments.schema)).transpose()?;
     if let Some(schema) = schema.as_ref().filter(|_| arguments.paths.is_empty()) {
         report.tell(schema.check());
         return Ok(());
     }
-    report.tell(schema.iter().flat_map(|schema| schema.cautions()));
-    let validator = Validator::new(&library, schema.as_ref());
+    report.tell(schema.iter().flat_map(|schema| schema.validation_warnings()));
+    let validator = Validator::new(&resolver, schema.as_ref());
     let progress = Progress::over(&inputs);
     let results = inputs.files.par_iter().flat_map_iter(|input| {
         let mut results = Vec::new();

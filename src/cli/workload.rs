@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use schemant::frontend::{Documents, Item, Library, Loaded};
+use schemant::frontend::{Documents, InputFile, LoadedSchema, Resolver};
 
 use crate::arguments::References;
 use crate::disk::{self, Disk};
@@ -12,9 +12,9 @@ use crate::output::{Failure, Report};
 use crate::progress::Progress;
 
 pub struct Workload {
-    pub schema: Loaded,
-    pub library: Library<Disk>,
-    pub items: Vec<Arc<Item>>,
+    pub schema: LoadedSchema,
+    pub resolver: Resolver<Disk>,
+    pub items: Vec<Arc<InputFile>>,
     progress: Arc<Progress>,
     on_progress: Box<dyn Fn(u64, u64) + Sync>,
 }
@@ -27,25 +27,25 @@ impl Workload {
         report: &mut Report,
     ) -> Result<Self, Failure> {
         let inputs = Inputs::gather(paths, None)?;
-        let library = disk::library(&inputs, schema, references)?;
+        let resolver = disk::resolver(&inputs, schema, references)?;
         let (schema, items, progress) =
-            (disk::load(&library, schema)?, inputs.items(report), Arc::new(Progress::over(&inputs)));
+            (disk::load(&resolver, schema)?, inputs.items(report), Arc::new(Progress::over(&inputs)));
         if items.is_empty() && !paths.is_empty() {
             return Err(schemant::Diagnostic::about("", "there is no XML document among these paths").into());
         }
-        report.tell(schema.cautions());
+        report.tell(schema.validation_warnings());
         let bar = progress.clone();
-        Ok(Self { schema, library, items, progress, on_progress: Box::new(move |done, total| bar.set(done, total)) })
+        Ok(Self { schema, resolver, items, progress, on_progress: Box::new(move |done, total| bar.set(done, total)) })
     }
 
     /// Further documents, which are taken out of the main ones if a folder brought them in there too.
-    pub fn also(&mut self, paths: &[PathBuf], report: &mut Report) -> Result<Vec<Arc<Item>>, Failure> {
+    pub fn also(&mut self, paths: &[PathBuf], report: &mut Report) -> Result<Vec<Arc<InputFile>>, Failure> {
         let others = Inputs::gather(paths, None)?.items(report);
         self.items.retain(|item| !others.iter().any(|other| other.name == item.name));
         Ok(others)
     }
 
-    pub fn over(&self, items: &[Arc<Item>]) -> Documents<'_> {
+    pub fn over(&self, items: &[Arc<InputFile>]) -> Documents<'_> {
         Documents { items: items.to_vec(), progress: &*self.on_progress }
     }
 

@@ -23,7 +23,7 @@ impl Content for Vec<u8> {
     }
 }
 
-pub struct Item {
+pub struct InputFile {
     pub(crate) id: u32,
     pub name: String,
     pub encoding: Encoding,
@@ -42,7 +42,7 @@ impl<R: Read, F: Fn(u64)> Read for Metered<R, F> {
     }
 }
 
-impl Item {
+impl InputFile {
     pub fn new(id: u32, name: String, encoding: Encoding, content: impl Content + 'static) -> Self {
         Self { id, name, encoding, content: Box::new(content), kind: OnceLock::new() }
     }
@@ -78,7 +78,7 @@ impl Item {
 
 #[derive(Clone)]
 pub struct Documents<'a> {
-    pub items: Vec<Arc<Item>>,
+    pub items: Vec<Arc<InputFile>>,
     pub progress: &'a Progress<'a>,
 }
 
@@ -104,13 +104,13 @@ impl Documents<'_> {
     }
 
     /// In order.
-    pub fn each(&self, mut visit: impl FnMut(&Item, Opened<'_>)) {
+    pub fn each(&self, mut visit: impl FnMut(&InputFile, Opened<'_>)) {
         let meter = self.meter();
         self.items.iter().for_each(|item| visit(item, item.open(&meter).map(|opened| opened.content)));
     }
 
     /// On several threads, where there are threads.
-    pub fn map<T: Send>(&self, read: impl Fn(&Item, Opened<'_>) -> T + Sync) -> Vec<T> {
+    pub fn map<T: Send>(&self, read: impl Fn(&InputFile, Opened<'_>) -> T + Sync) -> Vec<T> {
         #[cfg(feature = "cli")]
         use rayon::prelude::*;
         #[cfg(feature = "cli")]

@@ -21,7 +21,7 @@ pub enum Lookup<'a> {
     Refused(String),
 }
 
-pub struct Library<F> {
+pub struct Resolver<F> {
     files: F,
     /// The paths of the given files, by file name.
     by_name: BTreeMap<String, BTreeSet<String>>,
@@ -55,7 +55,7 @@ impl Files for BTreeMap<String, String> {
     }
 }
 
-impl<F: Files> Library<F> {
+impl<F: Files> Resolver<F> {
     /// `given` holds the paths that a bare file name may stand for.
     pub fn new<'a>(files: F, given: impl IntoIterator<Item = &'a str>) -> Self {
         let mut by_name: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
@@ -105,7 +105,7 @@ impl<F: Files> Library<F> {
     }
 }
 
-impl<F: Files> Externals for Library<F> {
+impl<F: Files> Externals for Resolver<F> {
     /// Tries the relative path, the catalogs, the one given file of that name, and a file of that
     /// name beside the one that refers to it.
     fn open(&self, reference: &ExternalId) -> Result<Source, Diagnostic> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::input::{Kind, recognize};
 use super::paths::normalize;
-use super::resolver::{Files, Library};
+use super::resolver::{Files, Resolver};
 use crate::notation::{self, Format, OutputFile};
 use crate::schema::Schema;
 use crate::text::{Diagnostic, Source};
@@ -15,7 +15,7 @@ use crate::xml::{self, Encoding, Externals, ReadOptions};
 
 /// A schema without errors.
 #[derive(Clone)]
-pub struct Loaded {
+pub struct LoadedSchema {
     pub(crate) compiled: Arc<Compiled>,
     pub(crate) origin: Origin,
     pub warnings: Vec<Diagnostic>,
@@ -29,12 +29,15 @@ pub(crate) enum Origin {
     Xsd(Vec<Source>),
 }
 
-impl Loaded {
+impl LoadedSchema {
     /// `paths` is one DTD, one document with a DOCTYPE, or any number of XSDs that belong together.
-    pub fn new(library: &Library<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
-        let sources: Vec<Source> =
-            paths.iter().map(|path| library.source(path)).collect::<Result<_, _>>().map_err(|problem| vec![problem])?;
-        Self::read(&sources, library)
+    pub fn new(resolver: &Resolver<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
+        let sources: Vec<Source> = paths
+            .iter()
+            .map(|path| resolver.source(path))
+            .collect::<Result<_, _>>()
+            .map_err(|problem| vec![problem])?;
+        Self::read(&sources, resolver)
     }
 
     pub(crate) fn read(sources: &[Source], externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
@@ -121,8 +124,8 @@ impl Loaded {
         [self.warnings.clone(), lint(&self.compiled, true)].concat()
     }
 
-    /// As [`Loaded::check`], but only what bears on validation.
-    pub fn cautions(&self) -> Vec<Diagnostic> {
+    /// As [`LoadedSchema::check`], but only what bears on validation.
+    pub fn validation_warnings(&self) -> Vec<Diagnostic> {
         [self.warnings.clone(), lint(&self.compiled, false)].concat()
     }
 
@@ -134,9 +137,9 @@ impl Loaded {
 
     /// Reads files that were just written in `format`, whatever their names.
     pub(crate) fn reread(files: &[OutputFile], format: Format) -> Result<Self, Vec<Diagnostic>> {
-        let library = in_memory(files);
-        let main = library.source(&normalize(&files[0].name)).map_err(|problem| vec![problem])?;
-        Self::read_as(main, format, &library)
+        let resolver = in_memory(files);
+        let main = resolver.source(&normalize(&files[0].name)).map_err(|problem| vec![problem])?;
+        Self::read_as(main, format, &resolver)
     }
 
     pub(crate) fn external_subset(&self) -> Option<&Source> {
@@ -144,10 +147,10 @@ impl Loaded {
     }
 }
 
-fn in_memory(files: &[OutputFile]) -> Library<BTreeMap<String, String>> {
+fn in_memory(files: &[OutputFile]) -> Resolver<BTreeMap<String, String>> {
     let texts = BTreeMap::from_iter(files.iter().map(|file| (normalize(&file.name), file.text.clone())));
     let paths = Vec::from_iter(texts.keys().cloned());
-    Library::new(texts, paths.iter().map(String::as_str))
+    Resolver::new(texts, paths.iter().map(String::as_str))
 }
 
 /// The second part of a success holds the warnings.

@@ -1,10 +1,10 @@
 //! The Compare task: a diff of two schemas, the merge of all, or the mappings that were dropped.
 
 use super::errors::{Obstacle, QueryError};
-use super::inputs::Bench;
+use super::inputs::TaskInputs;
 use super::protocol::{Kind, MappingView, Outcome, ResultFile};
 use super::tasks::{Finished, Ran, obstacle};
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::mapping::Mapping;
 use crate::jobs::{compare, merge};
 use crate::notation::{Format, Output, OutputFile};
@@ -20,27 +20,30 @@ pub fn lazily(make: impl FnOnce() -> Made + 'static) -> Option<LazyMapping> {
 }
 
 /// The mapping files, composed in their order.
-pub fn dropped_mapping(bench: &Bench<'_>) -> Option<Made> {
-    let read = bench.all_of(Kind::Mapping).map(|item| Mapping::read(&item.source().map_err(|problem| vec![problem])?));
+pub fn dropped_mapping(inputs: &TaskInputs<'_>) -> Option<Made> {
+    let read = inputs.all_of(Kind::Mapping).map(|item| Mapping::read(&item.source().map_err(|problem| vec![problem])?));
     read.reduce(|whole, next| whole?.then(&next?))
 }
 
-fn all_schemas(bench: &Bench<'_>) -> Result<Vec<Loaded>, Obstacle> {
-    let schemas: Vec<Loaded> =
-        (0..bench.schemas.len()).map(|index| bench.schema_at(index)).collect::<Result<_, _>>()?;
+fn all_schemas(inputs: &TaskInputs<'_>) -> Result<Vec<LoadedSchema>, Obstacle> {
+    let schemas: Vec<LoadedSchema> =
+        (0..inputs.schemas.len()).map(|index| inputs.schema_at(index)).collect::<Result<_, _>>()?;
     Some(schemas).filter(|schemas| schemas.len() > 1).ok_or(Obstacle::TooFewSchemas)
 }
 
-pub fn merged(bench: &Bench<'_>, format: Option<Format>) -> Result<(Vec<Loaded>, Format, Output), Obstacle> {
-    let schemas = all_schemas(bench)?;
+pub fn merged(
+    inputs: &TaskInputs<'_>,
+    format: Option<Format>,
+) -> Result<(Vec<LoadedSchema>, Format, Output), Obstacle> {
+    let schemas = all_schemas(inputs)?;
     let request = merge::Request::new(&schemas, format);
     let output = merge::run(&request, &schemas);
     Ok((schemas, request.format, output))
 }
 
-pub fn run(bench: &Bench<'_>) -> Ran {
-    let (settings, costs) = (bench.settings, bench.settings.costs);
-    if let Some(mapping) = dropped_mapping(bench) {
+pub fn run(inputs: &TaskInputs<'_>) -> Ran {
+    let (settings, costs) = (inputs.settings, inputs.settings.costs);
+    if let Some(mapping) = dropped_mapping(inputs) {
         return Ok(match mapping.and_then(|mapping| Ok((mapping.grammar_after(usize::MAX)?, mapping))) {
             Ok((grammar, mapping)) => Finished {
                 mapping: lazily(|| Ok(mapping)),
@@ -50,7 +53,7 @@ pub fn run(bench: &Bench<'_>) -> Ran {
             Err(errors) => obstacle("The mapping cannot be used.", errors),
         });
     } else if settings.merges {
-        let (schemas, format, output) = merged(bench, settings.format)?;
+        let (schemas, format, output) = merged(inputs, settings.format)?;
         let results = output.files.iter().map(|file| ResultFile::new(&file.name, &file.text)).collect();
         let outcome =
             Outcome { format: Some(format), results, notes: output.diagnostics.clone(), ..Outcome::default() };
@@ -58,14 +61,14 @@ pub fn run(bench: &Bench<'_>) -> Ran {
             .filter(|_| matches!(format, Format::Dtd | Format::Xsd));
         return Ok(Finished { mapping, ..outcome.into() });
     }
-    let (schemas, place) = (all_schemas(bench)?, |path: &Option<String>| {
-        bench.schemas.iter().position(|main| Some(&main.path) == path.as_ref())
+    let (schemas, place) = (all_schemas(inputs)?, |path: &Option<String>| {
+        inputs.schemas.iter().position(|main| Some(&main.path) == path.as_ref())
     });
     // By the alphabet, `new` would come first.
     let is_called_old =
         |path: &str| path.split(|c: char| !c.is_alphabetic()).any(|word| word.eq_ignore_ascii_case("old"));
     let first =
-        place(&settings.schema).or(bench.schemas.iter().position(|main| is_called_old(&main.path))).unwrap_or(0);
+        place(&settings.schema).or(inputs.schemas.iter().position(|main| is_called_old(&main.path))).unwrap_or(0);
     let second = place(&settings.other).filter(|&second| second != first).unwrap_or(usize::from(first == 0));
     let (old, new) = (schemas[first].clone(), schemas[second].clone());
     let comparison = compare::run(&old, &new);
@@ -73,7 +76,7 @@ pub fn run(bench: &Bench<'_>) -> Ran {
     let downloads = [OutputFile::new("comparison.txt", comparison.to_string())].into_iter().chain(witnesses).collect();
     let (results, compared) = (
         vec![ResultFile::new("comparison.txt", &comparison.to_string())],
-        [first, second].map(|index| bench.schemas[index].path.clone()),
+        [first, second].map(|index| inputs.schemas[index].path.clone()),
     );
     Ok(Finished {
         downloads,

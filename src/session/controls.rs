@@ -76,26 +76,26 @@ impl<'a> Panel<'a> {
     }
 
     fn guesses(&self) -> Vec<(GuessKind, Vec<String>)> {
-        let view = &self.inferred.view;
+        let summary = &self.inferred.summary;
         let mut by_kind: BTreeMap<GuessKind, Vec<String>> = BTreeMap::new();
         for guess in &self.evidence.guesses {
             by_kind.entry(guess.kind).or_default().extend(guess.member.map(|member| match member {
-                Member::Child(name) => view.name(name).to_string(),
-                Member::Attribute(name) => format!("@{}", view.name(name)),
+                Member::Child(name) => summary.name(name).to_string(),
+                Member::Attribute(name) => format!("@{}", summary.name(name)),
             }));
         }
         by_kind.into_iter().collect()
     }
 
     fn children(&self, model: &Model) -> Vec<MemberControls> {
-        let Inferred { schema, view, .. } = self.inferred;
+        let Inferred { schema, summary, .. } = self.inferred;
         let content = schema[schema[self.id].type_id].complex().map(|complex| &complex.content);
         let is_countable = self.capabilities().ordered_mixed_content
             || !matches!(content, Some(Content::Children { mixed: true, .. }));
         let elements = model.map(&mut |term| term.element());
         let bounds = elements.bounds();
         let controls = |child: ElementId| {
-            let name = view.find(&schema[child].name)?;
+            let name = summary.find(&schema[child].name)?;
             let member = Some(Member::Child(name));
             let occurs = bounds[&Some(child)];
             Some(MemberControls {
@@ -112,8 +112,8 @@ impl<'a> Panel<'a> {
     }
 
     fn attribute(&self, attribute: &Attribute) -> Option<MemberControls> {
-        let view = &self.inferred.view;
-        let name = view.find(&attribute.name).filter(|&name| !view.is_machinery(name))?;
+        let summary = &self.inferred.summary;
+        let name = summary.find(&attribute.name).filter(|&name| !summary.is_machinery(name))?;
         let member = Some(Member::Attribute(name));
         let seen = self.evidence.usage.attributes.get(&name);
         Some(MemberControls {

@@ -1,39 +1,38 @@
 //! The Evolve task: widening by documents or by a log, and tightening.
 
 use super::errors::Obstacle;
-use super::inputs::Bench;
+use super::inputs::TaskInputs;
 use super::protocol::{ChangeReport, Kind, Outcome, ResultFile};
 use super::tasks::{Finished, Ran, Subject, obstacle};
 use crate::classroom::{LessonSettings, Topic, as_lines};
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::evolve::{self, Options, Problem, Report, Request, RevisedFile, Sources};
-use crate::jobs::mapping::Costs;
-use crate::jobs::mapping::Mapping;
+use crate::jobs::mapping::{Costs, Mapping};
 use crate::text::Diagnostic;
 
 /// Without a schema file, that is the first document that declares its own elements.
-fn schema(bench: &Bench<'_>) -> Result<Loaded, Obstacle> {
+fn schema(inputs: &TaskInputs<'_>) -> Result<LoadedSchema, Obstacle> {
     const MOST_TRIED: usize = 20;
     let own = || {
-        bench
+        inputs
             .documents
             .iter()
             .take(MOST_TRIED)
             .filter(|item| item.content.size() < 50 << 20)
-            .find_map(|item| Loaded::new(&bench.library, std::slice::from_ref(&item.name)).ok())
+            .find_map(|item| LoadedSchema::new(&inputs.resolver, std::slice::from_ref(&item.name)).ok())
     };
-    if bench.chosen.is_some() { bench.schema() } else { own().ok_or(Obstacle::NoSchemaToEvolve) }
+    if inputs.chosen.is_some() { inputs.schema() } else { own().ok_or(Obstacle::NoSchemaToEvolve) }
 }
 
-pub fn run(bench: &mut Bench<'_>) -> Ran {
-    let schema = schema(bench)?;
-    let settings = bench.settings;
-    let are_all_valid = bench.validate()?;
+pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
+    let schema = schema(inputs)?;
+    let settings = inputs.settings;
+    let are_all_valid = inputs.validate()?;
     if settings.tightens && !are_all_valid {
         return Err(Obstacle::InvalidDocuments);
     }
-    let log = bench.first_of(Kind::Log).filter(|_| !settings.tightens);
-    if log.is_none() && bench.documents.is_empty() {
+    let log = inputs.first_of(Kind::Log).filter(|_| !settings.tightens);
+    if log.is_none() && inputs.documents.is_empty() {
         return Err(Obstacle::NothingToEvolveBy);
     }
     let request = if settings.tightens {
@@ -50,9 +49,9 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     let evolved = log.map(|log| log.source()).transpose().map_err(|problem| vec![problem]).and_then(|log| {
         let sources = Sources {
             schema: &schema,
-            externals: &bench.library,
-            documents: bench.over(bench.documents.clone()),
-            rejects: bench.over(bench.rejects.clone()),
+            externals: &inputs.resolver,
+            documents: inputs.over(inputs.documents.clone()),
+            rejects: inputs.over(inputs.rejects.clone()),
             log,
         };
         evolve::run(&request, &sources)

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use super::errors::QueryError;
 use super::protocol::FileText;
-use crate::files::documents::Item;
+use crate::files::documents::InputFile;
 use crate::xml::decode_all;
 
 /// A browser's text area grows sluggish beyond this.
@@ -12,7 +12,7 @@ const MOST_EDITABLE_BYTES: u64 = 2 << 20;
 const LINES_AROUND: u64 = 200;
 const LONGEST_LINE: u64 = 2_000;
 
-pub fn text_of(item: &Item, line: u64) -> Result<FileText, QueryError> {
+pub fn text_of(item: &InputFile, line: u64) -> Result<FileText, QueryError> {
     let mut head = Vec::new();
     item.read()?.take(MOST_EDITABLE_BYTES + 1).read_to_end(&mut head)?;
     if head.len() as u64 <= MOST_EDITABLE_BYTES {

@@ -78,20 +78,21 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, QueryEr
 }
 
 fn add_evidence(explanation: &mut Explanation, inferred: &Inferred, id: ElementId) {
-    let view = &inferred.view;
+    let summary = &inferred.summary;
     let evidence = &inferred.evidence[id.0 as usize];
     let panel = Panel::new(inferred, id);
     explanation.controls = Some(panel.controls());
-    explanation.seen = Some(seen(&view.names, evidence));
+    explanation.seen = Some(seen(&summary.names, evidence));
     if !evidence.usage.has_children() {
         explanation.lesson = None;
         return;
     }
     let sequences = evidence.usage.children.sequences.iter();
-    let sequences = sequences.map(|(sequence, &count)| (sequence.iter().map(|&name| view.name(name)), count));
+    let sequences = sequences.map(|(sequence, &count)| (sequence.iter().map(|&name| summary.name(name)), count));
     explanation.lesson = Some(LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
-    let spell =
-        |&name: &NameId| if view.is_wildcard(name) { ANY_ELEMENT.to_owned() } else { view.name(name).to_string() };
+    let spell = |&name: &NameId| {
+        if summary.is_wildcard(name) { ANY_ELEMENT.to_owned() } else { summary.name(name).to_string() }
+    };
     let ranked = evidence.candidates.iter().map(|candidate| RankedModel {
         method: describe_method(candidate.method).to_owned(),
         model: as_written(&inferred.schema, candidate.model.map(&mut &spell)).to_string(),

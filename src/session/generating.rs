@@ -1,20 +1,19 @@
 //! The Generate task: samples, or the profile that they follow.
 
-use super::inputs::Bench;
+use super::inputs::TaskInputs;
 use super::protocol::{Fit, Kind, Outcome, ResultFile, SampleReport};
 use super::tasks::{Finished, Ran, Subject};
-use crate::jobs::generate::Profile;
-use crate::jobs::generate::Study;
+use crate::jobs::generate::{CorpusModel, Profile};
 use crate::text::{Diagnostic, Source, lines};
 
 const MOST_PREVIEWED: usize = 20;
 /// All samples are held in memory for the zip.
 const MOST_BYTES: usize = 200 << 20;
 
-pub fn run(bench: &Bench<'_>) -> Ran {
-    let (schema, settings, documents) = (bench.schema()?, bench.settings, bench.over(bench.documents.clone()));
-    let mut study = Study::new(&schema, &bench.library, &documents);
-    let (profile, notes) = (study.profile(), std::mem::take(&mut study.diagnostics));
+pub fn run(inputs: &TaskInputs<'_>) -> Ran {
+    let (schema, settings, documents) = (inputs.schema()?, inputs.settings, inputs.over(inputs.documents.clone()));
+    let mut model = CorpusModel::new(&schema, &inputs.resolver, &documents);
+    let (profile, notes) = (model.profile(), std::mem::take(&mut model.diagnostics));
     let mut finished = Finished::from(Outcome { notes, ..Outcome::default() });
     if settings.profiles {
         let Some(profile) = &profile else {
@@ -24,46 +23,46 @@ pub fn run(bench: &Bench<'_>) -> Ran {
             ));
         };
         let fit = |index: usize| {
-            let rival = (Some(index) != bench.chosen)
-                .then(|| Study::new(&bench.schema_at(index).ok()?, &bench.library, &documents).profile());
+            let rival = (Some(index) != inputs.chosen)
+                .then(|| CorpusModel::new(&inputs.schema_at(index).ok()?, &inputs.resolver, &documents).profile());
             let Profile { log_likelihood, upper_bound, model_bits, ref documents, .. } =
                 *rival.as_ref().map_or(Some(profile), Option::as_ref)?;
             Some(Fit {
-                schema: bench.schemas[index].path.clone(),
+                schema: inputs.schemas[index].path.clone(),
                 documents: documents.len(),
                 log_likelihood,
                 upper_bound,
                 model_bits,
             })
         };
-        finished.outcome.profile = Some(((0..bench.schemas.len()).filter_map(fit).collect(), profile.outline()));
+        finished.outcome.profile = Some(((0..inputs.schemas.len()).filter_map(fit).collect(), profile.outline()));
         finished.outcome.results = vec![ResultFile::new("profile.txt", &profile.to_string())];
         finished.subject = Subject::Given(Box::new(schema.compiled.schema.clone()));
-    } else if let Err(problem) = draw(bench, study, profile.as_ref(), &mut finished) {
+    } else if let Err(problem) = draw(inputs, model, profile.as_ref(), &mut finished) {
         finished.outcome.notes.push(problem);
     }
     Ok(Finished { profile, ..finished })
 }
 
 fn draw(
-    bench: &Bench<'_>,
-    study: Study<'_>,
+    inputs: &TaskInputs<'_>,
+    model: CorpusModel<'_>,
     profile: Option<&Profile>,
     Finished { outcome, downloads, .. }: &mut Finished,
 ) -> Result<(), Diagnostic> {
-    let settings = bench.settings;
+    let settings = inputs.settings;
     let report = outcome.samples.insert(SampleReport {
         suggestions: profile.map(|profile| profile.suggestions.clone()).unwrap_or_default(),
         ..SampleReport::default()
     });
-    let files = bench.all_of(Kind::Constraints).map(|item| item.source());
+    let files = inputs.all_of(Kind::Constraints).map(|item| item.source());
     let constraints: Vec<Source> =
         files.chain([Ok(Source::new("constraints", &settings.constraints))]).collect::<Result<_, _>>()?;
     report
         .suggestions
         .retain(|line| !constraints.iter().any(|source| lines(&source.text).any(|given| given.trim() == line)));
     let (mut samples, mut room) =
-        (study.samples(&constraints, &settings.generation, settings.learning.seed)?, MOST_BYTES);
+        (model.samples(&constraints, &settings.generation, settings.learning.seed)?, MOST_BYTES);
     for sample in samples.by_ref() {
         let sample = sample?;
         room = room.checked_sub(sample.text.len()).ok_or_else(|| {

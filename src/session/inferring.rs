@@ -1,19 +1,19 @@
 //! The task Infer.
 
 use super::errors::Obstacle;
-use super::inputs::Bench;
+use super::inputs::TaskInputs;
 use super::protocol::{GuessKind, Outcome};
 use super::tasks::{Finished, Ran, Subject, obstacle, result_files};
 use crate::jobs::infer::{self, Hints, Request, Sources};
 use crate::notation::Format;
 use crate::text::{Diagnostic, Source};
 
-pub fn run(bench: &mut Bench<'_>) -> Ran {
-    let corpus = bench.corpus();
+pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
+    let corpus = inputs.corpus();
     if corpus.documents() == 0 {
         return Err(Obstacle::NothingToLearnFrom);
     }
-    let settings = bench.settings;
+    let settings = inputs.settings;
     let format = settings.format.unwrap_or(Format::Xsd);
     let request = Request {
         learning: settings.learning,
@@ -22,15 +22,15 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
         ..Request::new(format, &format!("schema.{}", format.extension()))
     };
     let sources = Sources {
-        documents: &bench.over(bench.documents.clone()),
-        rejects: &bench.over(bench.rejects.clone()),
-        library: &bench.library,
+        documents: &inputs.over(inputs.documents.clone()),
+        rejects: &inputs.over(inputs.rejects.clone()),
+        resolver: &inputs.resolver,
     };
     let inference = match infer::run(&corpus, &request, &sources) {
         Ok(inference) => inference,
         Err(problem) => return Ok(obstacle("No schema could be inferred.", vec![problem])),
     };
-    let unread = bench.documents.iter().filter(|item| item.name.ends_with(".rng")).map(|item| {
+    let unread = inputs.documents.iter().filter(|item| item.name.ends_with(".rng")).map(|item| {
         Diagnostic::about(&item.name, "RELAX NG is not read as a schema, so this counts as one more document")
             .into_warning()
     });

@@ -4,14 +4,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::dropped::{self, Shelf};
+use super::dropped::{self, DroppedFiles};
 use super::errors::Obstacle;
 use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status};
 use super::schemas::{MainSchema, main_schemas, preferred};
 use crate::classroom::Clock;
-use crate::files::documents::{Documents, Item, Progress};
-use crate::files::resolver::Library;
-use crate::files::schema::Loaded;
+use crate::files::documents::{Documents, InputFile, Progress};
+use crate::files::resolver::Resolver;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::infer::Corpus;
 use crate::jobs::validate::{Validation, Validator, Verdict};
 use crate::text::Diagnostic;
@@ -23,7 +23,7 @@ const MOST_ERRORS: usize = 500;
 type Reading = Result<(Corpus, Vec<Diagnostic>), Diagnostic>;
 
 #[derive(Default)]
-pub struct Memory {
+pub struct Cache {
     /// The files that are not documents. Any of them can change how a document reads.
     support: Vec<FileId>,
     schemas: Option<Arc<Vec<MainSchema>>>,
@@ -33,26 +33,26 @@ pub struct Memory {
     pub unopened: BTreeMap<FileId, Diagnostic>,
 }
 
-pub struct Bench<'a> {
+pub struct TaskInputs<'a> {
     pub settings: &'a Settings,
-    pub documents: Vec<Arc<Item>>,
+    pub documents: Vec<Arc<InputFile>>,
     /// The documents that must be rejected, which are not among `documents`.
-    pub rejects: Vec<Arc<Item>>,
-    others: Vec<Arc<Item>>,
+    pub rejects: Vec<Arc<InputFile>>,
+    others: Vec<Arc<InputFile>>,
     pub clock: Clock,
-    pub library: Library<Shelf>,
+    pub resolver: Resolver<DroppedFiles>,
     pub schemas: Arc<Vec<MainSchema>>,
     /// The index of the schema in use.
     pub chosen: Option<usize>,
     pub reports: indexmap::IndexMap<FileId, FileReport>,
-    memory: &'a mut Memory,
+    cache: &'a mut Cache,
     progress: &'a Progress<'a>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> TaskInputs<'a> {
     pub fn new(
-        items: Vec<Arc<Item>>,
-        memory: &'a mut Memory,
+        items: Vec<Arc<InputFile>>,
+        cache: &'a mut Cache,
         Job { settings, rejected, .. }: &'a Job,
         clock: Clock,
         progress: &'a Progress<'a>,
@@ -61,14 +61,14 @@ impl<'a> Bench<'a> {
         let (rejects, documents): (Vec<_>, Vec<_>) =
             documents.into_iter().partition(|item| rejected.contains(&item.id));
         let support = Vec::from_iter(others.iter().map(|item| item.id));
-        if support != memory.support {
-            *memory = Memory { support, unopened: std::mem::take(&mut memory.unopened), ..Memory::default() };
+        if support != cache.support {
+            *cache = Cache { support, unopened: std::mem::take(&mut cache.unopened), ..Cache::default() };
         }
         let present = BTreeSet::from_iter(documents.iter().map(|item| item.id));
-        memory.readings.retain(|id, _| present.contains(id));
-        memory.validations.retain(|(_, id), _| present.contains(id));
-        let (library, catalog_problems) = dropped::library(&items);
-        let schemas = memory.schemas.get_or_insert_with(|| Arc::new(main_schemas(&others, &library))).clone();
+        cache.readings.retain(|id, _| present.contains(id));
+        cache.validations.retain(|(_, id), _| present.contains(id));
+        let (resolver, catalog_problems) = dropped::resolver(&items);
+        let schemas = cache.schemas.get_or_insert_with(|| Arc::new(main_schemas(&others, &resolver))).clone();
         let root = documents.first().filter(|_| schemas.len() > 1).and_then(|item| {
             xml::read_prolog(
                 &item.name,
@@ -78,10 +78,10 @@ impl<'a> Bench<'a> {
             .ok()
         });
         let chosen = preferred(&schemas, settings.schema.as_deref(), root.as_ref().map(|prolog| &prolog.root));
-        let report = |item: &Arc<Item>| {
+        let report = |item: &Arc<InputFile>| {
             let main = schemas.iter().find(|main| main.id == item.id);
             let fault =
-                memory.unopened.get(&item.id).or(catalog_problems.iter().find(|problem| problem.file == item.name));
+                cache.unopened.get(&item.id).or(catalog_problems.iter().find(|problem| problem.file == item.name));
             let (status, diagnostics) = match (fault.cloned().map_or(item.kind(), Err), main.map(|main| &main.loaded)) {
                 (Err(problem), _) => (Status::Unreadable, vec![problem]),
                 (_, Some(Ok(loaded))) => (Status::Read, loaded.check()),
@@ -94,45 +94,45 @@ impl<'a> Bench<'a> {
             (item.id, FileReport { id: item.id, kind: item.kind().unwrap_or(Kind::Other), status, diagnostics })
         };
         let reports = items.iter().map(report).collect();
-        Self { settings, documents, rejects, others, clock, library, schemas, chosen, reports, memory, progress }
+        Self { settings, documents, rejects, others, clock, resolver, schemas, chosen, reports, cache, progress }
     }
 
-    pub fn schema(&self) -> Result<Loaded, Obstacle> {
+    pub fn schema(&self) -> Result<LoadedSchema, Obstacle> {
         self.schema_at(self.chosen.ok_or(Obstacle::NoSchema)?)
     }
 
-    pub fn schema_at(&self, index: usize) -> Result<Loaded, Obstacle> {
+    pub fn schema_at(&self, index: usize) -> Result<LoadedSchema, Obstacle> {
         let main = &self.schemas[index];
         main.loaded.clone().map_err(|_| Obstacle::BrokenSchema(main.path.clone()))
     }
 
-    pub fn first_of(&self, kind: Kind) -> Option<Arc<Item>> {
+    pub fn first_of(&self, kind: Kind) -> Option<Arc<InputFile>> {
         self.all_of(kind).next().cloned()
     }
 
-    pub fn all_of(&self, kind: Kind) -> impl Iterator<Item = &Arc<Item>> {
+    pub fn all_of(&self, kind: Kind) -> impl Iterator<Item = &Arc<InputFile>> {
         self.others.iter().filter(move |item| item.is(kind))
     }
 
-    pub fn over(&self, items: impl IntoIterator<Item = Arc<Item>>) -> Documents<'a> {
+    pub fn over(&self, items: impl IntoIterator<Item = Arc<InputFile>>) -> Documents<'a> {
         Documents { items: items.into_iter().collect(), progress: self.progress }
     }
 
     /// What all readable documents have to teach.
     pub fn corpus(&mut self) -> Corpus {
         let new =
-            Vec::from_iter(self.documents.iter().filter(|item| !self.memory.readings.contains_key(&item.id)).cloned());
-        let library = &self.library;
+            Vec::from_iter(self.documents.iter().filter(|item| !self.cache.readings.contains_key(&item.id)).cloned());
+        let resolver = &self.resolver;
         let readings = self.over(new).map(|item, content| {
             let mut corpus = Corpus::new();
-            let warnings = content.and_then(|content| corpus.add_with(&item.name, content, item.encoding, library));
+            let warnings = content.and_then(|content| corpus.add_with(&item.name, content, item.encoding, resolver));
             (item.id, warnings.map(|warnings| (corpus, warnings)))
         });
-        self.memory.readings.extend(readings);
+        self.cache.readings.extend(readings);
         let mut whole = Corpus::new();
         for item in &self.documents {
             let report = &mut self.reports[&item.id];
-            (report.status, report.diagnostics) = match &self.memory.readings[&item.id] {
+            (report.status, report.diagnostics) = match &self.cache.readings[&item.id] {
                 Ok((corpus, warnings)) => {
                     whole.merge(corpus);
                     (Status::Read, warnings.clone())
@@ -146,17 +146,17 @@ impl<'a> Bench<'a> {
     /// Validates every document, against the chosen schema or else its own, and says whether all are valid.
     pub fn validate(&mut self) -> Result<bool, Obstacle> {
         let schema = self.chosen.map(|_| self.schema()).transpose()?;
-        let key = |item: &Item| (self.chosen.map(|index| self.schemas[index].id), item.id);
-        let mut validator = Validator::new(&self.library, schema.as_ref());
+        let key = |item: &InputFile| (self.chosen.map(|index| self.schemas[index].id), item.id);
+        let mut validator = Validator::new(&self.resolver, schema.as_ref());
         validator.most_errors = MOST_ERRORS;
         let new = Vec::from_iter(
-            self.documents.iter().filter(|item| !self.memory.validations.contains_key(&key(item))).cloned(),
+            self.documents.iter().filter(|item| !self.cache.validations.contains_key(&key(item))).cloned(),
         );
         let validations =
             Vec::from_iter(new.iter().map(|item| key(item)).zip(validator.validate_all(&self.over(new.clone()))));
-        self.memory.validations.extend(validations);
+        self.cache.validations.extend(validations);
         for item in &self.documents {
-            let (validation, report) = (&self.memory.validations[&key(item)], &mut self.reports[&item.id]);
+            let (validation, report) = (&self.cache.validations[&key(item)], &mut self.reports[&item.id]);
             report.diagnostics.clone_from(&validation.diagnostics);
             report.status = match validation.verdict {
                 Verdict::Valid => Status::Valid,

@@ -22,31 +22,31 @@ use std::io::Read;
 use std::sync::Arc;
 
 use errors::QueryError;
-use inputs::{Bench, Memory};
+use inputs::{Cache, TaskInputs};
 use project::{Project, Scope, View};
 use protocol::{Download, FileId, Job, Kind, Query, Reply, Request};
 use tasks::Finished;
 
 use crate::classroom::Clock;
-use crate::files::documents::{Content, Item, Progress};
+use crate::files::documents::{Content, InputFile, Progress};
 use crate::files::{input, paths};
 use crate::text::Diagnostic;
 use crate::xml::Encoding;
 
 pub struct Session {
     clock: Clock,
-    items: BTreeMap<FileId, Arc<Item>>,
-    memory: Memory,
+    items: BTreeMap<FileId, Arc<InputFile>>,
+    cache: Cache,
     last: Option<(Job, Finished)>,
 }
 
 impl Session {
     pub fn new(clock: Clock) -> Self {
-        Self { clock, items: BTreeMap::new(), memory: Memory::default(), last: None }
+        Self { clock, items: BTreeMap::new(), cache: Cache::default(), last: None }
     }
 
     pub fn add(&mut self, id: FileId, name: &str, encoding: Encoding, content: impl Content + 'static) {
-        self.items.insert(id, Arc::new(Item::new(id, paths::normalize(name), encoding, content)));
+        self.items.insert(id, Arc::new(InputFile::new(id, paths::normalize(name), encoding, content)));
     }
 
     /// Opens the first zip among `files` that can be opened, and returns it with what `keep` made of each member.
@@ -55,9 +55,10 @@ impl Session {
         files: &[FileId],
         mut keep: impl FnMut(&mut dyn Read) -> std::io::Result<T>,
     ) -> Option<(FileId, Vec<(String, T)>)> {
-        let is_archive = |item: &&Arc<Item>| item.is(Kind::Zip) && item.name.to_ascii_lowercase().ends_with(".zip");
+        let is_archive =
+            |item: &&Arc<InputFile>| item.is(Kind::Zip) && item.name.to_ascii_lowercase().ends_with(".zip");
         for item in files.iter().filter_map(|id| self.items.get(id)).filter(is_archive) {
-            if self.memory.unopened.contains_key(&item.id) {
+            if self.cache.unopened.contains_key(&item.id) {
                 continue;
             }
             let mut members = Vec::new();
@@ -69,7 +70,7 @@ impl Session {
             });
             match listed.and_then(|()| members.into_iter().collect()) {
                 Ok(members) => return Some((item.id, members)),
-                Err(problem) => _ = self.memory.unopened.insert(item.id, problem),
+                Err(problem) => _ = self.cache.unopened.insert(item.id, problem),
             }
         }
         None
@@ -156,7 +157,8 @@ impl Session {
             self.items = items.iter().map(|item| (item.id, item.clone())).collect();
             (
                 job.clone(),
-                tasks::run(&mut Bench::new(items, &mut self.memory, job, self.clock, progress)).or_stored(&job.stored),
+                tasks::run(&mut TaskInputs::new(items, &mut self.cache, job, self.clock, progress))
+                    .or_stored(&job.stored),
             )
         };
         &self.last.get_or_insert_with(run).1

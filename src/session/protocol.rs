@@ -13,11 +13,9 @@ pub use crate::jobs::compare::{Comparison, ElementComparison, Finding};
 pub use crate::jobs::evolve::{Change, Method, Tightening};
 pub use crate::jobs::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
 pub use crate::jobs::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
-pub use crate::jobs::infer::{GuessKind, Learner, Learning, Strictness, Style};
-pub use crate::jobs::infer::{GuessReport, HintReport, HintStatus};
+pub use crate::jobs::infer::{GuessKind, GuessReport, HintReport, HintStatus, Learner, Learning, Strictness, Style};
 pub use crate::jobs::mapping::Costs;
-pub use crate::jobs::repair::Choice;
-pub use crate::jobs::repair::Step;
+pub use crate::jobs::repair::{Choice, Step};
 use crate::notation::Format;
 use crate::text::Diagnostic;
 

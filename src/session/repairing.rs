@@ -2,7 +2,7 @@
 
 use super::comparing::{dropped_mapping, merged};
 use super::errors::Obstacle;
-use super::inputs::Bench;
+use super::inputs::TaskInputs;
 use super::protocol::{Outcome, RepairReport, ResultFile, Status};
 use super::tasks::{Finished, Ran, obstacle};
 use crate::jobs::evolve::RevisedFile;
@@ -14,12 +14,12 @@ const LARGEST: u64 = 20 << 20;
 /// Repairs looked through for those that agree with what is settled.
 const MOST_SEARCHED: usize = 2_000;
 
-pub fn run(bench: &mut Bench<'_>) -> Ran {
-    let settings = &bench.settings.repair;
-    let mapping = match dropped_mapping(bench) {
+pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
+    let settings = &inputs.settings.repair;
+    let mapping = match dropped_mapping(inputs) {
         None if settings.translates => {
-            let (schemas, _, output) = merged(bench, None).map_err(|_| Obstacle::NoMapping)?;
-            Some(Mapping::of_merge(&schemas, &output, bench.settings.costs))
+            let (schemas, _, output) = merged(inputs, None).map_err(|_| Obstacle::NoMapping)?;
+            Some(Mapping::of_merge(&schemas, &output, inputs.settings.costs))
         }
         dropped => dropped,
     };
@@ -28,10 +28,10 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
         Err(errors) => return Ok(obstacle("The mapping cannot be used.", errors)),
     };
     if mapping.is_none() {
-        bench.schema().and_then(|_| bench.validate())?;
+        inputs.schema().and_then(|_| inputs.validate())?;
     }
-    let mut documents = bench.documents.clone();
-    documents.sort_by_key(|item| bench.reports[&item.id].status != Status::Invalid);
+    let mut documents = inputs.documents.clone();
+    documents.sort_by_key(|item| inputs.reports[&item.id].status != Status::Invalid);
     let document = documents.iter().position(|item| item.name == settings.document).unwrap_or(0);
     let item = documents.get(document).ok_or(Obstacle::NoDocument)?;
     if item.content.size() > LARGEST {
@@ -43,7 +43,7 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
     let target = match &mapping {
         Some(mapping) => Target::Mapping { mapping, destination },
         None => {
-            schema = bench.schema()?;
+            schema = inputs.schema()?;
             Target::Schema(&schema)
         }
     };
@@ -67,7 +67,7 @@ pub fn run(bench: &mut Bench<'_>) -> Ran {
             found.push(repair);
             Ok(())
         };
-        let searched = repair::run(&request, Sources { document, target, externals: &bench.library }, keep)?;
+        let searched = repair::run(&request, Sources { document, target, externals: &inputs.resolver }, keep)?;
         Ok((original, searched.shortfall))
     });
     let (original, shortfall) = match searched {

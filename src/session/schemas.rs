@@ -3,31 +3,33 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::dropped::Shelf;
+use super::dropped::DroppedFiles;
 use super::protocol::{FileId, Kind};
-use crate::files::documents::Item;
-use crate::files::resolver::Library;
-use crate::files::schema::Loaded;
+use crate::files::documents::InputFile;
+use crate::files::resolver::Resolver;
+use crate::files::schema::LoadedSchema;
 use crate::text::Diagnostic;
 use crate::xml::Name;
 
 pub struct MainSchema {
     pub id: FileId,
     pub path: String,
-    pub loaded: Result<Loaded, Vec<Diagnostic>>,
+    pub loaded: Result<LoadedSchema, Vec<Diagnostic>>,
 }
 
 /// The schemas that no other one refers to, in the order in which they were given.
-pub fn main_schemas(items: &[Arc<Item>], library: &Library<Shelf>) -> Vec<MainSchema> {
+pub fn main_schemas(items: &[Arc<InputFile>], resolver: &Resolver<DroppedFiles>) -> Vec<MainSchema> {
     let looks_like_module =
-        |item: &Item| [".ent", ".mod"].iter().any(|extension| item.name.to_ascii_lowercase().ends_with(extension));
+        |item: &InputFile| [".ent", ".mod"].iter().any(|extension| item.name.to_ascii_lowercase().ends_with(extension));
     let schemas = Vec::from_iter(items.iter().filter(|item| item.is(Kind::Dtd) || item.is(Kind::Xsd)));
     let has_only_modules = schemas.iter().all(|item| looks_like_module(item));
     let (mut mains, mut included) = (Vec::new(), BTreeSet::new());
     for item in schemas.into_iter().filter(|item| has_only_modules || !looks_like_module(item)) {
         if !included.contains(&item.name) {
-            let loaded = Loaded::new(library, std::slice::from_ref(&item.name));
-            included.extend(loaded.iter().flat_map(Loaded::files).filter(|path| *path != item.name).map(str::to_owned));
+            let loaded = LoadedSchema::new(resolver, std::slice::from_ref(&item.name));
+            included.extend(
+                loaded.iter().flat_map(LoadedSchema::files).filter(|path| *path != item.name).map(str::to_owned),
+            );
             mains.push(MainSchema { id: item.id, path: item.name.clone(), loaded });
         }
     }

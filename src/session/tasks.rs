@@ -1,7 +1,7 @@
 //! Chooses the task that suits the files, and runs it.
 
 use super::errors::Obstacle;
-use super::inputs::Bench;
+use super::inputs::TaskInputs;
 use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
 use crate::classroom::Lesson;
 use crate::jobs::convert;
@@ -42,26 +42,26 @@ impl Subject {
 
 pub type Ran = Result<Finished, Obstacle>;
 
-pub fn run(bench: &mut Bench<'_>) -> Finished {
-    let task = bench.settings.task.unwrap_or_else(|| suited_task(bench));
+pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
+    let task = inputs.settings.task.unwrap_or_else(|| suited_task(inputs));
     let ran = match task {
-        Task::Infer => super::inferring::run(bench),
-        Task::Validate => validate(bench),
-        Task::Convert => convert(bench),
-        Task::Evolve => super::evolving::run(bench),
-        Task::Compare => super::comparing::run(bench),
-        Task::Repair => super::repairing::run(bench),
-        Task::Generate => super::generating::run(bench),
-        Task::Learn => Ok(learn(bench)),
+        Task::Infer => super::inferring::run(inputs),
+        Task::Validate => validate(inputs),
+        Task::Convert => convert(inputs),
+        Task::Evolve => super::evolving::run(inputs),
+        Task::Compare => super::comparing::run(inputs),
+        Task::Repair => super::repairing::run(inputs),
+        Task::Generate => super::generating::run(inputs),
+        Task::Learn => Ok(learn(inputs)),
     };
     let mut finished = ran.unwrap_or_else(|obstacle| {
         Finished::from(Outcome { obstacle: Some(obstacle.to_string()), ..Outcome::default() })
     });
     let outcome = &mut finished.outcome;
     (outcome.task, outcome.has_mapping) = (task, finished.mapping.is_some());
-    outcome.files = std::mem::take(&mut bench.reports).into_values().collect();
-    outcome.schemas = bench.schemas.iter().map(|main| main.path.clone()).collect();
-    outcome.schemas[..bench.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(bench.chosen.is_some()));
+    outcome.files = std::mem::take(&mut inputs.reports).into_values().collect();
+    outcome.schemas = inputs.schemas.iter().map(|main| main.path.clone()).collect();
+    outcome.schemas[..inputs.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(inputs.chosen.is_some()));
     outcome.root = finished.subject.schema().and_then(Schema::likeliest_root).map_or(0, |id| id.0 as usize);
     outcome.elements = finished.subject.schema().map(super::explain::element_labels).unwrap_or_default();
     finished
@@ -77,9 +77,9 @@ impl From<Outcome> for Finished {
     }
 }
 
-fn suited_task(bench: &mut Bench<'_>) -> Task {
-    match (bench.schemas.len(), bench.documents.len()) {
-        (_, count) if bench.first_of(Kind::Mapping).is_some() => {
+fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
+    match (inputs.schemas.len(), inputs.documents.len()) {
+        (_, count) if inputs.first_of(Kind::Mapping).is_some() => {
             if count == 0 {
                 Task::Compare
             } else {
@@ -87,11 +87,11 @@ fn suited_task(bench: &mut Bench<'_>) -> Task {
             }
         }
         (0, _) => Task::Infer,
-        _ if bench.first_of(Kind::Constraints).is_some() => Task::Generate,
-        _ if bench.first_of(Kind::Log).is_some() => Task::Evolve,
+        _ if inputs.first_of(Kind::Constraints).is_some() => Task::Generate,
+        _ if inputs.first_of(Kind::Log).is_some() => Task::Evolve,
         (1, 0) => Task::Convert,
         (_, 0) => Task::Compare,
-        _ if bench.validate() == Ok(false) => Task::Evolve,
+        _ if inputs.validate() == Ok(false) => Task::Evolve,
         _ => Task::Validate,
     }
 }
@@ -106,12 +106,12 @@ pub fn result_files(written: &Written) -> Vec<ResultFile> {
     written.files.iter().map(result).collect()
 }
 
-fn validate(bench: &mut Bench<'_>) -> Ran {
-    bench.validate()?;
+fn validate(inputs: &mut TaskInputs<'_>) -> Ran {
+    inputs.validate()?;
     let subject =
-        bench.schema().map_or(Subject::None, |loaded| Subject::Given(Box::new(loaded.compiled.schema.clone())));
-    let verdict = |item: &std::sync::Arc<crate::files::documents::Item>| {
-        let report = &bench.reports[&item.id];
+        inputs.schema().map_or(Subject::None, |loaded| Subject::Given(Box::new(loaded.compiled.schema.clone())));
+    let verdict = |item: &std::sync::Arc<crate::files::documents::InputFile>| {
+        let report = &inputs.reports[&item.id];
         let problems = report.diagnostics.iter().map(|found| format!("{found}\n"));
         (report.status == Status::Valid)
             .then(|| format!("{}: valid\n", item.name))
@@ -119,18 +119,18 @@ fn validate(bench: &mut Bench<'_>) -> Ran {
             .chain(problems)
             .collect::<String>()
     };
-    let results = vec![ResultFile::new("validation.txt", &bench.documents.iter().map(verdict).collect::<String>())];
+    let results = vec![ResultFile::new("validation.txt", &inputs.documents.iter().map(verdict).collect::<String>())];
     Ok(Finished { subject, ..Outcome { results, ..Outcome::default() }.into() })
 }
 
-fn convert(bench: &mut Bench<'_>) -> Ran {
-    let schema = bench.schema()?;
-    let request = convert::Request::new(&schema, bench.settings.format);
+fn convert(inputs: &mut TaskInputs<'_>) -> Ran {
+    let schema = inputs.schema()?;
+    let request = convert::Request::new(&schema, inputs.settings.format);
     if request.uses_examples(&schema) {
-        bench.validate()?;
+        inputs.validate()?;
     }
-    let examples = bench.over(bench.documents.clone());
-    let sources = convert::Sources { schema: &schema, externals: &bench.library, examples: &examples };
+    let examples = inputs.over(inputs.documents.clone());
+    let sources = convert::Sources { schema: &schema, externals: &inputs.resolver, examples: &examples };
     let report = match convert::run(&request, &sources) {
         Ok(report) => report,
         Err(errors) => return Ok(obstacle("The schema could not be converted.", errors)),
@@ -145,8 +145,8 @@ fn convert(bench: &mut Bench<'_>) -> Ran {
     Ok(Finished { outcome, subject, ..Finished::default() })
 }
 
-fn learn(bench: &Bench<'_>) -> Finished {
-    match Lesson::new(&bench.settings.lesson, &bench.settings.learning, bench.clock) {
+fn learn(inputs: &TaskInputs<'_>) -> Finished {
+    match Lesson::new(&inputs.settings.lesson, &inputs.settings.learning, inputs.clock) {
         Ok(lesson) => {
             let results = Vec::from_iter(lesson.dtd().map(|text| ResultFile::new("lesson.dtd", &text)));
             Finished {

@@ -29,7 +29,7 @@ pub struct Diagnostic {
     pub column: u64,
     /// What is wrong, in plain words.
     pub message: String,
-    /// For a validation error, the element concerned, such as `/library/book[2]`.
+    /// For a validation error, the element concerned, such as `/resolver/book[2]`.
     pub path: Option<String>,
     /// The reference that could not be followed, when supplying that file would help.
     pub missing: Option<String>,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::facets::Facets;
-use super::values::{Checker, Checkers, Resolver};
+use super::values::{Checker, Checkers, PrefixResolver};
 use crate::automata::Matcher;
 use crate::schema::{
     Attribute, Builtin, Capabilities, ElementId, Facet, Literal, Schema, Substitutions, Term, TypeId, ValueConstraint,
@@ -93,7 +93,7 @@ impl Compiled {
     }
 
     /// The built-in type of a value or of its items; `None` if the type refuses it.
-    pub fn kind_of_value(&self, id: TypeId, text: &str, resolve: &Resolver<'_>) -> Option<Builtin> {
+    pub fn kind_of_value(&self, id: TypeId, text: &str, resolve: &PrefixResolver<'_>) -> Option<Builtin> {
         match self.checker(id).filter(|checker| !checker.accepts_anything()) {
             Some(checker) => checker.check(text, resolve).ok().map(|typed| typed.builtin),
             None => Some(Builtin::String),

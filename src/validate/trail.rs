@@ -42,7 +42,7 @@ impl Trail {
         self.steps[depth].0
     }
 
-    /// Such as `/library/book[2]/title`. The middle of a very long path is left out.
+    /// Such as `/resolver/book[2]/title`. The middle of a very long path is left out.
     pub fn path(&self, at: &Cursor<'_>) -> String {
         const ENDS: usize = 15;
         let step = |&(name, number, _): &(NameId, u64, usize)| match number {

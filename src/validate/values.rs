@@ -10,7 +10,7 @@ use crate::text::Span;
 use crate::xml::Name;
 
 /// Reads a qualified name by the bindings in scope.
-pub type Resolver<'a> = dyn Fn(&str) -> Option<Name> + 'a;
+pub type PrefixResolver<'a> = dyn Fn(&str) -> Option<Name> + 'a;
 
 #[derive(Clone)]
 enum Variety {
@@ -45,7 +45,7 @@ impl Checker {
             && matches!(self.variety, Variety::Atomic(Builtin::String | Builtin::AnySimpleType | Builtin::Token))
     }
 
-    pub fn check<'t>(&self, text: &'t str, resolve: &Resolver<'_>) -> Result<Typed<'t>, ValueError> {
+    pub fn check<'t>(&self, text: &'t str, resolve: &PrefixResolver<'_>) -> Result<Typed<'t>, ValueError> {
         match self.white_space.apply(text) {
             std::borrow::Cow::Borrowed(text) => self.check_normalized(text, resolve, true),
             std::borrow::Cow::Owned(text) => self
@@ -73,7 +73,7 @@ impl Checker {
     fn check_normalized<'t>(
         &self,
         text: &'t str,
-        resolve: &Resolver<'_>,
+        resolve: &PrefixResolver<'_>,
         with_facets: bool,
     ) -> Result<Typed<'t>, ValueError> {
         let typed = match &self.variety {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use schemant::frontend::mapping::Mapping;
 use schemant::frontend::protocol::{Project, from_link};
-use schemant::frontend::{Documents, Encoding, Library, Loaded, decode_all, evolve};
+use schemant::frontend::{Documents, Encoding, LoadedSchema, Resolver, decode_all, evolve};
 use schemant::{Corpus, Format, Schema};
 
 const DOCUMENT: &str = "<library><book id='a'><title>t</title><a/><a/></book></library>";
@@ -29,10 +29,10 @@ pub fn accepts(target: &str, input: &[u8]) -> bool {
         // A checksum guards a link's JSON from the fuzzer, so that is also given bare.
         "link" => source().is_some_and(|source| from_link(&source.text).is_ok() | Project::read(&source).is_ok()),
         "log" => {
-            let library = Library::new(BTreeMap::from([("s.dtd".to_owned(), LOGGED_DTD.to_owned())]), ["s.dtd"]);
-            let schema = Loaded::new(&library, &["s.dtd".to_owned()]).unwrap();
+            let resolver = Resolver::new(BTreeMap::from([("s.dtd".to_owned(), LOGGED_DTD.to_owned())]), ["s.dtd"]);
+            let schema = LoadedSchema::new(&resolver, &["s.dtd".to_owned()]).unwrap();
             let documents = Documents { items: Vec::new(), progress: &|_, _| () };
-            let sources = evolve::Sources { log: source(), ..evolve::Sources::new(&schema, &library, &documents) };
+            let sources = evolve::Sources { log: source(), ..evolve::Sources::new(&schema, &resolver, &documents) };
             sources.log.is_some() && evolve::run(&evolve::Request::default(), &sources).is_ok()
         }
         _ => panic!("there is no parser called {target}"),

@@ -32,7 +32,8 @@ pub enum Relation {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
-    pub words: String,
+    #[serde(rename = "words")]
+    pub description: String,
     /// Something that the old schema accepts and the new rejects, rather than the other way round.
     pub is_breaking: bool,
     pub is_certain: bool,
@@ -153,13 +154,13 @@ fn compare(old: &Compiled, new: &Compiled, is_witness: &dyn Fn(&str) -> bool) ->
                 (false, false) => format!("may now allow {allowance}; this cannot be decided"),
             };
             let findings = by_name.entry(name).or_default();
-            if !findings.iter().any(|known| known.words == words) {
+            if !findings.iter().any(|known| known.description == words) {
                 let document = example.filter(|_| is_breaking).map(|mut tree| {
                     tree.link_up();
                     tree.to_document(&old.schema)
                 });
                 findings.push(Finding {
-                    words,
+                    description: words,
                     is_breaking,
                     is_certain,
                     witness: document.filter(|document| is_witness(document)),
@@ -271,7 +272,7 @@ impl std::fmt::Display for Comparison {
         self.elements.iter().try_for_each(|element| {
             writeln!(f, "<{}> {}", element.name, element.relation.name())?;
             element.findings.iter().try_for_each(|finding| {
-                writeln!(f, "  {} {}", if finding.is_breaking { '-' } else { '+' }, finding.words)
+                writeln!(f, "  {} {}", if finding.is_breaking { '-' } else { '+' }, finding.description)
             })
         })
     }

@@ -1,13 +1,13 @@
 //! Where the front ends come in to compare two schemas.
 
 use super::{Comparison, compare};
-use crate::files::schema::{Loaded, Origin};
+use crate::files::schema::{LoadedSchema, Origin};
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
 use crate::xml::{Encoding, NoExternals};
 
 /// Every witness in the report has been validated against both schemas.
-pub fn run(old: &Loaded, new: &Loaded) -> Comparison {
+pub fn run(old: &LoadedSchema, new: &LoadedSchema) -> Comparison {
     let is_mixed = old.format() != new.format();
     let old = if is_mixed { with_namespaces(old) } else { old.clone() };
     let new = if is_mixed { with_namespaces(new) } else { new.clone() };
@@ -17,16 +17,16 @@ pub fn run(old: &Loaded, new: &Loaded) -> Comparison {
 }
 
 /// A DTD's names are literal, and must be read with namespaces to be compared with an XSD's.
-fn with_namespaces(schema: &Loaded) -> Loaded {
+fn with_namespaces(schema: &LoadedSchema) -> LoadedSchema {
     if schema.compiled.capabilities().namespaces {
         schema.clone()
     } else {
-        Loaded::unwritten(fit::for_xsd(&schema.compiled.schema, &mut Losses::default()))
+        LoadedSchema::unwritten(fit::for_xsd(&schema.compiled.schema, &mut Losses::default()))
     }
 }
 
 /// Leaves a DTD's text out, so that its default attributes are not added to the document.
-fn verdict(schema: &Loaded, document: &str) -> Verdict {
-    let bare = Loaded { origin: Origin::Xsd(Vec::new()), ..schema.clone() };
+fn verdict(schema: &LoadedSchema, document: &str) -> Verdict {
+    let bare = LoadedSchema { origin: Origin::Xsd(Vec::new()), ..schema.clone() };
     Validator::new(&NoExternals, Some(&bare)).validate("", document.as_bytes(), Encoding::AlreadyDecoded).verdict
 }

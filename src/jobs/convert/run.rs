@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::documents::Documents;
 use crate::files::paths::file_name;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::evolve;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
@@ -21,7 +21,7 @@ pub struct Request {
 }
 
 pub struct Sources<'a> {
-    pub schema: &'a Loaded,
+    pub schema: &'a LoadedSchema,
     pub externals: &'a dyn Externals,
     /// Documents that show what stands in the schema's wildcards, which a DTD must declare.
     pub examples: &'a Documents<'a>,
@@ -39,14 +39,14 @@ pub struct Report {
 
 impl Request {
     /// Names the result after `schema`. Without a `format`, a DTD becomes an XSD and an XSD a DTD.
-    pub fn new(schema: &Loaded, format: Option<Format>) -> Self {
+    pub fn new(schema: &LoadedSchema, format: Option<Format>) -> Self {
         let format = format.unwrap_or(if schema.format() == Format::Xsd { Format::Dtd } else { Format::Xsd });
         let name = file_name(schema.files().next().unwrap_or_default());
         let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
         Self { format, file_name: format!("{stem}.{}", format.extension()) }
     }
 
-    pub fn uses_examples(&self, schema: &Loaded) -> bool {
+    pub fn uses_examples(&self, schema: &LoadedSchema) -> bool {
         self.format == Format::Dtd && schema.format() != Format::Dtd
     }
 }
@@ -97,7 +97,7 @@ fn make_room_for_examples(report: &mut Report, sources: &Sources<'_>) -> Result<
     }
     let valid = sources.examples.filter(|index| validations[index].verdict == Verdict::Valid);
     let dtd = &mut report.written.files[0];
-    let converted = Loaded::read(&[Source::new("converted.dtd", &dtd.text)], &NoExternals)?;
+    let converted = LoadedSchema::read(&[Source::new("converted.dtd", &dtd.text)], &NoExternals)?;
     let evolved = evolve::run(&evolve::Request::default(), &evolve::Sources::new(&converted, &NoExternals, &valid))?;
     dtd.text = evolved.revision.files().remove(0).after.text;
     dtd.subjects.clear();

@@ -19,7 +19,7 @@ impl Corrector<'_> {
             self.plan.propose(target, Action::SetRequired(index, false), change);
         }
         for (&name, column) in &seen.attributes {
-            match declared.iter().position(|attribute| attribute.name == self.survey.names[name]) {
+            match declared.iter().position(|attribute| attribute.name == self.observations.names[name]) {
                 None => self.add_attribute(target, name, column),
                 Some(index) if column.borrowed_default.is_some() => {
                     let words = format!(
@@ -56,12 +56,12 @@ impl Corrector<'_> {
             _ => None,
         };
         let (mut lost_id, mut done) = (None, Vec::new());
-        for (subject, seen) in &self.survey.subjects {
+        for (subject, seen) in &self.observations.subjects {
             let &Subject::Declared(element, type_id) = subject else { continue };
             for (holder, simple) in self.holders(type_id).collect::<Vec<_>>() {
                 let name = holder.map(|index| &schema.attributes_of(type_id)[index].name);
-                let column =
-                    name.map_or(Some(&seen.text), |name| seen.attributes.get(&self.survey.names.get_index_of(name)?));
+                let column = name
+                    .map_or(Some(&seen.text), |name| seen.attributes.get(&self.observations.names.get_index_of(name)?));
                 let Some((column, (is_id, builtin))) = column.zip(plain(simple)) else { continue };
                 let Some(spot) = column
                     .broken_link

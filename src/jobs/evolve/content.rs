@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::Target;
 use super::alphabet::Alphabet;
 use super::correct::Corrector;
-use super::observations::{Seen, Spot, Subject, Survey};
+use super::observations::{Observations, Seen, Spot, Subject};
 use super::remodel::Problem;
 use crate::automata::{Compositor, Expr, Matcher, Occurs};
 use crate::learners::{Samples, Word};
@@ -17,17 +17,17 @@ type Sequence<'s> = (&'s Vec<usize>, &'s (u64, Spot));
 
 impl Corrector<'_> {
     /// The sequences that the type's model does not accept.
-    fn misfitting<'s>(&self, survey: &Survey, seen: &'s Seen, type_id: TypeId) -> Vec<Sequence<'s>> {
+    fn misfitting<'s>(&self, observations: &Observations, seen: &'s Seen, type_id: TypeId) -> Vec<Sequence<'s>> {
         let schema = &self.compiled.schema;
         let Some(model) = schema.model_of(type_id) else {
             return seen.sequences.iter().filter(|(names, _)| !names.is_empty()).collect();
         };
         let names = Vec::from_iter(
-            seen.children.keys().filter(|_| model.has_wildcard()).map(|&name| survey.names[name].clone()),
+            seen.children.keys().filter(|_| model.has_wildcard()).map(|&name| observations.names[name].clone()),
         );
         let numbered = schema
             .named_model(&self.compiled.substitutions, model, &names)
-            .map(&mut |name| survey.names.get_index_of(name));
+            .map(&mut |name| observations.names.get_index_of(name));
         let matcher = Matcher::new(&numbered);
         // Sequences share most of their steps.
         let (mut states, mut moves) = (IndexSet::from([matcher.start()]), IndexMap::new());
@@ -45,7 +45,7 @@ impl Corrector<'_> {
 
     /// The term for a child, which is added to the alphabet if the model lacks it.
     pub(super) fn number(&self, alphabet: &mut Alphabet, seen: &Seen, name: usize) -> Option<usize> {
-        alphabet.find(&self.plan.draft, &self.compiled.substitutions, &self.survey.names[name]).or_else(|| {
+        alphabet.find(&self.plan.draft, &self.compiled.substitutions, &self.observations.names[name]).or_else(|| {
             let element = match (*seen.children.get(&name)?)? {
                 Subject::Declared(id, _) => id,
                 Subject::New(name) => self.new_elements[&name],
@@ -83,7 +83,7 @@ impl Corrector<'_> {
         let (schema, name, capabilities) = (&self.compiled.schema, self.label(target), self.compiled.capabilities());
         let simple = Content::Text(target.1);
         let old = schema[target.1].complex().map_or(&simple, |complex| &complex.content);
-        let misfitting = self.misfitting(self.survey, seen, target.1);
+        let misfitting = self.misfitting(self.observations, seen, target.1);
         let stray_text = match old {
             Content::Empty => seen.words.or(seen
                 .layout
@@ -148,7 +148,7 @@ impl Corrector<'_> {
             models.into_iter().map(|model| (alphabet.spell(&self.plan.draft, &model), model)).collect(),
             self.options,
         );
-        change.words = match &problem {
+        change.description = match &problem {
             _ if stray_text.is_some() && !newcomers.is_empty() => {
                 format!("<{name}> may now hold text, and contain {newcomers}.")
             }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::observations::{Seen, Spot, Subject, Survey};
+use super::observations::{Observations, Seen, Spot, Subject};
 use super::{Change, Options, Plan, Target};
 use crate::notation::patch::Action;
 use crate::schema::{ConstraintKind, ElementId};
@@ -12,9 +12,9 @@ use crate::xml::Name;
 
 pub(super) struct Corrector<'a> {
     pub compiled: &'a Compiled,
-    pub survey: &'a Survey,
+    pub observations: &'a Observations,
     /// Of the documents that must stay rejected, and that wider changes would let in.
-    pub rejects: &'a Survey,
+    pub rejects: &'a Observations,
     pub options: &'a Options,
     pub plan: Plan,
     /// The draft's element for each new name.
@@ -24,21 +24,21 @@ pub(super) struct Corrector<'a> {
 /// `broken_keys` holds each identity constraint that a document breaks, with the error.
 pub fn correct(
     compiled: &Compiled,
-    survey: &Survey,
-    rejects: &Survey,
+    observations: &Observations,
+    rejects: &Observations,
     broken_keys: &BTreeMap<Name, Diagnostic>,
     options: &Options,
 ) -> Plan {
     let mut corrector = Corrector {
         compiled,
-        survey,
+        observations,
         rejects,
         options,
         plan: Plan::new(&compiled.schema),
         new_elements: BTreeMap::new(),
     };
     corrector.declare_new_elements();
-    for (subject, seen) in &survey.subjects {
+    for (subject, seen) in &observations.subjects {
         let &Subject::Declared(element, type_id) = subject else { continue };
         // What such an element holds is the business of its new type, once that exists.
         if !corrector.correct_typing((element, type_id), seen) {
@@ -60,7 +60,7 @@ impl<'a> Corrector<'a> {
     }
 
     pub fn change(&self, key: impl ToString, words: String, spot: Option<Spot>) -> Change {
-        Change::new(key, words, spot.map(|spot| self.survey.note(spot, String::new())))
+        Change::new(key, words, spot.map(|spot| self.observations.note(spot, String::new())))
     }
 
     pub fn rejected(&self, (element, type_id): Target) -> Option<&'a Seen> {

@@ -17,20 +17,22 @@ const INSTANCES_TO_REQUIRE: u64 = 2;
 impl Corrector<'_> {
     pub(super) fn declare_new_elements(&mut self) {
         let new =
-            Vec::from_iter(self.survey.subjects.iter().filter_map(|(subject, seen)| {
+            Vec::from_iter(self.observations.subjects.iter().filter_map(|(subject, seen)| {
                 if let Subject::New(name) = subject { Some((*name, seen)) } else { None }
             }));
         let draft = &mut self.plan.draft;
-        for (namespace, prefix) in self.survey.prefixes.iter().filter(|(namespace, _)| *namespace != XMLNS_NAMESPACE) {
+        for (namespace, prefix) in
+            self.observations.prefixes.iter().filter(|(namespace, _)| *namespace != XMLNS_NAMESPACE)
+        {
             draft.prefixes.entry(namespace.clone()).or_insert_with(|| prefix.clone());
         }
-        let unknown_types = self.survey.subjects.values().flat_map(|seen| seen.unknown_types.keys());
-        for name in self.survey.names.iter().chain(unknown_types).filter(|name| !name.namespace.is_empty()) {
+        let unknown_types = self.observations.subjects.values().flat_map(|seen| seen.unknown_types.keys());
+        for name in self.observations.names.iter().chain(unknown_types).filter(|name| !name.namespace.is_empty()) {
             draft.prefixes.entry(name.namespace.clone()).or_default();
         }
         let is_global = self.prefers_global();
         for &(name, seen) in &new {
-            let written = &self.survey.names[name];
+            let written = &self.observations.names[name];
             let global = seen.needs_global
                 || !self.compiled.capabilities().local_elements
                 || (is_global && written.namespace == self.compiled.schema.namespace);
@@ -39,7 +41,7 @@ impl Corrector<'_> {
             self.new_elements.insert(name, self.plan.draft.add_element(element));
         }
         for (name, seen) in new {
-            let (id, written) = (self.new_elements[&name], &self.survey.names[name]);
+            let (id, written) = (self.new_elements[&name], &self.observations.names[name]);
             let rejected = self
                 .rejects
                 .names
@@ -52,10 +54,10 @@ impl Corrector<'_> {
             let is_mentioned =
                 !self.compiled.capabilities().abstract_elements && self.compiled.global(written).is_some();
             if seen.needs_global || is_mentioned {
-                change.words = if self.survey.roots.contains_key(&Subject::New(name)) {
+                change.description = if self.observations.roots.contains_key(&Subject::New(name)) {
                     format!("<{written}> is a new root, and is declared.")
                 } else {
-                    change.words
+                    change.description
                 };
                 self.plan.propose((id, self.plan.draft[id].type_id), Action::Declare, change);
             } else {
@@ -113,7 +115,7 @@ impl Corrector<'_> {
         let attributes = Vec::from_iter(seen.attributes.iter().map(|(&name, column)| Attribute {
             required: column.count == seen.instances
                 && seen.instances >= INSTANCES_TO_REQUIRE
-                && !self.survey.names[name].local.starts_with("xmlns"),
+                && !self.observations.names[name].local.starts_with("xmlns"),
             ..self.new_attribute(name, column, rejected)
         }));
         match content {
@@ -126,11 +128,14 @@ impl Corrector<'_> {
     }
 
     pub(super) fn rejected_column<'s>(&self, rejected: Option<&'s Seen>, name: usize) -> Option<&'s Column> {
-        rejected?.attributes.get(&self.rejects.names.get_index_of(&self.survey.names[name])?)
+        rejected?.attributes.get(&self.rejects.names.get_index_of(&self.observations.names[name])?)
     }
 
     fn new_attribute(&mut self, name: usize, column: &Column, rejected: Option<&Seen>) -> Attribute {
-        Attribute::new(self.survey.names[name].clone(), self.value_type(column, self.rejected_column(rejected, name)))
+        Attribute::new(
+            self.observations.names[name].clone(),
+            self.value_type(column, self.rejected_column(rejected, name)),
+        )
     }
 
     pub(super) fn add_attribute(&mut self, target: Target, name: usize, column: &Column) {

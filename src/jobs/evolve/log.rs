@@ -142,7 +142,9 @@ impl Follower<'_> {
             format!("<{}> {words} '{name}'.", element.name),
             Some(self.place.clone()),
         );
-        if element.span.is_some() && !self.plan.proposals.iter().any(|earlier| earlier.change.words == change.words) {
+        if element.span.is_some()
+            && !self.plan.proposals.iter().any(|earlier| earlier.change.description == change.description)
+        {
             self.plan.propose((id, element.type_id), action, change);
         }
     }

@@ -74,7 +74,8 @@ impl Default for Options {
 pub struct Change {
     /// Such as `book` for its content and `book@format` for an attribute.
     pub key: String,
-    pub words: String,
+    #[serde(rename = "words")]
+    pub description: String,
     /// The place that forced it.
     pub evidence: Option<Diagnostic>,
     /// The good ways to make it, if there are several.
@@ -115,7 +116,7 @@ impl Plan {
 
 impl Change {
     fn new(key: impl ToString, words: String, evidence: Option<Diagnostic>) -> Self {
-        Self { key: key.to_string(), words, evidence, ..Self::default() }
+        Self { key: key.to_string(), description: words, evidence, ..Self::default() }
     }
 
     /// Takes the way that the user picked, or else the first.

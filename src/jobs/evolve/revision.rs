@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use crate::files::paths;
-use crate::files::schema::{Loaded, Origin};
+use crate::files::schema::{LoadedSchema, Origin};
 use crate::notation::patch::{Amendment, Fate};
 use crate::notation::{OutputFile, dtd, xsd};
 use crate::schema::Schema;
@@ -45,8 +45,8 @@ impl Externals for Overlay<'_> {
 }
 
 pub struct Revision<'a> {
-    pub original: Loaded,
-    pub loaded: Loaded,
+    pub original: LoadedSchema,
+    pub loaded: LoadedSchema,
     pub(crate) files: Overlay<'a>,
     pub(super) has_just_changed: bool,
 }
@@ -90,7 +90,7 @@ impl RevisedFile {
 }
 
 impl<'a> Revision<'a> {
-    pub(super) fn new(schema: &Loaded, under: &'a dyn Externals) -> Self {
+    pub(super) fn new(schema: &LoadedSchema, under: &'a dyn Externals) -> Self {
         let files = Overlay {
             under,
             patched: BTreeMap::new(),
@@ -140,7 +140,7 @@ impl<'a> Revision<'a> {
                 ]
                 .concat()
             };
-            self.loaded = Loaded::read(&mains, &self.files).map_err(explained)?;
+            self.loaded = LoadedSchema::read(&mains, &self.files).map_err(explained)?;
         }
         Ok(patch.fates)
     }

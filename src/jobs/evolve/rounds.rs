@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::log::LogError;
-use super::observations::Survey;
+use super::observations::Observations;
 use super::revision::Revision;
 use super::run::Report;
 use super::{Change, Options, Plan, Tightening};
 use crate::files::documents::Documents;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::compare;
 use crate::jobs::validate::{Validation, Validator, Verdict};
 use crate::notation::Format;
@@ -20,7 +20,7 @@ use crate::xml::{Externals, ReadOptions};
 const MOST_ROUNDS: usize = 24;
 
 impl<'a> Report<'a> {
-    fn new(schema: &Loaded, externals: &'a dyn Externals) -> Self {
+    fn new(schema: &LoadedSchema, externals: &'a dyn Externals) -> Self {
         Self {
             revision: Revision::new(schema, externals),
             changes: Vec::new(),
@@ -34,8 +34,8 @@ impl<'a> Report<'a> {
         Validator::new(&self.revision.files, Some(&self.revision.loaded)).validate_all(documents)
     }
 
-    fn survey(&self, documents: &Documents<'_>) -> Survey {
-        self.revision.loaded.survey(documents, &self.revision.files)
+    fn observe(&self, documents: &Documents<'_>) -> Observations {
+        self.revision.loaded.observe(documents, &self.revision.files)
     }
 
     /// An element that needs more than its XSD type can give gets another type, and with that loses
@@ -58,7 +58,7 @@ impl<'a> Report<'a> {
             for element in comparison.elements {
                 let certain = element.findings.iter().filter(|finding| finding.is_breaking && finding.is_certain);
                 self.diagnostics.extend(certain.map(|finding| {
-                    Diagnostic::about("", format!("<{}> {}", element.name, finding.words)).into_warning()
+                    Diagnostic::about("", format!("<{}> {}", element.name, finding.description)).into_warning()
                 }));
             }
         }
@@ -70,7 +70,7 @@ impl<'a> Report<'a> {
         let mut fates = self.revision.amend(&draft, &amendments)?.into_iter();
         let has_changed = self.revision.has_just_changed;
         for proposal in proposals {
-            let (fates, Change { words, evidence, .. }) =
+            let (fates, Change { description: words, evidence, .. }) =
                 (Vec::from_iter(fates.by_ref().take(proposal.amendments.len())), &proposal.change);
             let note = |message| Diagnostic {
                 message,
@@ -88,7 +88,7 @@ impl<'a> Report<'a> {
             });
             self.diagnostics.extend(remark.filter(|remark| !self.diagnostics.contains(remark)));
             let is_done = fates.iter().all(|fate| matches!(fate, Fate::Done | Fate::Shared(_)));
-            if is_done && has_changed && !self.changes.iter().any(|earlier| earlier.words == *words) {
+            if is_done && has_changed && !self.changes.iter().any(|earlier| earlier.description == *words) {
                 self.changes.push(proposal.change);
                 self.problems.push(proposal.problem);
             }
@@ -116,8 +116,8 @@ impl<'a> Report<'a> {
             }
             let plan = super::correct(
                 &self.revision.loaded.compiled,
-                &self.survey(&failing),
-                &self.survey(guarded),
+                &self.observe(&failing),
+                &self.observe(guarded),
                 &broken_keys,
                 options,
             );
@@ -132,7 +132,7 @@ impl<'a> Report<'a> {
 
 /// Widens `schema` until it accepts `documents`, and keeps `rejects` invalid where that can be done.
 pub fn widen<'a>(
-    schema: &Loaded,
+    schema: &LoadedSchema,
     externals: &'a dyn Externals,
     documents: &Documents<'_>,
     rejects: &Documents<'_>,
@@ -202,7 +202,7 @@ fn conflict(name: &str, before: &Validation, documents: &Documents<'_>, validati
 }
 
 pub fn follow_log<'a>(
-    schema: &Loaded,
+    schema: &LoadedSchema,
     externals: &'a dyn Externals,
     log: &Source,
 ) -> Result<Report<'a>, Vec<Diagnostic>> {
@@ -220,7 +220,7 @@ pub fn follow_log<'a>(
 }
 
 pub fn tighten<'a>(
-    schema: &Loaded,
+    schema: &LoadedSchema,
     externals: &'a dyn Externals,
     documents: &Documents<'_>,
     parts: Tightening,
@@ -243,7 +243,7 @@ pub fn tighten<'a>(
         .concat());
     }
     for _ in 0..MOST_ROUNDS {
-        if !report.carry_out(super::tighten(&report.revision.loaded.compiled, &report.survey(documents), parts))? {
+        if !report.carry_out(super::tighten(&report.revision.loaded.compiled, &report.observe(documents), parts))? {
             break;
         }
     }
@@ -260,14 +260,14 @@ pub fn tighten<'a>(
     Ok(report)
 }
 
-impl Loaded {
-    fn survey(&self, documents: &Documents<'_>, externals: &dyn Externals) -> Survey {
-        let mut survey = Survey::default();
+impl LoadedSchema {
+    fn observe(&self, documents: &Documents<'_>, externals: &dyn Externals) -> Observations {
+        let mut observations = Observations::default();
         documents.each(|item, content| {
             let options =
                 ReadOptions { encoding: item.encoding, externals, dtd: self.external_subset(), lenient: false };
-            _ = content.and_then(|content| survey.add(&self.compiled, &item.name, content, options));
+            _ = content.and_then(|content| observations.add(&self.compiled, &item.name, content, options));
         });
-        survey
+        observations
     }
 }

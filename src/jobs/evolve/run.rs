@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::revision::Revision;
 use super::{Change, Options, Problem, Tightening, rounds};
 use crate::files::documents::Documents;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::text::{Diagnostic, Source};
 use crate::xml::Externals;
 
@@ -24,7 +24,7 @@ impl Default for Request {
 }
 
 pub struct Sources<'a> {
-    pub schema: &'a Loaded,
+    pub schema: &'a LoadedSchema,
     pub externals: &'a dyn Externals,
     pub documents: Documents<'a>,
     /// Documents that must stay invalid.
@@ -34,7 +34,7 @@ pub struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    pub fn new(schema: &'a Loaded, externals: &'a dyn Externals, documents: &Documents<'a>) -> Self {
+    pub fn new(schema: &'a LoadedSchema, externals: &'a dyn Externals, documents: &Documents<'a>) -> Self {
         Self { schema, externals, documents: documents.clone(), rejects: documents.filter(|_| false), log: None }
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::alphabet::Alphabet;
-use super::observations::{Column, Seen, Subject, Survey};
+use super::observations::{Column, Observations, Seen, Subject};
 use super::{Change, Plan, Proposal};
 use crate::automata::{Compositor, Expr, Node, Occurs};
 use crate::learners::Samples;
@@ -35,16 +35,16 @@ impl Default for Tightening {
 
 struct Tightener<'a> {
     compiled: &'a Compiled,
-    survey: &'a Survey,
+    observations: &'a Observations,
     parts: Tightening,
     plan: Plan,
 }
 
 /// Every document in the survey must be valid.
-pub fn tighten(compiled: &Compiled, survey: &Survey, parts: Tightening) -> Plan {
+pub fn tighten(compiled: &Compiled, observations: &Observations, parts: Tightening) -> Plan {
     let mut by_type: IndexMap<TypeId, Vec<&Seen>> = IndexMap::new();
-    let mut tightener = Tightener { compiled, survey, parts, plan: Plan::new(&compiled.schema) };
-    for (subject, seen) in &survey.subjects {
+    let mut tightener = Tightener { compiled, observations, parts, plan: Plan::new(&compiled.schema) };
+    for (subject, seen) in &observations.subjects {
         let &Subject::Declared(element, type_id) = subject else { continue };
         if compiled.schema[type_id].complex().is_some() {
             by_type.entry(type_id).or_default().push(seen);
@@ -94,7 +94,8 @@ impl Tightener<'_> {
             return;
         };
         let old = alphabet.number(schema, model);
-        let number = |&name: &usize| alphabet.find(schema, &self.compiled.substitutions, &self.survey.names[name]);
+        let number =
+            |&name: &usize| alphabet.find(schema, &self.compiled.substitutions, &self.observations.names[name]);
         let words = seen
             .iter()
             .flat_map(|seen| &seen.sequences)
@@ -144,7 +145,7 @@ impl Tightener<'_> {
             .enumerate()
             .filter(|(_, attribute)| attribute.value.is_none())
         {
-            let (name, number) = (&attribute.name, self.survey.names.get_index_of(&attribute.name));
+            let (name, number) = (&attribute.name, self.observations.names.get_index_of(&attribute.name));
             let columns = Vec::from_iter(seen.iter().filter_map(|seen| seen.attributes.get(&number?)));
             match columns.iter().map(|column| column.count).sum::<u64>() {
                 0 if self.parts.prune => self.propose(
@@ -209,7 +210,10 @@ impl Tightener<'_> {
     fn prune_declarations(&mut self) {
         let schema = &self.compiled.schema;
         let is_used = |id: ElementId| {
-            self.survey.subjects.keys().any(|subject| matches!(subject, Subject::Declared(used, _) if *used == id))
+            self.observations
+                .subjects
+                .keys()
+                .any(|subject| matches!(subject, Subject::Declared(used, _) if *used == id))
         };
         let unused = Vec::from_iter(schema.roots.iter().copied().filter(|&id| self.parts.prune && !is_used(id)));
         let is_going = |type_id: TypeId| {

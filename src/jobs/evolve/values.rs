@@ -42,7 +42,7 @@ impl Corrector<'_> {
         };
         let rejected = match attribute {
             Some(attribute) => self
-                .survey
+                .observations
                 .names
                 .get_index_of(&attribute.name)
                 .and_then(|name| self.rejected_column(self.rejected(target), name)),
@@ -61,7 +61,7 @@ impl Corrector<'_> {
         }
         let mut change = self.change(key, String::new(), Some(spot));
         let (words, retyping) = change.pick(ways, self.options);
-        change.words = format!("{what} {words}.");
+        change.description = format!("{what} {words}.");
         self.plan.propose(target, Action::Retype(holder, retyping), change);
     }
 

@@ -23,7 +23,7 @@ pub use automata::Automata;
 pub use constraints::{Constraint, parse_constraints};
 pub use profile::{ElementProfile, Profile, Rate};
 pub use reading::Statistics;
-pub use run::Study;
+pub use run::CorpusModel;
 use serde::{Deserialize, Serialize};
 
 use crate::instance::{Rng, Smallest, seeded};

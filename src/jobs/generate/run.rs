@@ -2,15 +2,15 @@
 
 use super::{Automata, Generation, Generator, Profile, Statistics, parse_constraints};
 use crate::files::documents::Documents;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
 use crate::xml::{Encoding, Externals, NoExternals, ReadOptions};
 
 /// A schema's automata, with what a corpus did in them.
-pub struct Study<'a> {
-    schema: &'a Loaded,
+pub struct CorpusModel<'a> {
+    schema: &'a LoadedSchema,
     automata: Automata<'a>,
     statistics: Statistics,
     /// Why some documents were left out.
@@ -18,7 +18,7 @@ pub struct Study<'a> {
 }
 
 pub struct Samples<'a> {
-    schema: &'a Loaded,
+    schema: &'a LoadedSchema,
     generator: Generator<'a>,
     count: u32,
     pub drawn: u32,
@@ -27,8 +27,8 @@ pub struct Samples<'a> {
     census: Vec<u64>,
 }
 
-impl<'a> Study<'a> {
-    pub fn new(schema: &'a Loaded, externals: &dyn Externals, documents: &Documents<'_>) -> Self {
+impl<'a> CorpusModel<'a> {
+    pub fn new(schema: &'a LoadedSchema, externals: &dyn Externals, documents: &Documents<'_>) -> Self {
         let automata = Automata::new(&schema.compiled);
         let (mut statistics, mut diagnostics) = (Statistics::new(&automata), Vec::new());
         documents.each(|item, content| {

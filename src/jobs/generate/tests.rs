@@ -7,7 +7,7 @@ use super::automata::Automata;
 use super::continuation::{Continuations, Partial, Tester};
 use super::fields::Fields;
 use super::{constraints, parse_constraints};
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::text::Source;
 use crate::xml::NoExternals;
 
@@ -76,7 +76,7 @@ fn the_continuation_test_agrees_with_brute_force() {
             (label, _) => format!("domain {label} {}\n", &"0 1 2 3"[..=2 * other]),
         };
         let (loaded, text) = (
-            Loaded::read(&[Source::new("s.dtd", &dtd)], &NoExternals).ok().unwrap(),
+            LoadedSchema::read(&[Source::new("s.dtd", &dtd)], &NoExternals).ok().unwrap(),
             rules.iter().map(line).collect::<String>(),
         );
         let automata = Automata::new(&loaded.compiled);

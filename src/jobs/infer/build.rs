@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::classes::Classes;
 use super::coverage::Coverage;
 use super::declarations::{Declaration, Declarations};
+use super::dialect_summary::DialectSummary;
 use super::guesses::{self, Guess, GuessKind};
 use super::hints::{Effects, Obstacle};
 use super::models::Learnt;
 use super::simple_types::SimpleTypes;
 use super::summary::{Column, Context, Summary, Usage};
 use super::type_names::unnamed_in;
-use super::view::View;
 use super::wildcards::{Bag, Scope, own_namespace};
 use super::{Dialect, Evidence, Learner, Options, content, links, values};
 use crate::automata::Expr;
@@ -32,9 +32,9 @@ pub struct Built {
 }
 
 pub(super) struct Builder<'a> {
-    pub view: &'a View,
+    pub summary: &'a DialectSummary,
     pub coverage: &'a Coverage,
-    pub rejects: &'a View,
+    pub rejects: &'a DialectSummary,
     pub options: Options<'a>,
     declarations: &'a Declarations<'a>,
     pub links: BTreeMap<Column, Builtin>,
@@ -57,21 +57,27 @@ struct Visit<'a> {
     learnt: Learnt,
 }
 
-pub fn build(view: &View, coverage: &Coverage, classes: &Classes, rejects: &View, options: Options<'_>) -> Built {
-    let declarations = Declarations::new(view, coverage, classes, options.hints);
-    let mut schema = Schema::new(if view.dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
-    schema.namespace.clone_from(&view.namespace);
-    schema.prefixes.clone_from(&view.prefixes);
+pub fn build(
+    summary: &DialectSummary,
+    coverage: &Coverage,
+    classes: &Classes,
+    rejects: &DialectSummary,
+    options: Options<'_>,
+) -> Built {
+    let declarations = Declarations::new(summary, coverage, classes, options.hints);
+    let mut schema = Schema::new(if summary.dialect == Dialect::Dtd { Naming::Literal } else { Naming::Namespaced });
+    schema.namespace.clone_from(&summary.namespace);
+    schema.prefixes.clone_from(&summary.prefixes);
     let mut builder = Builder {
-        view,
+        summary,
         coverage,
         rejects,
         options,
         declarations: &declarations,
-        links: links::find(view, coverage, options.hints),
-        mixes_truths: values::mixes_truths(view),
+        links: links::find(summary, coverage, options.hints),
+        mixes_truths: values::mixes_truths(summary),
         schema,
-        simple_types: SimpleTypes::new(view.dialect),
+        simple_types: SimpleTypes::new(summary.dialect),
         unchecked: BTreeSet::new(),
         effects: Effects::default(),
         guesses: Vec::new(),
@@ -90,10 +96,10 @@ pub fn entities(summary: &Summary) -> Vec<(String, Entity)> {
 impl<'a> Builder<'a> {
     /// Depth first, so that declarations come in the order in which a document has them.
     fn declare_elements(&mut self) -> Vec<Visit<'a>> {
-        let view = self.view;
+        let summary = self.summary;
         let declarations = self.declarations;
-        let mut roots = Vec::from_iter(view.elements.keys().copied().filter(|context| context.parent.is_none()));
-        roots.sort_by_key(|root| std::cmp::Reverse(view.elements[root].instances.count));
+        let mut roots = Vec::from_iter(summary.elements.keys().copied().filter(|context| context.parent.is_none()));
+        roots.sort_by_key(|root| std::cmp::Reverse(summary.elements[root].instances.count));
         let indices = |contexts: &[Context]| Vec::from_iter(contexts.iter().filter_map(|&c| declarations.index_of(c)));
         // No content model names what only a lax wildcard reaches.
         let starts = [indices(&roots), indices(&Vec::from_iter(self.coverage.checked_laxly.iter().copied()))].concat();
@@ -104,9 +110,9 @@ impl<'a> Builder<'a> {
                 continue;
             }
             let declaration = &declarations.all[index];
-            let name = view.name(declaration.name);
-            let nillable = view.dialect.is_xsd()
-                && declaration.usage.attributes.keys().any(|&id| view.name(id).is(XSI_NAMESPACE, "nil"));
+            let name = summary.name(declaration.name);
+            let nillable = summary.dialect.is_xsd()
+                && declaration.usage.attributes.keys().any(|&id| summary.name(id).is(XSI_NAMESPACE, "nil"));
             let element =
                 Element { global: declaration.is_global, nillable, ..Element::new(name.clone(), TypeId::ANY) };
             self.elements.insert(index, self.schema.add_element(element));
@@ -148,7 +154,7 @@ impl<'a> Builder<'a> {
             fallbacks.extend(visit.learnt.is_fallback.then_some(id));
             evidence.push(Evidence {
                 contexts: declaration.contexts.clone(),
-                usage: Usage::total(declaration.scope.iter().map(|context| &self.view.elements[context])),
+                usage: Usage::total(declaration.scope.iter().map(|context| &self.summary.elements[context])),
                 candidates: visit.learnt.candidates,
                 guesses: guesses.clone(),
             });
@@ -160,10 +166,10 @@ impl<'a> Builder<'a> {
     /// `None` unless a DTD allows text here only for the sake of standalone documents.
     fn model_but_for_standalone(&self, declaration: &Declaration<'_>) -> Option<Expr<&Name>> {
         let usage = &declaration.class.usage;
-        (content::is_mixed(self.view, usage) && !usage.has_text).then(|| {
+        (content::is_mixed(self.summary, usage) && !usage.has_text).then(|| {
             let usage = Usage { has_standalone_layout: false, ..usage.clone() };
-            let model = content::learn(self.view, declaration.name, &usage).remove(0).model;
-            model.without_all(&mut false).without_counts(&mut false).map(&mut |&name| self.view.name(name))
+            let model = content::learn(self.summary, declaration.name, &usage).remove(0).model;
+            model.without_all(&mut false).without_counts(&mut false).map(&mut |&name| self.summary.name(name))
         })
     }
 
@@ -177,21 +183,21 @@ impl<'a> Builder<'a> {
     }
 
     fn content(&mut self, Visit { declaration, learnt, .. }: &Visit<'_>) -> Content {
-        let view = self.view;
+        let summary = self.summary;
         let usage = &declaration.class.usage;
-        let value_hints = self.effects.for_value(view, &declaration.hints, None);
+        let value_hints = self.effects.for_value(summary, &declaration.hints, None);
         let bag = self.bag(declaration);
         if usage.has_children() || bag.is_some() {
             for hint in value_hints.all() {
                 self.effects.obstruct(hint, Obstacle::HasChildren);
             }
-            self.guesses.extend(guesses::about_children(view, declaration, &learnt.model, bag));
+            self.guesses.extend(guesses::about_children(summary, declaration, &learnt.model, bag));
             let model = learnt.model.substitute(&mut |&child| self.term(declaration, child));
-            return Content::Children { model, mixed: usage.has_text || content::is_mixed(view, usage) };
+            return Content::Children { model, mixed: usage.has_text || content::is_mixed(summary, usage) };
         }
         // What was only ever nil presumably has a value at other times.
         let has_value = usage.has_text || usage.has_layout || usage.nil.count == usage.instances.count;
-        if has_value || !value_hints.is_empty() || (view.dialect == Dialect::Dtd && usage.has_asides) {
+        if has_value || !value_hints.is_empty() || (summary.dialect == Dialect::Dtd && usage.has_asides) {
             return Content::Text(self.text_type(declaration, value_hints));
         }
         Content::Empty
@@ -206,11 +212,11 @@ impl<'a> Builder<'a> {
     }
 
     fn term(&mut self, parent: &Declaration<'_>, child: NameId) -> Model {
-        if let Some(bag) = self.bag(parent).filter(|_| child == self.view.made_up) {
+        if let Some(bag) = self.bag(parent).filter(|_| child == self.summary.made_up) {
             return self.bag_term(parent, bag);
         }
         self.element(parent, child).unwrap_or_else(|| {
-            let namespace = self.view.name(child).namespace.clone();
+            let namespace = self.summary.name(child).namespace.clone();
             self.unchecked.insert(namespace.clone());
             Expr::symbol(Term::Any(Wildcard {
                 namespaces: Namespaces::Only([namespace].into()),
@@ -224,7 +230,7 @@ impl<'a> Builder<'a> {
             Scope::AnyName => Namespaces::any(),
             Scope::OtherNamespaces => self.other_namespaces(parent.name),
         };
-        let is_xsd = self.view.dialect.is_xsd();
+        let is_xsd = self.summary.dialect.is_xsd();
         let process = if is_xsd && !bag.declared.is_empty() { Process::Lax } else { Process::Skip };
         // XSD finds the declared ones through the lax wildcard. RELAX NG can name them beside it.
         let declared = bag.declared.iter().filter(|_| !is_xsd).filter_map(|&child| self.element(parent, child));
@@ -233,13 +239,13 @@ impl<'a> Builder<'a> {
 
     /// What XSD calls `##other`.
     pub(super) fn other_namespaces(&self, element: NameId) -> Namespaces {
-        Namespaces::Except([own_namespace(self.view, element).to_owned(), String::new()].into())
+        Namespaces::Except([own_namespace(self.summary, element).to_owned(), String::new()].into())
     }
 
     /// Defines the types that `xsi:type` names as derivations of `base` that add nothing, and returns
     /// the type to declare the element with.
     fn define_named_types(&mut self, declaration: &Declaration<'_>, base: TypeId) -> TypeId {
-        let names = declaration.class.usage.types.iter().map(|&name| self.view.name(name));
+        let names = declaration.class.usage.types.iter().map(|&name| self.summary.name(name));
         let (builtin, own): (Vec<&Name>, Vec<&Name>) = names.partition(|name| name.namespace == XSD_NAMESPACE);
         if own.len() > 1 {
             self.guesses.push(Guess { kind: GuessKind::NamedTypes, member: None });

@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use super::dialect_summary::DialectSummary;
 use super::hints::{Demand, Hint};
 use super::summary::{Context, Datatypes, Usage, Values};
-use super::view::View;
 use crate::automata::{Compositor, Glushkov, Node};
 use crate::schema::{Builtin, Content, ElementId, Model, Process, Schema, Term, TypeId};
 use crate::validate::Compiled;
@@ -45,12 +45,12 @@ impl fmt::Display for Unsound {
     }
 }
 
-/// Whether `compiled` accepts all that `view` records. The datatypes that `hints` give were tested on the documents.
-pub fn check(view: &View, compiled: &Compiled, hints: &[Hint]) -> Result<(), Unsound> {
+/// Whether `compiled` accepts all that `summary` records. The datatypes that `hints` give were tested on the documents.
+pub fn check(summary: &DialectSummary, compiled: &Compiled, hints: &[Hint]) -> Result<(), Unsound> {
     let hinted =
         hints.iter().filter_map(|hint| if let Demand::Type(builtin) = hint.demand { Some(builtin) } else { None });
     let mut checker = Checker {
-        view,
+        summary,
         compiled,
         schema: &compiled.schema,
         hinted_types: hinted.collect(),
@@ -59,9 +59,9 @@ pub fn check(view: &View, compiled: &Compiled, hints: &[Hint]) -> Result<(), Uns
             .any(|hint| matches!(&hint.demand, Demand::Enumeration(given) if !given.is_empty())),
         pending: Vec::new(),
     };
-    let unsound = |context: Context, fault| Unsound { element: view.name(context.name).to_string(), fault };
-    for &root in view.elements.keys().filter(|context| context.parent.is_none()) {
-        let element = compiled.global(view.name(root.name)).ok_or_else(|| unsound(root, Fault::Undeclared))?;
+    let unsound = |context: Context, fault| Unsound { element: summary.name(context.name).to_string(), fault };
+    for &root in summary.elements.keys().filter(|context| context.parent.is_none()) {
+        let element = compiled.global(summary.name(root.name)).ok_or_else(|| unsound(root, Fault::Undeclared))?;
         checker.pending.push((root, Some(element)));
     }
     let mut done = BTreeSet::new();
@@ -74,7 +74,7 @@ pub fn check(view: &View, compiled: &Compiled, hints: &[Hint]) -> Result<(), Uns
 }
 
 struct Checker<'a> {
-    view: &'a View,
+    summary: &'a DialectSummary,
     compiled: &'a Compiled,
     schema: &'a Schema,
     hinted_types: BTreeSet<Builtin>,
@@ -85,12 +85,12 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn check_element(&mut self, context: Context, element: Option<ElementId>) -> Result<(), Fault> {
-        let view = self.view;
-        let usage = &view.elements[&context];
+        let summary = self.summary;
+        let usage = &summary.elements[&context];
         if usage.nil.count > 0 && element.is_some_and(|id| !self.schema[id].nillable) {
             return Err(Fault::Nil);
         }
-        let named = usage.types.iter().map(|&name| view.name(name));
+        let named = usage.types.iter().map(|&name| summary.name(name));
         let (builtin, own): (Vec<&Name>, Vec<&Name>) = named.partition(|name| name.namespace == XSD_NAMESPACE);
         for name in own {
             let type_id = self.compiled.named_type(name).ok_or_else(|| Fault::Type(name.local.clone()))?;
@@ -115,21 +115,21 @@ impl Checker<'_> {
     }
 
     fn check_attributes(&self, usage: &Usage, id: TypeId) -> Result<(), Fault> {
-        let view = self.view;
+        let summary = self.summary;
         let declared = BTreeMap::from_iter(self.schema.attributes_of(id).iter().map(|a| (&a.name, a)));
         let wildcard = self.schema[id].complex().and_then(|complex| complex.any_attribute.as_ref());
         for (&name, seen) in &usage.attributes {
-            let name = view.name(name);
+            let name = summary.name(name);
             let is_allowed = match declared.get(name) {
                 Some(attribute) => self.allows(attribute.type_id, &seen.values),
-                None if view.dialect.is_xsd() && name.namespace == XSI_NAMESPACE => true,
+                None if summary.dialect.is_xsd() && name.namespace == XSI_NAMESPACE => true,
                 None => wildcard.is_some_and(|wildcard| wildcard.namespaces.contains(&name.namespace)),
             };
             if !is_allowed {
                 return Err(Fault::Attribute(name.to_string()));
             }
         }
-        let is_missing = |name: &Name| view.find(name).is_none_or(|name| !usage.always_has_attribute(name));
+        let is_missing = |name: &Name| summary.find(name).is_none_or(|name| !usage.always_has_attribute(name));
         match declared.values().find(|attribute| attribute.required && is_missing(&attribute.name)) {
             Some(attribute) => Err(Fault::Attribute(attribute.name.to_string())),
             None => Ok(()),
@@ -151,7 +151,7 @@ impl Checker<'_> {
     }
 
     fn matches(&self, term: &Term, child: NameId) -> bool {
-        let name = self.view.name(child);
+        let name = self.summary.name(child);
         match term {
             Term::Element(id) => self.schema[*id].name.is(&name.namespace, &name.local),
             Term::Any(wildcard) => wildcard.namespaces.contains(&name.namespace),
@@ -162,10 +162,10 @@ impl Checker<'_> {
         let terms = model.symbols();
         let elements = BTreeMap::from_iter(terms.iter().filter_map(|term| {
             let element = term.element()?;
-            Some((self.view.find(&self.schema[element].name), element))
+            Some((self.summary.find(&self.schema[element].name), element))
         }));
         // RELAX NG has no rule against ambiguity.
-        if self.view.dialect != super::Dialect::RelaxNg
+        if self.summary.dialect != super::Dialect::RelaxNg
             && self.schema.named_model(&self.compiled.substitutions, model, &[]).clash().is_some()
         {
             return Err(Fault::Ambiguous);
@@ -186,7 +186,7 @@ impl Checker<'_> {
             match elements.get(&Some(name)) {
                 Some(&element) => self.pending.push((child, Some(element))),
                 None if terms.iter().any(is_lax) => {
-                    self.pending.push((child, self.compiled.global(self.view.name(name))))
+                    self.pending.push((child, self.compiled.global(self.summary.name(name))))
                 }
                 None => {}
             }
@@ -196,7 +196,7 @@ impl Checker<'_> {
 
     /// For a model that names each child once, neighbours and counts decide, and the summary has all of those.
     fn accepts_graph(&self, usage: &Usage, model: &Model) -> bool {
-        let model = model.map(&mut |term| term.element().and_then(|id| self.view.find(&self.schema[id].name)));
+        let model = model.map(&mut |term| term.element().and_then(|id| self.summary.find(&self.schema[id].name)));
         let automaton = Glushkov::new(&model);
         let positions =
             BTreeMap::from_iter((0..automaton.start()).map(|position| (*automaton.symbol(position), position)));
@@ -246,8 +246,8 @@ mod tests {
         let text = format!("<schema xmlns='{XSD_NAMESPACE}'>{components}</schema>");
         let (schema, problems) = crate::notation::xsd::read(&[Source::new("s.xsd", &text)], &NoExternals);
         assert_eq!(problems, []);
-        let view = View::new(&summary, Dialect::Xsd, Strictness::Strict);
-        check(&view, &Compiled::new(schema).0, &[]).err().map(|unsound| unsound.fault)
+        let summary = DialectSummary::new(&summary, Dialect::Xsd, Strictness::Strict);
+        check(&summary, &Compiled::new(schema).0, &[]).err().map(|unsound| unsound.fault)
     }
 
     #[test]

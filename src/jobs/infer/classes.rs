@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use petgraph::unionfind::UnionFind;
 
 use super::coverage::{Coverage, needs_global};
+use super::dialect_summary::DialectSummary;
 use super::summary::{Context, Usage};
-use super::view::View;
 use super::{Dialect, content};
 use crate::learners::{NAME_BITS, choice_bits};
 use crate::xml::NameId;
@@ -54,8 +54,8 @@ impl Classes {
     }
 }
 
-pub fn classify(view: &View, coverage: &Coverage) -> Classes {
-    let (groups, global) = forced_groups(view, coverage);
+pub fn classify(summary: &DialectSummary, coverage: &Coverage) -> Classes {
+    let (groups, global) = forced_groups(summary, coverage);
     let mut by_name: BTreeMap<NameId, Vec<Class>> = BTreeMap::new();
     let mut all = Vec::new();
     for group in groups {
@@ -65,41 +65,44 @@ pub fn classify(view: &View, coverage: &Coverage) -> Classes {
             all.push(group);
         }
     }
-    all.extend(by_name.into_values().flat_map(|groups| cluster(view, groups)));
+    all.extend(by_name.into_values().flat_map(|groups| cluster(summary, groups)));
     let mut classes = Classes { all: Vec::new(), of_context: BTreeMap::new(), global, usual_context: BTreeMap::new() };
     classes.replace(all);
     classes
 }
 
-fn forced_groups(view: &View, coverage: &Coverage) -> (Vec<Class>, BTreeSet<Context>) {
+fn forced_groups(summary: &DialectSummary, coverage: &Coverage) -> (Vec<Class>, BTreeSet<Context>) {
     let contexts: Vec<Context> = coverage.elements.keys().copied().collect();
-    let is_global = |context: &Context| needs_global(view, *context) || coverage.checked_laxly.contains(context);
-    let mut global: BTreeSet<Context> = match view.dialect {
+    let is_global = |context: &Context| needs_global(summary, *context) || coverage.checked_laxly.contains(context);
+    let mut global: BTreeSet<Context> = match summary.dialect {
         Dialect::Dtd => contexts.iter().copied().collect(),
         Dialect::RelaxNg => contexts.iter().copied().filter(|context| context.parent.is_none()).collect(),
         Dialect::Xsd | Dialect::SingleXsd => contexts.iter().copied().filter(is_global).collect(),
     };
     let mut sets = UnionFind::new(contexts.len());
     // Names that xsi:type has made share a type, whose children must then share theirs.
-    let mut kin = UnionFind::new(view.names.len());
+    let mut equivalent_names = UnionFind::new(summary.names.len());
     let mut changed = true;
     while changed {
         changed = false;
         let mut first_with: BTreeMap<(u8, usize, usize), usize> = BTreeMap::new();
         for (index, (context, usage)) in coverage.elements.iter().enumerate() {
             let as_global = global.contains(context).then_some((0, context.name.index(), 0));
-            let as_child = context.parent.map(|parent| (1, context.name.index(), kin.find(parent.index())));
+            let as_child =
+                context.parent.map(|parent| (1, context.name.index(), equivalent_names.find(parent.index())));
             let as_typed = usage.types.iter().map(|name| (2, name.index(), 0));
             for key in as_typed.chain(as_global).chain(as_child) {
                 let first = *first_with.entry(key).or_insert(index);
-                changed |= sets.union(first, index) | kin.union(contexts[first].name.index(), context.name.index());
+                changed |= sets.union(first, index)
+                    | equivalent_names.union(contexts[first].name.index(), context.name.index());
             }
         }
-        let strangers =
-            (0..view.names.len()).filter(|&name| view.names[name].namespace != view.names[kin.find(name)].namespace);
-        let spanning: BTreeSet<usize> = strangers.map(|name| kin.find(name)).collect();
-        for context in
-            contexts.iter().filter(|c| c.parent.is_some_and(|parent| spanning.contains(&kin.find(parent.index()))))
+        let strangers = (0..summary.names.len())
+            .filter(|&name| summary.names[name].namespace != summary.names[equivalent_names.find(name)].namespace);
+        let spanning: BTreeSet<usize> = strangers.map(|name| equivalent_names.find(name)).collect();
+        for context in contexts
+            .iter()
+            .filter(|c| c.parent.is_some_and(|parent| spanning.contains(&equivalent_names.find(parent.index()))))
         {
             changed |= global.insert(*context);
         }
@@ -112,23 +115,25 @@ fn forced_groups(view: &View, coverage: &Coverage) -> (Vec<Class>, BTreeSet<Cont
 }
 
 /// Each group, the best attested first, joins the class with which it is cheapest to describe.
-fn cluster(view: &View, mut groups: Vec<Class>) -> Vec<Class> {
+fn cluster(summary: &DialectSummary, mut groups: Vec<Class>) -> Vec<Class> {
     if groups.len() == 1 {
         return groups;
     }
     groups.sort_by(|left, right| right.usage.instances.evidence().total_cmp(&left.usage.instances.evidence()));
-    let split_bits = if view.caution.hedges() { HEDGED_SPLIT_BITS } else { SPLIT_BITS };
+    let split_bits = if summary.generalization.hedges() { HEDGED_SPLIT_BITS } else { SPLIT_BITS };
     let name = groups[0].contexts[0].name;
     let mut classes: Vec<(Class, f64)> = Vec::new();
     for group in groups {
-        let alone = bits(view, name, &group.usage);
+        let alone = bits(summary, name, &group.usage);
         let may_split = classes.len() < MOST_TYPES;
-        let options =
-            classes.iter().enumerate().filter(|(_, (class, _))| !may_split || !clash(view, &class.usage, &group.usage));
+        let options = classes
+            .iter()
+            .enumerate()
+            .filter(|(_, (class, _))| !may_split || !clash(summary, &class.usage, &group.usage));
         let priced = options.map(|(index, (class, before))| {
             let mut joined = class.usage.clone();
             joined.absorb(&group.usage, &|name| name);
-            let after = bits(view, name, &joined);
+            let after = bits(summary, name, &joined);
             (after - before, index, after)
         });
         match priced.min_by(|left, right| left.0.total_cmp(&right.0)) {
@@ -143,13 +148,13 @@ fn cluster(view: &View, mut groups: Vec<Class>) -> Vec<Class> {
 }
 
 /// The names of an element's children and attributes.
-fn vocabulary(view: &View, usage: &Usage) -> BTreeSet<NameId> {
+fn vocabulary(summary: &DialectSummary, usage: &Usage) -> BTreeSet<NameId> {
     let names = usage.children.occurrences.keys().chain(usage.attributes.keys());
-    names.copied().filter(|&name| !view.is_machinery(name)).collect()
+    names.copied().filter(|&name| !summary.is_machinery(name)).collect()
 }
 
 /// Differences in kind, which one example of each is enough to show.
-fn clash(view: &View, left: &Usage, right: &Usage) -> bool {
+fn clash(summary: &DialectSummary, left: &Usage, right: &Usage) -> bool {
     let kind = |usage: &Usage| (usage.has_text, usage.has_children());
     match (kind(left), kind(right)) {
         ((true, false), (false, true)) | ((false, true), (true, false)) => true,
@@ -159,15 +164,15 @@ fn clash(view: &View, left: &Usage, right: &Usage) -> bool {
             left.text.datatypes.best().is_some() && right.text.datatypes.best().is_some() && both.best().is_none()
         }
         ((false, _), (false, _)) => {
-            let left = vocabulary(view, left);
-            let right = vocabulary(view, right);
+            let left = vocabulary(summary, left);
+            let right = vocabulary(summary, right);
             !left.is_empty() && !right.is_empty() && left.is_disjoint(&right)
         }
         _ => false,
     }
 }
 
-fn bits(view: &View, name: NameId, usage: &Usage) -> f64 {
+fn bits(summary: &DialectSummary, name: NameId, usage: &Usage) -> f64 {
     let instances = usage.instances.evidence();
     let mut attributes: Vec<_> = usage.attributes.iter().collect();
     attributes.sort_by_key(|(name, _)| **name);
@@ -175,7 +180,7 @@ fn bits(view: &View, name: NameId, usage: &Usage) -> f64 {
         NAME_BITS + if attribute.written.count < usage.instances.count { choice_bits(2.0, instances) } else { 0.0 }
     });
     let is_free_text = usage.has_text && (usage.has_children() || usage.text.datatypes.best().is_none());
-    content::learn(view, name, usage)[0].cost.total()
+    content::learn(summary, name, usage)[0].cost.total()
         + attribute_bits.sum::<f64>()
         + if is_free_text { FREE_TEXT_BITS * instances } else { 0.0 }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::run::{self, Request};
 use super::summary::{Summary, summarize};
-use crate::files::resolver::{Files, Library};
+use crate::files::resolver::{Files, Resolver};
 use crate::notation::{Format, Output};
 use crate::text::Diagnostic;
 use crate::xml::{Encoding, ReadOptions};
@@ -29,16 +29,16 @@ impl Corpus {
         self.add_by(name, document, ReadOptions::default())
     }
 
-    /// As [`Corpus::add`], with the entities of whatever DTD `library` has for the document.
+    /// As [`Corpus::add`], with the entities of whatever DTD `resolver` has for the document.
     #[doc(hidden)]
     pub fn add_with(
         &mut self,
         name: &str,
         document: impl Read,
         encoding: Encoding,
-        library: &Library<impl Files>,
+        resolver: &Resolver<impl Files>,
     ) -> Result<Vec<Diagnostic>, Diagnostic> {
-        self.add_by(name, document, ReadOptions { encoding, externals: library, ..ReadOptions::default() })
+        self.add_by(name, document, ReadOptions { encoding, externals: resolver, ..ReadOptions::default() })
     }
 
     fn add_by(

@@ -6,14 +6,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::dialect_summary::DialectSummary;
 use super::summary::{AttributeUsage, Children, Context, Usage};
-use super::view::View;
 use super::wildcards::{Bag, Scope, Wildcards, is_container};
 use crate::xml::{NameId, XSD_NAMESPACE, XSI_NAMESPACE};
 
 pub struct Coverage {
     bags: BTreeMap<NameId, Bag>,
-    /// The contexts that need a declaration. What a wildcard matches there is named [`View::made_up`].
+    /// The contexts that need a declaration. What a wildcard matches there is named [`DialectSummary::made_up`].
     pub elements: BTreeMap<Context, Usage>,
     /// The contexts that a lax wildcard checks against a global declaration.
     pub checked_laxly: BTreeSet<Context>,
@@ -24,24 +24,24 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub fn new(view: &View, wildcards: Wildcards) -> Self {
+    pub fn new(summary: &DialectSummary, wildcards: Wildcards) -> Self {
         let mut bags = wildcards.bags;
-        let roots = BTreeSet::from_iter(view.elements.keys().filter(|c| c.parent.is_none()).map(|root| root.name));
-        for (&name, bag) in bags.iter_mut().filter(|(_, bag)| bag.scope == Scope::AnyName && view.dialect.is_xsd()) {
+        let roots = BTreeSet::from_iter(summary.elements.keys().filter(|c| c.parent.is_none()).map(|root| root.name));
+        for (&name, bag) in bags.iter_mut().filter(|(_, bag)| bag.scope == Scope::AnyName && summary.dialect.is_xsd()) {
             // A made-up name that happens to be a root's would spoil the root's declaration.
-            let below = descendants(view, bag.members.iter().map(|&member| child_of(name, member)));
-            if below.iter().any(|&context| roots.contains(&context.name) && !is_like_root(view, context)) {
+            let below = descendants(summary, bag.members.iter().map(|&member| child_of(name, member)));
+            if below.iter().any(|&context| roots.contains(&context.name) && !is_like_root(summary, context)) {
                 bag.declared.clear();
             }
         }
-        let mut walk = Walk::new(view, &bags);
+        let mut walk = Walk::new(summary, &bags);
         walk.run();
         let Walk { declared, lax, checked_laxly, hidden, .. } = walk;
-        let hidden = descendants(view, hidden).into_iter().map(|context| context.name).collect();
+        let hidden = descendants(summary, hidden).into_iter().map(|context| context.name).collect();
         let under_lax = lax.into_iter().map(|context| context.name).collect();
         let mut coverage = Self { bags, elements: BTreeMap::new(), checked_laxly, hidden, under_lax };
         for context in declared {
-            let usage = coverage.with_wildcards(view, context, wildcards.vendor_attributes.get(&context.name));
+            let usage = coverage.with_wildcards(summary, context, wildcards.vendor_attributes.get(&context.name));
             coverage.elements.insert(context, usage);
         }
         coverage
@@ -52,20 +52,25 @@ impl Coverage {
         self.bags.get(&name).filter(|_| is_container(usage))
     }
 
-    pub fn has_wildcards(&self, view: &View) -> bool {
-        !self.bags.is_empty() || self.elements.values().any(|usage| usage.attributes.contains_key(&view.made_up))
+    pub fn has_wildcards(&self, summary: &DialectSummary) -> bool {
+        !self.bags.is_empty() || self.elements.values().any(|usage| usage.attributes.contains_key(&summary.made_up))
     }
 
-    fn with_wildcards(&self, view: &View, context: Context, vendor_attributes: Option<&BTreeSet<NameId>>) -> Usage {
-        let mut usage = view.elements[&context].clone();
+    fn with_wildcards(
+        &self,
+        summary: &DialectSummary,
+        context: Context,
+        vendor_attributes: Option<&BTreeSet<NameId>>,
+    ) -> Usage {
+        let mut usage = summary.elements[&context].clone();
         if let Some(bag) = self.bag(context.name, &usage) {
             let mut children = Children::default();
-            children.absorb(&usage.children, &|name| if bag.members.contains(&name) { view.made_up } else { name });
+            children.absorb(&usage.children, &|name| if bag.members.contains(&name) { summary.made_up } else { name });
             usage.children = children;
         }
         if let Some(made_up) = vendor_attributes {
             usage.attributes.retain(|name, _| !made_up.contains(name));
-            usage.attributes.insert(view.made_up, AttributeUsage::default());
+            usage.attributes.insert(summary.made_up, AttributeUsage::default());
         }
         usage
     }
@@ -75,37 +80,37 @@ fn child_of(parent: NameId, name: NameId) -> Context {
     Context { name, parent: Some(parent) }
 }
 
-fn children(view: &View, context: Context) -> impl Iterator<Item = Context> {
-    view.elements[&context].children.occurrences.keys().map(move |&child| child_of(context.name, child))
+fn children(summary: &DialectSummary, context: Context) -> impl Iterator<Item = Context> {
+    summary.elements[&context].children.occurrences.keys().map(move |&child| child_of(context.name, child))
 }
 
 /// Whether an element with a root's name is that element again, as a layout inside a layout is.
-fn is_like_root(view: &View, context: Context) -> bool {
-    let root = &view.elements[&Context { name: context.name, parent: None }];
-    root.has_text || !view.elements[&context].has_text
+fn is_like_root(summary: &DialectSummary, context: Context) -> bool {
+    let root = &summary.elements[&Context { name: context.name, parent: None }];
+    root.has_text || !summary.elements[&context].has_text
 }
 
 /// These contexts and all below them.
-fn descendants(view: &View, contexts: impl IntoIterator<Item = Context>) -> BTreeSet<Context> {
+fn descendants(summary: &DialectSummary, contexts: impl IntoIterator<Item = Context>) -> BTreeSet<Context> {
     let mut pending = Vec::from_iter(contexts);
     let mut found = BTreeSet::new();
     while let Some(context) = pending.pop() {
         if found.insert(context) {
-            pending.extend(children(view, context));
+            pending.extend(children(summary, context));
         }
     }
     found
 }
 
 /// Whether an XSD can declare the element here only by referring to a global declaration.
-pub fn needs_global(view: &View, context: Context) -> bool {
-    let namespace = &view.name(context.name).namespace;
-    context.parent.is_none_or(|parent| !namespace.is_empty() && *namespace != view.name(parent).namespace)
+pub fn needs_global(summary: &DialectSummary, context: Context) -> bool {
+    let namespace = &summary.name(context.name).namespace;
+    context.parent.is_none_or(|parent| !namespace.is_empty() && *namespace != summary.name(parent).namespace)
 }
 
 /// Follows the documents' structure down from the roots, as a validator would.
 struct Walk<'a> {
-    view: &'a View,
+    summary: &'a DialectSummary,
     bags: &'a BTreeMap<NameId, Bag>,
     declared: BTreeSet<Context>,
     pending: Vec<Context>,
@@ -118,12 +123,12 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(view: &'a View, bags: &'a BTreeMap<NameId, Bag>) -> Self {
+    fn new(summary: &'a DialectSummary, bags: &'a BTreeMap<NameId, Bag>) -> Self {
         Self {
-            view,
+            summary,
             bags,
             declared: BTreeSet::new(),
-            pending: view.elements.keys().copied().filter(|context| context.parent.is_none()).collect(),
+            pending: summary.elements.keys().copied().filter(|context| context.parent.is_none()).collect(),
             globals: BTreeSet::new(),
             lax: BTreeSet::new(),
             checked_laxly: BTreeSet::new(),
@@ -143,21 +148,21 @@ impl<'a> Walk<'a> {
     }
 
     fn declare(&mut self, context: Context) {
-        let view = self.view;
-        let usage = &view.elements[&context];
-        if needs_global(view, context) {
+        let summary = self.summary;
+        let usage = &summary.elements[&context];
+        if needs_global(summary, context) {
             self.globals.insert(context.name);
         }
-        if usage.types.iter().any(|&name| view.name(name).namespace == XSD_NAMESPACE) {
+        if usage.types.iter().any(|&name| summary.name(name).namespace == XSD_NAMESPACE) {
             // It may be declared as xs:anyType, whose content is a lax wildcard.
             self.hidden.insert(context);
-            self.lax.extend(children(view, context));
+            self.lax.extend(children(summary, context));
         }
         let bag = self.bags.get(&context.name).filter(|_| is_container(usage));
-        for child in children(view, context) {
+        for child in children(summary, context) {
             match bag.filter(|bag| bag.members.contains(&child.name)) {
                 Some(bag) => self.match_wildcard(bag, child),
-                None if view.is_wildcard(child.name) => _ = self.hidden.insert(child),
+                None if summary.is_wildcard(child.name) => _ = self.hidden.insert(child),
                 None => self.pending.push(child),
             }
         }
@@ -165,7 +170,7 @@ impl<'a> Walk<'a> {
 
     fn match_wildcard(&mut self, bag: &Bag, child: Context) {
         let is_declared = bag.declared.contains(&child.name);
-        if self.view.dialect.is_xsd() && !bag.declared.is_empty() {
+        if self.summary.dialect.is_xsd() && !bag.declared.is_empty() {
             self.lax.insert(child);
             self.globals.extend(is_declared.then_some(child.name));
         } else if is_declared {
@@ -178,21 +183,20 @@ impl<'a> Walk<'a> {
 
     /// A name that has become global is now checked wherever a lax wildcard reaches it.
     fn follow_lax_wildcards(&mut self) {
-        let view = self.view;
+        let summary = self.summary;
         let mut reached = Vec::from_iter(self.lax.iter().copied());
         while let Some(context) = reached.pop() {
             // Validators act on xsi:type and xsi:nil even without a declaration.
-            let is_marked = view.elements[&context]
-                .attributes
-                .keys()
-                .any(|&name| view.name(name).is(XSI_NAMESPACE, "type") || view.name(name).is(XSI_NAMESPACE, "nil"));
-            if self.globals.contains(&context.name) || (is_marked && !view.is_wildcard(context.name)) {
+            let is_marked = summary.elements[&context].attributes.keys().any(|&name| {
+                summary.name(name).is(XSI_NAMESPACE, "type") || summary.name(name).is(XSI_NAMESPACE, "nil")
+            });
+            if self.globals.contains(&context.name) || (is_marked && !summary.is_wildcard(context.name)) {
                 self.globals.insert(context.name);
                 if self.checked_laxly.insert(context) {
                     self.pending.push(context);
                 }
             } else {
-                reached.extend(children(view, context).filter(|child| self.lax.insert(*child)));
+                reached.extend(children(summary, context).filter(|child| self.lax.insert(*child)));
             }
         }
     }

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::classes::{Class, Classes};
 use super::coverage::Coverage;
+use super::dialect_summary::DialectSummary;
 use super::hints::Hint;
 use super::summary::{Context, Usage};
-use super::view::View;
 use crate::xml::NameId;
 
 pub struct Declaration<'a> {
@@ -29,9 +29,9 @@ pub struct Declarations<'a> {
 }
 
 impl<'a> Declarations<'a> {
-    pub fn new(view: &View, coverage: &Coverage, classes: &'a Classes, hints: &'a [Hint]) -> Self {
+    pub fn new(summary: &DialectSummary, coverage: &Coverage, classes: &'a Classes, hints: &'a [Hint]) -> Self {
         let hints_for = |contexts: &[Context]| {
-            Vec::from_iter(hints.iter().filter(|hint| contexts.iter().any(|&c| hint.owner.matches(view, c))))
+            Vec::from_iter(hints.iter().filter(|hint| contexts.iter().any(|&c| hint.owner.matches(summary, c))))
         };
         let tied_classes = classes.all.iter().filter(|class| !class.usage.types.is_empty());
         let tied_parents = BTreeSet::from_iter(tied_classes.flat_map(|class| {

@@ -8,10 +8,10 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::declarations::Declaration;
+use super::dialect_summary::{DialectSummary, Member};
 use super::hints::Aspect;
 use super::summary::Values;
 use super::values::ValueKind;
-use super::view::{Member, View};
 use super::wildcards::{Bag, Scope};
 use super::{Dialect, content};
 use crate::automata::{Expr, Node};
@@ -72,28 +72,29 @@ impl GuessKind {
 
 /// What the user has hinted at is no guess, and is left out.
 pub fn about_children(
-    view: &View,
+    summary: &DialectSummary,
     declaration: &Declaration<'_>,
     model: &Expr<NameId>,
     bag: Option<&Bag>,
 ) -> Vec<Guess> {
     let usage = &declaration.usage;
     let is_hinted = |member: Option<Member>, aspect: Aspect| {
-        declaration.hints.iter().any(|hint| hint.demand.aspect() == aspect && hint.part.is(view, member))
+        declaration.hints.iter().any(|hint| hint.demand.aspect() == aspect && hint.part.is(summary, member))
     };
     let mut guesses = Vec::new();
-    if let Some(bag) = bag.filter(|_| model.symbols().contains(&&view.made_up) && !is_hinted(None, Aspect::Openness)) {
+    if let Some(bag) = bag.filter(|_| model.symbols().contains(&&summary.made_up) && !is_hinted(None, Aspect::Openness))
+    {
         let kind = if bag.scope == Scope::AnyName { GuessKind::AnyChild } else { GuessKind::ForeignChildren };
         guesses.push(Guess { kind, member: None });
     }
     // Among text, any order and number is what mixed content means.
-    let is_counted = !content::is_mixed(view, &declaration.class.usage) && !is_hinted(None, Aspect::Model);
+    let is_counted = !content::is_mixed(summary, &declaration.class.usage) && !is_hinted(None, Aspect::Model);
     let bounds = model.bounds();
     let in_loops = names_in_loops(model);
     let in_guessed_order =
         if is_counted { content::guessed_order(&declaration.class.usage, model) } else { BTreeSet::new() };
     for &child in
-        indexmap::IndexSet::<_>::from_iter(model.symbols()).into_iter().filter(|child| !view.is_wildcard(**child))
+        indexmap::IndexSet::<_>::from_iter(model.symbols()).into_iter().filter(|child| !summary.is_wildcard(**child))
     {
         let member = Some(Member::Child(child));
         let mut guess = |kind| guesses.push(Guess { kind, member });
@@ -133,10 +134,10 @@ fn names_in_loops(model: &Expr<NameId>) -> BTreeSet<NameId> {
     names
 }
 
-pub fn about_value(view: &View, values: &Values, kind: &ValueKind) -> Option<GuessKind> {
+pub fn about_value(summary: &DialectSummary, values: &Values, kind: &ValueKind) -> Option<GuessKind> {
     match (kind, values.datatypes.best()) {
         (ValueKind::Enumeration(_), _) => Some(GuessKind::Enumeration),
-        _ if view.dialect == Dialect::Dtd => None,
+        _ if summary.dialect == Dialect::Dtd => None,
         (ValueKind::Datatype(Builtin::String), Some(Builtin::Integer | Builtin::Decimal)) => Some(GuessKind::Text),
         (ValueKind::Datatype(Builtin::Decimal), Some(Builtin::Integer)) => Some(GuessKind::Decimal),
         _ => None,

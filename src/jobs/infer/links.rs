@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Dialect;
 use super::coverage::Coverage;
+use super::dialect_summary::DialectSummary;
 use super::hints::{Hint, Part};
 use super::summary::{AttributeUsage, Column};
-use super::view::View;
 use crate::schema::Builtin;
 use crate::xml::XML_NAMESPACE;
 
@@ -17,21 +17,21 @@ const CHANCES_TO_CLASH: u64 = 4;
 const RESOLVED_IF_NAMED: u64 = 3;
 const RESOLVED_OTHERWISE: u64 = 5;
 
-pub fn find(view: &View, coverage: &Coverage, hints: &[Hint]) -> BTreeMap<Column, Builtin> {
+pub fn find(summary: &DialectSummary, coverage: &Coverage, hints: &[Hint]) -> BTreeMap<Column, Builtin> {
     // RELAX NG forbids an ID on an attribute that a wildcard could match as well.
-    if view.dialect == Dialect::RelaxNg && coverage.has_wildcards(view) {
+    if summary.dialect == Dialect::RelaxNg && coverage.has_wildcards(summary) {
         return BTreeMap::new();
     }
     let mut columns: BTreeMap<Column, AttributeUsage> = BTreeMap::new();
-    for (context, usage) in &view.elements {
+    for (context, usage) in &summary.elements {
         for (&name, attribute) in &usage.attributes {
             columns.entry((context.name, name)).or_default().absorb(attribute, &|name| name);
         }
     }
     for (&(element, attribute), usage) in &mut columns {
         let is_retyped = hints.iter().any(|hint| {
-            matches!(&hint.part, Part::Attribute(test) if test.matches(view, attribute))
-                && hint.owner.names(view, element)
+            matches!(&hint.part, Part::Attribute(test) if test.matches(summary, attribute))
+                && hint.owner.names(summary, element)
                 && hint.demand.is_about_values()
         });
         if is_retyped {
@@ -41,14 +41,14 @@ pub fn find(view: &View, coverage: &Coverage, hints: &[Hint]) -> BTreeMap<Column
     }
     // A qualified attribute has one type everywhere, and xsi:type can make elements share theirs.
     let shared: BTreeSet<_> =
-        view.elements.iter().filter(|(_, usage)| !usage.types.is_empty()).map(|(c, _)| c.name).collect();
-    let is_xml_id = |column: &Column| view.origins[column.1.index()] == XML_NAMESPACE;
+        summary.elements.iter().filter(|(_, usage)| !usage.types.is_empty()).map(|(c, _)| c.name).collect();
+    let is_xml_id = |column: &Column| summary.origins[column.1.index()] == XML_NAMESPACE;
     let xml_ids_hold = columns
         .iter()
-        .all(|(column, usage)| !is_xml_id(column) || !view.name(column.1).local.ends_with("id") || usage.is_unique);
+        .all(|(column, usage)| !is_xml_id(column) || !summary.name(column.1).local.ends_with("id") || usage.is_unique);
     let mut id_of = BTreeMap::new();
     for (column, _) in columns.iter().filter(|(_, usage)| usage.is_unique) {
-        if is_xml_id(column) && xml_ids_hold && !view.is_wildcard(column.1) {
+        if is_xml_id(column) && xml_ids_hold && !summary.is_wildcard(column.1) {
             id_of.insert(column.0, column.1);
         } else if !is_xml_id(column) && !shared.contains(&column.0) {
             id_of.entry(column.0).or_insert(column.1);
@@ -56,11 +56,11 @@ pub fn find(view: &View, coverage: &Coverage, hints: &[Hint]) -> BTreeMap<Column
     }
     let mut links = BTreeMap::new();
     for (column, usage) in &columns {
-        let name = view.name(column.1);
+        let name = summary.name(column.1);
         let sounds_like_one = ["ref", "id"].iter().any(|hint| name.local.to_lowercase().contains(hint));
         if let Some(targets) = &usage.targets
             && name.namespace.is_empty()
-            && !view.is_machinery(column.1)
+            && !summary.is_machinery(column.1)
             && !shared.contains(&column.0)
             && usage.written.count >= if sounds_like_one { RESOLVED_IF_NAMED } else { RESOLVED_OTHERWISE }
             && targets.iter().all(|(element, attribute)| id_of.get(element) == Some(attribute))

@@ -1,6 +1,6 @@
 //! From a summary to a schema, in phases:
 //!
-//! 1. See the names as the notation does (`view`).
+//! 1. See the names as the notation does (`dialect_summary`).
 //! 2. Find the containers of made-up names (`wildcards`), and what is left to declare (`coverage`).
 //! 3. Decide which contexts share a type: those of one name (`classes`), then of different names (`pooling`).
 //! 4. Learn each element's children (`content`) and values (`values`, `links`), and follow the user's `hints`.
@@ -16,6 +16,7 @@ mod content;
 mod corpus;
 mod coverage;
 mod declarations;
+mod dialect_summary;
 mod guesses;
 mod habits;
 pub(crate) mod hints;
@@ -36,7 +37,6 @@ pub(crate) mod summary;
 mod type_names;
 mod value_types;
 mod values;
-mod view;
 mod wildcards;
 
 use std::collections::BTreeSet;
@@ -44,13 +44,13 @@ use std::collections::BTreeSet;
 pub use check::check;
 pub use content::{Candidate, Method, learn_samples};
 pub use corpus::Corpus;
+pub use dialect_summary::{DialectSummary, Member};
 pub use guesses::{Guess, GuessKind};
 pub use learners::{Learner, Learning, MOST_ANT_STATES};
 pub use report::{GuessReport, HintReport, HintStatus};
 pub use run::{Hints, Report, Request, Sources, run};
 pub use strictness::Strictness;
 pub use style::Style;
-pub use view::{Member, View};
 
 use crate::jobs::infer::summary::{Context, Summary, Usage};
 use crate::schema::{ElementId, Schema};
@@ -87,7 +87,7 @@ pub struct Options<'a> {
 pub struct Inferred {
     pub schema: Schema,
     /// The summary that it was learnt from, with the names that the evidence refers to.
-    pub view: View,
+    pub summary: DialectSummary,
     /// By element.
     pub evidence: Vec<Evidence>,
     /// Namespaces that a single XSD file has to leave unchecked.
@@ -110,31 +110,31 @@ pub struct Evidence {
 }
 
 /// `rejects` holds documents whose sequences of children the models should not accept.
-pub fn infer(summary: &Summary, rejects: &Summary, options: Options<'_>) -> Inferred {
-    let view = View::new(summary, options.dialect, options.learning.strictness);
-    let rejects = View::new(rejects, options.dialect, options.learning.strictness);
-    let coverage = Coverage::new(&view, wildcards::find(&view, options.hints));
-    let mut classes = classes::classify(&view, &coverage);
+pub fn infer(corpus: &Summary, rejects: &Summary, options: Options<'_>) -> Inferred {
+    let summary = DialectSummary::new(corpus, options.dialect, options.learning.strictness);
+    let rejects = DialectSummary::new(rejects, options.dialect, options.learning.strictness);
+    let coverage = Coverage::new(&summary, wildcards::find(&summary, options.hints));
+    let mut classes = classes::classify(&summary, &coverage);
     // What elements have taken from each other could not be narrowed again to keep a document out.
-    if view.caution.hedges() && rejects.elements.is_empty() {
+    if summary.generalization.hedges() && rejects.elements.is_empty() {
         if options.dialect == Dialect::Dtd {
-            spellings::share(&view, &mut classes);
+            spellings::share(&summary, &mut classes);
         }
-        pooling::pool(&view, &mut classes);
-        markup::share(&view, &mut classes);
+        pooling::pool(&summary, &mut classes);
+        markup::share(&summary, &mut classes);
     }
-    let built = build::build(&view, &coverage, &classes, &rejects, options);
+    let built = build::build(&summary, &coverage, &classes, &rejects, options);
     let mut schema = built.schema;
-    schema.entities = build::entities(summary);
+    schema.entities = build::entities(corpus);
     if options.dialect != Dialect::Dtd {
         let style = options.style.filter(|_| options.dialect.is_xsd());
         sharing::merge_equal_types(&mut schema);
-        type_names::name_types(&mut schema, &view, &built.evidence, style);
-        style::arrange(&mut schema, style, &view, &coverage, &built.evidence);
+        type_names::name_types(&mut schema, &summary, &built.evidence, style);
+        style::arrange(&mut schema, style, &summary, &coverage, &built.evidence);
     }
     Inferred {
         schema,
-        view,
+        summary,
         evidence: built.evidence,
         unchecked: built.unchecked,
         loosened: built.loosened,

@@ -4,14 +4,14 @@ use super::Dialect;
 use super::build::Builder;
 use super::content::{self, Candidate, Method};
 use super::declarations::Declaration;
+use super::dialect_summary::Member;
 use super::hints::{Aspect, Demand, Obstacle, Test, edit};
-use super::view::Member;
 use super::wildcards::{Bag, Scope};
 use crate::automata::{Expr, Node, Occurs};
 use crate::xml::NameId;
 
 pub struct Learnt {
-    /// The model to write. It names [`View::made_up`](super::View::made_up) for a bag's wildcard.
+    /// The model to write. It names [`DialectSummary::made_up`](super::View::made_up) for a bag's wildcard.
     pub model: Expr<NameId>,
     /// The one that `model` started from comes first.
     pub candidates: Vec<Candidate>,
@@ -21,22 +21,22 @@ pub struct Learnt {
 
 impl Builder<'_> {
     pub(super) fn learn_model(&mut self, declaration: &Declaration<'_>) -> Learnt {
-        let view = self.view;
+        let summary = self.summary;
         let usage = &declaration.class.usage;
         let bag = self.coverage.bag(declaration.name, usage);
         let is_free = bag.is_some_and(|bag| bag.scope == Scope::AnyName || !usage.has_children());
-        let mut candidates = if is_free { Vec::new() } else { content::learn(view, declaration.name, usage) };
-        let has_order = usage.has_children() && !content::is_mixed(view, usage) && bag.is_none();
+        let mut candidates = if is_free { Vec::new() } else { content::learn(summary, declaration.name, usage) };
+        let has_order = usage.has_children() && !content::is_mixed(summary, usage) && bag.is_none();
         let is_fallback = has_order && {
-            let rejected = view.sequences_in(self.rejects, &declaration.class.contexts);
+            let rejected = summary.sequences_in(self.rejects, &declaration.class.contexts);
             !self.options.learning.refine(&mut candidates, &usage.children, &rejected)
         };
         self.follow_model_hint(declaration, &mut candidates);
         self.follow_openness_hint(declaration, bag);
-        let any_number = Expr::symbol(view.made_up).repeated(Occurs::STAR);
+        let any_number = Expr::symbol(summary.made_up).repeated(Occurs::STAR);
         for candidate in &mut candidates {
             candidate.model.visit_mut(&mut |particle| {
-                if particle.node == Node::Symbol(view.made_up) {
+                if particle.node == Node::Symbol(summary.made_up) {
                     particle.occurs = Occurs::STAR;
                 }
             });
@@ -57,7 +57,7 @@ impl Builder<'_> {
     }
 
     fn follow_model_hint(&mut self, declaration: &Declaration<'_>, candidates: &mut [Candidate]) {
-        let Some(hint) = self.effects.last(self.view, &declaration.hints, None, Aspect::Model) else { return };
+        let Some(hint) = self.effects.last(self.summary, &declaration.hints, None, Aspect::Model) else { return };
         let Demand::Model(Some(method)) = hint.demand else { return };
         let usage = &declaration.usage;
         let repeating = usage.children.occurrences.keys().copied().filter(|&child| usage.repeats_child(child)).min();
@@ -74,9 +74,9 @@ impl Builder<'_> {
 
     /// `wildcards` has acted on the hint already, if it could.
     fn follow_openness_hint(&mut self, declaration: &Declaration<'_>, bag: Option<&Bag>) {
-        let hint = self.effects.last(self.view, &declaration.hints, None, Aspect::Openness);
+        let hint = self.effects.last(self.summary, &declaration.hints, None, Aspect::Openness);
         if let Some(hint) = hint.filter(|hint| hint.demand == Demand::Open && bag.is_none()) {
-            let is_dtd = self.view.dialect == Dialect::Dtd;
+            let is_dtd = self.summary.dialect == Dialect::Dtd;
             self.effects.obstruct(hint, if is_dtd { Obstacle::DtdWildcard } else { Obstacle::NotAContainer });
         }
     }
@@ -90,13 +90,13 @@ impl Builder<'_> {
         if declaration.hints.is_empty() {
             return model;
         }
-        let view = self.view;
+        let summary = self.summary;
         let named = indexmap::IndexSet::<_>::from_iter(model.symbols().into_iter().copied());
         let mut narrowing = Vec::new();
         for &child in named.iter().chain(bag.iter().flat_map(|bag| &bag.members)) {
             let member = Some(Member::Child(child));
             let hints = [Aspect::Presence, Aspect::Repetition]
-                .map(|aspect| self.effects.last(view, &declaration.hints, member, aspect));
+                .map(|aspect| self.effects.last(summary, &declaration.hints, member, aspect));
             for hint in hints.into_iter().flatten() {
                 match hint.demand {
                     Demand::Optional | Demand::Repeats if !named.contains(&child) => {}
@@ -111,7 +111,7 @@ impl Builder<'_> {
         for hints in narrowing.chunk_by(|left, right| left.0 == right.0) {
             let child = hints[0].0;
             let has = |demand: Demand| hints.iter().any(|(_, hint)| hint.demand == demand);
-            let is_countable = view.dialect != Dialect::Dtd || !content::is_mixed(view, &declaration.class.usage);
+            let is_countable = summary.dialect != Dialect::Dtd || !content::is_mixed(summary, &declaration.class.usage);
             let wanted = Occurs::new(!has(Demand::Required), !has(Demand::Single));
             let narrowed = edit::narrow(&model, child, wanted).filter(|_| is_countable);
             for (_, hint) in hints {

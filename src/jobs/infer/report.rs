@@ -130,12 +130,12 @@ pub fn document_unchecked_children(partial: &mut Inferred, whole: &Inferred) {
     let mut by_place = BTreeMap::new();
     for (element, evidence) in complete.elements.iter().zip(&whole.evidence) {
         for context in &evidence.contexts {
-            by_place.insert((&element.name, context.parent.map(|parent| whole.view.name(parent))), element.type_id);
+            by_place.insert((&element.name, context.parent.map(|parent| whole.summary.name(parent))), element.type_id);
         }
     }
     for (id, evidence) in partial.schema.element_ids().zip(&partial.evidence) {
-        let is_partial = evidence.usage.children.occurrences.keys().any(|&child| partial.view.is_wildcard(child));
-        let parent = evidence.contexts[0].parent.map(|parent| partial.view.name(parent));
+        let is_partial = evidence.usage.children.occurrences.keys().any(|&child| partial.summary.is_wildcard(child));
+        let parent = evidence.contexts[0].parent.map(|parent| partial.summary.name(parent));
         let type_id = by_place.get(&(&partial.schema[id].name, parent)).copied().filter(|_| is_partial);
         if let Some(model) = type_id.and_then(|type_id| complete.model_of(type_id)) {
             partial.schema[id].documentation = Some(format!(

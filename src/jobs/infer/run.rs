@@ -3,13 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::report::{self, GuessReport, HintReport};
-
 use super::hints::{self, Hint};
+use super::report::{self, GuessReport, HintReport};
 use super::{Corpus, Dialect, Inferred, Learning, Options, Strictness, Style};
 use crate::files::documents::Documents;
-use crate::files::resolver::{Files, Library};
-use crate::files::schema::Loaded;
+use crate::files::resolver::{Files, Resolver};
+use crate::files::schema::LoadedSchema;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::{self, Format, Output, Written};
 use crate::text::{Diagnostic, Source};
@@ -41,7 +40,7 @@ pub struct Sources<'a, F> {
     /// The corpus's documents. They are read again only to test a hint.
     pub documents: &'a Documents<'a>,
     pub rejects: &'a Documents<'a>,
-    pub library: &'a Library<F>,
+    pub resolver: &'a Resolver<F>,
 }
 
 pub struct Report {
@@ -114,7 +113,7 @@ pub fn run(corpus: &Corpus, request: &Request, sources: &Sources<'_, impl Files>
         }
         new.each(|item, content| {
             _ = content
-                .and_then(|content| attempt.guarded.add_with(&item.name, content, item.encoding, sources.library))
+                .and_then(|content| attempt.guarded.add_with(&item.name, content, item.encoding, sources.resolver))
         });
         guarded_names.extend(new.items.iter().map(|item| item.name.clone()));
     }
@@ -131,8 +130,8 @@ fn admitted<'a>(inferred: &Inferred, sources: &Sources<'a, impl Files>) -> Docum
     if sources.rejects.items.is_empty() {
         return sources.rejects.clone();
     }
-    let loaded = Loaded::unwritten(inferred.schema.clone());
-    let verdicts = Validator::new(sources.library, Some(&loaded)).validate_all(sources.rejects);
+    let loaded = LoadedSchema::unwritten(inferred.schema.clone());
+    let verdicts = Validator::new(sources.resolver, Some(&loaded)).validate_all(sources.rejects);
     sources.rejects.filter(|index| verdicts[index].verdict == Verdict::Valid)
 }
 
@@ -167,8 +166,9 @@ impl<'a> Attempt<'a> {
             return false;
         }
         let found = sources.documents.map(|item, content| {
-            let options = ReadOptions { encoding: item.encoding, externals: sources.library, ..ReadOptions::default() };
-            content.map(|content| hints::find_contradictions(&inferred.view, claims, &item.name, content, options))
+            let options =
+                ReadOptions { encoding: item.encoding, externals: sources.resolver, ..ReadOptions::default() };
+            content.map(|content| hints::find_contradictions(&inferred.summary, claims, &item.name, content, options))
         });
         let before = self.hints.len();
         for contradiction in found.into_iter().flatten().flatten() {
@@ -214,12 +214,12 @@ impl<'a> Attempt<'a> {
         let loaded = match self.request.format {
             Format::Dtd | Format::Xsd => {
                 let files = Output::new(&written, Vec::new()).files;
-                Loaded::reread(&files, self.request.format).map_err(|mut problems| problems.remove(0))?
+                LoadedSchema::reread(&files, self.request.format).map_err(|mut problems| problems.remove(0))?
             }
             // RELAX NG cannot be read, so its model is checked.
-            Format::Rng | Format::Rnc => Loaded::unwritten(inferred.schema.clone()),
+            Format::Rng | Format::Rnc => LoadedSchema::unwritten(inferred.schema.clone()),
         };
-        super::check(&inferred.view, &loaded.compiled, &self.hints)
+        super::check(&inferred.summary, &loaded.compiled, &self.hints)
             .map_err(|fault| Diagnostic::about("", fault.to_string()))?;
         let guesses = report::guesses(&inferred);
         let notes = report::notes(&inferred);

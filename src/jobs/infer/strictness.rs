@@ -20,12 +20,12 @@ pub enum Strictness {
 }
 
 #[derive(Clone, Copy)]
-pub struct Caution {
+pub struct Generalization {
     pub strictness: Strictness,
     documents: u64,
 }
 
-impl Caution {
+impl Generalization {
     pub const NONE: Self = Self { strictness: Strictness::Strict, documents: 1 };
 
     /// Up to so many documents say too little about how documents differ, and are taken at their word.

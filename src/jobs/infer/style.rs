@@ -8,7 +8,7 @@ use petgraph::visit::DfsPostOrder;
 use serde::{Deserialize, Serialize};
 
 use super::coverage::Coverage;
-use super::view::View;
+use super::dialect_summary::DialectSummary;
 use super::{Dialect, Evidence};
 use crate::schema::{Content, ElementId, Model, Schema, SimpleType, TypeId};
 use crate::xml::Name;
@@ -38,12 +38,18 @@ impl Style {
 }
 
 /// `schema` comes with its types named.
-pub fn arrange(schema: &mut Schema, style: Option<Style>, view: &View, coverage: &Coverage, evidence: &[Evidence]) {
+pub fn arrange(
+    schema: &mut Schema,
+    style: Option<Style>,
+    summary: &DialectSummary,
+    coverage: &Coverage,
+    evidence: &[Evidence],
+) {
     if style == Some(Style::SalamiSlice) {
-        make_elements_global(schema, view, coverage, evidence);
+        make_elements_global(schema, summary, coverage, evidence);
     }
     if style.is_some_and(Style::copies_types) {
-        let mut named = types_that_need_names(schema, view, evidence);
+        let mut named = types_that_need_names(schema, summary, evidence);
         add_types_too_large_to_copy(schema, &mut named);
         for id in schema.type_ids().filter(|id| !named.contains(id)) {
             schema[id].name = None;
@@ -52,13 +58,14 @@ pub fn arrange(schema: &mut Schema, style: Option<Style>, view: &View, coverage:
 }
 
 /// A name has one global declaration, so of namesakes with different types only the commonest gets it.
-fn make_elements_global(schema: &mut Schema, view: &View, coverage: &Coverage, evidence: &[Evidence]) {
+fn make_elements_global(schema: &mut Schema, summary: &DialectSummary, coverage: &Coverage, evidence: &[Evidence]) {
     let evidence_of = |id: ElementId| &evidence[id.0 as usize];
     let mut namesakes: BTreeMap<Name, Vec<ElementId>> = BTreeMap::new();
     for id in schema.element_ids() {
         // A lax wildcard would hold made-up elements of this name to the declaration.
         let is_under_lax = coverage.under_lax.contains(&evidence_of(id).contexts[0].name);
-        let needs_another_file = view.dialect == Dialect::SingleXsd && schema[id].name.namespace != view.namespace;
+        let needs_another_file =
+            summary.dialect == Dialect::SingleXsd && schema[id].name.namespace != summary.namespace;
         if schema[id].global || !(is_under_lax || needs_another_file) {
             namesakes.entry(schema[id].name.clone()).or_default().push(id);
         }
@@ -77,9 +84,9 @@ fn local_children(schema: &Schema, id: TypeId) -> impl Iterator<Item = ElementId
 }
 
 /// Those that documents name, that are extended, or whose element stands twice in one model.
-fn types_that_need_names(schema: &Schema, view: &View, evidence: &[Evidence]) -> BTreeSet<TypeId> {
+fn types_that_need_names(schema: &Schema, summary: &DialectSummary, evidence: &[Evidence]) -> BTreeSet<TypeId> {
     let in_documents =
-        BTreeSet::from_iter(evidence.iter().flat_map(|own| &own.usage.types).map(|&name| view.name(name)));
+        BTreeSet::from_iter(evidence.iter().flat_map(|own| &own.usage.types).map(|&name| summary.name(name)));
     let mut named = BTreeSet::new();
     for id in schema.type_ids() {
         if schema[id].name.as_ref().is_some_and(|name| in_documents.contains(name)) {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::view::View;
+use super::dialect_summary::DialectSummary;
 use super::{Evidence, Style};
 use crate::notation::naming::{Namer, pascal_case, split_name, type_name};
 use crate::schema::{ComplexType, Content, Schema, SimpleType, Term, TypeId};
@@ -48,8 +48,8 @@ impl<'a> Users<'a> {
     }
 }
 
-pub fn name_types(schema: &mut Schema, view: &View, evidence: &[Evidence], style: Option<Style>) {
-    let users = users(schema, view, evidence);
+pub fn name_types(schema: &mut Schema, summary: &DialectSummary, evidence: &[Evidence], style: Option<Style>) {
+    let users = users(schema, summary, evidence);
     let mut types_named_for: BTreeMap<&str, usize> = BTreeMap::new();
     for (_, users) in users.iter().filter(|(id, users)| users.names.len() == 1 && schema[**id].complex().is_some()) {
         *types_named_for.entry(users.names.keys()[0]).or_default() += 1;
@@ -81,14 +81,14 @@ pub fn name_types(schema: &mut Schema, view: &View, evidence: &[Evidence], style
     }
 }
 
-fn users<'a>(schema: &'a Schema, view: &'a View, evidence: &[Evidence]) -> BTreeMap<TypeId, Users<'a>> {
+fn users<'a>(schema: &'a Schema, summary: &'a DialectSummary, evidence: &[Evidence]) -> BTreeMap<TypeId, Users<'a>> {
     let mut all: BTreeMap<TypeId, Users<'a>> = BTreeMap::new();
     for (element, evidence) in schema.elements.iter().zip(evidence) {
         let is_unqualified = element.name.namespace.is_empty() && !element.global;
         let namespace = if is_unqualified { &schema.namespace } else { &element.name.namespace };
         // An element that is declared as xs:anyType still lends its name to the base of its xsi:types.
         let named = evidence.usage.types.iter().filter_map(|&name| {
-            let known = schema.types.iter().find(|known| known.name.as_ref() == Some(view.name(name)))?;
+            let known = schema.types.iter().find(|known| known.name.as_ref() == Some(summary.name(name)))?;
             match known.simple() {
                 Some(SimpleType::Restriction { base, .. }) => Some(*base),
                 _ => Some(known.complex()?.base),
@@ -98,7 +98,7 @@ fn users<'a>(schema: &'a Schema, view: &'a View, evidence: &[Evidence]) -> BTree
         for &id in bases.union(&[element.type_id].into()) {
             let users = all.entry(id).or_default();
             users.add(&element.name.local, namespace, evidence.usage.instances.count);
-            users.parents.extend(evidence.contexts.iter().map(|c| c.parent.map(|parent| view.local_name(parent))));
+            users.parents.extend(evidence.contexts.iter().map(|c| c.parent.map(|parent| summary.local_name(parent))));
             users.is_base |= bases.contains(&id);
             if let Some(Content::Text(text)) = schema[id].complex().map(|complex| &complex.content) {
                 let users = all.entry(*text).or_default();

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::Dialect;
 use super::build::Builder;
 use super::declarations::Declaration;
+use super::dialect_summary::Member;
 use super::guesses::{self, Guess};
 use super::hints::{Demand, Hint, Obstacle, Test, ValueHints};
 use super::summary::{Context, Values};
 use super::values::{self, Label, ValueKind};
-use super::view::Member;
 use crate::schema::datatypes::{Value, WhiteSpace};
 use crate::schema::{Builtin, Definition, SimpleType, TypeId};
 use crate::xml::{NameId, chars};
@@ -25,8 +25,8 @@ pub struct Slot<'a> {
 impl Builder<'_> {
     pub(super) fn text_type(&mut self, declaration: &Declaration<'_>, hints: ValueHints<'_>) -> TypeId {
         let slot = Slot { attribute: None, contexts: &declaration.scope, values: &declaration.usage.text };
-        let label = Label::of_text(self.view, declaration.name, &declaration.usage);
-        let is_untyped = self.view.dialect == Dialect::Dtd || self.follows_die();
+        let label = Label::of_text(self.summary, declaration.name, &declaration.usage);
+        let is_untyped = self.summary.dialect == Dialect::Dtd || self.follows_die();
         let kind = match if is_untyped { ValueKind::TEXT } else { self.learn_kind(slot.values, label) } {
             // The values of different xsi:types are not one list.
             ValueKind::Enumeration(_) if declaration.usage.types.len() > 1 => ValueKind::TEXT,
@@ -40,9 +40,9 @@ impl Builder<'_> {
 
     pub(super) fn learn_kind(&self, values: &Values, label: Label<'_>) -> ValueKind {
         if self.mixes_truths {
-            values::kind_among_mixed_truths(self.view, values, label)
+            values::kind_among_mixed_truths(self.summary, values, label)
         } else {
-            values::kind_of(self.view, values, label)
+            values::kind_of(self.summary, values, label)
         }
     }
 
@@ -50,7 +50,7 @@ impl Builder<'_> {
         let Some(type_id) = self.simple_types.define(&mut self.schema, kind, slot.values) else {
             return TypeId::STRING;
         };
-        if let Some(kind) = guesses::about_value(self.view, slot.values, kind).filter(|_| !self.follows_die()) {
+        if let Some(kind) = guesses::about_value(self.summary, slot.values, kind).filter(|_| !self.follows_die()) {
             self.guesses.push(Guess { kind, member: slot.attribute.map(Member::Attribute) });
         }
         type_id
@@ -71,7 +71,7 @@ impl Builder<'_> {
             return typed;
         }
         if let Definition::Simple(SimpleType::Restriction { base: own, .. }) = &mut self.schema[listed].definition
-            && self.view.dialect != Dialect::Dtd
+            && self.summary.dialect != Dialect::Dtd
             && WhiteSpace::of(base) == WhiteSpace::Collapse
         {
             *own = base.into();
@@ -86,7 +86,8 @@ impl Builder<'_> {
                     slot.attribute.map_or(Test::Text(kind.clone()), |name| Test::AttributeValue(name, kind.clone()));
                 self.effects.claim(hint, slot.contexts, test);
             }
-            let can_be_said = self.view.dialect != Dialect::Dtd || slot.attribute.is_some() || kind == ValueKind::TEXT;
+            let can_be_said =
+                self.summary.dialect != Dialect::Dtd || slot.attribute.is_some() || kind == ValueKind::TEXT;
             let defined = can_be_said.then(|| self.simple_types.define(&mut self.schema, &kind, slot.values)).flatten();
             defined.ok_or(match kind {
                 ValueKind::Datatype(_) => Obstacle::DtdDatatype,

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::strictness::{Caution, Strictness};
+use super::dialect_summary::DialectSummary;
+use super::strictness::{Generalization, Strictness};
 use super::summary::{Usage, Values};
-use super::view::View;
 use super::{Dialect, numbers};
 use crate::schema::Builtin;
 use crate::xml::{NameId, chars};
@@ -39,46 +39,48 @@ pub struct Label<'a> {
 }
 
 impl<'a> Label<'a> {
-    pub fn of(view: &'a View, name: NameId) -> Self {
-        Self { name: view.local_name(name), has_unit: false, integers: view.habits.integers.get(&name) }
+    pub fn of(summary: &'a DialectSummary, name: NameId) -> Self {
+        Self { name: summary.local_name(name), has_unit: false, integers: summary.habits.integers.get(&name) }
     }
 
-    pub fn of_text(view: &'a View, element: NameId, usage: &Usage) -> Self {
-        let has_unit = usage.attributes.keys().any(|&name| numbers::names_a_unit(view.local_name(name)));
-        Self { has_unit, ..Self::of(view, element) }
+    pub fn of_text(summary: &'a DialectSummary, element: NameId, usage: &Usage) -> Self {
+        let has_unit = usage.attributes.keys().any(|&name| numbers::names_a_unit(summary.local_name(name)));
+        Self { has_unit, ..Self::of(summary, element) }
     }
 
     /// In `<zip value="…"/>` it is the element that names the value.
-    pub fn of_attribute(view: &'a View, element: NameId, usage: &Usage, attribute: NameId) -> Self {
-        match view.local_name(attribute) {
-            "value" | "val" | "v" => Self::of_text(view, element, usage),
-            _ => Self::of(view, attribute),
+    pub fn of_attribute(summary: &'a DialectSummary, element: NameId, usage: &Usage, attribute: NameId) -> Self {
+        match summary.local_name(attribute) {
+            "value" | "val" | "v" => Self::of_text(summary, element, usage),
+            _ => Self::of(summary, attribute),
         }
     }
 }
 
-pub fn kind_of(view: &View, values: &Values, label: Label<'_>) -> ValueKind {
+pub fn kind_of(summary: &DialectSummary, values: &Values, label: Label<'_>) -> ValueKind {
     match values.datatypes.best() {
-        Some(numeric @ (Builtin::Integer | Builtin::Decimal | Builtin::Double)) if view.caution.guesses() => typed(
-            view,
-            numbers::datatype(numeric, label.integers.unwrap_or(values), label.name, label.has_unit),
-            values,
-        ),
-        Some(Builtin::Boolean) if view.dialect == Dialect::Dtd => listed(view, values),
-        Some(datatype) => typed(view, datatype, values),
-        None => listed(view, values),
+        Some(numeric @ (Builtin::Integer | Builtin::Decimal | Builtin::Double)) if summary.generalization.guesses() => {
+            typed(
+                summary,
+                numbers::datatype(numeric, label.integers.unwrap_or(values), label.name, label.has_unit),
+                values,
+            )
+        }
+        Some(Builtin::Boolean) if summary.dialect == Dialect::Dtd => listed(summary, values),
+        Some(datatype) => typed(summary, datatype, values),
+        None => listed(summary, values),
     }
 }
 
 /// As [`kind_of`], for documents that somewhere write both `1` and `true`, so that 0 and 1 need not be numbers.
-pub fn kind_among_mixed_truths(view: &View, values: &Values, label: Label<'_>) -> ValueKind {
+pub fn kind_among_mixed_truths(summary: &DialectSummary, values: &Values, label: Label<'_>) -> ValueKind {
     let is_truth = |value: &str| is_bit(value) || ["true", "false"].contains(&value);
     let listed = values.listed.iter().flatten();
     if listed.clone().next().is_none() || !listed.clone().all(|(value, _)| is_truth(value)) {
-        kind_of(view, values, label)
+        kind_of(summary, values, label)
     } else if values.datatypes.best() != Some(Builtin::Boolean) {
         ValueKind::TEXT
-    } else if view.dialect == Dialect::Dtd {
+    } else if summary.dialect == Dialect::Dtd {
         ValueKind::Enumeration(["true", "false", "1", "0"].map(str::to_owned).into())
     } else {
         ValueKind::Datatype(Builtin::Boolean)
@@ -86,28 +88,28 @@ pub fn kind_among_mixed_truths(view: &View, values: &Values, label: Label<'_>) -
 }
 
 /// Whether some attribute or text is written both as a digit and as `true` or `false`.
-pub fn mixes_truths(view: &View) -> bool {
+pub fn mixes_truths(summary: &DialectSummary) -> bool {
     let is_mixed = |values: &Values| {
         values.datatypes.best() == Some(Builtin::Boolean)
             && values.listed.iter().flatten().any(|(value, _)| is_bit(value))
     };
     let has_mixed =
         |usage: &Usage| is_mixed(&usage.text) || usage.attributes.values().any(|seen| is_mixed(&seen.values));
-    view.caution.hedges() && view.elements.values().any(has_mixed)
+    summary.generalization.hedges() && summary.elements.values().any(has_mixed)
 }
 
-fn typed(view: &View, datatype: Builtin, values: &Values) -> ValueKind {
+fn typed(summary: &DialectSummary, datatype: Builtin, values: &Values) -> ValueKind {
     // libxml2 refuses white space around dates, times and durations.
     let is_temporal = matches!(datatype, Builtin::Date | Builtin::DateTime | Builtin::Time | Builtin::Duration);
-    if view.dialect == Dialect::Dtd || (is_temporal && values.has_padding && view.dialect.is_xsd()) {
+    if summary.dialect == Dialect::Dtd || (is_temporal && values.has_padding && summary.dialect.is_xsd()) {
         return ValueKind::TEXT;
     }
     ValueKind::Datatype(datatype)
 }
 
-fn listed(view: &View, values: &Values) -> ValueKind {
+fn listed(summary: &DialectSummary, values: &Values) -> ValueKind {
     let owned = |listed: Vec<&str>| listed.into_iter().map(str::to_owned).collect();
-    closed_list(values, view.caution).map_or(ValueKind::TEXT, |listed| ValueKind::Enumeration(owned(listed)))
+    closed_list(values, summary.generalization).map_or(ValueKind::TEXT, |listed| ValueKind::Enumeration(owned(listed)))
 }
 
 fn is_bit(value: &str) -> bool {
@@ -116,12 +118,12 @@ fn is_bit(value: &str) -> bool {
 
 /// The values, sorted, if a new document is unlikely to bring another. Values seen only once
 /// estimate that chance (Good and Turing).
-fn closed_list(values: &Values, caution: Caution) -> Option<Vec<&str>> {
+fn closed_list(values: &Values, generalization: Generalization) -> Option<Vec<&str>> {
     let listed = values.listed.as_ref().filter(|listed| (2..=MOST_ENUMERATED).contains(&listed.len()))?;
     let documents = values.filled.documents;
     let is_settled = match documents {
         1 => listed.values().all(|tally| tally.count >= 3),
-        _ if caution.hedges() => listed.values().all(|tally| tally.documents >= DOCUMENTS_PER_VALUE),
+        _ if generalization.hedges() => listed.values().all(|tally| tally.documents >= DOCUMENTS_PER_VALUE),
         _ => {
             let surprises = listed.values().filter(|tally| tally.documents == 1).count() as u64;
             surprises * DOCUMENTS_PER_SURPRISE <= documents
@@ -135,7 +137,7 @@ fn closed_list(values: &Values, caution: Caution) -> Option<Vec<&str>> {
     (is_settled
         && recurs
         && is_tidy
-        && caution.strictness != Strictness::Loose
+        && generalization.strictness != Strictness::Loose
         && sorted.iter().all(|value| is_label(value)))
     .then_some(sorted)
 }

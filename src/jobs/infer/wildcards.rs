@@ -6,9 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::dialect_summary::DialectSummary;
 use super::hints::{Demand, Hint, Part};
 use super::summary::{Occurrence, Usage};
-use super::view::View;
 use super::{Dialect, content};
 use crate::notation::naming::words_of;
 use crate::xml::{NameId, XML_NAMESPACE};
@@ -58,23 +58,23 @@ pub struct Wildcards {
     pub vendor_attributes: BTreeMap<NameId, BTreeSet<NameId>>,
 }
 
-pub fn find(view: &View, hints: &[Hint]) -> Wildcards {
+pub fn find(summary: &DialectSummary, hints: &[Hint]) -> Wildcards {
     let mut wildcards = Wildcards::default();
-    if view.dialect == Dialect::Dtd {
+    if summary.dialect == Dialect::Dtd {
         return wildcards;
     }
-    let vendors = attribute_vendors(view);
-    let contexts = Vec::from_iter(&view.elements);
+    let vendors = attribute_vendors(summary);
+    let contexts = Vec::from_iter(&summary.elements);
     for namesakes in contexts.chunk_by(|left, right| left.0.name == right.0.name) {
         let name = namesakes[0].0.name;
-        let own_hints = Vec::from_iter(hints.iter().filter(|hint| hint.owner.names(view, name)));
+        let own_hints = Vec::from_iter(hints.iter().filter(|hint| hint.owner.names(summary, name)));
         let wish = own_hints.iter().rev().map(|hint| &hint.demand).find(|d| matches!(d, Demand::Open | Demand::Closed));
-        if view.is_wildcard(name) || wish == Some(&Demand::Closed) {
+        if summary.is_wildcard(name) || wish == Some(&Demand::Closed) {
             continue;
         }
         if !vendors.is_empty() {
             let usage = Usage::total(namesakes.iter().map(|(_, usage)| *usage));
-            let attributes = vendor_attributes(view, name, &usage, &vendors);
+            let attributes = vendor_attributes(summary, name, &usage, &vendors);
             wildcards.vendor_attributes.extend(attributes.map(|attributes| (name, attributes)));
         }
         let containers = Vec::from_iter(namesakes.iter().map(|(_, usage)| *usage).filter(|usage| is_container(usage)));
@@ -87,7 +87,7 @@ pub fn find(view: &View, hints: &[Hint]) -> Wildcards {
             continue;
         }
         let has_text_namesakes = containers.len() < namesakes.len();
-        let container = Container { view, name, usage: Usage::total(containers), has_text_namesakes };
+        let container = Container { summary, name, usage: Usage::total(containers), has_text_namesakes };
         let scope = wish.map(|_| Scope::AnyName).or(container.scope());
         wildcards.bags.extend(scope.map(|scope| (name, container.bag(scope, &own_hints))));
     }
@@ -100,13 +100,13 @@ pub fn is_container(usage: &Usage) -> bool {
 }
 
 /// The namespace that `##other` is other than.
-pub fn own_namespace(view: &View, name: NameId) -> &str {
-    let namespace = &view.name(name).namespace;
-    if namespace.is_empty() { &view.namespace } else { namespace }
+pub fn own_namespace(summary: &DialectSummary, name: NameId) -> &str {
+    let namespace = &summary.name(name).namespace;
+    if namespace.is_empty() { &summary.namespace } else { namespace }
 }
 
-fn is_foreign(view: &View, name: NameId, parent: NameId) -> bool {
-    !["", own_namespace(view, parent)].contains(&view.name(name).namespace.as_str())
+fn is_foreign(summary: &DialectSummary, name: NameId, parent: NameId) -> bool {
+    !["", own_namespace(summary, parent)].contains(&summary.name(name).namespace.as_str())
 }
 
 fn is_often(documents: u64, among: u64) -> bool {
@@ -115,7 +115,7 @@ fn is_often(documents: u64, among: u64) -> bool {
 
 /// All the instances of one name that could be a bag.
 struct Container<'a> {
-    view: &'a View,
+    summary: &'a DialectSummary,
     name: NameId,
     usage: Usage,
     /// Elsewhere the name holds only text. The two may have to share a type, which can then require no child.
@@ -128,7 +128,7 @@ impl Container<'_> {
     }
 
     fn scope(&self) -> Option<Scope> {
-        if !self.view.caution.guesses() || self.usage.has_text {
+        if !self.summary.generalization.guesses() || self.usage.has_text {
             None
         } else if self.holds_extensions() {
             Some(Scope::OtherNamespaces)
@@ -139,17 +139,17 @@ impl Container<'_> {
 
     /// Whether its children from other namespaces are additions by whoever wrote the document.
     fn holds_extensions(&self) -> bool {
-        let foreign = Vec::from_iter(self.children().filter(|(child, _)| is_foreign(self.view, *child, self.name)));
-        let is_named_so = words_of(self.view.local_name(self.name)).iter().any(|word| word.starts_with("extension"));
+        let foreign = Vec::from_iter(self.children().filter(|(child, _)| is_foreign(self.summary, *child, self.name)));
+        let is_named_so = words_of(self.summary.local_name(self.name)).iter().any(|word| word.starts_with("extension"));
         if is_named_so && !foreign.is_empty() && foreign.len() == self.children().count() {
             return true;
         }
         let mut documents_by_namespace: BTreeMap<&str, u64> = BTreeMap::new();
         for (child, occurrence) in &foreign {
-            let documents = documents_by_namespace.entry(&self.view.name(*child).namespace).or_default();
+            let documents = documents_by_namespace.entry(&self.summary.name(*child).namespace).or_default();
             *documents = occurrence.present.documents.max(*documents);
         }
-        self.view.caution.hedges()
+        self.summary.generalization.hedges()
             && documents_by_namespace.len() >= FEWEST_VENDORS
             && documents_by_namespace.values().all(|documents| 2 * documents < self.usage.instances.documents)
             && !self.is_choice_of(&foreign)
@@ -157,16 +157,17 @@ impl Container<'_> {
 
     /// Whether the documents keep making up new names for its children.
     fn holds_made_up_keys(&self) -> bool {
-        let view = self.view;
+        let summary = self.summary;
         let rare = Vec::from_iter(self.children().filter(|(_, occurrence)| occurrence.present.documents == 1));
         let most_are =
             |test: &dyn Fn(NameId) -> bool| 2 * rare.iter().filter(|(name, _)| test(*name)).count() > rare.len();
-        let look_made_up = most_are(&|name| view.local_name(name).contains(|c: char| c == '.' || c.is_ascii_digit()));
-        let is_named_so = words_of(view.local_name(self.name))
+        let look_made_up =
+            most_are(&|name| summary.local_name(name).contains(|c: char| c == '.' || c.is_ascii_digit()));
+        let is_named_so = words_of(summary.local_name(self.name))
             .last()
             .is_some_and(|last| BAG_WORDS.split(' ').any(|word| word == last));
         let are_leaves = most_are(&|name| self.is_leaf(name));
-        if !view.caution.hedges() {
+        if !summary.generalization.hedges() {
             // With a few documents every name is rare, so only the names themselves can tell.
             return look_made_up && is_named_so && are_leaves;
         }
@@ -204,24 +205,26 @@ impl Container<'_> {
 
     fn is_leaf(&self, child: NameId) -> bool {
         let context = super::summary::Context { name: child, parent: Some(self.name) };
-        self.view.elements.get(&context).is_some_and(|usage| !usage.has_children())
+        self.summary.elements.get(&context).is_some_and(|usage| !usage.has_children())
     }
 
     fn bag(&self, scope: Scope, hints: &[&Hint]) -> Bag {
-        let view = self.view;
+        let summary = self.summary;
         let leading = if scope == Scope::AnyName { self.leading_children(hints) } else { Vec::new() };
         let is_member = |child: NameId| match scope {
             Scope::AnyName => !leading.contains(&child),
-            Scope::OtherNamespaces => is_foreign(view, child, self.name),
+            Scope::OtherNamespaces => is_foreign(summary, child, self.name),
         };
         let members = BTreeSet::from_iter(self.children().map(|(child, _)| child).filter(|&child| is_member(child)));
         // The user who opens a container asks for more names, not for fewer declarations.
-        let keeps_all = self.scope() != Some(scope) || (!view.caution.hedges() && scope == Scope::OtherNamespaces);
+        let keeps_all =
+            self.scope() != Some(scope) || (!summary.generalization.hedges() && scope == Scope::OtherNamespaces);
         let is_declared = |&child: &NameId| {
             let documents = self.usage.children.occurrences[&child].present.documents;
-            let needs_another_file = view.dialect == Dialect::SingleXsd && view.name(child).namespace != view.namespace;
+            let needs_another_file =
+                summary.dialect == Dialect::SingleXsd && summary.name(child).namespace != summary.namespace;
             (keeps_all || is_often(documents, self.usage.instances.documents))
-                && !view.is_wildcard(child)
+                && !summary.is_wildcard(child)
                 && !needs_another_file
         };
         let declared = members.iter().copied().filter(is_declared).collect();
@@ -231,7 +234,7 @@ impl Container<'_> {
     fn leading_children(&self, hints: &[&Hint]) -> Vec<NameId> {
         let may_vary = |child: NameId| {
             hints.iter().any(|hint| {
-                matches!(&hint.part, Part::Child(test) if test.matches(self.view, child))
+                matches!(&hint.part, Part::Child(test) if test.matches(self.summary, child))
                     && matches!(hint.demand, Demand::Optional | Demand::Repeats)
             })
         };
@@ -242,12 +245,15 @@ impl Container<'_> {
         // In a single document, the keys of a bag would all seem to be required.
         let is_attested = match self.scope() {
             None => true,
-            Some(Scope::AnyName) => self.view.caution.hedges(),
+            Some(Scope::AnyName) => self.summary.generalization.hedges(),
             Some(Scope::OtherNamespaces) => false,
         };
         let mut leading = Vec::new();
         while let Some(&[Some(next)]) = successors.get(&leading.last().copied()).map(Vec::as_slice) {
-            if !is_attested || self.has_text_namesakes || self.usage.repeats_child(next) || self.view.is_wildcard(next)
+            if !is_attested
+                || self.has_text_namesakes
+                || self.usage.repeats_child(next)
+                || self.summary.is_wildcard(next)
             {
                 break;
             }
@@ -260,32 +266,32 @@ impl Container<'_> {
 }
 
 /// The namespaces of attributes that most documents do without, if there are enough of them.
-fn attribute_vendors(view: &View) -> BTreeSet<&str> {
+fn attribute_vendors(summary: &DialectSummary) -> BTreeSet<&str> {
     let mut documents_by_namespace: BTreeMap<&str, u64> = BTreeMap::new();
-    for (context, usage) in &view.elements {
+    for (context, usage) in &summary.elements {
         for (&name, attribute) in &usage.attributes {
-            let namespace = view.name(name).namespace.as_str();
-            if is_foreign(view, name, context.name) && !view.is_machinery(name) && namespace != XML_NAMESPACE {
+            let namespace = summary.name(name).namespace.as_str();
+            if is_foreign(summary, name, context.name) && !summary.is_machinery(name) && namespace != XML_NAMESPACE {
                 let documents = documents_by_namespace.entry(namespace).or_default();
                 *documents = attribute.written.documents.max(*documents);
             }
         }
     }
-    documents_by_namespace.retain(|_, documents| !is_often(*documents, view.documents));
-    let are_many = view.caution.hedges() && documents_by_namespace.len() >= FEWEST_VENDORS;
+    documents_by_namespace.retain(|_, documents| !is_often(*documents, summary.documents));
+    let are_many = summary.generalization.hedges() && documents_by_namespace.len() >= FEWEST_VENDORS;
     documents_by_namespace.into_keys().filter(|_| are_many).collect()
 }
 
 /// `None` if the element has no attribute from a vendor.
 fn vendor_attributes(
-    view: &View,
+    summary: &DialectSummary,
     element: NameId,
     usage: &Usage,
     vendors: &BTreeSet<&str>,
 ) -> Option<BTreeSet<NameId>> {
     let is_made_up = |name: NameId, documents: u64| {
-        vendors.contains(view.name(name).namespace.as_str())
-            && is_foreign(view, name, element)
+        vendors.contains(summary.name(name).namespace.as_str())
+            && is_foreign(summary, name, element)
             && !is_often(documents, usage.instances.documents)
     };
     let made_up = usage.attributes.iter().filter(|(name, seen)| is_made_up(**name, seen.written.documents));

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Costs, Operation, Rules, script_between, script_for_merge};
 use crate::files::paths;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::files::stored::{self, MAPPING_MARK};
 use crate::notation::{Output, OutputFile};
 use crate::text::{Diagnostic, Source};
@@ -40,7 +40,7 @@ pub struct Guide {
 }
 
 impl SchemaText {
-    fn of(schema: &Loaded) -> Self {
+    fn of(schema: &LoadedSchema) -> Self {
         let sources = schema.whole_sources();
         Self {
             files: sources
@@ -56,13 +56,13 @@ impl SchemaText {
         self.files.first().map_or("", |main| &main.name)
     }
 
-    pub fn load(&self) -> Result<Loaded, Vec<Diagnostic>> {
-        Loaded::from_texts(&self.files)
+    pub fn load(&self) -> Result<LoadedSchema, Vec<Diagnostic>> {
+        LoadedSchema::from_texts(&self.files)
     }
 }
 
 fn rules_of(schemas: &[SchemaText]) -> Result<Rules, Vec<Diagnostic>> {
-    let loaded: Vec<Loaded> = schemas.iter().map(SchemaText::load).collect::<Result<_, _>>()?;
+    let loaded: Vec<LoadedSchema> = schemas.iter().map(SchemaText::load).collect::<Result<_, _>>()?;
     Ok(Rules::of(&Vec::from_iter(loaded.iter().map(|loaded| &loaded.compiled.schema))))
 }
 
@@ -74,11 +74,11 @@ impl Mapping {
         Ok(Self { format: MAPPING_MARK.to_owned(), version: VERSION, sources, targets: vec![target], costs, script })
     }
 
-    pub fn between(old: &Loaded, new: &Loaded, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
+    pub fn between(old: &LoadedSchema, new: &LoadedSchema, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
         Self::new(vec![SchemaText::of(old)], SchemaText::of(new), costs)
     }
 
-    pub fn of_merge(schemas: &[Loaded], merged: &Output, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
+    pub fn of_merge(schemas: &[LoadedSchema], merged: &Output, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
         Self::new(schemas.iter().map(SchemaText::of).collect(), SchemaText { files: merged.files.clone() }, costs)
     }
 
@@ -136,7 +136,7 @@ impl Mapping {
     }
 
     /// The schema to repair against, and what the script says about names on the way there.
-    pub(crate) fn towards(&self, destination: usize) -> Result<(Loaded, Guide), Vec<Diagnostic>> {
+    pub(crate) fn towards(&self, destination: usize) -> Result<(LoadedSchema, Guide), Vec<Diagnostic>> {
         let (forward, target) = (
             if destination < self.targets.len() { self.clone() } else { self.inverse() },
             self.destinations().nth(destination),

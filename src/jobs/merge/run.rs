@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::union;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::convert::rewrite;
 use crate::notation::fit::Losses;
 use crate::notation::{Format, Output};
@@ -19,17 +19,17 @@ pub struct Request {
 
 impl Request {
     /// Without a `format`, DTDs merge into a DTD and any other mix into an XSD.
-    pub fn new(schemas: &[Loaded], format: Option<Format>) -> Self {
+    pub fn new(schemas: &[LoadedSchema], format: Option<Format>) -> Self {
         let format = format.unwrap_or(if are_all_dtds(schemas) { Format::Dtd } else { Format::Xsd });
         Self { format, file_name: format!("merged.{}", format.extension()) }
     }
 }
 
-fn are_all_dtds(schemas: &[Loaded]) -> bool {
+fn are_all_dtds(schemas: &[LoadedSchema]) -> bool {
     schemas.iter().all(|schema| schema.format() == Format::Dtd)
 }
 
-pub fn run(request: &Request, schemas: &[Loaded]) -> Output {
+pub fn run(request: &Request, schemas: &[LoadedSchema]) -> Output {
     let naming = if request.format == Format::Dtd { Naming::Literal } else { Naming::Namespaced };
     // Giving a name one model is the very point of merging DTDs, so it is no loss there.
     let mut losses = if are_all_dtds(schemas) { Losses::expecting_one_model() } else { Losses::default() };

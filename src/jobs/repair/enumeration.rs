@@ -12,7 +12,7 @@ use super::search::Repairer;
 use super::text::{Rendered, render};
 use super::{Repair, Script, Step};
 use crate::files::paths::file_name;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::instance::{Dom, Smallest};
 use crate::jobs::mapping::Guide;
 use crate::jobs::validate::{Validation, Validator, Verdict};
@@ -25,7 +25,7 @@ const MOST_WANTED: usize = 1 << 16;
 
 /// A document, and the schema that it is to fit.
 pub struct Problem<'a> {
-    schema: Loaded,
+    schema: LoadedSchema,
     guide: Guide,
     externals: &'a dyn Externals,
     dom: Dom,
@@ -56,7 +56,7 @@ pub struct Repairs<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(
-        schema: Loaded,
+        schema: LoadedSchema,
         guide: Guide,
         externals: &'a dyn Externals,
         document: Source,

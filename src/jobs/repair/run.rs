@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Step;
 use super::enumeration::Problem;
-use crate::files::schema::Loaded;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::mapping::{Guide, Mapping};
 use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
@@ -27,7 +27,7 @@ pub struct Request {
 /// What the document is to fit.
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
-    Schema(&'a Loaded),
+    Schema(&'a LoadedSchema),
     /// `destination` counts among [`Mapping::destinations`].
     Mapping {
         mapping: &'a Mapping,

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use crate::files::documents::Documents;
-use crate::files::schema::{Loaded, Origin, compile, read_dtd};
+use crate::files::schema::{LoadedSchema, Origin, compile, read_dtd};
 use crate::notation;
 use crate::text::{Diagnostic, Source};
 use crate::validate::{self, Compiled, Schemas, lint};
@@ -54,8 +54,8 @@ enum Named {
 
 /// Validates many documents, and compiles each schema that they name once.
 pub struct Validator<'a> {
-    library: &'a dyn Externals,
-    given: Option<&'a Loaded>,
+    resolver: &'a dyn Externals,
+    given: Option<&'a LoadedSchema>,
     /// The most recently used last.
     recent: Mutex<Vec<(Named, Compilation)>>,
     /// Errors listed for one document; the rest are counted.
@@ -70,13 +70,13 @@ struct Choice<'v, 'a> {
 
 impl<'a> Validator<'a> {
     /// Without `given`, each document's DOCTYPE or `xsi:schemaLocation` names its schema.
-    pub fn new(library: &'a dyn Externals, given: Option<&'a Loaded>) -> Self {
-        Self { library, given, recent: Mutex::default(), most_errors: 100_000 }
+    pub fn new(resolver: &'a dyn Externals, given: Option<&'a LoadedSchema>) -> Self {
+        Self { resolver, given, recent: Mutex::default(), most_errors: 100_000 }
     }
 
     pub fn validate(&self, name: &str, document: impl Read, encoding: Encoding) -> Validation {
-        let dtd = self.given.and_then(Loaded::external_subset);
-        let options = ReadOptions { encoding, externals: self.library, dtd, lenient: false };
+        let dtd = self.given.and_then(LoadedSchema::external_subset);
+        let options = ReadOptions { encoding, externals: self.resolver, dtd, lenient: false };
         let choice = Choice { validator: self, without_schema: Cell::new(Verdict::SchemaUnavailable) };
         let checked = validate::validate(name, document, options, &choice, self.most_errors);
         let verdict = match checked.diagnostics.iter().any(Diagnostic::is_error) {
@@ -107,8 +107,8 @@ impl<'a> Validator<'a> {
         let known = recent().iter().find(|entry| is_same(&entry.0)).map(|entry| entry.1.clone());
         let compilation = known.unwrap_or_else(|| {
             let (compiled, warnings) = build()?;
-            let cautions = if self.given.is_none() { [warnings, lint(&compiled, false)].concat() } else { Vec::new() };
-            Ok((compiled, cautions))
+            let lints = if self.given.is_none() { [warnings, lint(&compiled, false)].concat() } else { Vec::new() };
+            Ok((compiled, lints))
         });
         let mut recent = recent();
         recent.retain(|entry| !is_same(&entry.0));
@@ -132,7 +132,7 @@ impl<'a> Validator<'a> {
                 _ => continue,
             };
             for (namespace, location) in hints {
-                match self.library.open(&ExternalId {
+                match self.resolver.open(&ExternalId {
                     public: None,
                     system: location.to_owned(),
                     base: at.file().into(),
@@ -154,7 +154,7 @@ impl<'a> Validator<'a> {
             return (!absent.is_empty()).then_some(Err(absent));
         }
         let named = Named::Xsds(sources.iter().map(|source| source.name.clone()).collect());
-        let compilation = self.compiled(named, || compile(notation::xsd::read(&sources, self.library)));
+        let compilation = self.compiled(named, || compile(notation::xsd::read(&sources, self.resolver)));
         Some(compilation.map(|(compiled, warnings)| (compiled, [warnings, absent].concat())))
     }
 }
@@ -175,7 +175,7 @@ impl Schemas for Choice<'_, '_> {
         };
         let compilation = match (validator.given, dtd) {
             // An internal subset can change the DTD, through its parameter entities above all.
-            (Some(Loaded { origin: Origin::Dtd(_, shared), .. }), Some(own)) if !Arc::ptr_eq(shared, own) => {
+            (Some(LoadedSchema { origin: Origin::Dtd(_, shared), .. }), Some(own)) if !Arc::ptr_eq(shared, own) => {
                 Some(by_dtd(own))
             }
             (Some(given), _) => return Some(given.compiled.clone()),

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::Session;
 use super::errors::QueryError;
 use super::protocol::{Job, Kind, Outcome, ResultFile, Settings, Task};
-use crate::files::documents::Item;
+use crate::files::documents::InputFile;
 use crate::files::stored;
 use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
@@ -68,7 +68,7 @@ pub struct Project {
 }
 
 impl ProjectFile {
-    fn new(item: &Item, bytes: Vec<u8>, rejected: bool) -> Self {
+    fn new(item: &InputFile, bytes: Vec<u8>, rejected: bool) -> Self {
         let (text, base64) = String::from_utf8(bytes)
             .map_or_else(|error| (None, Some(BASE64_STANDARD.encode(error.as_bytes()))), |text| (Some(text), None));
         Self { name: item.name.clone(), text, base64, typed: item.encoding == Encoding::AlreadyDecoded, rejected }
@@ -84,7 +84,7 @@ impl ProjectFile {
 
 impl Project {
     pub(super) fn of(
-        items: &[&Item],
+        items: &[&InputFile],
         job: &Job,
         outcome: &Outcome,
         scope: Scope,

@@ -1,6 +1,6 @@
 //! A document with its names alone: every text and attribute value becomes `x`.
 
-use crate::files::documents::Item;
+use crate::files::documents::InputFile;
 use crate::files::input::Kind;
 use crate::notation::markup::escape;
 use crate::xml::{self, Cursor, Handler, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, XSI_NAMESPACE, chars};
@@ -12,12 +12,12 @@ struct Stripper {
 }
 
 /// Constraints and files that are not XML can hold values.
-pub fn is_kept(item: &Item) -> bool {
+pub fn is_kept(item: &InputFile) -> bool {
     matches!(item.kind(), Ok(Kind::Document | Kind::Dtd | Kind::Xsd | Kind::Catalog | Kind::Mapping | Kind::Log))
 }
 
 /// `None` if it is not well-formed.
-pub fn of(item: &Item) -> Option<String> {
+pub fn of(item: &InputFile) -> Option<String> {
     let (mut stripper, options) =
         (Stripper::default(), ReadOptions { encoding: item.encoding, lenient: true, ..ReadOptions::default() });
     xml::read(&item.name, item.read().ok()?, options, &mut stripper).ok().map(|_| stripper.out + "\n")

@@ -79,7 +79,7 @@ pub struct Seen {
 }
 
 #[derive(Default)]
-pub struct Survey {
+pub struct Observations {
     pub documents: Vec<String>,
     /// As the schema writes names.
     pub names: IndexSet<Name, FxBuildHasher>,
@@ -89,7 +89,7 @@ pub struct Survey {
     pub roots: Map<Subject, u64>,
 }
 
-impl Survey {
+impl Observations {
     /// What was read of a document that turns out ill-formed stays in.
     pub fn add(
         &mut self,

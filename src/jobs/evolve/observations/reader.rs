@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Column, MOST_MISFITS, Spot, Subject, Survey};
+use super::{Column, MOST_MISFITS, Observations, Spot, Subject};
 use crate::schema::{Builtin, ElementId, Process, Term, TypeId, ValueConstraint};
 use crate::validate::Compiled;
 use crate::xml::dtd::Dtd;
@@ -24,7 +24,7 @@ struct Open {
 type Slot = (usize, Option<usize>);
 
 pub struct Reader<'a> {
-    survey: &'a mut Survey,
+    observations: &'a mut Observations,
     compiled: &'a Compiled,
     /// The survey's number for each of the document's names.
     names: FxHashMap<NameId, usize>,
@@ -38,23 +38,23 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(survey: &'a mut Survey, compiled: &'a Compiled) -> Self {
+    pub fn new(observations: &'a mut Observations, compiled: &'a Compiled) -> Self {
         let (names, open, text, own, is_standalone, ids, references) = Default::default();
-        Self { survey, compiled, names, open, text, own, is_standalone, ids, references }
+        Self { observations, compiled, names, open, text, own, is_standalone, ids, references }
     }
 
     fn name(&mut self, id: NameId, at: &Cursor<'_>) -> usize {
         *self.names.entry(id).or_insert_with(|| {
             let written = at.name(id);
             if !written.prefix.is_empty() {
-                self.survey.prefixes.entry(written.namespace.clone()).or_insert_with(|| written.prefix.clone());
+                self.observations.prefixes.entry(written.namespace.clone()).or_insert_with(|| written.prefix.clone());
             }
-            self.survey.names.insert_full(self.compiled.key(written)).0
+            self.observations.names.insert_full(self.compiled.key(written)).0
         })
     }
 
     fn spot(&self, at: &mut Cursor<'_>) -> Spot {
-        Spot { document: self.survey.documents.len() - 1, position: at.element_position() }
+        Spot { document: self.observations.documents.len() - 1, position: at.element_position() }
     }
 
     fn declared(&self, id: ElementId) -> Subject {
@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
 
     /// What a name means under `parent`, or at the root, and how a wildcard let it in, if one did.
     fn meaning(&self, parent: Option<Subject>, name: usize) -> (Option<Subject>, Option<Process>) {
-        let (compiled, schema, written) = (self.compiled, &self.compiled.schema, &self.survey.names[name]);
+        let (compiled, schema, written) = (self.compiled, &self.compiled.schema, &self.observations.names[name]);
         let model = if let Some(Subject::Declared(_, type_id)) = parent { schema.model_of(type_id) } else { None };
         let terms = model.map(|model| model.symbols()).unwrap_or_default();
         let members = terms.iter().filter_map(|term| term.element()).flat_map(|head| compiled.substitutions.of(head));
@@ -106,21 +106,21 @@ impl<'a> Reader<'a> {
         let Some(index) = parent.subject else {
             let is_lax = parent.is_lax;
             return (
-                self.compiled.global(&self.survey.names[name]).filter(|_| is_lax).map(|id| self.declared(id)),
+                self.compiled.global(&self.observations.names[name]).filter(|_| is_lax).map(|id| self.declared(id)),
                 false,
                 is_lax,
             );
         };
-        if let Some(&Some(known)) = self.survey.subjects[index].children.get(&name) {
+        if let Some(&Some(known)) = self.observations.subjects[index].children.get(&name) {
             return (Some(known), false, false);
         }
-        let (subject, wildcard) = self.meaning(self.survey.subjects.get_index(index).map(|entry| *entry.0), name);
-        self.survey.subjects[index].children.insert(name, subject);
+        let (subject, wildcard) = self.meaning(self.observations.subjects.get_index(index).map(|entry| *entry.0), name);
+        self.observations.subjects[index].children.insert(name, subject);
         (subject, wildcard == Some(Process::Strict), wildcard != Some(Process::Skip))
     }
 
     fn column(&mut self, (subject, attribute): Slot) -> &mut Column {
-        let seen = &mut self.survey.subjects[subject];
+        let seen = &mut self.observations.subjects[subject];
         match attribute {
             Some(name) => seen.attributes.entry(name).or_default(),
             None => &mut seen.text,
@@ -182,7 +182,7 @@ impl<'a> Reader<'a> {
         let declarations = complex.map_or(&[][..], |complex| &complex.attributes);
         for attribute in tag.attributes {
             let (number, value) = (self.name(attribute.name, at), tag.value(attribute));
-            let name = &self.survey.names[number];
+            let name = &self.observations.names[number];
             let declared = declarations.iter().find(|declared| declared.name == *name);
             let wildcard = complex
                 .and_then(|complex| complex.any_attribute.as_ref())
@@ -191,7 +191,7 @@ impl<'a> Reader<'a> {
             if name.is(XSI_NAMESPACE, "nil") {
                 is_nil = matches!(value.trim(), "true" | "1");
                 let spot = self.spot(at);
-                self.survey.subjects[index].nil.get_or_insert(spot);
+                self.observations.subjects[index].nil.get_or_insert(spot);
             } else if attribute.defaulted && self.is_standalone && self.compiled.capabilities().doctype {
                 let spot = self.spot(at);
                 self.column((index, Some(number))).borrowed_default.get_or_insert(spot);
@@ -213,9 +213,13 @@ impl<'a> Reader<'a> {
             }
         }
         for (place, required) in declarations.iter().enumerate().filter(|(_, declared)| declared.required) {
-            if !tag.attributes.iter().any(|attribute| self.survey.names[self.names[&attribute.name]] == required.name) {
+            if !tag
+                .attributes
+                .iter()
+                .any(|attribute| self.observations.names[self.names[&attribute.name]] == required.name)
+            {
                 let spot = self.spot(at);
-                self.survey.subjects[index].absent.entry(place).or_insert(spot);
+                self.observations.subjects[index].absent.entry(place).or_insert(spot);
             }
         }
         is_nil
@@ -223,9 +227,9 @@ impl<'a> Reader<'a> {
 
     fn note_layout(&mut self, is_white_space: bool, at: &mut Cursor<'_>) {
         let Some(index) = self.open.last().and_then(|open| open.subject) else { return };
-        let (seen, is_standalone) = (&self.survey.subjects[index], self.is_standalone && is_white_space);
+        let (seen, is_standalone) = (&self.observations.subjects[index], self.is_standalone && is_white_space);
         if seen.layout.is_none() || (is_standalone && seen.standalone_layout.is_none()) {
-            let (spot, seen) = (self.spot(at), &mut self.survey.subjects[index]);
+            let (spot, seen) = (self.spot(at), &mut self.observations.subjects[index]);
             seen.layout.get_or_insert(spot);
             seen.standalone_layout = seen.standalone_layout.or(is_standalone.then_some(spot));
         }
@@ -251,12 +255,12 @@ impl Handler for Reader<'_> {
         }
         let mut open = Open { subject: None, is_lax, is_nil: false, children: Vec::new() };
         if let Some(subject) = subject {
-            let entry = self.survey.subjects.entry(subject);
+            let entry = self.observations.subjects.entry(subject);
             let index = entry.index();
             let seen = entry.or_default();
             (seen.instances, seen.needs_global) = (seen.instances + 1, seen.needs_global || needs_global);
             if seen.first.is_none() || (named.is_some() && known.is_none()) {
-                let (spot, seen) = (self.spot(at), &mut self.survey.subjects[index]);
+                let (spot, seen) = (self.spot(at), &mut self.observations.subjects[index]);
                 seen.first.get_or_insert(spot);
                 named
                     .filter(|_| known.is_none())
@@ -264,7 +268,7 @@ impl Handler for Reader<'_> {
                     .for_each(|name| _ = seen.unknown_types.entry(name).or_insert(spot));
             }
             if self.open.is_empty() {
-                *self.survey.roots.entry(subject).or_default() += 1;
+                *self.observations.roots.entry(subject).or_default() += 1;
             }
             (open.subject, open.is_nil) = (Some(index), self.attributes(index, subject, tag, at));
         }
@@ -279,8 +283,8 @@ impl Handler for Reader<'_> {
         }
         if chars::is_blank(text) && kind == TextKind::Plain {
             self.note_layout(true, at);
-        } else if self.survey.subjects[*index].words.is_none() {
-            self.survey.subjects[*index].words = Some(self.spot(at));
+        } else if self.observations.subjects[*index].words.is_none() {
+            self.observations.subjects[*index].words = Some(self.spot(at));
         }
     }
 
@@ -293,7 +297,7 @@ impl Handler for Reader<'_> {
     fn end(&mut self, at: &mut Cursor<'_>) {
         if let Some(Open { subject: Some(index), is_nil: false, children, .. }) = self.open.pop() {
             let schema = &self.compiled.schema;
-            let (text_type, constraint) = match self.survey.subjects.get_index(index) {
+            let (text_type, constraint) = match self.observations.subjects.get_index(index) {
                 Some((&Subject::Declared(id, type_id), _)) => (schema.text_type_of(type_id), schema[id].value.as_ref()),
                 _ => (None, None),
             };
@@ -307,11 +311,11 @@ impl Handler for Reader<'_> {
                 );
             }
             self.text = text;
-            match self.survey.subjects[index].sequences.get_mut(&children) {
+            match self.observations.subjects[index].sequences.get_mut(&children) {
                 Some((count, _)) => *count += 1,
                 None => {
                     let spot = self.spot(at);
-                    self.survey.subjects[index].sequences.insert(children, (1, spot));
+                    self.observations.subjects[index].sequences.insert(children, (1, spot));
                 }
             }
         }

@@ -2,10 +2,10 @@
 
 use super::graph::Graph;
 use crate::automata::{Compositor, Expr, Glushkov, Node, Occurs};
+use crate::jobs::infer::dialect_summary::DialectSummary;
 use crate::jobs::infer::numbers;
 use crate::jobs::infer::strictness::Rule;
 use crate::jobs::infer::summary::{Context, Usage};
-use crate::jobs::infer::view::View;
 use crate::notation::naming::words_of;
 use crate::xml::NameId;
 
@@ -51,9 +51,15 @@ pub fn is_borne_out(graph: &Graph, model: &Expr<usize>, flat: &Expr<usize>) -> b
 }
 
 /// Loosens the counts in the outermost group that too few documents bear out. `parent` is the element's name.
-pub fn loosen(view: &View, parent: NameId, usage: &Usage, graph: &Graph, model: &Expr<usize>) -> Expr<usize> {
-    let has_attributes = usage.attributes.keys().any(|&name| !view.is_machinery(name));
-    let counts = Counts { view, parent, has_attributes, graph };
+pub fn loosen(
+    summary: &DialectSummary,
+    parent: NameId,
+    usage: &Usage,
+    graph: &Graph,
+    model: &Expr<usize>,
+) -> Expr<usize> {
+    let has_attributes = usage.attributes.keys().any(|&name| !summary.is_machinery(name));
+    let counts = Counts { summary, parent, has_attributes, graph };
     match &model.node {
         Node::Group(compositor, members) if model.occurs == Occurs::ONCE && *compositor != Compositor::Choice => {
             let may_repeat = *compositor == Compositor::Sequence;
@@ -64,7 +70,7 @@ pub fn loosen(view: &View, parent: NameId, usage: &Usage, graph: &Graph, model: 
 }
 
 struct Counts<'a> {
-    view: &'a View,
+    summary: &'a DialectSummary,
     parent: NameId,
     has_attributes: bool,
     graph: &'a Graph,
@@ -86,46 +92,48 @@ impl Counts<'_> {
         match particle.node {
             // A list may be empty, but an element that is there only to hold one child makes no sense without it.
             Node::Symbol(_) if graph.len() == 1 && !is_list() => {
-                self.view.trusts_required(Rule::OnlyChild, self.parent, graph.instances)
+                self.summary.trusts_required(Rule::OnlyChild, self.parent, graph.instances)
             }
             Node::Symbol(vertex) => {
-                let rule = self.view.habits.requiring(graph.names[vertex], optional);
-                self.view.trusts_required(rule, self.parent, graph.instances)
+                let rule = self.summary.habits.requiring(graph.names[vertex], optional);
+                self.summary.trusts_required(rule, self.parent, graph.instances)
             }
             Node::Group(Compositor::Choice, _) if !particle.occurs.repeats() => {
-                self.view.trusts_required(Rule::RequiredChild { optional_siblings: 0 }, self.parent, graph.instances)
+                self.summary.trusts_required(Rule::RequiredChild { optional_siblings: 0 }, self.parent, graph.instances)
             }
             // A root that requires some other child needs no benefit of the doubt.
-            Node::Group(..) if optional < graph.len() => self.view.caution.trusts(Rule::DoubtfulChild, graph.instances),
-            Node::Group(..) => self.view.trusts_required(Rule::DoubtfulChild, self.parent, graph.instances),
+            Node::Group(..) if optional < graph.len() => {
+                self.summary.generalization.trusts(Rule::DoubtfulChild, graph.instances)
+            }
+            Node::Group(..) => self.summary.trusts_required(Rule::DoubtfulChild, self.parent, graph.instances),
         }
     }
 
     fn is_likely_to_repeat(&self, vertex: usize) -> bool {
-        let View { caution, habits, .. } = self.view;
+        let DialectSummary { generalization, habits, .. } = self.summary;
         let name = self.graph.names[vertex];
         let present = self.graph.occurrences[vertex].present;
         (self.graph.len() == 1 && self.is_list())
-            || (habits.repeating_children.contains(&name) && !caution.trusts(Rule::SingleOnlyHere, present))
+            || (habits.repeating_children.contains(&name) && !generalization.trusts(Rule::SingleOnlyHere, present))
     }
 
     /// A wrapper around one kind of child is a list, unless something says that the child is a field.
     fn is_list(&self) -> bool {
-        let View { caution, habits, .. } = self.view;
+        let DialectSummary { generalization, habits, .. } = self.summary;
         let child = self.graph.names[0];
         let present = self.graph.occurrences[0].present;
-        let naming = naming(self.view.local_name(self.parent), self.view.local_name(child));
+        let naming = naming(self.summary.local_name(self.parent), self.summary.local_name(child));
         let is_field_elsewhere = habits.fields.contains(&child) && !habits.repeating_children.contains(&child);
-        let is_attested = match caution.hedges() {
-            true => caution.trusts(Rule::NotAList, present),
+        let is_attested = match generalization.hedges() {
+            true => generalization.trusts(Rule::NotAList, present),
             false => present.count >= SIGHTINGS_OF_ONE_CHILD,
         };
-        let seen = self.view.elements.get(&Context { name: child, parent: Some(self.parent) });
+        let seen = self.summary.elements.get(&Context { name: child, parent: Some(self.parent) });
         let is_plain_text =
             seen.is_some_and(|seen| seen.has_text && !seen.has_children() && seen.attributes.is_empty());
         // Among many documents, a rare element with a single text in it is mostly a record with its other fields left out.
         let is_record = is_plain_text
-            && (caution.hedges() || self.has_attributes || numbers::has_meaning(self.view.local_name(child)));
+            && (generalization.hedges() || self.has_attributes || numbers::has_meaning(self.summary.local_name(child)));
         match naming {
             Naming::List => true,
             Naming::Single => false,

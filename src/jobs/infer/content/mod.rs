@@ -20,9 +20,9 @@ use parts::Parts;
 use shapes::Shapes;
 
 use super::Dialect;
-use super::strictness::Caution;
+use super::dialect_summary::DialectSummary;
+use super::strictness::Generalization;
 use super::summary::{Children, Tally, Usage};
-use super::view::View;
 use crate::automata::{Compositor, Expr, MOST_PERMUTED, Node, Occurs, single_occurrence};
 use crate::learners::{DescriptionLength, Samples, model_bits};
 use crate::xml::NameId;
@@ -58,21 +58,21 @@ pub struct Candidate {
 
 /// Whether text may stand among the children. A DTD must also allow it where a standalone document
 /// has white space, which the standard forbids in element content declared outside the document.
-pub fn is_mixed(view: &View, usage: &Usage) -> bool {
-    usage.has_children() && (usage.has_text || (view.dialect == Dialect::Dtd && usage.has_standalone_layout))
+pub fn is_mixed(summary: &DialectSummary, usage: &Usage) -> bool {
+    usage.has_children() && (usage.has_text || (summary.dialect == Dialect::Dtd && usage.has_standalone_layout))
 }
 
 /// The candidates for an element of this name: the chosen one, then the others from the shortest description on.
-pub fn learn(view: &View, name: NameId, usage: &Usage) -> Vec<Candidate> {
+pub fn learn(summary: &DialectSummary, name: NameId, usage: &Usage) -> Vec<Candidate> {
     let graph = Graph::new(&usage.children, usage.instances);
-    let mut ranking = Ranking::new(&graph, view.dialect, view.caution);
-    if is_mixed(view, usage) {
+    let mut ranking = Ranking::new(&graph, summary.dialect, summary.generalization);
+    if is_mixed(summary, usage) {
         ranking.add(Method::Free, Some(free(&graph, Occurs::STAR)), true);
         return ranking.into_candidates();
     }
-    ranking.propose(graph.names.iter().any(|&name| view.is_wildcard(name)));
-    if view.caution.guesses() && !graph.names.is_empty() {
-        ranking.prefer(Method::Loosened, hedge::loosen(view, name, usage, &graph, &ranking.proposals[0].model));
+    ranking.propose(graph.names.iter().any(|&name| summary.is_wildcard(name)));
+    if summary.generalization.guesses() && !graph.names.is_empty() {
+        ranking.prefer(Method::Loosened, hedge::loosen(summary, name, usage, &graph, &ranking.proposals[0].model));
     }
     ranking.into_candidates()
 }
@@ -87,7 +87,7 @@ pub fn learn_samples(samples: &Samples, dialect: Dialect) -> Vec<Expr<usize>> {
     );
     let children = Children::of(sequences.iter().map(|(sequence, count)| (sequence.as_slice(), *count)));
     let graph = Graph::new(&children, Tally::default());
-    let mut ranking = Ranking::new(&graph, dialect, Caution::NONE);
+    let mut ranking = Ranking::new(&graph, dialect, Generalization::NONE);
     ranking.propose(false);
     ranking.into_candidates().iter().map(|candidate| candidate.model.map(&mut |name| name.index())).collect()
 }
@@ -146,13 +146,13 @@ struct Proposal {
 struct Ranking<'a> {
     graph: &'a Graph,
     dialect: Dialect,
-    caution: Caution,
+    generalization: Generalization,
     proposals: Vec<Proposal>,
 }
 
 impl<'a> Ranking<'a> {
-    fn new(graph: &'a Graph, dialect: Dialect, caution: Caution) -> Self {
-        Self { graph, dialect, caution, proposals: Vec::new() }
+    fn new(graph: &'a Graph, dialect: Dialect, generalization: Generalization) -> Self {
+        Self { graph, dialect, generalization, proposals: Vec::new() }
     }
 
     /// Leaves the best eligible proposal first.
@@ -161,10 +161,10 @@ impl<'a> Ranking<'a> {
         if graph.names.is_empty() {
             return self.add(Method::Sequence, Some(Expr::empty()), true);
         }
-        let hedges = self.caution.hedges();
+        let hedges = self.generalization.hedges();
         let parts = Parts::new(graph);
         let sequence = parts.sequence();
-        let shapes = Shapes { parts: &parts, caution: self.caution }.model();
+        let shapes = Shapes { parts: &parts, generalization: self.generalization }.model();
         let chain = parts.chain();
         let nested = single_occurrence(graph.len(), graph.edges.iter().map(|&(from, to, _)| (from, to)));
         let can_be_unordered = if self.dialect == Dialect::Dtd { graph.len() <= MOST_PERMUTED } else { !has_wildcard };
@@ -177,7 +177,7 @@ impl<'a> Ranking<'a> {
         let may_be_flat = may_loop && !shapes::has_choice_of_sequences(&shapes);
         let may_chain = may_be_flat && (!hedges || hedge::always_chooses(&chain));
         let may_nest = nested.as_ref().is_some_and(|nested| {
-            (!self.caution.guesses() || shapes::has_only_meaningful_loops(nested))
+            (!self.generalization.guesses() || shapes::has_only_meaningful_loops(nested))
                 && (!hedges || (hedge::has_only_rigid_options(nested) && hedge::is_borne_out(graph, nested, &shapes)))
         });
         self.add(Method::Sequence, Some(sequence), may_be_flat && !hedges);

@@ -3,7 +3,7 @@
 
 use super::parts::{Parts, Place};
 use crate::automata::{Compositor, Expr, Node, Occurs, single_occurrence};
-use crate::jobs::infer::strictness::{Caution, Rule};
+use crate::jobs::infer::strictness::{Generalization, Rule};
 
 /// Choices inside choices, at most.
 const DEEPEST: usize = 8;
@@ -16,7 +16,7 @@ const MEETINGS_BY_CHANCE: f64 = 5.0;
 
 pub struct Shapes<'a> {
     pub parts: &'a Parts<'a>,
-    pub caution: Caution,
+    pub generalization: Generalization,
 }
 
 impl Shapes<'_> {
@@ -34,7 +34,7 @@ impl Shapes<'_> {
                 choices.push(place.clone());
             }
         }
-        if self.caution.hedges() {
+        if self.generalization.hedges() {
             places = self.with_wider_loops(places, &choices);
         } else {
             // Few documents seldom settle an order, and a guessed one reads better than none.
@@ -68,7 +68,7 @@ impl Shapes<'_> {
         let has_loop = |branch: &Place| branch.iter().any(|&index| self.parts.parts[index].vertices.len() > 1);
         let repeats = |branch: &Place| self.parts.vertices(branch).any(|vertex| graph.has_edge(vertex, vertex));
         // Children that come in any number are likely to come together one day.
-        if self.caution.hedges()
+        if self.generalization.hedges()
             && (branches.iter().any(has_loop) || branches.iter().filter(|b| repeats(b)).count() > 1)
         {
             return false;
@@ -90,7 +90,7 @@ impl Shapes<'_> {
         let is_common = |branch: &Place| {
             self.parts
                 .vertices(branch)
-                .any(|vertex| self.caution.trusts(Rule::EitherOr, graph.occurrences[vertex].present))
+                .any(|vertex| self.generalization.trusts(Rule::EitherOr, graph.occurrences[vertex].present))
         };
         let is_rigid = |branch: &Place| {
             let counts = self.parts.vertices(branch).map(|vertex| graph.occurrences[vertex].present.count);
@@ -111,7 +111,7 @@ impl Shapes<'_> {
         let is_rare = |place: &Place| {
             self.parts.vertices(place).all(|vertex| {
                 let present = graph.occurrences[vertex].present;
-                present.count < graph.sequences && !self.caution.trusts(Rule::OrderBesideLoop, present)
+                present.count < graph.sequences && !self.generalization.trusts(Rule::OrderBesideLoop, present)
             })
         };
         let mut index = 1;

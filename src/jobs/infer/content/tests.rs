@@ -15,10 +15,10 @@ fn candidates(words: &[impl AsRef<str>], dialect: Dialect) -> Vec<(Method, Expr<
             &summarize("t.xml", format!("<root>{children}</root>").as_bytes(), ReadOptions::default()).unwrap().0,
         );
     }
-    let view = View::new(&summary, dialect, crate::jobs::infer::Strictness::default());
-    let (context, root) = view.elements.iter().find(|(context, _)| context.parent.is_none()).unwrap();
-    let letter = |name: &NameId| view.name(*name).local.chars().next().unwrap();
-    learn(&view, context.name, root)
+    let summary = DialectSummary::new(&summary, dialect, crate::jobs::infer::Strictness::default());
+    let (context, root) = summary.elements.iter().find(|(context, _)| context.parent.is_none()).unwrap();
+    let letter = |name: &NameId| summary.name(*name).local.chars().next().unwrap();
+    learn(&summary, context.name, root)
         .into_iter()
         .map(|candidate| (candidate.method, candidate.model.map(&mut &letter)))
         .collect()

@@ -4,9 +4,9 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
+use crate::jobs::infer::dialect_summary::DialectSummary;
 use crate::jobs::infer::summary::Context;
 use crate::jobs::infer::values::ValueKind;
-use crate::jobs::infer::view::View;
 use crate::schema::datatypes::Value;
 use crate::text::{Diagnostic, Position, excerpt};
 use crate::xml::{self, Cursor, Handler, NameId, ReadOptions, Tag, TextKind, XSI_NAMESPACE, chars};
@@ -48,7 +48,7 @@ impl ValueKind {
 
 /// A document that is not well-formed was not learnt from, and so contradicts nothing.
 pub fn find_contradictions(
-    view: &View,
+    summary: &DialectSummary,
     claims: &[Claim],
     name: &str,
     document: impl Read,
@@ -60,7 +60,7 @@ pub fn find_contradictions(
             by_context.entry(context).or_default().push(claim);
         }
     }
-    let mut tester = Tester { view, by_context, names: Vec::new(), open: Vec::new(), found: BTreeMap::new() };
+    let mut tester = Tester { summary, by_context, names: Vec::new(), open: Vec::new(), found: BTreeMap::new() };
     if xml::read(name, document, ReadOptions { lenient: true, ..options }, &mut tester).is_err() {
         return Vec::new();
     }
@@ -76,7 +76,7 @@ struct Open<'a> {
 }
 
 struct Tester<'a> {
-    view: &'a View,
+    summary: &'a DialectSummary,
     by_context: BTreeMap<Context, Vec<&'a Claim>>,
     /// By the document's own numbers, the view's.
     names: Vec<Option<NameId>>,
@@ -88,7 +88,7 @@ struct Tester<'a> {
 impl Tester<'_> {
     fn name(&mut self, id: NameId, at: &Cursor<'_>) -> Option<NameId> {
         while self.names.len() <= id.index() {
-            self.names.push(self.view.find(at.name(NameId(self.names.len() as u32))));
+            self.names.push(self.summary.find(at.name(NameId(self.names.len() as u32))));
         }
         self.names[id.index()]
     }
@@ -114,7 +114,7 @@ impl Tester<'_> {
     fn test_attributes(&mut self, claim: &Claim, tag: &Tag<'_>, at: &mut Cursor<'_>) {
         let (Test::HasAttribute(wanted) | Test::AttributeValue(wanted, _)) = claim.test else { return };
         let attribute = tag.attributes.iter().find(|attribute| self.name(attribute.name, at) == Some(wanted));
-        let name = self.view.local_name(wanted);
+        let name = self.summary.local_name(wanted);
         match (&claim.test, attribute) {
             (Test::HasAttribute(_), _) if attribute.is_none_or(|attribute| attribute.defaulted) => {
                 let place = at.position(0);
@@ -138,7 +138,7 @@ impl Handler for Tester<'_> {
         for claim in &claims {
             self.test_attributes(claim, tag, at);
         }
-        let is_nil = self.view.dialect.is_xsd()
+        let is_nil = self.summary.dialect.is_xsd()
             && tag.attributes.iter().any(|attribute| {
                 at.name(attribute.name).is(XSI_NAMESPACE, "nil")
                     && matches!(chars::trim(tag.value(attribute)), "true" | "1")
@@ -156,11 +156,11 @@ impl Handler for Tester<'_> {
 
     fn end(&mut self, at: &mut Cursor<'_>) {
         let Some(Open { name: Some(name), claims, is_nil: false, text }) = self.open.pop() else { return };
-        let name = self.view.local_name(name);
+        let name = self.summary.local_name(name);
         for (claim, seen) in claims {
             let finding = match &claim.test {
                 Test::HasChild(child) if seen == 0 => {
-                    format!("this <{name}> has no <{}>", self.view.local_name(*child))
+                    format!("this <{name}> has no <{}>", self.summary.local_name(*child))
                 }
                 Test::Text(kind) if !kind.allows(&text) => {
                     format!("this <{name}> holds '{}'", excerpt(chars::trim(&text)))

@@ -16,8 +16,8 @@ pub use paths::Paths;
 pub use syntax::{HEADER, is_hints_file, method_keyword, parse, with_lines, without_values};
 
 use super::Method;
+use super::dialect_summary::DialectSummary;
 use super::summary::Context;
-use super::view::View;
 use crate::schema::Builtin;
 use crate::xml::NameId;
 
@@ -116,12 +116,12 @@ impl Demand {
 }
 
 impl NameTest {
-    pub fn matches(&self, view: &View, name: NameId) -> bool {
-        let namespace = &view.origins[name.index()];
-        self.local == view.local_name(name)
+    pub fn matches(&self, summary: &DialectSummary, name: NameId) -> bool {
+        let namespace = &summary.origins[name.index()];
+        self.local == summary.local_name(name)
             && match &self.qualifier {
                 Qualifier::AnyNamespace => true,
-                Qualifier::Prefix(prefix) => view.bindings.contains(&(prefix.clone(), namespace.clone())),
+                Qualifier::Prefix(prefix) => summary.bindings.contains(&(prefix.clone(), namespace.clone())),
                 Qualifier::Namespace(wanted) => wanted == namespace,
             }
     }
@@ -129,26 +129,26 @@ impl NameTest {
 
 impl Owner {
     /// Whether it means elements of this name, in some parent or other.
-    pub fn names(&self, view: &View, name: NameId) -> bool {
-        self.name.as_ref().is_none_or(|test| test.matches(view, name))
+    pub fn names(&self, summary: &DialectSummary, name: NameId) -> bool {
+        self.name.as_ref().is_none_or(|test| test.matches(summary, name))
     }
 
-    pub fn matches(&self, view: &View, context: Context) -> bool {
-        self.names(view, context.name)
+    pub fn matches(&self, summary: &DialectSummary, context: Context) -> bool {
+        self.names(summary, context.name)
             && match (&self.parent, context.parent) {
                 (Parent::Any, _) | (Parent::None, None) => true,
-                (Parent::Named(test), Some(parent)) => test.matches(view, parent),
+                (Parent::Named(test), Some(parent)) => test.matches(summary, parent),
                 _ => false,
             }
     }
 }
 
 impl Part {
-    pub fn is(&self, view: &View, member: Option<super::Member>) -> bool {
+    pub fn is(&self, summary: &DialectSummary, member: Option<super::Member>) -> bool {
         match (self, member) {
             (Part::Content, None) => true,
             (Part::Child(test), Some(super::Member::Child(name)))
-            | (Part::Attribute(test), Some(super::Member::Attribute(name))) => test.matches(view, name),
+            | (Part::Attribute(test), Some(super::Member::Attribute(name))) => test.matches(summary, name),
             _ => false,
         }
     }
@@ -219,13 +219,13 @@ impl Effects {
     /// The hint that counts for one aspect of a member, or of the content.
     pub fn last<'h>(
         &mut self,
-        view: &View,
+        summary: &DialectSummary,
         hints: &[&'h Hint],
         member: Option<super::Member>,
         aspect: Aspect,
     ) -> Option<&'h Hint> {
         let mut last = None;
-        for &hint in hints.iter().filter(|hint| hint.demand.aspect() == aspect && hint.part.is(view, member)) {
+        for &hint in hints.iter().filter(|hint| hint.demand.aspect() == aspect && hint.part.is(summary, member)) {
             self.matched.insert(hint.line);
             last = Some(hint);
         }
@@ -233,10 +233,15 @@ impl Effects {
     }
 
     /// The hints that count for the value of an attribute, or for the text.
-    pub fn for_value<'h>(&mut self, view: &View, hints: &[&'h Hint], member: Option<super::Member>) -> ValueHints<'h> {
+    pub fn for_value<'h>(
+        &mut self,
+        summary: &DialectSummary,
+        hints: &[&'h Hint],
+        member: Option<super::Member>,
+    ) -> ValueHints<'h> {
         ValueHints {
-            datatype: self.last(view, hints, member, Aspect::Datatype),
-            enumeration: self.last(view, hints, member, Aspect::Enumeration),
+            datatype: self.last(summary, hints, member, Aspect::Datatype),
+            enumeration: self.last(summary, hints, member, Aspect::Enumeration),
         }
     }
 

@@ -18,7 +18,7 @@ pub struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     pub fn new(inferred: &'a Inferred) -> Self {
-        let view = &inferred.view;
+        let summary = &inferred.summary;
         let mut paths = Self {
             inferred,
             element_namespaces: BTreeMap::new(),
@@ -26,7 +26,7 @@ impl<'a> Paths<'a> {
             declarations: BTreeMap::new(),
         };
         let note = |namespaces: &mut BTreeMap<&'a str, BTreeSet<&'a str>>, name: NameId| {
-            namespaces.entry(view.local_name(name)).or_default().insert(&view.origins[name.index()]);
+            namespaces.entry(summary.local_name(name)).or_default().insert(&summary.origins[name.index()]);
         };
         for evidence in &inferred.evidence {
             let name = evidence.contexts[0].name;
@@ -63,15 +63,15 @@ impl<'a> Paths<'a> {
     }
 
     fn spell(&self, name: NameId, namespaces: &BTreeMap<&str, BTreeSet<&str>>) -> String {
-        let view = &self.inferred.view;
-        let local = view.local_name(name);
-        let namespace = &view.origins[name.index()];
+        let summary = &self.inferred.summary;
+        let local = summary.local_name(name);
+        let namespace = &summary.origins[name.index()];
         if namespaces.get(local).is_none_or(|all| all.len() == 1) {
             return local.to_owned();
         }
         let is_unambiguous =
-            |prefix: &&String| view.bindings.iter().filter(|binding| binding.0 == **prefix).count() == 1;
-        match view.prefixes.get(namespace).filter(is_unambiguous) {
+            |prefix: &&String| summary.bindings.iter().filter(|binding| binding.0 == **prefix).count() == 1;
+        match summary.prefixes.get(namespace).filter(is_unambiguous) {
             Some(prefix) => format!("{prefix}:{local}"),
             None => format!("{{{namespace}}}{local}"),
         }

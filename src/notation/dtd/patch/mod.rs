@@ -1,11 +1,11 @@
 //! Amends a DTD's text.
 
-mod expansion;
+mod entities;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use expansion::{Expansion, Lexeme, lex, literal_of};
+use entities::{Expansion, Lexeme, lex, literal_of};
 
 use super::write::{attribute_default, attribute_type, content_spec};
 use crate::notation::patch::{

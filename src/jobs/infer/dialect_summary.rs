@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::habits::Habits;
-use super::strictness::{Caution, Rule};
+use super::strictness::{Generalization, Rule};
 use super::summary::{Context, Summary, Tally, Usage};
 use super::{Dialect, Strictness};
 use crate::xml::{Name, NameId, XMLNS_NAMESPACE, XSI_NAMESPACE};
@@ -21,9 +21,9 @@ pub enum Member {
     Attribute(NameId),
 }
 
-pub struct View {
+pub struct DialectSummary {
     pub dialect: Dialect,
-    pub caution: Caution,
+    pub generalization: Generalization,
     pub names: Vec<Name>,
     pub elements: BTreeMap<Context, Usage>,
     /// The namespace of the most frequent root.
@@ -41,7 +41,7 @@ pub struct View {
     needed: BTreeSet<String>,
 }
 
-impl View {
+impl DialectSummary {
     pub fn new(summary: &Summary, dialect: Dialect, strictness: Strictness) -> Self {
         let mut roots: BTreeMap<&str, u64> = BTreeMap::new();
         for (context, usage) in summary.elements.iter().filter(|(context, _)| context.parent.is_none()) {
@@ -88,7 +88,7 @@ impl View {
         let namespace = if dialect == Dialect::Dtd { String::new() } else { namespace.to_owned() };
         Self {
             dialect,
-            caution: Caution::new(strictness, summary.documents),
+            generalization: Generalization::new(strictness, summary.documents),
             names,
             habits: Habits::new(&elements),
             elements,
@@ -106,11 +106,11 @@ impl View {
         &self.names[id.index()]
     }
 
-    /// As [`Caution::trusts`], for what `element` requires. A schema that accepts an empty document is
+    /// As [`Generalization::trusts`], for what `element` requires. A schema that accepts an empty document is
     /// of little use, so a root is taken at its word however few documents have it.
     pub fn trusts_required(&self, rule: Rule, element: NameId, sightings: Tally) -> bool {
         let is_root = self.elements.contains_key(&Context { name: element, parent: None });
-        (is_root && self.caution.is_balanced()) || self.caution.trusts(rule, sightings)
+        (is_root && self.generalization.is_balanced()) || self.generalization.trusts(rule, sightings)
     }
 
     /// The name without its prefix, which a DTD's names keep.
@@ -126,8 +126,10 @@ impl View {
     }
 
     /// The sequences of children that another view has in these contexts, as far as this one knows their names.
-    pub fn sequences_in(&self, other: &View, contexts: &[Context]) -> Vec<Vec<NameId>> {
-        let find = |view: &View, name: &Name| view.names.binary_search(name).ok().map(|index| NameId(index as u32));
+    pub fn sequences_in(&self, other: &DialectSummary, contexts: &[Context]) -> Vec<Vec<NameId>> {
+        let find = |summary: &DialectSummary, name: &Name| {
+            summary.names.binary_search(name).ok().map(|index| NameId(index as u32))
+        };
         let theirs = |context: &Context| {
             let parent = context.parent.map_or(Some(None), |parent| find(other, self.name(parent)).map(Some))?;
             other.elements.get(&Context { name: find(other, self.name(context.name))?, parent })
