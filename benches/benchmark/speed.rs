@@ -16,7 +16,8 @@ pub fn big_file(corpus: &Corpus, bytes: usize) -> String {
 
 /// Tokens and attributes, and nothing else.
 fn bare_loop(path: &str) {
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_file(path).unwrap(), Vec::new());
+    let mut reader = quick_xml::Reader::from_file(path).unwrap();
+    let mut buffer = Vec::new();
     loop {
         match reader.read_event_into(&mut buffer).unwrap() {
             Event::Eof => return,
@@ -37,10 +38,8 @@ pub fn run(corpora: &[Corpus]) {
             [(); 3].map(|()| (best_of_three(|| bare_loop("big.xml")), measure("schemant infer big.xml -o big.xsd")));
         let bare = turns.iter().map(|turn| turn.0).fold(f64::MAX, f64::min);
         let ours = turns.iter().map(|turn| turn.1).min_by(|left, right| left.0.total_cmp(&right.0)).unwrap();
-        let (validating, xmllint) = (
-            measure("schemant validate -s big.xsd big.xml").0,
-            measure("xmllint --stream --noout --nonet --schema big.xsd big.xml").0,
-        );
+        let validating = measure("schemant validate -s big.xsd big.xml").0;
+        let xmllint = measure("xmllint --stream --noout --nonet --schema big.xsd big.xml").0;
         let [ours_shown, trang_shown] = [ours, trang].map(|(seconds, peak)| format!("{seconds:.2} s, {peak:.0} MB"));
         println!(
             "| {} | {ours_shown} | {trang_shown} | {:.1} | {:.2} | {validating:.2} s | {xmllint:.2} s |",
@@ -52,7 +51,8 @@ pub fn run(corpora: &[Corpus]) {
     table("The files of | Infer | Trang | Times as fast | Two cores against one, on 40 MB of copies");
     for corpus in corpora {
         write_all("files", &corpus.documents);
-        let (ours, trang) = (measure("schemant infer files -o s.xsd").0, measure("trang -I xml files/*.xml t.xsd").0);
+        let ours = measure("schemant infer files -o s.xsd").0;
+        let trang = measure("trang -I xml files/*.xml t.xsd").0;
         let copies = 1 + 40_000_000 / corpus.documents.iter().map(String::len).sum::<usize>();
         write_all("files", std::iter::repeat_n(&corpus.documents, copies).flatten());
         let [one, two] =

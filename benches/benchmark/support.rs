@@ -74,7 +74,8 @@ pub fn table(heads: &str) {
 
 /// Which of the files xmllint accepts; `None` if it cannot use the schema.
 pub fn verdicts(schema: &str, files: &[String]) -> Option<Vec<bool>> {
-    let (is_dtd, catalog) = (schema.ends_with(".dtd"), Path::new(schema).with_file_name("catalog.xml"));
+    let is_dtd = schema.ends_with(".dtd");
+    let catalog = Path::new(schema).with_file_name("catalog.xml");
     let mut xmllint = Command::new("xmllint");
     xmllint.args(["--noout", "--nonet", if is_dtd { "--dtdvalid" } else { "--schema" }, schema]).args(files);
     let messages = xmllint

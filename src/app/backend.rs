@@ -89,7 +89,8 @@ pub async fn ask(workspace: Workspace, query: Query) -> Option<Reply> {
     let request = Request { job: untrack(|| workspace.job()), query };
     let (sender, receiver) = oneshot::channel();
     let posted = LINE.with_borrow_mut(|line| {
-        let (line, files) = (line.as_mut()?, workspace.files.read_untracked());
+        let line = line.as_mut()?;
+        let files = workspace.files.read_untracked();
         let new = files.iter().filter(|entry| !line.sent.contains(&entry.id));
         let new: Array = new
             .map(|entry| {

@@ -22,7 +22,8 @@ pub fn Shell() -> impl IntoView {
     provide_context(workspace);
     backend::warm_up(workspace);
     runner::follow(workspace);
-    let (owner, is_ready) = (Owner::current().unwrap_or_default(), RwSignal::new(false));
+    let owner = Owner::current().unwrap_or_default();
+    let is_ready = RwSignal::new(false);
     spawn_local(async move {
         let is_shared = sharing::open_link(workspace).await;
         if !is_shared {

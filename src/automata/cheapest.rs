@@ -33,7 +33,8 @@ impl<S: Clone + PartialEq> Expr<S> {
                 }
             }
         };
-        let (first, further) = (round(wanted)?, self.occurs.min.saturating_sub(1) as usize);
+        let first = round(wanted)?;
+        let further = self.occurs.min.saturating_sub(1) as usize;
         let (each, word) = if further == 0 { (0, Vec::new()) } else { round(None)? };
         (word.len().saturating_mul(further) <= LONGEST).then(|| {
             join(

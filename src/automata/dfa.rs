@@ -44,12 +44,14 @@ impl<S: Clone + Ord> Dfa<S> {
         while std::mem::take(&mut changed) {
             for (index, state) in states.iter().enumerate().rev() {
                 if !live[index] && state.edges.values().any(|&next| live[next]) {
-                    (live[index], changed) = (true, true);
+                    live[index] = true;
+                    changed = true;
                 }
             }
         }
         let live_edges = |index: usize| states[index].edges.iter().filter(|edge| live[*edge.1]);
-        let (mut classes, mut count) = (vec![0; states.len()], 1);
+        let mut classes = vec![0; states.len()];
+        let mut count = 1;
         loop {
             let mut signatures = BTreeMap::new();
             let refine = |index: usize| {

@@ -20,7 +20,8 @@ impl<S: Clone + Ord> Expr<S> {
         if self.is_plainly_within(other) || (relaxed != *self && relaxed.word_outside(other) == Ok(None)) {
             return Ok(None);
         }
-        let (ours, theirs) = (Matcher::new(self), Matcher::new(other));
+        let ours = Matcher::new(self);
+        let theirs = Matcher::new(other);
         let mut pairs: IndexMap<_, Option<(usize, &S)>, rustc_hash::FxBuildHasher> =
             IndexMap::from_iter([((ours.start(), theirs.start()), None)]);
         for current in 0..MOST_PAIRS {

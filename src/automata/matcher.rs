@@ -76,7 +76,8 @@ impl<S: Clone> Matcher<S> {
 
     /// Reads one symbol, given as a test. Also returns the first symbol of the expression that passed it.
     pub fn step(&self, from: &Progress, mut test: impl FnMut(&S) -> bool) -> (Progress, Option<&S>) {
-        let (mut threads, mut matched) = (Vec::new(), None);
+        let mut threads = Vec::new();
+        let mut matched = None;
         self.offer_next(from, &mut |symbol, particle, counts| {
             if test(symbol) {
                 matched = matched.or(Some(symbol));

@@ -135,7 +135,8 @@ impl<S: Clone + Ord> Dfa<S> {
                 }
                 reached.extend(head[state].edges.values());
             }
-            let (head, tail) = (Dfa::minimal(&head, 0), Dfa::minimal(&self.states, index));
+            let head = Dfa::minimal(&head, 0);
+            let tail = Dfa::minimal(&self.states, index);
             (head.size() > 0 && tail.size() > 0 && head.size() + tail.size() <= self.size()).then_some((head, tail))
         })
     }

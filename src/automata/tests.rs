@@ -68,7 +68,8 @@ fn the_matcher_and_the_minimal_dfa_accept_the_language() {
             0 => Expr::all(['a', 'b', 'c'].map(|name| Expr::symbol(name).repeated(Occurs::new(rng.random(), false)))),
             _ => random_expr(&mut rng, 2, true),
         };
-        let (matcher, dfa) = (Matcher::new(&expr), Dfa::new(&expr).unwrap());
+        let matcher = Matcher::new(&expr);
+        let dfa = Dfa::new(&expr).unwrap();
         for word in words(5) {
             let end =
                 word.iter().fold(matcher.start(), |progress, name| matcher.step(&progress, |symbol| symbol == name).0);

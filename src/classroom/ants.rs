@@ -81,7 +81,8 @@ pub struct Walks {
 
 impl Walks {
     pub fn new(input: &Input, learning: &Learning) -> Result<Self, Diagnostic> {
-        let (start, mut steps) = (start(input)?, Vec::new());
+        let start = start(input)?;
+        let mut steps = Vec::new();
         let room = (MOST_CELLS / start.work().max(1)).min(MOST_STEPS);
         let mut keep = |step: Step| {
             steps.extend((steps.len() < if step.moves.is_empty() { room + room / 4 } else { room }).then_some(step))
@@ -188,7 +189,8 @@ impl ByHand {
     pub fn new(input: &Input, learning: &Learning, merges: &[(usize, usize)]) -> Result<Self, Diagnostic> {
         let start = start(input)?;
         let colony = learning.colony(&input.samples).search(&start, Observer::none()).automata.swap_remove(0);
-        let (mut stages, mut current) = (vec![("Choose two states to merge them.".to_owned(), start.clone())], start);
+        let mut stages = vec![("Choose two states to merge them.".to_owned(), start.clone())];
+        let mut current = start;
         for &(left, right) in
             merges.iter().filter(|(left, right)| *left.max(right) < colony.1.size()).take(MOST_ANT_STATES)
         {

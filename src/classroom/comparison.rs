@@ -30,10 +30,8 @@ impl Trace for Comparison {
         let rows = results().map(|(name, (model, time))| {
             let [text, size, bits] =
                 model.as_ref().map_or(["no model within its budget", "", ""].map(str::to_owned), |model| {
-                    let (length, remark) = (
-                        input.samples.description_length(model),
-                        if input.samples.fit(model) { "" } else { "  (accepts a sequence to reject)" },
-                    );
+                    let length = input.samples.description_length(model);
+                    let remark = if input.samples.fit(model) { "" } else { "  (accepts a sequence to reject)" };
                     [
                         input.spell(model) + remark,
                         model.symbols().len().to_string(),
@@ -45,7 +43,8 @@ impl Trace for Comparison {
         let models = Vec::from_iter(results().filter_map(|(name, (model, _))| Some((name, model.as_ref()?))));
         let pairs = (0..models.len()).flat_map(|left| (left + 1..models.len()).map(move |right| (left, right))).map(
             |(left, right)| {
-                let ((one, ours), (other, theirs)) = (models[left], models[right]);
+                let (one, ours) = models[left];
+                let (other, theirs) = models[right];
                 let [word, verdict] = match (ours.word_outside(theirs), theirs.word_outside(ours)) {
                     (Ok(Some(word)), _) => [input.words(&word), format!("only {one} accepts it")],
                     (_, Ok(Some(word))) => [input.words(&word), format!("only {other} accepts it")],

@@ -56,7 +56,8 @@ fn lines<'t>(field: &str, text: &'t str) -> Result<Vec<(Vec<&'t str>, u64)>, Dia
 
 /// Its names are numbered first, in their order, as they are when a schema is evolved.
 fn parse_model<'t>(text: &'t str, names: &mut IndexSet<&'t str>) -> Result<Expr<usize>, Diagnostic> {
-    let (mut numbered, mut rest) = (String::new(), text);
+    let mut numbered = String::new();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let (token, after) = rest.split_at(chars::token_length(rest).max(first.len_utf8()));
         numbered +=
@@ -81,13 +82,15 @@ impl Input {
     /// If the prefix tree would have more than `most` states, keeps only the shortest sequences, and says so.
     pub fn thin_out(&mut self, most: usize) -> Option<String> {
         const ROOM: usize = 40;
-        let (accepted, mut prefixes) = (&mut self.samples.accepted, std::collections::BTreeSet::new());
+        let accepted = &mut self.samples.accepted;
+        let mut prefixes = std::collections::BTreeSet::new();
         let states_so_far = |(word, _): &(Word, u64)| {
             prefixes.extend((0..=word.len().min(most)).map(|length| word[..length].to_vec()));
             prefixes.len()
         };
         let sizes = Vec::from_iter(accepted.iter().map(states_so_far).take_while(|&size| size <= most));
-        let (all, kept) = (accepted.len(), sizes.partition_point(|&size| size <= ROOM).max(1));
+        let all = accepted.len();
+        let kept = sizes.partition_point(|&size| size <= ROOM).max(1);
         (sizes.len() < all && !sizes.is_empty()).then(|| {
             accepted.truncate(kept);
             format!("All {all} sequences would take more than {most} states, so this view uses the {kept} shortest. Its result may reject the others.")
@@ -95,11 +98,9 @@ impl Input {
     }
 
     pub fn parse(settings: &LessonSettings) -> Result<Self, Diagnostic> {
-        let (accepted, rejected, probe) = (
-            lines("To accept", &settings.accepted)?,
-            lines("To reject", &settings.rejected)?,
-            lines("To run", &settings.probe)?,
-        );
+        let accepted = lines("To accept", &settings.accepted)?;
+        let rejected = lines("To reject", &settings.rejected)?;
+        let probe = lines("To run", &settings.probe)?;
         let mut names = IndexSet::new();
         let model = Some(&settings.model)
             .filter(|text| !text.trim().is_empty())

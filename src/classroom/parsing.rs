@@ -27,7 +27,8 @@ pub struct Parsing {
 
 impl Parse {
     fn new(model: Expr<usize>, word: &[usize]) -> Self {
-        let (tables, mut steps) = (Tables::new(model), Vec::new());
+        let tables = Tables::new(model);
+        let mut steps = Vec::new();
         _ = tables.table.parse_observed(word, |now| {
             steps.truncate(MOST_STEPS);
             steps.push((now.stack.to_vec(), now.read, now.action));
@@ -38,7 +39,10 @@ impl Parse {
     /// `step` is `None` for the tables alone.
     fn frame(&self, input: &Input, word: &[usize], step: Option<usize>, introduction: &str) -> Frame {
         let tables = &self.tables;
-        let (mut caption, mut rule, mut cell, mut sheets) = (introduction.to_owned(), None, None, Vec::new());
+        let mut caption = introduction.to_owned();
+        let mut rule = None;
+        let mut cell = None;
+        let mut sheets = Vec::new();
         if let Some((stack, read, action)) = step.map(|step| &self.steps[step]) {
             let next = word.get(*read).map_or("the end of the input", |&name| &input.names[name]);
             let top = tables.symbols(input, stack.last().into_iter());
@@ -85,7 +89,8 @@ impl Parsing {
             input.samples.rejected.clone(),
         );
         let word = failing.words().next().unwrap_or(&input.typed[0].0).to_vec();
-        let (mut search, mut after) = (Vec::new(), None);
+        let mut search = Vec::new();
+        let mut after = None;
         if !failing.accepted.is_empty() {
             let mut keep = |step| search.extend((search.len() < MOST_STEPS).then_some(step));
             let found = illa::Search::new(&failing, &|_| true, DEFAULT_BUDGET, Observer::new(&mut keep))
@@ -146,7 +151,8 @@ impl Trace for Parsing {
     }
 
     fn frame(&self, input: &Input, index: usize) -> Frame {
-        let (searching, repaired) = (1 + self.before.steps.len(), 1 + self.before.steps.len() + self.search.len());
+        let searching = 1 + self.before.steps.len();
+        let repaired = 1 + self.before.steps.len() + self.search.len();
         match &self.after {
             Some(after) if index >= repaired => after.frame(
                 input,

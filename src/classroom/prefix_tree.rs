@@ -44,7 +44,8 @@ impl Trace for Growth {
     }
 
     fn frame(&self, input: &Input, index: usize) -> Frame {
-        let (tree, probe) = (tree(input, index.min(self.sequences)), input.probe.as_deref().unwrap_or_default());
+        let tree = tree(input, index.min(self.sequences));
+        let probe = input.probe.as_deref().unwrap_or_default();
         let (active, caption) = match index.checked_sub(self.sequences + 1) {
             None if index == 0 => (Vec::new(), "The tree starts as one state, which accepts nothing.".to_owned()),
             None => {

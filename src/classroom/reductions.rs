@@ -37,7 +37,8 @@ impl Trace for Generations {
     }
 
     fn frame(&self, input: &Input, index: usize) -> Frame {
-        let (population, percent) = (&self.0[index], |share: f64| format!("{:.0}%", 100.0 * share));
+        let population = &self.0[index];
+        let percent = |share: f64| format!("{:.0}%", 100.0 * share);
         let complete = population.iter().filter(|individual| individual.is_complete()).count();
         let caption = match (index, complete) {
             (_, 1) => format!("Generation {index}: one grammar gets every sample right, so the search ends."),

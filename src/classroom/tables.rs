@@ -49,7 +49,8 @@ impl Tables {
     }
 
     pub fn sets(&self, input: &Input) -> Sheet {
-        let (table, paths) = (&self.table, self.model.paths());
+        let table = &self.table;
+        let paths = self.model.paths();
         let row = |index: usize| {
             let list = |set: &fixedbitset::FixedBitSet, is_nullable: bool| {
                 Vec::from_iter(
@@ -57,7 +58,8 @@ impl Tables {
                 )
                 .join(" ")
             };
-            let (name, own) = (nonterminal(index), table.grammar.nonterminals[index]);
+            let name = nonterminal(index);
+            let own = table.grammar.nonterminals[index];
             let part = input.spell(self.model.at(&paths[own.particle]));
             let cells = [
                 (

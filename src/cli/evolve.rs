@@ -55,7 +55,7 @@ fn deliver(
             .evidence
             .as_ref()
             .map_or(String::new(), |place| format!("{}:{}:{}: ", place.file, place.line, place.column));
-        report.say(&format!("{place}{}", change.words));
+        report.say(&format!("{place}{}", change.description));
         for (index, way) in change.ways.iter().enumerate().filter(|(index, _)| *index != change.chosen) {
             report.say(&format!("  or, with --pick '{}={}': {way}", change.key, index + 1));
         }
@@ -115,8 +115,8 @@ fn write_beside(out: &Path, files: &[RevisedFile], report: &mut Report) -> Resul
             _ if is_in_place => PathBuf::from(&file.path),
             _ => out.with_file_name(&file.after.name),
         };
-        let (is_original, is_outside) =
-            (is_same(&target, &file.path), file.after.name.starts_with("../") || file.after.name.starts_with('/'));
+        let is_original = is_same(&target, &file.path);
+        let is_outside = file.after.name.starts_with("../") || file.after.name.starts_with('/');
         if !is_in_place && (is_original || is_outside) && file.is_changed() {
             let advice = format!(
                 "give -o {} to patch the schema in place, or an OUT in another folder, or --patch",

@@ -75,7 +75,8 @@ pub struct Generate {
 
 pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> {
     let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
-    let (rivals, mut profiles) = (disk::load_each(&arguments.versus, &arguments.references)?, Vec::new());
+    let rivals = disk::load_each(&arguments.versus, &arguments.references)?;
+    let mut profiles = Vec::new();
     for schema in [&workload.schema].into_iter().chain(&rivals) {
         let mut model = CorpusModel::new(schema, &workload.resolver, &workload.documents());
         workload.finish();
@@ -130,7 +131,8 @@ pub fn generate(arguments: &Generate, report: &mut Report) -> Result<(), Failure
     let mut model = CorpusModel::new(&workload.schema, &workload.resolver, &workload.documents());
     workload.finish();
     report.tell(std::mem::take(&mut model.diagnostics));
-    let (mut samples, mut files) = (model.samples(&constraints, &settings, arguments.seed)?, Vec::new());
+    let mut samples = model.samples(&constraints, &settings, arguments.seed)?;
+    let mut files = Vec::new();
     for sample in samples.by_ref() {
         let Ok(file) = sample.map_err(|problem| report.tell([problem])) else { break };
         match arguments.output.as_ref().map(|folder| folder.join(&file.name)) {

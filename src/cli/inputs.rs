@@ -91,7 +91,8 @@ impl Inputs {
                         &error.into_io_error().unwrap_or(io::ErrorKind::Other.into()),
                     )
                 })?;
-                let (named, path) = (entry.depth() == 0, entry.into_path());
+                let named = entry.depth() == 0;
+                let path = entry.into_path();
                 let is_output = output.as_ref().is_some_and(|out| {
                     out.file_name() == path.file_name() && path.canonicalize().is_ok_and(|real| real == *out)
                 });
@@ -115,7 +116,8 @@ impl Inputs {
 
     /// The documents, for jobs that read them more than once. Those in zips and pipes are held in memory.
     pub fn items(&self, report: &mut crate::output::Report) -> Vec<Arc<InputFile>> {
-        let (mut items, mut room) = (Vec::new(), MOST_HELD_BYTES);
+        let mut items = Vec::new();
+        let mut room = MOST_HELD_BYTES;
         for input in &self.files {
             input.each_document(&Progress::hidden(), &mut |name, content| {
                 let item = match input.path.as_ref().filter(|_| name == input.name && input.size > 0) {

@@ -71,7 +71,8 @@ pub fn repair(Repair { schema, search }: &Repair, report: &mut Report) -> Result
 }
 
 pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &mut Report) -> Result<(), Failure> {
-    let (mapping, resolver) = (crate::mapping::read(path)?, disk::resolver(&search.inputs(), &[], &search.references)?);
+    let mapping = crate::mapping::read(path)?;
+    let resolver = disk::resolver(&search.inputs(), &[], &search.references)?;
     let names = mapping.destination_names();
     let is_meant = |name: &String| {
         to.as_ref().is_none_or(|to| name == to || name.rsplit_once('.').is_some_and(|(stem, _)| stem == to))

@@ -28,8 +28,9 @@ impl Workload {
     ) -> Result<Self, Failure> {
         let inputs = Inputs::gather(paths, None)?;
         let resolver = disk::resolver(&inputs, schema, references)?;
-        let (schema, items, progress) =
-            (disk::load(&resolver, schema)?, inputs.items(report), Arc::new(Progress::over(&inputs)));
+        let schema = disk::load(&resolver, schema)?;
+        let items = inputs.items(report);
+        let progress = Arc::new(Progress::over(&inputs));
         if items.is_empty() && !paths.is_empty() {
             return Err(schemant::Diagnostic::about("", "there is no XML document among these paths").into());
         }

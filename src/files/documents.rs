@@ -99,7 +99,8 @@ impl Documents<'_> {
     }
 
     fn meter(&self) -> impl Fn(u64) + Sync + '_ {
-        let (total, done) = (self.items.iter().map(|item| item.content.size()).sum(), AtomicU64::new(0));
+        let total = self.items.iter().map(|item| item.content.size()).sum();
+        let done = AtomicU64::new(0);
         move |bytes| (self.progress)(done.fetch_add(bytes, Ordering::Relaxed) + bytes, total)
     }
 

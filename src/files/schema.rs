@@ -106,7 +106,8 @@ impl LoadedSchema {
 
     /// Every file that it was read from, the main one first.
     pub(crate) fn whole_sources(&self) -> Vec<Source> {
-        let (main, sources) = (&self.mains()[0], &self.compiled.schema.sources);
+        let main = &self.mains()[0];
+        let sources = &self.compiled.schema.sources;
         let others = sources
             .ids()
             .map(|id| sources.get(id))

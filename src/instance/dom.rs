@@ -70,13 +70,16 @@ impl Dom {
 
 impl Handler for Builder<'_> {
     fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
-        let (index, start_tag, is_in_entity) = (self.nodes.len(), at.range(), at.is_in_entity());
+        let index = self.nodes.len();
+        let start_tag = at.range();
+        let is_in_entity = at.is_in_entity();
         if self.open.len() == DEEPEST && self.too_deep.is_none() {
             self.too_deep = Some(at.error(0, format!("elements are nested deeper than this job's limit of {DEEPEST}")));
         }
         let mut bindings = self.open.last().map(|&parent| self.nodes[parent].bindings.clone()).unwrap_or_default();
         let attribute = |attribute: &xml::Attribute| {
-            let (name, value) = (at.name(attribute.name), tag.value(attribute).to_owned());
+            let name = at.name(attribute.name);
+            let value = tag.value(attribute).to_owned();
             if name.namespace == XMLNS_NAMESPACE {
                 Rc::make_mut(&mut bindings)
                     .push((if name.prefix.is_empty() { String::new() } else { name.local.clone() }, value.clone()));
@@ -91,8 +94,8 @@ impl Handler for Builder<'_> {
         };
         let attributes = Vec::from_iter(tag.attributes.iter().map(attribute));
         self.open.last().into_iter().for_each(|&parent| self.nodes[parent].children.push(index));
-        let (size, end_tag) =
-            (1 + attributes.iter().filter(|attribute| attribute.range.is_some()).count() as u64, start_tag.clone());
+        let size = 1 + attributes.iter().filter(|attribute| attribute.range.is_some()).count() as u64;
+        let end_tag = start_tag.clone();
         self.nodes.push(DomNode {
             name: tag.name,
             attributes,

@@ -55,7 +55,8 @@ impl<'a> Smallest<'a> {
             for &(id, type_id) in options.iter().rev() {
                 let size = (1 + smallest.content_size(type_id)).min(UNREACHABLE);
                 if size < smallest.sizes[id.0 as usize].0 {
-                    (smallest.sizes[id.0 as usize], changed) = ((size, type_id), true);
+                    smallest.sizes[id.0 as usize] = (size, type_id);
+                    changed = true;
                 }
             }
         }
@@ -85,9 +86,8 @@ impl<'a> Smallest<'a> {
             };
             once.saturating_mul(model.occurs.min.into()).min(UNREACHABLE)
         }
-        let (schema, size) = (&self.compiled.schema, |term: &Term| {
-            self.children(term).iter().map(|child| self.size(child)).min().unwrap_or(UNREACHABLE)
-        });
+        let schema = &self.compiled.schema;
+        let size = |term: &Term| self.children(term).iter().map(|child| self.size(child)).min().unwrap_or(UNREACHABLE);
         schema.attributes_of(id).iter().filter(|attribute| attribute.required).count() as u64
             + schema.model_of(id).map_or(0, |model| least(model, &size))
     }
@@ -135,7 +135,8 @@ impl<'a> Smallest<'a> {
 
     /// The element with its required attributes and its text, but no children.
     pub fn bare(&self, id: ElementId, type_id: TypeId) -> Tree {
-        let (schema, element) = (&self.compiled.schema, &self.compiled.schema[id]);
+        let schema = &self.compiled.schema;
+        let element = &self.compiled.schema[id];
         let mut tree = Tree::new(element.name.clone());
         for attribute in schema.attributes_of(type_id) {
             let link = schema

@@ -38,7 +38,9 @@ impl Tree {
         let has = |tree: &Tree, is_id: bool| {
             tree.links.iter().any(|link| link.1 == is_id && tree.attributes.iter().any(|(name, _)| *name == link.0))
         };
-        let (mut has_reference, mut has_id, mut ids) = (false, false, 0);
+        let mut has_reference = false;
+        let mut has_id = false;
+        let mut ids = 0;
         self.visit_mut(&mut |tree| {
             (has_reference, has_id) = (has_reference || has(tree, false), has_id || has(tree, true))
         });
@@ -55,7 +57,9 @@ impl Tree {
     }
 
     pub fn to_document(&self, schema: &Schema) -> String {
-        let (mut tree, mut prefixes, mut used) = (self.clone(), Prefixes::new(schema, &[]), BTreeSet::new());
+        let mut tree = self.clone();
+        let mut prefixes = Prefixes::new(schema, &[]);
+        let mut used = BTreeSet::new();
         let mut spell = |name: &Name| match name.namespace.as_str() {
             "" => name.local.clone(),
             namespace => {

@@ -46,14 +46,16 @@ impl<'a> ValueMaker<'a> {
 
     pub fn guess(&self, id: TypeId, attempt: u32, rng: &mut Rng) -> String {
         let schema = &self.compiled.schema;
-        let (listed, (root, steps)) = (schema.enumeration_of(id), schema.unrestricted(id));
+        let listed = schema.enumeration_of(id);
+        let (root, steps) = schema.unrestricted(id);
         if !listed.is_empty() {
             return listed[below(rng, listed.len())].text.clone();
         }
         let facets = Vec::from_iter(steps.into_iter().flatten());
         let patterns = Vec::from_iter(facets.iter().filter(|facet| facet.kind == FacetKind::Pattern));
         if !patterns.is_empty() && attempt % 4 != 3 {
-            let (source, mut text) = (patterns[below(rng, patterns.len())].value.text.as_str(), String::new());
+            let source = patterns[below(rng, patterns.len())].value.text.as_str();
+            let mut text = String::new();
             let mut known = self.patterns.borrow_mut();
             known
                 .entry(source.to_owned())
@@ -69,15 +71,14 @@ impl<'a> ValueMaker<'a> {
                 .and_then(|facet| facet.value.text.trim().parse::<f64>().ok())
         };
         let mut length = |usual: usize, spread: usize| {
-            let (least, most) = (
-                number(&[FacetKind::Length, FacetKind::MinLength]),
-                number(&[FacetKind::Length, FacetKind::MaxLength]),
-            );
+            let least = number(&[FacetKind::Length, FacetKind::MinLength]);
+            let most = number(&[FacetKind::Length, FacetKind::MaxLength]);
             (usual + below(rng, spread))
                 .min(most.map_or(usize::MAX, |most| most as usize))
                 .max(least.map_or(0, |least| (least as usize).min(1 << 20)))
         };
-        let (count, letters) = (length(1, 3), length(4, 6));
+        let count = length(1, 3);
+        let letters = length(4, 6);
         match schema[root].simple() {
             Some(SimpleType::Union(members)) if !members.is_empty() => {
                 self.guess(members[below(rng, members.len())], attempt, rng)

@@ -42,9 +42,11 @@ pub fn pick_weighted(
     rng: &mut impl rand_chacha::rand_core::RngCore,
     weights: impl Iterator<Item = f64> + Clone,
 ) -> usize {
-    let (mut rest, mut last) = (unit(rng) * weights.clone().sum::<f64>(), 0);
+    let mut rest = unit(rng) * weights.clone().sum::<f64>();
+    let mut last = 0;
     for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
-        (rest, last) = (rest - weight, index);
+        rest = rest - weight;
+        last = index;
         if rest < 0.0 {
             break;
         }

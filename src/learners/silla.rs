@@ -142,7 +142,8 @@ fn select(candidates: Vec<Individual>, settings: SillaSettings, rng: &mut ChaCha
             (std::cmp::Reverse((merit(individual) * 1e9) as u64), individual.model.tokens().len())
         });
     };
-    let (size, mut chosen) = (settings.population.max(1) as usize, Vec::new());
+    let size = settings.population.max(1) as usize;
+    let mut chosen = Vec::new();
     let merits: [fn(&Individual) -> f64; 3] =
         [Individual::fitness, |individual| individual.positive, |individual| individual.negative];
     for (merit, weight) in merits.into_iter().zip(settings.weights) {

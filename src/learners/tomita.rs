@@ -55,7 +55,8 @@ fn accuracies(language: usize, runs: u64) -> [f64; 4] {
         let learning = Learning { seed, ..Learning::default() };
         let grammar =
             &silla::search(&samples, learning.silla, seed, Learning::silla_budget(&samples), Observer::none())[0].model;
-        let (dfa, matcher) = (crate::automata::Dfa::new(grammar), Matcher::new(grammar));
+        let dfa = crate::automata::Dfa::new(grammar);
+        let matcher = Matcher::new(grammar);
         let by_silla = |word: &[usize]| match &dfa {
             Some(dfa) => word
                 .iter()

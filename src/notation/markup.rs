@@ -51,7 +51,8 @@ impl Markup {
 
     /// `line_break` ends in the indentation of this element. If it is empty, everything goes on one line.
     pub fn styled(&self, line_break: &str, style: &Style<'_>) -> String {
-        let (Style { prefix, unit, quote, empty_end }, name) = (style, &self.name);
+        let Style { prefix, unit, quote, empty_end } = style;
+        let name = &self.name;
         if let Some(text) = self.text.as_ref().filter(|_| name.is_empty()) {
             return if line_break.is_empty() { text.clone() } else { text.replace('\n', line_break) };
         }

@@ -123,7 +123,8 @@ impl Patch {
 
 /// A part of `text` with `edits`, which are in order. One that lies inside an earlier one is dropped.
 pub fn spliced<'e>(text: &str, part: Range<usize>, edits: impl IntoIterator<Item = &'e Edit>) -> String {
-    let (mut result, mut copied) = (String::new(), part.start);
+    let mut result = String::new();
+    let mut copied = part.start;
     for Edit { range, text: new, .. } in edits {
         if range.start >= copied {
             result.extend([&text[copied..range.start], new]);

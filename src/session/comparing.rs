@@ -42,7 +42,8 @@ pub fn merged(
 }
 
 pub fn run(inputs: &TaskInputs<'_>) -> Ran {
-    let (settings, costs) = (inputs.settings, inputs.settings.costs);
+    let settings = inputs.settings;
+    let costs = inputs.settings.costs;
     if let Some(mapping) = dropped_mapping(inputs) {
         return Ok(match mapping.and_then(|mapping| Ok((mapping.grammar_after(usize::MAX)?, mapping))) {
             Ok((grammar, mapping)) => Finished {
@@ -61,23 +62,21 @@ pub fn run(inputs: &TaskInputs<'_>) -> Ran {
             .filter(|_| matches!(format, Format::Dtd | Format::Xsd));
         return Ok(Finished { mapping, ..outcome.into() });
     }
-    let (schemas, place) = (all_schemas(inputs)?, |path: &Option<String>| {
-        inputs.schemas.iter().position(|main| Some(&main.path) == path.as_ref())
-    });
+    let schemas = all_schemas(inputs)?;
+    let place = |path: &Option<String>| inputs.schemas.iter().position(|main| Some(&main.path) == path.as_ref());
     // By the alphabet, `new` would come first.
     let is_called_old =
         |path: &str| path.split(|c: char| !c.is_alphabetic()).any(|word| word.eq_ignore_ascii_case("old"));
     let first =
         place(&settings.schema).or(inputs.schemas.iter().position(|main| is_called_old(&main.path))).unwrap_or(0);
     let second = place(&settings.other).filter(|&second| second != first).unwrap_or(usize::from(first == 0));
-    let (old, new) = (schemas[first].clone(), schemas[second].clone());
+    let old = schemas[first].clone();
+    let new = schemas[second].clone();
     let comparison = compare::run(&old, &new);
     let witnesses = comparison.witnesses().into_iter().map(|(name, text)| OutputFile::new(&name, text.to_owned()));
     let downloads = [OutputFile::new("comparison.txt", comparison.to_string())].into_iter().chain(witnesses).collect();
-    let (results, compared) = (
-        vec![ResultFile::new("comparison.txt", &comparison.to_string())],
-        [first, second].map(|index| inputs.schemas[index].path.clone()),
-    );
+    let results = vec![ResultFile::new("comparison.txt", &comparison.to_string())];
+    let compared = [first, second].map(|index| inputs.schemas[index].path.clone());
     Ok(Finished {
         downloads,
         mapping: lazily(move || Mapping::between(&old, &new, costs)),

@@ -96,7 +96,8 @@ fn finished(evolution: &Report<'_>) -> Finished {
         ..Outcome::default()
     };
     let revision = &evolution.revision;
-    let (old, new) = (revision.original.clone(), revision.loaded.clone());
+    let old = revision.original.clone();
+    let new = revision.loaded.clone();
     Finished {
         outcome,
         subject: Subject::Given(Box::new(revision.loaded.compiled.schema.clone())),

@@ -19,7 +19,8 @@ const ANY_ELEMENT: &str = "‹any element›";
 
 /// Namesakes are told apart by a parent.
 pub fn element_labels(schema: &Schema) -> Vec<String> {
-    let (mut counts, mut parents) = (BTreeMap::new(), BTreeMap::new());
+    let mut counts = BTreeMap::new();
+    let mut parents = BTreeMap::new();
     for element in &schema.elements {
         *counts.entry(&element.name.local).or_insert(0) += 1;
         schema.children_of(element.type_id).for_each(|child| _ = parents.entry(child).or_insert(&element.name));
@@ -166,7 +167,8 @@ fn describe_method(method: Method) -> &'static str {
 }
 
 fn describe_simple(schema: &Schema, id: TypeId) -> String {
-    let (values, root) = (schema.enumeration_of(id), schema.unrestricted(id).0);
+    let values = schema.enumeration_of(id);
+    let root = schema.unrestricted(id).0;
     match (&schema[id].name, schema[root].simple()) {
         _ if !values.is_empty() => listing(values.iter().map(|value| format!("'{}'", excerpt(&value.text))), "or"),
         _ if id == TypeId::STRING => "text".to_owned(),

@@ -11,9 +11,12 @@ const MOST_PREVIEWED: usize = 20;
 const MOST_BYTES: usize = 200 << 20;
 
 pub fn run(inputs: &TaskInputs<'_>) -> Ran {
-    let (schema, settings, documents) = (inputs.schema()?, inputs.settings, inputs.over(inputs.documents.clone()));
+    let schema = inputs.schema()?;
+    let settings = inputs.settings;
+    let documents = inputs.over(inputs.documents.clone());
     let mut model = CorpusModel::new(&schema, &inputs.resolver, &documents);
-    let (profile, notes) = (model.profile(), std::mem::take(&mut model.diagnostics));
+    let profile = model.profile();
+    let notes = std::mem::take(&mut model.diagnostics);
     let mut finished = Finished::from(Outcome { notes, ..Outcome::default() });
     if settings.profiles {
         let Some(profile) = &profile else {
@@ -61,8 +64,8 @@ fn draw(
     report
         .suggestions
         .retain(|line| !constraints.iter().any(|source| lines(&source.text).any(|given| given.trim() == line)));
-    let (mut samples, mut room) =
-        (model.samples(&constraints, &settings.generation, settings.learning.seed)?, MOST_BYTES);
+    let mut samples = model.samples(&constraints, &settings.generation, settings.learning.seed)?;
+    let mut room = MOST_BYTES;
     for sample in samples.by_ref() {
         let sample = sample?;
         room = room.checked_sub(sample.text.len()).ok_or_else(|| {
@@ -79,7 +82,8 @@ fn draw(
         learnt.iter().map(|element| (element.kind, (element.name.clone(), element.per_document, 0.0))),
     );
     samples.means().for_each(|(kind, name, mean)| means.entry(kind).or_insert((name, 0.0, 0.0)).2 = mean);
-    (report.count, report.restarts, report.means) =
-        (downloads.len() as u64, samples.restarts, means.into_values().collect());
+    report.count = downloads.len() as u64;
+    report.restarts = samples.restarts;
+    report.means = means.into_values().collect();
     Ok(())
 }

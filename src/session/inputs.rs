@@ -156,7 +156,8 @@ impl<'a> TaskInputs<'a> {
             Vec::from_iter(new.iter().map(|item| key(item)).zip(validator.validate_all(&self.over(new.clone()))));
         self.cache.validations.extend(validations);
         for item in &self.documents {
-            let (validation, report) = (&self.cache.validations[&key(item)], &mut self.reports[&item.id]);
+            let validation = &self.cache.validations[&key(item)];
+            let report = &mut self.reports[&item.id];
             report.diagnostics.clone_from(&validation.diagnostics);
             report.status = match validation.verdict {
                 Verdict::Valid => Status::Valid,

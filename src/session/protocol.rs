@@ -85,8 +85,14 @@ pub struct RepairSettings {
 
 impl Default for RepairSettings {
     fn default() -> Self {
-        let (document, translates, destination, most, settled) = Default::default();
-        Self { document, translates, destination, most, listed: 20, settled }
+        Self {
+            document: Default::default(),
+            translates: Default::default(),
+            destination: Default::default(),
+            most: Default::default(),
+            listed: 20,
+            settled: Default::default(),
+        }
     }
 }
 

@@ -82,8 +82,8 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
             ..ResultFile::new(&repair.file.name, &repair.file.text)
         }
     };
-    (report.choices, report.solutions) =
-        (repair::choices(&found), found.iter().map(|repair| (repair.cost, repair.steps.clone())).collect());
+    report.choices = repair::choices(&found);
+    report.solutions = found.iter().map(|repair| (repair.cost, repair.steps.clone())).collect();
     let outcome = Outcome {
         repair: Some(report),
         results: found.iter().map(result).collect(),

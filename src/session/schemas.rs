@@ -23,7 +23,8 @@ pub fn main_schemas(items: &[Arc<InputFile>], resolver: &Resolver<DroppedFiles>)
         |item: &InputFile| [".ent", ".mod"].iter().any(|extension| item.name.to_ascii_lowercase().ends_with(extension));
     let schemas = Vec::from_iter(items.iter().filter(|item| item.is(Kind::Dtd) || item.is(Kind::Xsd)));
     let has_only_modules = schemas.iter().all(|item| looks_like_module(item));
-    let (mut mains, mut included) = (Vec::new(), BTreeSet::new());
+    let mut mains = Vec::new();
+    let mut included = BTreeSet::new();
     for item in schemas.into_iter().filter(|item| has_only_modules || !looks_like_module(item)) {
         if !included.contains(&item.name) {
             let loaded = LoadedSchema::new(resolver, std::slice::from_ref(&item.name));

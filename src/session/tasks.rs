@@ -58,7 +58,8 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
         Finished::from(Outcome { obstacle: Some(obstacle.to_string()), ..Outcome::default() })
     });
     let outcome = &mut finished.outcome;
-    (outcome.task, outcome.has_mapping) = (task, finished.mapping.is_some());
+    outcome.task = task;
+    outcome.has_mapping = finished.mapping.is_some();
     outcome.files = std::mem::take(&mut inputs.reports).into_values().collect();
     outcome.schemas = inputs.schemas.iter().map(|main| main.path.clone()).collect();
     outcome.schemas[..inputs.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(inputs.chosen.is_some()));

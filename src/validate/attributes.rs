@@ -24,7 +24,8 @@ impl Pass<'_, '_> {
     #[inline]
     fn meaning(&mut self, id: TypeId, name: NameId) -> Meaning {
         *self.state.meanings.entry((id, name)).or_insert_with(|| {
-            let (schema, name) = (&self.compiled.schema, self.compiled.key(self.at.name(name)));
+            let schema = &self.compiled.schema;
+            let name = self.compiled.key(self.at.name(name));
             let is_xsi = name.namespace == XSI_NAMESPACE
                 && ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"].contains(&&*name.local);
             if let Some(index) = schema.attributes_of(id).iter().position(|attribute| attribute.name == name) {

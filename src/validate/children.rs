@@ -169,8 +169,10 @@ impl Pass<'_, '_> {
     }
 
     fn match_afresh(&mut self, id: TypeId, state: &mut ModelState, child: NameId, parent: NameId) -> Option<Matched> {
-        let (compiled, name) = (self.compiled, self.compiled.key(self.at.name(child)));
-        let (matcher, progress) = (compiled.matcher(id)?, self.state.dfa.progress(state).clone());
+        let compiled = self.compiled;
+        let name = self.compiled.key(self.at.name(child));
+        let matcher = compiled.matcher(id)?;
+        let progress = self.state.dfa.progress(state).clone();
         if let Some((next, matched)) = compiled.step(matcher, &progress, &name) {
             if next.width() > MOST_THREADS {
                 self.report(
@@ -199,7 +201,8 @@ impl Pass<'_, '_> {
         let hint = near.clone().or_else(|| {
             compiled.near_miss(&name, &Vec::from_iter(compiled.choices(&terms))).filter(|_| elsewhere.is_none())
         });
-        let (found, expectation) = (self.at.name(child), compiled.expectation(&expected, self.at.name(parent)));
+        let found = self.at.name(child);
+        let expectation = compiled.expectation(&expected, self.at.name(parent));
         self.report(
             Some(0),
             format!("found <{found}>, expected {expectation}{}", hint.map(|hint| hint.1).unwrap_or_default()),

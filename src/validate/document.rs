@@ -71,7 +71,8 @@ impl<S> Validator<'_, S> {
 
 impl<S: Schemas> Handler for Validator<'_, S> {
     fn prolog(&mut self, dtd: Option<&Arc<Dtd>>, standalone: bool, _: &mut Cursor<'_>) {
-        (self.state.dtd, self.state.standalone) = (dtd.cloned(), standalone);
+        self.state.dtd = dtd.cloned();
+        self.state.standalone = standalone;
     }
 
     #[inline]

@@ -151,7 +151,8 @@ impl Pass<'_, '_> {
     /// Settles an element's declaration and type, and checks its attributes.
     #[inline]
     fn begin(&mut self, open: &mut Open, matched: Matched, tag: &Tag<'_>) {
-        let (compiled, schema) = (self.compiled, &self.compiled.schema);
+        let compiled = self.compiled;
+        let schema = &self.compiled.schema;
         open.element = match matched {
             Matched::Element(id) => Some(id),
             Matched::Wildcard(_) => compiled.elements.get(&compiled.key(self.at.name(tag.name))).copied(),
@@ -202,7 +203,8 @@ impl Pass<'_, '_> {
 
     #[cold]
     fn report_undeclared(&mut self, name: NameId, is_known: bool) {
-        let (compiled, written) = (self.compiled, self.at.name(name));
+        let compiled = self.compiled;
+        let written = self.at.name(name);
         let globals =
             Vec::from_iter(compiled.schema.roots.iter().copied().filter(|&id| !compiled.schema[id].is_abstract));
         let message = match compiled.near_miss(&compiled.key(written), &globals) {
@@ -222,9 +224,11 @@ impl Pass<'_, '_> {
     /// Returns the type that `xsi:type` names, and whether `xsi:nil` holds.
     fn xsi_attributes(&mut self, element: Option<ElementId>, tag: &Tag<'_>) -> (Option<TypeId>, bool) {
         let schema = &self.compiled.schema;
-        let (mut named_type, mut is_nil) = (None, false);
+        let mut named_type = None;
+        let mut is_nil = false;
         for attribute in tag.attributes {
-            let (name, value) = (self.at.name(attribute.name), chars::trim(tag.value(attribute)));
+            let name = self.at.name(attribute.name);
+            let value = chars::trim(tag.value(attribute));
             let fault = match name.local.as_str() {
                 _ if name.namespace != XSI_NAMESPACE => continue,
                 "type" => {

@@ -57,7 +57,8 @@ impl<'c> Pass<'c, '_> {
 
     /// Whether a path from the open element at `depth` leads to the innermost one, or to its `attribute`.
     fn reaches(&self, paths: &[Path], depth: usize, attribute: Option<&Name>) -> bool {
-        let (trail, below) = (&self.state.trail, self.state.trail.depth() - depth);
+        let trail = &self.state.trail;
+        let below = self.state.trail.depth() - depth;
         paths.iter().any(|path| {
             let names = (trail.depth() - path.steps.len().min(below)..).map(|depth| self.at.name(trail.name_at(depth)));
             (below == path.steps.len() || (path.descendant && below > path.steps.len()))
@@ -73,8 +74,13 @@ impl<'c> Pass<'c, '_> {
             .into_iter()
             .flat_map(|id| (0..self.compiled.schema[id].constraints.len()).map(move |index| (id, index)))
         {
-            let (table, references, targets) = Default::default();
-            self.state.keys.scopes.push(Scope { constraint, depth, table, references, targets });
+            self.state.keys.scopes.push(Scope {
+                constraint,
+                depth,
+                table: Default::default(),
+                references: Default::default(),
+                targets: Default::default(),
+            });
         }
         for scope in 0..self.state.keys.scopes.len() {
             let constraint = self.constraint(self.state.keys.scopes[scope].constraint);
@@ -155,7 +161,8 @@ impl<'c> Pass<'c, '_> {
             return;
         }
         let (tuple, texts): (Tuple, Vec<String>) = fields.into_iter().flatten().unzip();
-        let (shown, position): (String, Position) = (texts.join("', '"), self.position(None));
+        let shown: String = texts.join("', '");
+        let position: Position = self.position(None);
         if let ConstraintKind::KeyRef(key) = kind {
             let error =
                 self.error_at(position, format!("'{shown}' matches no value of the key '{key}', as '{name}' requires"));

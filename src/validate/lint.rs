@@ -21,7 +21,8 @@ pub fn lint(compiled: &Compiled, thorough: bool) -> Vec<Diagnostic> {
 }
 
 fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
-    let (schema, mut findings) = (&compiled.schema, Vec::new());
+    let schema = &compiled.schema;
+    let mut findings = Vec::new();
     let satisfiable = satisfiable(compiled);
     for (id, element) in schema.element_ids().zip(&schema.elements) {
         let name = &element.name;
@@ -96,7 +97,8 @@ fn satisfiable(compiled: &Compiled) -> Vec<bool> {
                 && !element.is_abstract
                 && (element.nillable || schema.model_of(element.type_id).is_none_or(|model| holds(model, &test)))
             {
-                (known[index], changed) = (true, true);
+                known[index] = true;
+                changed = true;
             }
         }
     }

@@ -17,7 +17,8 @@ impl Trail {
         if self.counts.len() <= name.index() {
             self.counts.resize(name.index() + 1, (0, 0));
         }
-        let (depth, count) = (self.steps.len() + 1, &mut self.counts[name.index()]);
+        let depth = self.steps.len() + 1;
+        let count = &mut self.counts[name.index()];
         if count.0 != depth {
             self.displaced.push((name, std::mem::replace(count, (depth, 0))));
         }

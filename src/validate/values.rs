@@ -89,7 +89,8 @@ impl Checker {
                 }
             },
             Variety::List(item) => {
-                let (mut items, mut builtin) = (Vec::new(), Builtin::AnySimpleType);
+                let mut items = Vec::new();
+                let mut builtin = Builtin::AnySimpleType;
                 for word in text.split(' ').filter(|word| !word.is_empty()) {
                     let typed = item.check(word, resolve).map_err(|error| ValueError::InList(Box::new(error)))?;
                     builtin = typed.builtin;

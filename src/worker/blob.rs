@@ -79,7 +79,8 @@ impl Seek for BlobReader<'_> {
 
 /// Copies `input` into a blob, which the browser may keep on disk, and takes its size from `room`.
 pub fn collect(input: &mut dyn Read, room: &mut u64) -> io::Result<Blob> {
-    let (parts, mut chunk) = (Array::new(), Vec::new());
+    let parts = Array::new();
+    let mut chunk = Vec::new();
     while input.take(LARGEST_SLICE).read_to_end(&mut chunk)? > 0 {
         let over =
             || io::Error::other(format!("the zip holds more than the limit of {} GiB", MOST_UNPACKED_BYTES >> 30));

@@ -100,8 +100,14 @@ pub struct UnboundPrefix(pub String);
 impl Names {
     pub fn new() -> Self {
         let bindings = FxHashMap::from_iter([("xml".to_owned(), vec![XML_NAMESPACE.to_owned()])]);
-        let (index, spellings, table, bound) = Default::default();
-        Self { index, spellings, table, bindings, bound, generation: 1 }
+        Self {
+            index: Default::default(),
+            spellings: Default::default(),
+            table: Default::default(),
+            bindings,
+            bound: Default::default(),
+            generation: 1,
+        }
     }
 
     /// A name is checked only the first time it is seen. The error has an offset into `text`.

@@ -120,7 +120,9 @@ impl<H: Handler> Parser<'_, H> {
     }
 
     fn expand_value(&mut self, window: &str, markup: &str, attribute: &mut Attribute) -> Result<(), Diagnostic> {
-        let (literal, start, none) = (attribute.value.clone(), self.rewritten_values.len(), Entities::default());
+        let literal = attribute.value.clone();
+        let start = self.rewritten_values.len();
+        let none = Entities::default();
         let entities = self.dtd.as_ref().map_or(&none, |dtd| &dtd.entities);
         let mut expander =
             ValueExpander { entities, budget: &mut self.budget, standalone: self.standalone, used: Vec::new() };
@@ -129,7 +131,8 @@ impl<H: Handler> Parser<'_, H> {
         let used = expander.used;
         attribute.unknown = used.iter().any(|(name, _)| !entities.contains_key(name));
         expanded.map_err(|fault| self.error(window, literal.start + fault.offset, fault.message))?;
-        (attribute.value, attribute.rewritten) = (start..self.rewritten_values.len(), true);
+        attribute.value = start..self.rewritten_values.len();
+        attribute.rewritten = true;
         used.iter().try_for_each(|(name, offset)| self.note_entity(window, name, literal.start + offset))
     }
 
@@ -177,7 +180,8 @@ impl<H: Handler> Parser<'_, H> {
             let attribute = &self.attributes[index];
             let spelling = &self.context.names.spellings[attribute.spelling as usize];
             if spelling.is_declaration {
-                let (text, offset) = (spelling.text.clone(), attribute.offset);
+                let text = spelling.text.clone();
+                let offset = attribute.offset;
                 let namespace = attribute.value_in(markup, &self.rewritten_values);
                 let prefix = text.strip_prefix("xmlns:").unwrap_or("");
                 self.context.names.bind(prefix, namespace).map_err(|message| self.error(window, offset, message))?;
@@ -203,12 +207,21 @@ impl<H: Handler> Parser<'_, H> {
 
 impl Attribute {
     fn new(spelling: u32, offset: usize, value: std::ops::Range<usize>) -> Self {
-        let (defaulted, collapsed, unknown, rewritten) = Default::default();
-        Self { name: NameId(0), defaulted, collapsed, unknown, offset, spelling, value, rewritten }
+        Self {
+            name: NameId(0),
+            defaulted: Default::default(),
+            collapsed: Default::default(),
+            unknown: Default::default(),
+            offset,
+            spelling,
+            value,
+            rewritten: Default::default(),
+        }
     }
 
     fn rewrite(&mut self, value: &str, values: &mut String) {
-        (self.value, self.rewritten) = (values.len()..values.len() + value.len(), true);
+        self.value = values.len()..values.len() + value.len();
+        self.rewritten = true;
         values.push_str(value);
     }
 }

@@ -69,7 +69,7 @@ fn run_session(settings: &str, inputs: &Files) -> Outcome {
 fn transcript(outcome: &Outcome, from_command: &Files) -> String {
     let mut text = format!("task: {:?}\n", outcome.task);
     let messages = outcome.files.iter().flat_map(|file| &file.diagnostics).chain(&outcome.notes);
-    let changes = outcome.changes.iter().map(|report| report.change.words.clone());
+    let changes = outcome.changes.iter().map(|report| report.change.description.clone());
     for line in outcome.obstacle.iter().cloned().chain(messages.map(ToString::to_string)).chain(changes) {
         writeln!(text, "{line}").unwrap();
     }

@@ -111,10 +111,11 @@ fn a_merge_is_least_and_deterministic() {
 
 #[test]
 fn the_hospital_example_works_through() {
-    let (scratch, folder) = (Scratch::new(), example("hospital"));
+    let scratch = Scratch::new();
+    let folder = example("hospital");
     let locals = ["patients.dtd", "insurance.dtd", "bills.dtd"].map(|name| folder.join(name));
-    let (records, names) =
-        ([folder.join("records.xml")], locals.each_ref().map(|path| path.display().to_string()).join(" "));
+    let records = [folder.join("records.xml")];
+    let names = locals.each_ref().map(|path| path.display().to_string()).join(" ");
     assert_eq!(scratch.run(&format!("merge {names} -o global.dtd --mapping map.json")).status, 0);
     assert!(scratch.read("global.dtd").starts_with("<!ELEMENT hospital (info*)>\n"), "{}", scratch.read("global.dtd"));
     assert!(scratch.read("global.dtd").contains("(patient | treatment | cover | policy | bill)"));
@@ -149,7 +150,8 @@ fn a_renamed_element_is_carried_over_with_its_data() {
 fn maintainers_changes_are_judged_rightly() {
     for pair in outside_data("corpora/evolution").iter().flat_map(|folder| files_in(folder)) {
         let [old, new]: [PathBuf; 2] = ["old", "new"].map(|side| files_in(&pair.join(side)).remove(0));
-        let (scratch, breaks) = (Scratch::new(), !pair.ends_with("wayland"));
+        let scratch = Scratch::new();
+        let breaks = !pair.ends_with("wayland");
         let report = compared(&scratch, &old, &new);
         assert_eq!(report["relation"], if breaks { "incomparable" } else { "wider" }, "{report:#}");
         assert_eq!(breaking_findings(&report).iter().any(|finding| finding["witness"].is_string()), breaks);

@@ -18,7 +18,8 @@ struct Case {
 }
 
 fn unpack(archive: &str) -> Option<Scratch> {
-    let (archive, scratch) = (outside_data(archive)?, Scratch::new());
+    let archive = outside_data(archive)?;
+    let scratch = Scratch::new();
     assert!(Command::new("tar").arg("-xf").arg(archive).current_dir(scratch.path("")).status().unwrap().success());
     Some(scratch)
 }
@@ -78,8 +79,8 @@ fn xml_suite() {
                 "not-wf" => &["ill-formed"],
                 _ => continue,
             };
-            let (name, document) =
-                (test.attribute("ID").unwrap().to_owned(), manifest.with_file_name(test.attribute("URI").unwrap()));
+            let name = test.attribute("ID").unwrap().to_owned();
+            let document = manifest.with_file_name(test.attribute("URI").unwrap());
             cases.push(Case { name, schemas: Vec::new(), document, expected });
         }
     }
@@ -119,10 +120,8 @@ fn xsd_suite() {
                     Some("invalid") => &["invalid", "ill-formed"],
                     _ => continue,
                 };
-                let (name, schemas) = (
-                    test.attribute("name").unwrap().to_owned(),
-                    children(schema, "schemaDocument").map(path).collect(),
-                );
+                let name = test.attribute("name").unwrap().to_owned();
+                let schemas = children(schema, "schemaDocument").map(path).collect();
                 cases.push(Case {
                     name,
                     schemas,

@@ -9,14 +9,15 @@ const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 
 /// Returns the losses, each after its format's extension.
 fn convert_everywhere(name: &str, text: &str, valid: &[&str], invalid: &[&str]) -> String {
-    let (scratch, schema) = (Scratch::new(), Schema::load(name, [(name, text)]).unwrap());
+    let scratch = Scratch::new();
+    let schema = Schema::load(name, [(name, text)]).unwrap();
     let complete = |documents: &[&str]| Vec::from_iter(documents.iter().map(|document| document.replace("XSI", XSI)));
     for document in complete(valid) {
         let validation = schema.validate("", document.as_bytes());
         assert_eq!(validation.verdict, Verdict::Valid, "{document}: {:?}", validation.diagnostics);
     }
-    let (valid, invalid) =
-        (scratch.write_all("valid", &complete(valid)), scratch.write_all("invalid", &complete(invalid)));
+    let valid = scratch.write_all("valid", &complete(valid));
+    let invalid = scratch.write_all("invalid", &complete(invalid));
     let mut losses = String::new();
     for &format in Format::ALL {
         let output = schema.convert(format, &format!("out.{}", format.extension()));
@@ -88,8 +89,8 @@ fn one_name_with_two_types_gets_their_union_in_a_dtd() {
         )
     };
     let leaf = |name| format!("<xs:element name='{name}' type='xs:string'/>");
-    let (left, right) =
-        (holder("left", holder("x", leaf("a") + &leaf("b"))), holder("right", holder("x", leaf("a") + &leaf("c"))));
+    let left = holder("left", holder("x", leaf("a") + &leaf("b")));
+    let right = holder("right", holder("x", leaf("a") + &leaf("c")));
     let schema = xsd(&holder("r", left + &right));
     let valid = "<r><left><x><a/><b/></x></left><right><x><a/><c/></x></right></r>";
     convert_everywhere("s.xsd", &schema, &[valid], &[&valid.replace("<c/>", "")]);

@@ -23,7 +23,8 @@ fn without_unknown_entities(scratch: &Scratch, document: &Path, warnings: &str) 
 #[test]
 fn every_format_compiles_and_accepts_every_document() {
     for corpus in corpora() {
-        let (scratch, docs) = (Scratch::new(), corpus.join("docs"));
+        let scratch = Scratch::new();
+        let docs = corpus.join("docs");
         for format in Format::ALL {
             let name = format!("schema.{}", format.extension());
             let ran = run_in(&scratch.path(""), ["infer", docs.to_str().unwrap(), "-o", &name], b"");
@@ -39,7 +40,8 @@ fn every_format_compiles_and_accepts_every_document() {
 #[test]
 fn every_learner_is_sound_and_deterministic() {
     for corpus in corpora() {
-        let (scratch, docs) = (Scratch::new(), corpus.join("docs"));
+        let scratch = Scratch::new();
+        let docs = corpus.join("docs");
         for learner in ["ants", "die", "silla"] {
             let ran = run_in(
                 &scratch.path(""),

@@ -47,9 +47,13 @@ fn edit(text: &str, rng: &mut impl Rng, kinds: u32) -> String {
     let document = parse(text).unwrap();
     let elements = Vec::from_iter(document.root_element().descendants().filter(Node::is_element));
     loop {
-        let (node, other) = (*elements.choose(rng).unwrap(), *elements.choose(rng).unwrap());
-        let (range, name, value) = (node.range(), written_name(text, node), VALUES.choose(rng).unwrap());
-        let (markup, after_name) = (&text[range.clone()], range.start + 1 + name.len());
+        let node = *elements.choose(rng).unwrap();
+        let other = *elements.choose(rng).unwrap();
+        let range = node.range();
+        let name = written_name(text, node);
+        let value = VALUES.choose(rng).unwrap();
+        let markup = &text[range.clone()];
+        let after_name = range.start + 1 + name.len();
         let attribute =
             Vec::from_iter(node.attributes()).choose(rng).map(|chosen| (chosen.range(), &text[chosen.range_qname()]));
         let edited = match (rng.random_range(0..kinds), node.next_sibling_element(), attribute) {

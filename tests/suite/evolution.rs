@@ -11,8 +11,10 @@ fn evolved(name: &str, schema: &str, flags: &str, documents: &[&str], valid: &[&
     let complete = |folder, texts: &[&str]| {
         scratch.write_all(folder, &Vec::from_iter(texts.iter().map(|text| text.replace("XSI", XSI))))
     };
-    let (path, documents, valid, invalid) =
-        (scratch.write(name, schema), complete("new", documents), complete("old", valid), complete("bad", invalid));
+    let path = scratch.write(name, schema);
+    let documents = complete("new", documents);
+    let valid = complete("old", valid);
+    let invalid = complete("bad", invalid);
     let ran = scratch.run(format!("evolve --schema {name} new -o {name} {flags}").trim());
     assert_eq!(ran.status, 0, "{}\n{}", ran.stderr, scratch.read(name));
     assert_accepts(&path, &[documents, valid].concat());

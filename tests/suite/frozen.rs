@@ -50,7 +50,9 @@ fn hints_are_all_followed() {
 #[test]
 fn damaged_and_newer_files_get_a_clear_message() {
     let read = |name: &str| std::fs::read_to_string(format!("{FROZEN}/{name}")).unwrap();
-    let (link, project, mapping) = (read("link-1.txt"), read("project-1.json"), read("mapping-1.json"));
+    let link = read("link-1.txt");
+    let project = read("project-1.json");
+    let mapping = read("mapping-1.json");
     for (command, content, message) in [
         ("run", link[..link.len() / 2].to_owned(), "cut off or damaged"),
         ("run", link[..link.len() - 5].to_owned(), "cut off or damaged"),

@@ -174,7 +174,8 @@ fn keys_recursion_types_and_namespaces_are_respected() {
 fn documents_for_real_schemas_are_valid_and_varied() {
     on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
         for documents in [format!("--max-size 1500 {}", corpus.join("docs").display()), "--seed 1".to_owned()] {
-            let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
+            let scratch = Scratch::new();
+            let schema = main_schema(&corpus);
             assert_eq!(
                 json(&scratch, &format!("generate --schema {} --count 200 -o out {documents}", schema.display()))["restarts"],
                 0

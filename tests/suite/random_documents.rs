@@ -159,7 +159,8 @@ fn evolved_schemas_are_sound_conservative_and_deterministic() {
         let mut generator = Generator::new(seed);
         let [old, new] = [2, 2].map(|count| Vec::from_iter((0..count).map(|_| generator.document())));
         for format in [Format::Dtd, Format::Xsd] {
-            let (scratch, method) = (Scratch::new(), ["auto", "illa", "ants"][seed as usize % 3]);
+            let scratch = Scratch::new();
+            let method = ["auto", "illa", "ants"][seed as usize % 3];
             let (schema, out) =
                 (scratch.save(&infer(&old, format)), format!("seed-{seed}/schema.{}", format.extension()));
             let documents = [scratch.write_all("old", &old), scratch.write_all("new", &new)].concat();
@@ -175,7 +176,8 @@ fn evolved_schemas_are_sound_conservative_and_deterministic() {
 #[test]
 fn merges_include_their_inputs_and_witnesses_and_mappings_hold() {
     for seed in 0..rounds(40) {
-        let (scratch, mut generator) = (Scratch::new(), Generator::new(seed));
+        let scratch = Scratch::new();
+        let mut generator = Generator::new(seed);
         let samples = [2, 2].map(|count| Vec::from_iter((0..count).map(|_| generator.document())));
         let documents = scratch.write_all(&format!("seed-{seed}"), &samples.concat());
         for format in [Format::Dtd, Format::Xsd] {
@@ -184,8 +186,8 @@ fn merges_include_their_inputs_and_witnesses_and_mappings_hold() {
                     |file: &schemant::OutputFile| scratch.write(&format!("{seed}-{side}/{}", file.name), &file.text);
                 Vec::from_iter(infer(&samples[side], format).files.iter().map(save)).remove(0)
             });
-            let (both, out) =
-                (format!("{} {}", left.display(), right.display()), format!("all/s.{}", format.extension()));
+            let both = format!("{} {}", left.display(), right.display());
+            let out = format!("all/s.{}", format.extension());
             let ran = scratch.run(&format!("merge {both} -o {out} --mapping merge.json"));
             assert_eq!(ran.status, 0, "seed {seed}: {}", ran.stderr);
             assert_accepts(&scratch.path(&out), &documents);

@@ -37,9 +37,10 @@ pub fn assert_evolved_conservatively(scratch: &Scratch, old: &Path, new: &Path, 
 #[test]
 fn maintainers_own_changes_are_matched_or_undercut() {
     for pair in outside_data("corpora/evolution").iter().flat_map(|folder| files_in(folder)) {
-        let (old_path, theirs) = (files_in(&pair.join("old")).remove(0), files_in(&pair.join("new")).remove(0));
-        let (old, name) =
-            (std::fs::read_to_string(&old_path).unwrap(), old_path.file_name().unwrap().to_str().unwrap());
+        let old_path = files_in(&pair.join("old")).remove(0);
+        let theirs = files_in(&pair.join("new")).remove(0);
+        let old = std::fs::read_to_string(&old_path).unwrap();
+        let name = old_path.file_name().unwrap().to_str().unwrap();
         for method in ["auto", "illa", "ants"] {
             let scratch = Scratch::new();
             let ran = scratch.run(&format!(
@@ -76,9 +77,11 @@ fn randomly_edited_documents_are_taken_in() {
     on_each_corpus(
         &[SCHEMA_IN_PARENT_FOLDER, ("bpmn", "evolve drops derivations that xsi:type relies on")],
         |corpus| {
-            let (schema, originals) = (main_schema(&corpus), editable_documents(&corpus.join("docs"), 6));
+            let schema = main_schema(&corpus);
+            let originals = editable_documents(&corpus.join("docs"), 6);
             for seed in 0..rounds(3) {
-                let (scratch, mut rng) = (Scratch::new(), ChaCha8Rng::seed_from_u64(seed));
+                let scratch = Scratch::new();
+                let mut rng = ChaCha8Rng::seed_from_u64(seed);
                 let edited = scratch.write_all(
                     "edited",
                     &Vec::from_iter((0..20).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng))),

@@ -33,7 +33,8 @@ fn every_conversion_accepts_every_document() {
             ("bpmn", "RELAX NG is written without an xsi:type that names the element's own type"),
         ],
         |corpus| {
-            let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
+            let scratch = Scratch::new();
+            let schema = main_schema(&corpus);
             let documents = self_contained(&scratch, &corpus);
             for format in Format::ALL {
                 let out = format!("converted.{}", format.extension());
@@ -53,16 +54,21 @@ fn every_conversion_accepts_every_document() {
 
 #[test]
 fn verdicts_on_edited_documents_equal_xmllints() {
-    let (mut compared, mut invalid) = (0, 0);
+    let mut compared = 0;
+    let mut invalid = 0;
     for corpus in corpora() {
-        let (scratch, path, mut rng) = (Scratch::new(), main_schema(&corpus), ChaCha8Rng::seed_from_u64(3));
-        let (schema, originals) = (load(&corpus), editable_documents(&corpus.join("docs"), 10));
+        let scratch = Scratch::new();
+        let path = main_schema(&corpus);
+        let mut rng = ChaCha8Rng::seed_from_u64(3);
+        let schema = load(&corpus);
+        let originals = editable_documents(&corpus.join("docs"), 10);
         let edited = Vec::from_iter((0..rounds(600)).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng)));
         let paths = scratch.write_all("edited", &edited);
         for ((text, document), theirs) in edited.iter().zip(&paths).zip(xmllint(&path, &paths)) {
             let ours = schema.validate("edited.xml", text.as_bytes());
             let is_valid = ours.verdict == Verdict::Valid;
-            (compared, invalid) = (compared + 1, invalid + u64::from(!is_valid));
+            compared = compared + 1;
+            invalid = invalid + u64::from(!is_valid);
             // XSD demands that every IDREF match an ID (Structures 3.3.4, "Validation Root Valid"); xmllint does not check.
             let only_dangling =
                 !is_valid && ours.diagnostics.iter().all(|found| found.message.contains("no element has the ID"));

@@ -70,13 +70,15 @@ fn solutions(scratch: &Scratch, arguments: &str) -> Vec<Value> {
 fn all_solutions_are_those_that_brute_force_finds() {
     const MODELS: &[&str] = &["EMPTY", "(a*)", "(b?, c?)", "(b, c)*", "(a | c)*", "(c)", "(a?, b+)"];
     for seed in 0..rounds(40) {
-        let (scratch, mut rng) = (Scratch::new(), ChaCha8Rng::seed_from_u64(seed));
+        let scratch = Scratch::new();
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let dtd: String =
             ["r", "a", "b", "c"].map(|name| format!("<!ELEMENT {name} {}>", MODELS.choose(&mut rng).unwrap())).concat();
-        let (schema, tree) =
-            (Schema::load("s.dtd", [("s.dtd", dtd.as_str())]).unwrap(), Tree::random("r", 2, &mut rng));
-        let (mut seen, mut frontier, mut expected) =
-            (BTreeSet::from([tree.clone()]), vec![tree.clone()], BTreeSet::new());
+        let schema = Schema::load("s.dtd", [("s.dtd", dtd.as_str())]).unwrap();
+        let tree = Tree::random("r", 2, &mut rng);
+        let mut seen = BTreeSet::from([tree.clone()]);
+        let mut frontier = vec![tree.clone()];
+        let mut expected = BTreeSet::new();
         for cost in 0..=3_u64 {
             let valid =
                 frontier.iter().filter(|tree| schema.validate("", tree.xml().as_bytes()).verdict == Verdict::Valid);
@@ -152,8 +154,9 @@ fn one_edit_to_a_real_document_costs_no_more_than_undoing_it() {
     };
     let letters = |text: &str| text.bytes().filter(|byte| !byte.is_ascii_whitespace()).map(u64::from).sum::<u64>();
     on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
-        let (schema, originals, scratch) =
-            (main_schema(&corpus), editable_documents(&corpus.join("docs"), 6), Scratch::new());
+        let schema = main_schema(&corpus);
+        let originals = editable_documents(&corpus.join("docs"), 6);
+        let scratch = Scratch::new();
         let mut mended = Vec::new();
         for seed in 0..rounds(12) {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -205,7 +208,8 @@ fn repaired(name: &str, schema: &str, document: &str) -> String {
 #[test]
 fn elements_are_moved_wrapped_and_unwrapped_with_their_data() {
     let [title, first, second] = ["<t>Dune</t>", "<a>Herbert</a>", "<a>Anderson</a>"];
-    let (flat, wrapped) = ([title, first, second].concat(), format!("{title}<all>{first}{second}</all>"));
+    let flat = [title, first, second].concat();
+    let wrapped = format!("{title}<all>{first}{second}</all>");
     for (model, before, after) in [
         ("(a+, t)", flat.clone(), [first, second, title].concat()),
         ("(a, t)", [title, first].concat(), [first, title].concat()),

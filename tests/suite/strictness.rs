@@ -8,7 +8,8 @@ fn check(extensions: &[&str], sample: &[String], probes: &[(&str, [bool; 3])]) {
     for (extension, (index, strictness)) in extensions.iter().flat_map(|extension| {
         ["strict", "balanced", "loose"].into_iter().enumerate().map(move |level| (extension, level))
     }) {
-        let (scratch, name) = (Scratch::new(), format!("{strictness}.{extension}"));
+        let scratch = Scratch::new();
+        let name = format!("{strictness}.{extension}");
         let documents = scratch.write_all("in", sample);
         assert_eq!(scratch.run(&format!("infer in --strictness {strictness} -o {name}")).status, 0);
         let side = |folder, wanted: bool| {

@@ -153,7 +153,8 @@ pub fn rounds(default: u64) -> u64 {
 
 /// Each document with the entities of its DTD expanded, which a conversion to XSD or RELAX NG cannot do.
 pub fn self_contained(scratch: &Scratch, corpus: &Path) -> Vec<PathBuf> {
-    let (schema, documents) = (main_schema(corpus), files_in(&corpus.join("docs")));
+    let schema = main_schema(corpus);
+    let documents = files_in(&corpus.join("docs"));
     if schema.extension().unwrap() != "dtd" {
         return documents;
     }

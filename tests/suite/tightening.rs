@@ -57,7 +57,8 @@ fn an_xsd_gets_counts_types_and_required_attributes() {
 #[test]
 fn real_schemas_still_accept_their_documents() {
     on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
-        let (scratch, schema) = (Scratch::new(), main_schema(&corpus));
+        let scratch = Scratch::new();
+        let schema = main_schema(&corpus);
         let out = format!("out/{}", schema.file_name().unwrap().display());
         let ran =
             scratch.run(&format!("tighten --schema {} {} -o {out}", schema.display(), corpus.join("docs").display()));

@@ -25,11 +25,15 @@ pub fn Code(
     #[prop(into)] selected: Signal<Option<u32>>,
     #[prop(into)] select: Callback<u32>,
 ) -> impl IntoView {
-    let (scroller, top_block, clicked) = (NodeRef::<Div>::new(), RwSignal::new(0), StoredValue::new(None));
+    let scroller = NodeRef::<Div>::new();
+    let top_block = RwSignal::new(0);
+    let clicked = StoredValue::new(None);
     let lines = Vec::from_iter(file.text.lines());
     let mut mode = Mode::of(&file.name);
     let blocks = lines.chunks(BLOCK_LINES).enumerate().map(|(block, lines)| {
-        let (text, start, file) = (lines.join("\n"), mode, file.clone());
+        let text = lines.join("\n");
+        let start = mode;
+        let file = file.clone();
         lines.iter().for_each(|line| highlight::tokenize(line, &mut mode, |_, _| ()));
         let is_near = Memo::new(move |_| (top_block.get()..top_block.get() + 3).contains(&block) || block + 1 == top_block.get());
         let content = move || {
@@ -63,7 +67,8 @@ pub fn Code(
         };
         view! { <div class="block" style:height=format!("{}px", lines.len() as f64 * LINE_HEIGHT)>{content}</div> }
     });
-    let (blocks, subjects) = (blocks.collect_view(), file.clone());
+    let blocks = blocks.collect_view();
+    let subjects = file.clone();
     Effect::new(move |before: Option<Option<u32>>| {
         let subject = selected.get();
         let lines = Vec::from_iter(

@@ -24,9 +24,12 @@ fn selection(text: &str, line: u64, column: u64) -> (u32, u32) {
 
 #[component]
 pub fn Editor(name: String) -> impl IntoView {
-    let (workspace, name) = (workspace(), StoredValue::new(name));
-    let (area, gutter) = (NodeRef::<Textarea>::new(), NodeRef::<Div>::new());
-    let (loaded, lines) = (RwSignal::new(None::<FileText>), RwSignal::new(1_usize));
+    let workspace = workspace();
+    let name = StoredValue::new(name);
+    let area = NodeRef::<Textarea>::new();
+    let gutter = NodeRef::<Div>::new();
+    let loaded = RwSignal::new(None::<FileText>);
+    let lines = RwSignal::new(1_usize);
     let entry = move || workspace.entry(&name.read_value());
     let diagnostics = Memo::new(move |before: Option<&Vec<_>>| {
         entry()
@@ -67,7 +70,8 @@ pub fn Editor(name: String) -> impl IntoView {
         });
     });
     let on_input = move |_| {
-        let (text, name) = (area.get().map(|area| area.value()).unwrap_or_default(), name.get_value());
+        let text = area.get().map(|area| area.value()).unwrap_or_default();
+        let name = name.get_value();
         lines.set(text.split('\n').count());
         // A text area drops carriage returns.
         let had_returns = loaded.with(|loaded| loaded.as_ref().is_some_and(|loaded| loaded.text.contains("\r\n")));

@@ -30,7 +30,8 @@ fn from_list(list: Option<FileList>) -> Vec<NewFile> {
 
 /// Returns the files, and the paths of what could not be read.
 async fn walk(mut pending: Vec<FileSystemEntry>) -> (Vec<NewFile>, Vec<String>) {
-    let (mut files, mut unread) = (Vec::new(), Vec::new());
+    let mut files = Vec::new();
+    let mut unread = Vec::new();
     while let Some(entry) = pending.pop() {
         let name = entry.full_path().trim_start_matches('/').to_owned();
         if is_hidden(&name) {
@@ -54,7 +55,8 @@ async fn walk(mut pending: Vec<FileSystemEntry>) -> (Vec<NewFile>, Vec<String>) 
 
 /// A reader gives its entries in batches, and an empty one at the end.
 async fn children(folder: &FileSystemDirectoryEntry) -> Result<Vec<FileSystemEntry>, JsValue> {
-    let (reader, mut entries) = (folder.create_reader(), Vec::new());
+    let reader = folder.create_reader();
+    let mut entries = Vec::new();
     loop {
         let batch = Promise::new(&mut |done, fail| _ = reader.read_entries_with_callback_and_callback(&done, &fail));
         let batch = Array::from(&JsFuture::from(batch).await?);
@@ -68,7 +70,8 @@ async fn children(folder: &FileSystemDirectoryEntry) -> Result<Vec<FileSystemEnt
 fn take(workspace: Workspace, transfer: &DataTransfer) {
     let items = transfer.items();
     let entries = Vec::from_iter((0..items.length()).filter_map(|index| items.get(index)?.webkit_get_as_entry().ok()?));
-    let (files, text) = (from_list(transfer.files()), transfer.get_data("text/plain").unwrap_or_default());
+    let files = from_list(transfer.files());
+    let text = transfer.get_data("text/plain").unwrap_or_default();
     if entries.iter().any(FileSystemEntry::is_directory) {
         spawn_local(async move {
             let (files, unread) = walk(entries).await;
@@ -132,7 +135,8 @@ pub fn FilePicker(
     #[prop(optional)] class: &'static str,
     #[prop(optional)] folder: bool,
 ) -> impl IntoView {
-    let (workspace, input) = (workspace(), NodeRef::<Input>::new());
+    let workspace = workspace();
+    let input = NodeRef::<Input>::new();
     let on_change = move |_| {
         if let Some(input) = input.get() {
             let files = from_list(input.files());

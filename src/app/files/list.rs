@@ -65,10 +65,13 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
 pub fn FileList() -> impl IntoView {
     /// Up to this many files keep their order, so that rows do not jump about during an edit.
     const FEW: usize = 12;
-    let (workspace, limit, filter) = (workspace(), RwSignal::new(AT_A_TIME), RwSignal::new(String::new()));
+    let workspace = workspace();
+    let limit = RwSignal::new(AT_A_TIME);
+    let filter = RwSignal::new(String::new());
     let total = Memo::new(move |_| workspace.files.read().len());
     let rows = Memo::new(move |_| {
-        let (outcome, filter) = (workspace.outcome.get(), filter.read().to_lowercase());
+        let outcome = workspace.outcome.get();
+        let filter = filter.read().to_lowercase();
         let reports =
             BTreeMap::from_iter(outcome.iter().flat_map(|outcome| &outcome.files).map(|report| (report.id, report)));
         let files = workspace.files.read();
@@ -110,7 +113,9 @@ fn row_view(Row { name, icon, tone, words, .. }: Row) -> impl IntoView {
     let (folder, file) = name
         .rsplit_once('/')
         .map_or((String::new(), name.clone()), |(folder, file)| (format!(" · {folder}"), file.to_owned()));
-    let (label, title, name) = (format!("Remove {name}"), name.clone(), StoredValue::new(name));
+    let label = format!("Remove {name}");
+    let title = name.clone();
+    let name = StoredValue::new(name);
     let is_open = move || workspace.editing.read().as_ref().is_some_and(|place| name.read_value().eq(&place.name));
     view! {
         <li class:open=is_open>

@@ -10,7 +10,8 @@ use crate::workspace::{Snapshot, workspace};
 
 #[component]
 pub fn SavedWork() -> impl IntoView {
-    let (workspace, is_open) = (workspace(), RwSignal::new(false));
+    let workspace = workspace();
+    let is_open = RwSignal::new(false);
     let is_lost = move || matches!(*workspace.kept.read(), Kept::Not(_));
     view! {
         <button class="kept" class:warning=is_lost data-pending=move || *workspace.kept.read() == Kept::Pending on:click=move |_| is_open.set(true)>
@@ -22,8 +23,9 @@ pub fn SavedWork() -> impl IntoView {
 
 #[component]
 fn Records(is_open: RwSignal<bool>) -> impl IntoView {
-    let (workspace, records, is_sure) =
-        (workspace(), RwSignal::new(Vec::<(String, String, String, bool)>::new()), RwSignal::new(false));
+    let workspace = workspace();
+    let records = RwSignal::new(Vec::<(String, String, String, bool)>::new());
+    let is_sure = RwSignal::new(false);
     let refresh = move || async move {
         _ = records
             .try_set(list().await.ok().and_then(|all| serde_wasm_bindgen::from_value(all).ok()).unwrap_or_default())
@@ -47,7 +49,8 @@ fn Records(is_open: RwSignal<bool>) -> impl IntoView {
         }
     };
     let row = move |(key, title, when, is_current): (String, String, String, bool)| {
-        let (key, label) = (StoredValue::new(key), format!("Forget {title}"));
+        let key = StoredValue::new(key);
+        let label = format!("Forget {title}");
         let open = move |_| {
             spawn_local(restore(workspace, Some(key.get_value())));
             is_open.set(false);

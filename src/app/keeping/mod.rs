@@ -131,7 +131,8 @@ pub fn save_now(workspace: Workspace) {
 /// Saves shortly after each change. Start it once the saved workspace has been restored.
 pub fn follow(workspace: Workspace) {
     const PAUSE_MS: u32 = 200;
-    let (snapshot, timer) = (Memo::new(move |_| workspace.snapshot()), StoredValue::new_local(None));
+    let snapshot = Memo::new(move |_| workspace.snapshot());
+    let timer = StoredValue::new_local(None);
     Effect::new(move |before: Option<()>| {
         snapshot.with(|_| ());
         // Merely opening a workspace must not look like a change to another tab that has it open.

@@ -11,7 +11,8 @@ const HEIGHT: f32 = 90.0;
 pub fn chart_view(Chart { title, names, points, is_stacked }: Chart, step: Signal<usize>) -> impl IntoView {
     let heights = move |[first, second]: [f32; 2]| [first, if is_stacked { first + second } else { second }];
     let top = points.iter().flat_map(|&point| heights(point)).fold(1.0, f32::max);
-    let (points, names) = (StoredValue::new(points), StoredValue::new(names));
+    let points = StoredValue::new(points);
+    let names = StoredValue::new(names);
     let last = move || step.get().min(points.read_value().len() - 1);
     // The axis grows in jumps, so that the first walks are not squeezed into a corner.
     let x = move |index: usize| {

@@ -17,20 +17,17 @@ const SPEEDS: [(&str, u32); 4] = [("Slow", 2400), ("Normal", 1100), ("Fast", 400
 
 #[component]
 pub fn Player() -> impl IntoView {
-    let (workspace, topic) = (workspace(), setting(|settings| &mut settings.lesson.topic).0);
+    let workspace = workspace();
+    let topic = setting(|settings| &mut settings.lesson.topic).0;
     let last = workspace.part(|outcome| outcome.lesson.as_ref().map_or(0, |lesson| lesson.frames - 1));
-    let (chart, has_result) = (
-        workspace.part(|outcome| outcome.lesson.as_ref()?.chart.clone()),
-        workspace.part(|outcome| !outcome.results.is_empty()),
-    );
+    let chart = workspace.part(|outcome| outcome.lesson.as_ref()?.chart.clone());
+    let has_result = workspace.part(|outcome| !outcome.results.is_empty());
     let step = Memo::new(move |_| workspace.step.get().min(last.get()));
-    let (frame, is_playing, speed, is_practice, is_presenting) = (
-        RwSignal::new(Frame::default()),
-        RwSignal::new(false),
-        RwSignal::new(1),
-        RwSignal::new(false),
-        RwSignal::new(false),
-    );
+    let frame = RwSignal::new(Frame::default());
+    let is_playing = RwSignal::new(false);
+    let speed = RwSignal::new(1);
+    let is_practice = RwSignal::new(false);
+    let is_presenting = RwSignal::new(false);
     let drawn = RwSignal::new(None);
     Effect::new(move || {
         workspace.outcome.track();
@@ -91,8 +88,8 @@ pub fn Player() -> impl IntoView {
         drawing.states.iter_mut().for_each(|state| state.is_active |= first_picked.get() == Some(state.id));
         drawing
     });
-    let (has_drawing, sheets) =
-        (Memo::new(move |_| frame.read().drawing.is_some()), Memo::new(move |_| frame.read().sheets.clone()));
+    let has_drawing = Memo::new(move |_| frame.read().drawing.is_some());
+    let sheets = Memo::new(move |_| frame.read().sheets.clone());
     // A student's answers last as long as the question is the same.
     let sheet_key = move |sheet: &Sheet| {
         let is_question = is_practice.get_untracked() && sheet.is_exercise;

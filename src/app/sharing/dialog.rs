@@ -57,7 +57,9 @@ fn link_view(Shared { link, length, qr, files, results }: Shared) -> AnyView {
 
 #[component]
 fn Offer() -> impl IntoView {
-    let (workspace, chosen, reply) = (workspace(), RwSignal::new(0), RwSignal::new(None));
+    let workspace = workspace();
+    let chosen = RwSignal::new(0);
+    let reply = RwSignal::new(None);
     Effect::new(move || {
         let index = chosen.get();
         reply.set(None);

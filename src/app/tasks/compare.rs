@@ -14,8 +14,8 @@ const MOST_LISTED: usize = 500;
 #[component]
 pub fn Compare() -> impl IntoView {
     let workspace = workspace();
-    let (is_diff, is_merge) =
-        (workspace.part(|outcome| outcome.comparison.is_some()), workspace.part(|outcome| outcome.format.is_some()));
+    let is_diff = workspace.part(|outcome| outcome.comparison.is_some());
+    let is_merge = workspace.part(|outcome| outcome.format.is_some());
     let mode = || either("Job", ["Compare", "Merge"], |settings| &mut settings.merges);
     move || {
         match (is_diff.get(), is_merge.get()) {
@@ -29,16 +29,16 @@ pub fn Compare() -> impl IntoView {
 #[component]
 fn Diff(mode: AnyView) -> impl IntoView {
     let workspace = workspace();
-    let (found, paths) = (
-        workspace.part(|outcome| outcome.comparison.clone()),
-        workspace.part(|outcome| Vec::from_iter(std::collections::BTreeSet::from_iter(outcome.schemas.clone()))),
-    );
+    let found = workspace.part(|outcome| outcome.comparison.clone());
+    let paths =
+        workspace.part(|outcome| Vec::from_iter(std::collections::BTreeSet::from_iter(outcome.schemas.clone())));
     let side = move |label: &'static str, side: usize| {
         let compared = move || found.read().as_ref().map(|found| found.0.clone()).unwrap_or_default();
         let chosen =
             Signal::derive(move || paths.read().iter().position(|path| *path == compared()[side]).unwrap_or(0));
         let choose = move |index: usize| {
-            let (mut pair, path) = (compared(), paths.read()[index].clone());
+            let mut pair = compared();
+            let path = paths.read()[index].clone();
             if pair[1 - side] == path {
                 pair.swap(0, 1)
             } else {
@@ -55,7 +55,8 @@ fn Diff(mode: AnyView) -> impl IntoView {
     };
     let report = move || {
         let (_, comparison) = found.get()?;
-        let (is_safe, hidden) = (!comparison.is_breaking(), comparison.elements.len().saturating_sub(MOST_LISTED));
+        let is_safe = !comparison.is_breaking();
+        let hidden = comparison.elements.len().saturating_sub(MOST_LISTED);
         Some(view! {
             <div class="verdict" class:good=is_safe>{if is_safe { Icon::Check } else { Icon::Warning }.view()}<h2>{comparison.relation.in_words(!is_safe)}</h2></div>
             <ul class="findings">

@@ -37,8 +37,8 @@ fn own_settings(tightens: bool) -> AnyView {
 
 #[component]
 pub fn Evolve() -> impl IntoView {
-    let (changes, tightens) =
-        (workspace().part(|outcome| outcome.changes.clone()), setting(|settings| &mut settings.tightens).0);
+    let changes = workspace().part(|outcome| outcome.changes.clone());
+    let tightens = setting(|settings| &mut settings.tightens).0;
     let summary = move || match changes.read().len() {
         0 if tightens.get() => "There is nothing to tighten.".to_owned(),
         0 => "No change is needed.".to_owned(),
@@ -62,10 +62,11 @@ fn change_view(ChangeReport { change, lesson }: ChangeReport) -> impl IntoView {
         view! { <button class="link place" on:click=move |_| workspace.open(&place.file, place.line, place.column)>{label}</button> }
     });
     let way = |(index, way): (usize, String)| {
-        let (key, group) = (change.key.clone(), change.key.clone());
+        let key = change.key.clone();
+        let group = change.key.clone();
         let pick = move |_| _ = workspace.settings.write().picks.insert(key.clone(), index);
         view! { <label class="check"><input type="radio" name=group checked=index == change.chosen on:change=pick /><code>{way}</code></label> }
     };
     let ways = change.ways.clone().into_iter().enumerate().map(way).collect_view();
-    view! { <li><div>{change.words}" "{place}{lesson.map(|lesson| view! { <LearnLink lesson label="Watch" /> })}</div>{ways}</li> }
+    view! { <li><div>{change.description}" "{place}{lesson.map(|lesson| view! { <LearnLink lesson label="Watch" /> })}</div>{ways}</li> }
 }

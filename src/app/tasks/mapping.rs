@@ -12,7 +12,8 @@ use crate::workspace::workspace;
 
 #[component]
 pub fn MappingSteps(#[prop(optional)] is_open: bool) -> impl IntoView {
-    let (has_mapping, is_shown) = (workspace().part(|outcome| outcome.has_mapping), RwSignal::new(is_open));
+    let has_mapping = workspace().part(|outcome| outcome.has_mapping);
+    let is_shown = RwSignal::new(is_open);
     let on_toggle =
         move |event: web_sys::Event| is_shown.set(event_target::<web_sys::Element>(&event).has_attribute("open"));
     move || {
@@ -29,7 +30,9 @@ pub fn MappingSteps(#[prop(optional)] is_open: bool) -> impl IntoView {
 
 #[component]
 fn Steps(has_costs: bool) -> impl IntoView {
-    let (workspace, step, shown) = (workspace(), RwSignal::new(0_usize), RwSignal::new(MappingView::default()));
+    let workspace = workspace();
+    let step = RwSignal::new(0_usize);
+    let shown = RwSignal::new(MappingView::default());
     Effect::new(move || {
         workspace.outcome.track();
         let wanted = step.get();

@@ -70,8 +70,8 @@ pub fn TaskPane() -> impl IntoView {
     let workspace = workspace();
     let task = workspace.part(|outcome| Some(outcome.task).filter(|_| outcome.obstacle.is_none()));
     let obstacle = workspace.part(|outcome| outcome.obstacle.clone());
-    let (is_stored, is_profile) =
-        (workspace.part(|outcome| outcome.is_stored), workspace.part(|outcome| outcome.profile.is_some()));
+    let is_stored = workspace.part(|outcome| outcome.is_stored);
+    let is_profile = workspace.part(|outcome| outcome.profile.is_some());
     let content = move || match task.get() {
         _ if is_stored.get() => view! { <Results><strong>"The shared result"</strong></Results> }.into_any(),
         Some(Task::Compare) => view! { <compare::Compare /> }.into_any(),

@@ -17,18 +17,16 @@ pub fn mode() -> AnyView {
 #[component]
 pub fn Repair() -> impl IntoView {
     let workspace = workspace();
-    let (report, settled) = (
-        workspace.part(|outcome| outcome.repair.clone().unwrap_or_default()),
-        setting(|settings| &mut settings.repair.settled).0,
-    );
+    let report = workspace.part(|outcome| outcome.repair.clone().unwrap_or_default());
+    let settled = setting(|settings| &mut settings.repair.settled).0;
     let has_mapping_file =
         workspace.part(|outcome| outcome.files.iter().any(|file| file.kind == schemant::frontend::Kind::Mapping));
     let change = move |change: &dyn Fn(&mut schemant::frontend::protocol::RepairSettings)| {
         workspace.step.set(0);
         change(&mut workspace.settings.write().repair);
     };
-    let (documents, destinations) =
-        (Memo::new(move |_| report.read().documents.clone()), Memo::new(move |_| report.read().destinations.clone()));
+    let documents = Memo::new(move |_| report.read().documents.clone());
+    let destinations = Memo::new(move |_| report.read().destinations.clone());
     let choose_document = move |index: usize| {
         change(&|repair| (repair.document, repair.settled) = (documents.read()[index].clone(), Default::default()))
     };
@@ -51,7 +49,8 @@ pub fn Repair() -> impl IntoView {
     };
     let choice_view = move |Choice { place, ways }| {
         let way = |way: String| {
-            let (place, label) = (place.clone(), way.clone());
+            let place = place.clone();
+            let label = way.clone();
             view! { <button class="small way" on:click=move |_| change(&|repair| _ = repair.settled.insert(place.clone(), way.clone()))>{label}</button> }
         };
         let ways = ways.into_iter().map(way).collect_view();

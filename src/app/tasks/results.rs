@@ -71,8 +71,8 @@ pub fn Results(
     let files = workspace.part(|outcome| Vec::from_iter(outcome.results.iter().cloned().map(Arc::new)));
     let names = Memo::new(move |_| Vec::from_iter(files.read().iter().map(|file| file.name.clone())));
     let index = Memo::new(move |_| Some(wanted.get()).filter(|&index| index < names.read().len()).unwrap_or(0));
-    let (wants_diff, has_diff) =
-        (RwSignal::new(true), Memo::new(move |_| files.read().iter().any(|file| file.diff.is_some())));
+    let wants_diff = RwSignal::new(true);
+    let has_diff = Memo::new(move |_| files.read().iter().any(|file| file.diff.is_some()));
     let file = Memo::new(move |_| {
         let file = files.read().get(index.get()).cloned()?;
         Some(

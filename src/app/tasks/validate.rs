@@ -11,7 +11,8 @@ fn headline(outcome: &Outcome) -> (bool, String) {
     let documents =
         Vec::from_iter(outcome.files.iter().filter(|report| report.kind == Kind::Document).map(|report| report.status));
     let count = |status| documents.iter().filter(|&&other| other == status).count() as u64;
-    let (total, valid) = (documents.len() as u64, count(Status::Valid));
+    let total = documents.len() as u64;
+    let valid = count(Status::Valid);
     let against = outcome
         .schemas
         .first()

@@ -21,11 +21,9 @@ pub fn bars(
     rows: Vec<(String, Vec<f64>)>,
     choose: Option<Callback<String>>,
 ) -> AnyView {
-    let (most, count, shown) = (
-        rows.iter().flat_map(|row| &row.1).fold(f64::MIN_POSITIVE, |most, &value| most.max(value)),
-        rows.len(),
-        RwSignal::new(AT_A_TIME),
-    );
+    let most = rows.iter().flat_map(|row| &row.1).fold(f64::MIN_POSITIVE, |most, &value| most.max(value));
+    let count = rows.len();
+    let shown = RwSignal::new(AT_A_TIME);
     let row = move |(label, values): (String, Vec<f64>)| {
         let cell = |value: f64| view! { <td><span class="measure" style=("--share", format!("{:.1}%", 100.0 * value / most))>{figure(value)}</span></td> };
         let label = match choose {

@@ -25,7 +25,8 @@ pub fn Select(
     let select = NodeRef::<leptos::html::Select>::new();
     // Options are made without a reactive part each, since there can be thousands.
     Effect::new(move |shown: Option<Vec<String>>| {
-        let (options, chosen) = (options.get(), chosen.get());
+        let options = options.get();
+        let chosen = chosen.get();
         let Some(select) = select.get() else { return Vec::new() };
         if shown.as_ref() != Some(&options) {
             select.set_length(0);

@@ -22,7 +22,8 @@ pub fn Graph(
     #[prop(optional)] is_stage: bool,
     #[prop(optional_no_strip)] pick: Option<Callback<usize>>,
 ) -> impl IntoView {
-    let (dialog, is_enlarged) = (NodeRef::<Dialog>::new(), RwSignal::new(false));
+    let dialog = NodeRef::<Dialog>::new();
+    let is_enlarged = RwSignal::new(false);
     let enlarge = move |_| is_enlarged.set(dialog.get().is_some_and(|dialog| dialog.show_modal().is_ok()));
     view! {
         <Stage drawing label is_stage pick>
@@ -46,7 +47,8 @@ fn Stage(
     pick: Option<Callback<usize>>,
     children: Children,
 ) -> impl IntoView {
-    let (viewport, zoom) = (NodeRef::<Div>::new(), RwSignal::new(1.0));
+    let viewport = NodeRef::<Div>::new();
+    let zoom = RwSignal::new(1.0);
     let size = Memo::new(move |_| drawing.with(|drawing| (drawing.width, drawing.height)));
     let fit = move || {
         let Some(((width, height), viewport)) = size.try_get_untracked().zip(viewport.try_get_untracked().flatten())
@@ -143,7 +145,8 @@ fn line(edge: &DrawnEdge) -> impl IntoView + use<> {
 }
 
 fn caption(edge: &DrawnEdge) -> impl IntoView + use<> {
-    let (width, height) = (edge.label_width(), DrawnEdge::LABEL_HEIGHT);
+    let width = edge.label_width();
+    let height = DrawnEdge::LABEL_HEIGHT;
     let note = if edge.note.is_empty() { String::new() } else { format!(" {}", edge.note) };
     view! {
         <g class=class("label", edge.look, edge.is_active) transform=format!("translate({} {})", edge.x, edge.y)>

@@ -17,7 +17,8 @@ fn shown(drawing: &Drawing) -> impl Iterator<Item = &DrawnState> {
 }
 
 pub fn svg(drawing: &Drawing) -> String {
-    let (Drawing { width, height, edges, .. }, radius) = (drawing, DrawnState::RADIUS);
+    let Drawing { width, height, edges, .. } = drawing;
+    let radius = DrawnState::RADIUS;
     let dashes = |look: Look| if look == Look::Plain { "" } else { " stroke-dasharray='4 3'" };
     let mut out = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' width='{width}' height='{height}' font-family='monospace' font-size='12' text-anchor='middle'>\n"
@@ -29,7 +30,8 @@ pub fn svg(drawing: &Drawing) -> String {
         _ = writeln!(out, "<path d='{path}' fill='none' stroke='black' marker-end='url(#a)'{}/>", dashes(look));
     }
     for edge @ DrawnEdge { x, y, .. } in edges {
-        let (width, text) = (edge.label_width(), escaped(&caption(edge, &edge.short_label())));
+        let width = edge.label_width();
+        let text = escaped(&caption(edge, &edge.short_label()));
         _ = writeln!(
             out,
             "<rect x='{}' y='{}' width='{width}' height='16' fill='white'/><text x='{x}' y='{}'>{text}</text>",

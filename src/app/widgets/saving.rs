@@ -31,7 +31,8 @@ pub async fn copy(text: &str) -> bool {
 #[component]
 pub fn CopyButton(#[prop(into)] text: Signal<String>) -> impl IntoView {
     const SHOWN_MS: u32 = 1_500;
-    let (workspace, has_copied) = (crate::workspace::workspace(), RwSignal::new(false));
+    let workspace = crate::workspace::workspace();
+    let has_copied = RwSignal::new(false);
     let on_click = move |_| {
         let text = text.get();
         spawn_local(async move {

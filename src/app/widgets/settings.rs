@@ -22,7 +22,9 @@ pub fn number<T>(label: &'static str, range: std::ops::RangeInclusive<T>, lens: 
 where
     T: Copy + PartialOrd + ToString + std::str::FromStr + Send + Sync + 'static,
 {
-    let ((value, set), min, max) = (setting(lens), range.start().to_string(), range.end().to_string());
+    let (value, set) = setting(lens);
+    let min = range.start().to_string();
+    let max = range.end().to_string();
     let on_change = move |event| {
         let input = event_target::<web_sys::HtmlInputElement>(&event);
         match input.value().parse().ok().filter(|number| range.contains(number)) {
@@ -62,7 +64,8 @@ pub fn line(label: &'static str, hint: &'static str, lens: Lens<String>) -> AnyV
 
 /// Takes effect after a pause in typing. Merges made by hand do not outlast their lesson's text.
 pub fn text(label: &'static str, hint: &'static str, rows: u32, lens: Lens<String>) -> AnyView {
-    let (workspace, value) = (workspace(), setting(lens).0);
+    let workspace = workspace();
+    let value = setting(lens).0;
     let on_input = move |event| {
         let text = event_target_value(&event);
         let keep = move || {

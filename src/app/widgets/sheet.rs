@@ -40,8 +40,9 @@ fn exercise(label: String, expected: String, is_checked: RwSignal<bool>) -> AnyV
 }
 
 pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
-    let (reason, is_checked, is_exercise) =
-        (RwSignal::new(String::new()), RwSignal::new(false), is_practice && sheet.is_exercise);
+    let reason = RwSignal::new(String::new());
+    let is_checked = RwSignal::new(false);
+    let is_exercise = is_practice && sheet.is_exercise;
     let cell = |row: &[Cell], column: usize| {
         let Cell { text, reason: why, tone } = row[column].clone();
         let class = match tone {
@@ -55,7 +56,8 @@ pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
             _ if is_exercise && column > 0 => exercise(label, text, is_checked),
             why if why.is_empty() => text.into_any(),
             why => {
-                let (label, title) = (format!("{label}: {text}"), why.clone());
+                let label = format!("{label}: {text}");
+                let title = why.clone();
                 view! { <button aria-label=label title=title on:click=move |_| reason.set(why.clone())>{text}</button> }
                     .into_any()
             }
@@ -74,7 +76,9 @@ pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
             if text.is_empty() { view! { <td></td> }.into_any() } else { view! { <th>{text.clone()}</th> }.into_any() }
         })
         .collect_view();
-    let (title, label, is_grid) = (sheet.title.clone(), sheet.title.clone(), sheet.is_exercise);
+    let title = sheet.title.clone();
+    let label = sheet.title.clone();
+    let is_grid = sheet.is_exercise;
     view! {
         <section class="table" class:grid=is_grid>
             <div class="row">

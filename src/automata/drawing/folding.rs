@@ -10,8 +10,9 @@ const MOST_EDGES: usize = 90;
 impl Drawing {
     /// Shows the states nearest the start. Edges into the rest lead to one folded state.
     pub fn folded(states: Vec<DrawnState>, edges: Vec<DrawnEdge>) -> Self {
-        let (mut shown, mut kept, mut hidden): (IndexSet<usize>, Vec<DrawnEdge>, Vec<DrawnEdge>) =
-            (states.iter().take(1).map(|start| start.id).collect(), Vec::new(), Vec::new());
+        let mut shown: IndexSet<usize> = states.iter().take(1).map(|start| start.id).collect();
+        let mut kept: Vec<DrawnEdge> = Vec::new();
+        let mut hidden: Vec<DrawnEdge> = Vec::new();
         for index in 0.. {
             let Some(&from) = shown.get_index(index) else { break };
             for edge in edges.iter().filter(|edge| edge.from == from) {

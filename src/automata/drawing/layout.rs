@@ -48,7 +48,8 @@ impl Drawing {
         }
         let columns = arrange(&mut slots);
         let top = slots.iter().map(|slot| slot.y - slot.above).fold(0.0, f64::min) - MARGIN;
-        let (mut centres, mut width) = (Vec::new(), MARGIN + START_ARROW);
+        let mut centres = Vec::new();
+        let mut width = MARGIN + START_ARROW;
         for column in &columns {
             let widest = column.iter().map(|&slot| slots[slot].width).fold(0.0, f64::max);
             centres.push(width + widest / 2.0);
@@ -59,10 +60,12 @@ impl Drawing {
         for (edge, route) in edges.iter_mut().zip(routes) {
             if let [state] = route[..] {
                 let (x, y) = centre(state);
-                let (rim, crown) = (y - RADIUS + 2.0, y - RADIUS - LOOP_HEIGHT - 4.0);
+                let rim = y - RADIUS + 2.0;
+                let crown = y - RADIUS - LOOP_HEIGHT - 4.0;
                 edge.path =
                     format!("M{} {rim}C{} {crown} {} {crown} {} {}", x - 7.0, x - 20.0, x + 20.0, x + 8.0, rim - 1.0);
-                (edge.x, edge.y) = (x, y - RADIUS - LOOP_HEIGHT - DrawnEdge::LABEL_HEIGHT / 2.0 + 2.0);
+                edge.x = x;
+                edge.y = y - RADIUS - LOOP_HEIGHT - DrawnEdge::LABEL_HEIGHT / 2.0 + 2.0;
             } else {
                 let half_width = |slot: usize| {
                     columns[slots[slot].column].iter().map(|&other| slots[other].width / 2.0).fold(0.0, f64::max)
@@ -80,7 +83,9 @@ impl Drawing {
 fn rank(size: usize, ends: &[(usize, usize)]) -> (Vec<usize>, Vec<usize>) {
     let mut leaving = vec![Vec::new(); size];
     ends.iter().enumerate().rev().for_each(|(edge, &(from, _))| leaving[from].push(edge));
-    let (mut finished, mut order, mut seen) = (Vec::new(), Vec::new(), vec![false; size]);
+    let mut finished = Vec::new();
+    let mut order = Vec::new();
+    let mut seen = vec![false; size];
     let mut stack = Vec::from_iter((size > 0).then_some(0));
     while let Some(&state) = stack.last() {
         seen[state] = true;
@@ -108,7 +113,8 @@ fn route(slots: &mut Vec<Slot>, (from, to): (usize, usize), label_width: f64) ->
         slots[from].width = slots[from].width.max(label_width);
         return vec![from];
     }
-    let (start, end) = (slots[from].column, slots[to].column);
+    let start = slots[from].column;
+    let end = slots[to].column;
     let mut route = vec![from];
     for step in 1..start.abs_diff(end) {
         let (width, half) = if step == 1 { (label_width, DrawnEdge::LABEL_HEIGHT / 2.0) } else { (0.0, 1.0) };
@@ -130,7 +136,8 @@ fn arrange(slots: &mut [Slot]) -> Vec<Vec<usize>> {
     let mut columns = vec![Vec::new(); slots.iter().map(|slot| slot.column + 1).max().unwrap_or(0)];
     slots.iter().enumerate().for_each(|(index, slot)| columns[slot.column].push(index));
     for sweep in 0..SWEEPS {
-        let (side, count) = (sweep % 2, columns.len());
+        let side = sweep % 2;
+        let count = columns.len();
         for step in 0..count {
             let column = &mut columns[if side == 0 { step } else { count - 1 - step }];
             let wish = |index: usize| match &slots[index].neighbours[side] {
@@ -170,7 +177,8 @@ fn path(stops: &[((f64, f64), f64)]) -> String {
     let last = stops.len() - 1;
     let direction = (stops[last].0.0 - stops[0].0.0).signum();
     let on_rim = |end: usize, next: usize, outward: f64| {
-        let (((x, y), _), ((_, toward), _)) = (stops[end], stops[next]);
+        let ((x, y), _) = stops[end];
+        let ((_, toward), _) = stops[next];
         let angle = libm::atan2(toward - y, 1.5 * (COLUMN_GAP + RADIUS));
         let point = |radius: f64| {
             format!("{:.0} {:.0}", x + outward * radius * libm::cos(angle), y + radius * libm::sin(angle))
@@ -180,7 +188,8 @@ fn path(stops: &[((f64, f64), f64)]) -> String {
     let (start, mut handle) = on_rim(0, 1, direction);
     let mut data = format!("M{start}");
     for &((x, y), half_width) in &stops[1..last] {
-        let (entry, exit) = (x - direction * half_width, x + direction * half_width);
+        let entry = x - direction * half_width;
+        let exit = x + direction * half_width;
         _ = write!(data, "C{handle} {:.0} {y} {entry:.0} {y}H{exit:.0}", entry - direction * COLUMN_GAP / 2.0);
         handle = format!("{:.0} {y}", exit + direction * COLUMN_GAP / 2.0);
     }

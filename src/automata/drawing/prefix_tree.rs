@@ -13,7 +13,8 @@ const SHORTEST_FOLDED_RUN: usize = 4;
 /// Shows the busiest states. A long run of one name is one edge, and what is left out is one state.
 pub fn draw_prefix_tree<S: PartialEq + Display>(tree: &PrefixTree<S>) -> Drawing {
     let root = PrefixTree::<S>::ROOT;
-    let (mut states, mut edges) = (vec![DrawnState::new(root, tree.state(root).endings > 0)], Vec::new());
+    let mut states = vec![DrawnState::new(root, tree.state(root).endings > 0)];
+    let mut edges = Vec::new();
     let leaving = |from: usize| {
         tree.state(from)
             .edges

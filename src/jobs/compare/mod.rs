@@ -143,7 +143,8 @@ impl Comparison {
 
 /// `is_witness` says whether a document is valid against the old schema and not against the new.
 fn compare(old: &Compiled, new: &Compiled, is_witness: &dyn Fn(&str) -> bool) -> Comparison {
-    let (before, after) = (Smallest::new(old), Smallest::new(new));
+    let before = Smallest::new(old);
+    let after = Smallest::new(new);
     let mut by_name: BTreeMap<String, Vec<Finding>> = BTreeMap::new();
     for (from, to, is_breaking) in [(&before, &after, true), (&after, &before, false)] {
         Walk { from, to, pairs: IndexMap::new() }.run(&mut |name, Gap { allowance, is_certain, example }| {
@@ -206,7 +207,8 @@ impl Walk<'_> {
     }
 
     fn walk_from(&mut self, roots: &[ElementId], report: &mut dyn FnMut(String, Gap)) {
-        let (schema, first) = (&self.from.compiled.schema, self.pairs.len());
+        let schema = &self.from.compiled.schema;
+        let first = self.pairs.len();
         for &root in roots.iter().filter(|&&root| self.from.size(&Child::Declared(root)) < UNREACHABLE) {
             match self.to.compiled.global(&schema[root].name).filter(|&id| !self.to.compiled.schema[id].is_abstract) {
                 Some(other) => {
@@ -257,10 +259,12 @@ impl Walk<'_> {
 
     fn in_context(&self, mut index: usize, mut tree: Tree) -> Option<Tree> {
         while let (Some(parent), child) = &self.pairs[index] {
-            let (model, mut inner) = (self.own_model(self.pairs.get_index(*parent)?.0.0.1, Some(child)), Some(tree));
+            let model = self.own_model(self.pairs.get_index(*parent)?.0.0.1, Some(child));
+            let mut inner = Some(tree);
             let word = model.cheapest(Some(child), &|child| self.from.size(child))?.1;
             let children = word.iter().map(|other| inner.take_if(|_| other == child).or_else(|| self.from.tree(other)));
-            (tree, index) = (Tree { children: children.collect::<Option<_>>()?, ..self.bare(*parent) }, *parent);
+            tree = Tree { children: children.collect::<Option<_>>()?, ..self.bare(*parent) };
+            index = *parent;
         }
         Some(tree)
     }

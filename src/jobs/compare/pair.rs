@@ -57,8 +57,10 @@ impl Walk<'_> {
     }
 
     pub(super) fn gaps(&mut self, index: usize, ours: Side, theirs: Side) -> Vec<Gap> {
-        let (left, right) = (&self.from.compiled.schema, &self.to.compiled.schema);
-        let (element, rival) = (ours.0.map(|id| &left[id]), theirs.0.map(|id| &right[id]));
+        let left = &self.from.compiled.schema;
+        let right = &self.to.compiled.schema;
+        let element = ours.0.map(|id| &left[id]);
+        let rival = theirs.0.map(|id| &right[id]);
         let mut gaps = self.alternative_gaps(index, ours, theirs);
         if left[ours.1].complex().is_some_and(|complex| complex.is_abstract) {
             return gaps;
@@ -133,7 +135,9 @@ impl Walk<'_> {
 
     /// The types that `xsi:type` may name.
     fn alternative_gaps(&mut self, index: usize, ours: Side, theirs: Side) -> Vec<Gap> {
-        let (left, right, mut gaps) = (&self.from.compiled.schema, &self.to.compiled.schema, Vec::new());
+        let left = &self.from.compiled.schema;
+        let right = &self.to.compiled.schema;
+        let mut gaps = Vec::new();
         let Some(id) = ours.0.filter(|&id| left[id].type_id == ours.1) else { return gaps };
         for (type_id, name) in
             left.alternative_types(id).filter_map(|type_id| Some((type_id, left[type_id].name.as_ref()?)))
@@ -162,7 +166,9 @@ impl Walk<'_> {
     }
 
     fn child_gaps(&mut self, index: usize, ours: TypeId, theirs: TypeId) -> Option<Gap> {
-        let (from, to, right) = (self.from, self.to, &self.to.compiled.schema);
+        let from = self.from;
+        let to = self.to;
+        let right = &self.to.compiled.schema;
         let terms = right.model_of(theirs).map(|model| model.symbols()).unwrap_or_default();
         let own_wildcard = from.compiled.schema.model_of(ours).and_then(|model| {
             model
@@ -234,7 +240,9 @@ impl Walk<'_> {
         (theirs, rival): (TypeId, Option<&ValueConstraint>),
         example: &dyn Fn(&str) -> Option<Tree>,
     ) -> Option<Gap> {
-        let (left, right, to) = (&self.from.compiled.schema, &self.to.compiled.schema, self.to.compiled);
+        let left = &self.from.compiled.schema;
+        let right = &self.to.compiled.schema;
+        let to = self.to.compiled;
         let is_refused = |value: &String| {
             !to.accepts_value(theirs, value) || fixed(rival).is_some_and(|only| !to.is_same_value(theirs, value, only))
         };
@@ -273,7 +281,8 @@ impl Walk<'_> {
         theirs: TypeId,
         example: &dyn Fn(&Name, Option<&str>) -> Option<Tree>,
     ) -> Vec<Gap> {
-        let (left, right) = (&self.from.compiled.schema, &self.to.compiled.schema);
+        let left = &self.from.compiled.schema;
+        let right = &self.to.compiled.schema;
         let wildcard =
             |schema: &'_ Schema, id: TypeId| schema[id].complex().and_then(|complex| complex.any_attribute.clone());
         let find = |schema: &Schema, id: TypeId, name: &Name| {
@@ -303,8 +312,9 @@ impl Walk<'_> {
         }
         let mut gaps = Vec::new();
         for name in &names {
-            let (own, rival, what) =
-                (find(left, ours, name), find(right, theirs, name), format!("the attribute '{name}'"));
+            let own = find(left, ours, name);
+            let rival = find(right, theirs, name);
+            let what = format!("the attribute '{name}'");
             if rival.as_ref().is_some_and(|rival| rival.required) && !own.as_ref().is_some_and(|own| own.required) {
                 gaps.push(gap(format!("leaving out {what}"), example(name, None)));
             }

@@ -83,7 +83,8 @@ pub fn is_same(left: (&Schema, TypeId), right: (&Schema, TypeId)) -> bool {
 }
 
 pub fn inclusion((old, ours): (&Smallest<'_>, TypeId), (new, theirs): (&Smallest<'_>, TypeId)) -> Inclusion {
-    let (left, right) = ((&old.compiled.schema, ours), (&new.compiled.schema, theirs));
+    let left = (&old.compiled.schema, ours);
+    let right = (&new.compiled.schema, theirs);
     if is_same(left, right) || right.0.accepts_any_text(theirs) {
         return Inclusion::Holds;
     }
@@ -99,9 +100,11 @@ pub fn inclusion((old, ours): (&Smallest<'_>, TypeId), (new, theirs): (&Smallest
 
 /// They are for lists of values and for bounds, which were probed at their edges, but not across different patterns.
 fn are_probes_enough(old: &Smallest<'_>, ours: TypeId, new: &Smallest<'_>, theirs: TypeId) -> bool {
-    let (left, right) = (&old.compiled.schema, &new.compiled.schema);
+    let left = &old.compiled.schema;
+    let right = &new.compiled.schema;
     let holds = |ours, theirs| inclusion((old, ours), (new, theirs)) == Inclusion::Holds;
-    let (own, rival) = (facets_of(left, ours), facets_of(right, theirs));
+    let own = facets_of(left, ours);
+    let rival = facets_of(right, theirs);
     let is_shared = |facet: &&Facet| own.iter().any(|other| (other.kind, &other.value) == (facet.kind, &facet.value));
     let has_pattern = own.iter().any(|facet| facet.kind == FacetKind::Pattern);
     let is_probed = |facet: &&Facet| !has_pattern && !matches!(facet.kind, FacetKind::Pattern | FacetKind::Enumeration);

@@ -8,7 +8,8 @@ use crate::schema::{Builtin, TypeId};
 
 impl Corrector<'_> {
     pub(super) fn correct_attributes(&mut self, target: Target, seen: &Seen) {
-        let (declared, element) = (self.compiled.schema.attributes_of(target.1), self.label(target));
+        let declared = self.compiled.schema.attributes_of(target.1);
+        let element = self.label(target);
         for (&index, &spot) in &seen.absent {
             let name = &declared[index].name;
             let change = self.change(
@@ -55,7 +56,8 @@ impl Corrector<'_> {
             Builtin::IdRefs | Builtin::Entities => Some((false, Builtin::NmTokens)),
             _ => None,
         };
-        let (mut lost_id, mut done) = (None, Vec::new());
+        let mut lost_id = None;
+        let mut done = Vec::new();
         for (subject, seen) in &self.observations.subjects {
             let &Subject::Declared(element, type_id) = subject else { continue };
             for (holder, simple) in self.holders(type_id).collect::<Vec<_>>() {

@@ -30,7 +30,8 @@ impl Corrector<'_> {
             .map(&mut |name| observations.names.get_index_of(name));
         let matcher = Matcher::new(&numbered);
         // Sequences share most of their steps.
-        let (mut states, mut moves) = (IndexSet::from([matcher.start()]), IndexMap::new());
+        let mut states = IndexSet::from([matcher.start()]);
+        let mut moves = IndexMap::new();
         let mut accepts = |names: &Vec<usize>| {
             let mut step = |state: usize, &name: &usize| {
                 *moves.entry((state, name)).or_insert_with(|| {
@@ -80,7 +81,9 @@ impl Corrector<'_> {
     }
 
     pub(super) fn correct_content(&mut self, target: Target, seen: &Seen) {
-        let (schema, name, capabilities) = (&self.compiled.schema, self.label(target), self.compiled.capabilities());
+        let schema = &self.compiled.schema;
+        let name = self.label(target);
+        let capabilities = self.compiled.capabilities();
         let simple = Content::Text(target.1);
         let old = schema[target.1].complex().map_or(&simple, |complex| &complex.content);
         let misfitting = self.misfitting(self.observations, seen, target.1);
@@ -123,7 +126,8 @@ impl Corrector<'_> {
             &alphabet,
             self.rejected(target).map(|rejected| self.misfitting(self.rejects, rejected, target.1)).unwrap_or_default(),
         );
-        let (names, mut change) = (alphabet.labels(&self.plan.draft), self.change(name, String::new(), Some(spot)));
+        let names = alphabet.labels(&self.plan.draft);
+        let mut change = self.change(name, String::new(), Some(spot));
         let newcomers = listing(names[known..].iter().map(|name| format!("<{name}>")), "and");
         let problem = numbered.filter(|_| !mixed || capabilities.ordered_mixed_content).map(|old| Problem {
             names,
@@ -171,9 +175,8 @@ impl Corrector<'_> {
         old: Option<&Model>,
         place: Option<Diagnostic>,
     ) -> Vec<Expr<usize>> {
-        let (draft, count) = (&self.plan.draft, |model: &Expr<usize>, number| {
-            model.symbols().into_iter().filter(|&&other| other == number).count()
-        });
+        let draft = &self.plan.draft;
+        let count = |model: &Expr<usize>, number| model.symbols().into_iter().filter(|&&other| other == number).count();
         // Two local declarations of one name need a type that has a name.
         let is_single = |id: crate::schema::ElementId| {
             self.compiled.capabilities().local_elements
@@ -209,7 +212,8 @@ impl Corrector<'_> {
 /// In plain words where only bounds have changed, and else by the model itself.
 fn describe(Problem { names, old, .. }: &Problem, new: &Expr<usize>) -> String {
     let spelt = |model: &Expr<usize>| model.map(&mut |&number| &names[number]);
-    let (paths, mut clauses) = (old.paths(), Vec::new());
+    let paths = old.paths();
+    let mut clauses = Vec::new();
     let bare = |model: &Expr<usize>| {
         let mut bare = model.clone();
         bare.visit_mut(&mut |particle| particle.occurs = Occurs::ONCE);

@@ -69,7 +69,8 @@ impl<'a> Corrector<'a> {
 
     /// Says whether a type is being added for `xsi:type` to name.
     fn correct_typing(&mut self, target: Target, seen: &Seen) -> bool {
-        let (schema, name) = (&self.compiled.schema, self.label(target));
+        let schema = &self.compiled.schema;
+        let name = self.label(target);
         if seen.nil.is_some() && !schema[target.0].nillable {
             self.plan.propose(
                 target,

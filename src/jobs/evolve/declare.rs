@@ -41,7 +41,8 @@ impl Corrector<'_> {
             self.new_elements.insert(name, self.plan.draft.add_element(element));
         }
         for (name, seen) in new {
-            let (id, written) = (self.new_elements[&name], &self.observations.names[name]);
+            let id = self.new_elements[&name];
+            let written = &self.observations.names[name];
             let rejected = self
                 .rejects
                 .names
@@ -91,10 +92,8 @@ impl Corrector<'_> {
     fn new_type(&mut self, seen: &Seen, rejected: Option<&Seen>) -> TypeId {
         let capabilities = self.compiled.capabilities();
         let content = if !seen.children.is_empty() {
-            let (mut alphabet, mixed) = (
-                Alphabet::default(),
-                seen.words.is_some() || (capabilities.doctype && seen.standalone_layout.is_some()),
-            );
+            let mut alphabet = Alphabet::default();
+            let mixed = seen.words.is_some() || (capabilities.doctype && seen.standalone_layout.is_some());
             let mut samples = self.samples(&mut alphabet, seen, &seen.sequences);
             self.add_rejected(&mut samples, &alphabet, rejected.iter().flat_map(|rejected| &rejected.sequences));
             let model = if mixed {
@@ -139,7 +138,8 @@ impl Corrector<'_> {
     }
 
     pub(super) fn add_attribute(&mut self, target: Target, name: usize, column: &Column) {
-        let (attribute, element) = (self.new_attribute(name, column, self.rejected(target)), self.label(target));
+        let attribute = self.new_attribute(name, column, self.rejected(target));
+        let element = self.label(target);
         let change = self.change(
             format!("{element}@{}", attribute.name),
             format!("<{element}> may now have the attribute '{}'.", attribute.name),

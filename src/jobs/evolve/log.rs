@@ -202,12 +202,14 @@ impl Follower<'_> {
 
     fn finish(mut self) -> Plan {
         for (id, place) in std::mem::take(&mut self.touched) {
-            let (draft, old) = (&self.plan.draft, &self.compiled.schema);
+            let draft = &self.plan.draft;
+            let old = &self.compiled.schema;
             let Some(content) = draft[draft[id].type_id].complex().map(|complex| complex.content.clone()) else {
                 continue;
             };
-            let (name, type_id, spec) =
-                (draft[id].name.clone(), draft[id].type_id, content_spec(draft, &content, &mut false));
+            let name = draft[id].name.clone();
+            let type_id = draft[id].type_id;
+            let spec = content_spec(draft, &content, &mut false);
             let before = draft[id]
                 .span
                 .and_then(|_| old[type_id].complex())

@@ -38,7 +38,8 @@ impl Problem {
         let is_good = |model: &Expr<usize>| {
             is_writable(model) && model.clash().is_none() && samples.fit(model) && old.word_outside(model) == Ok(None)
         };
-        let (mut models, mut is_cut_short) = (Vec::from_iter(self.reordered().filter(is_good)), false);
+        let mut models = Vec::from_iter(self.reordered().filter(is_good));
+        let mut is_cut_short = false;
         // Ants would spell counts out.
         let suits_ants = models.is_empty() && loosened(old) == *old;
         if suits_ants && options.method == Method::Ants {
@@ -162,8 +163,8 @@ impl Problem {
         is_writable: &dyn Fn(&Expr<usize>) -> bool,
     ) -> Option<Expr<usize>> {
         const MOST_WORDS: usize = 8;
-        let (mut samples, mut model) =
-            (Samples { accepted: Vec::new(), rejected: self.samples.rejected.clone() }, self.old.clone());
+        let mut samples = Samples { accepted: Vec::new(), rejected: self.samples.rejected.clone() };
+        let mut model = self.old.clone();
         for _ in 0..MOST_WORDS {
             let Some(word) = learnt.word_outside(&model).ok()? else { return Some(model) };
             samples.accepted.push((word, 1));

@@ -68,7 +68,8 @@ impl RevisedFile {
 
     /// As `patch -p1` and `git apply` take it in the main file's folder.
     pub fn unified_diff(&self) -> String {
-        let (name, before) = (&self.after.name, self.before.as_deref());
+        let name = &self.after.name;
+        let before = self.before.as_deref();
         let marked = |text: &str| [if self.after.charset.has_mark { "\u{FEFF}" } else { "" }, text].concat();
         let hunks = hunks(&marked(before.unwrap_or_default()), &marked(&self.after.text));
         let old_name = before.map_or("/dev/null".to_owned(), |_| format!("a/{name}"));
@@ -77,7 +78,8 @@ impl RevisedFile {
 
     /// The unified diff with its lines in the file's encoding, as `patch` needs them.
     pub fn patch(&self) -> Result<Vec<u8>, Diagnostic> {
-        let (diff, charset) = (self.unified_diff(), Charset { has_mark: false, ..self.after.charset });
+        let diff = self.unified_diff();
+        let charset = Charset { has_mark: false, ..self.after.charset };
         if charset.is_utf16() {
             return Err(Diagnostic::about(
                 &self.path,
@@ -147,7 +149,8 @@ impl<'a> Revision<'a> {
 
     /// The main file first.
     pub fn files(&self) -> Vec<RevisedFile> {
-        let (before, after) = (self.original.whole_sources(), self.loaded.whole_sources());
+        let before = self.original.whole_sources();
+        let after = self.loaded.whole_sources();
         let revised = |source: &Source| RevisedFile {
             path: source.name.to_string(),
             before: before.iter().find(|old| old.name == source.name).map(|old| old.text.to_string()),

@@ -70,8 +70,8 @@ impl<'a> Report<'a> {
         let mut fates = self.revision.amend(&draft, &amendments)?.into_iter();
         let has_changed = self.revision.has_just_changed;
         for proposal in proposals {
-            let (fates, Change { description: words, evidence, .. }) =
-                (Vec::from_iter(fates.by_ref().take(proposal.amendments.len())), &proposal.change);
+            let fates = Vec::from_iter(fates.by_ref().take(proposal.amendments.len()));
+            let Change { description: words, evidence, .. } = &proposal.change;
             let note = |message| Diagnostic {
                 message,
                 ..evidence.clone().unwrap_or_else(|| Diagnostic::about("", "").into_warning())
@@ -139,7 +139,8 @@ pub fn widen<'a>(
     options: &Options,
 ) -> Result<Report<'a>, Vec<Diagnostic>> {
     let start = Report::new(schema, externals);
-    let (validations, rejections) = (start.validate(documents), start.validate(rejects));
+    let validations = start.validate(documents);
+    let rejections = start.validate(rejects);
     let unreadable =
         validations.iter().filter(|validation| !matches!(validation.verdict, Verdict::Valid | Verdict::Invalid));
     let mut errors = Vec::from_iter(

@@ -84,8 +84,9 @@ impl Tightener<'_> {
     }
 
     fn narrow_content(&mut self, users: &[ElementId], type_id: TypeId, seen: &[&Seen]) {
-        let (schema, capabilities, mut alphabet) =
-            (&self.compiled.schema, self.compiled.capabilities(), Alphabet::default());
+        let schema = &self.compiled.schema;
+        let capabilities = self.compiled.capabilities();
+        let mut alphabet = Alphabet::default();
         let Some(Content::Children { model, mixed }) = schema[type_id]
             .complex()
             .map(|complex| &complex.content)
@@ -145,7 +146,8 @@ impl Tightener<'_> {
             .enumerate()
             .filter(|(_, attribute)| attribute.value.is_none())
         {
-            let (name, number) = (&attribute.name, self.observations.names.get_index_of(&attribute.name));
+            let name = &attribute.name;
+            let number = self.observations.names.get_index_of(&attribute.name);
             let columns = Vec::from_iter(seen.iter().filter_map(|seen| seen.attributes.get(&number?)));
             match columns.iter().map(|column| column.count).sum::<u64>() {
                 0 if self.parts.prune => self.propose(
@@ -307,8 +309,8 @@ fn pruned(model: Expr<usize>) -> Option<Expr<usize>> {
         _ if model.occurs.max == Some(0) => None,
         Node::Symbol(_) => Some(model),
         Node::Group(compositor, members) => {
-            let (count, had_empty) =
-                (members.len(), compositor == Compositor::Choice && members.iter().any(Expr::is_nullable));
+            let count = members.len();
+            let had_empty = compositor == Compositor::Choice && members.iter().any(Expr::is_nullable);
             let kept = Vec::from_iter(members.into_iter().filter_map(pruned));
             let mut group = Expr { node: Node::Group(compositor, kept), ..model };
             if had_empty && !group.is_nullable() {

@@ -24,7 +24,8 @@ impl Corrector<'_> {
     }
 
     pub(super) fn correct_value(&mut self, target: Target, holder: Holder, column: &Column) {
-        let (schema, (what, key)) = (&self.compiled.schema, self.describe_holder(target, holder));
+        let schema = &self.compiled.schema;
+        let (what, key) = self.describe_holder(target, holder);
         if column.breaks_fixed.is_some() {
             let change = self.change(
                 format!("{key}="),
@@ -67,8 +68,9 @@ impl Corrector<'_> {
 
     /// The tightest first. Each takes every value that `old` took.
     fn widenings(&self, old: TypeId, values: &[&str]) -> Vec<(String, Retyping)> {
-        let (schema, capabilities, are_all) =
-            (&self.compiled.schema, self.compiled.capabilities(), values.len() <= MOST_MISFITS);
+        let schema = &self.compiled.schema;
+        let capabilities = self.compiled.capabilities();
+        let are_all = values.len() <= MOST_MISFITS;
         let takes_all = |id: TypeId| values.iter().all(|value| self.compiled.accepts_value(id, value));
         let mut ways = Vec::new();
         if let Some(SimpleType::Restriction { base, facets }) = schema[old].simple().filter(|_| are_all)
@@ -140,7 +142,8 @@ fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool
     let (patterns, bounds): (Vec<Facet>, Vec<Facet>) =
         facets.iter().cloned().partition(|facet| facet.kind == FacetKind::Pattern);
     let longest = values.iter().map(|value| value.chars().count()).max().unwrap_or(0);
-    let (mut changes, mut words) = (Vec::new(), Vec::new());
+    let mut changes = Vec::new();
+    let mut words = Vec::new();
     for facet in bounds.iter().filter(|facet| !holds(std::slice::from_ref(facet))) {
         let counts = (0..=longest).map(|count| count.to_string());
         let (kind, candidates): (FacetKind, Vec<String>) = match facet.kind {

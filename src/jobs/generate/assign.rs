@@ -17,7 +17,8 @@ impl Generator<'_> {
         if fields.is_empty() {
             return Some(Vec::new());
         }
-        let (mut wanted, mut columns) = (vec![0; fields.list.len()], vec![Vec::new(); fields.list.len()]);
+        let mut wanted = vec![0; fields.list.len()];
+        let mut columns = vec![Vec::new(); fields.list.len()];
         for (leaf, field) in skeleton.leaves.iter().filter_map(|leaf| Some((leaf, fields.of[leaf.column]?))) {
             wanted[field] += usize::from(leaf.is_new);
             columns[field].push(leaf.column);
@@ -32,7 +33,8 @@ impl Generator<'_> {
                 (self.automata.columns[*column].type_id, self.automata.columns[*column].domain.as_ref())
             });
         }
-        let (mut order, mut sets) = (Vec::from_iter(0..wanted.len()), vec![IndexSet::<String>::new(); wanted.len()]);
+        let mut order = Vec::from_iter(0..wanted.len());
+        let mut sets = vec![IndexSet::<String>::new(); wanted.len()];
         order.sort_by_key(|&field| (wanted[field], std::cmp::Reverse(fields.list[field].supersets.len())));
         for index in order {
             let field = &fields.list[index];
@@ -77,7 +79,8 @@ impl Generator<'_> {
         let mut used = vec![0; sets.len()];
         let value = |leaf: &super::skeleton::Leaf| {
             let field = fields.of[leaf.column]?;
-            let (set, used) = (&mut sets[field], &mut used[field]);
+            let set = &mut sets[field];
+            let used = &mut used[field];
             if leaf.is_new {
                 set.swap_indices(*used, *used + below(rng, set.len() - *used));
                 *used += 1;

@@ -100,17 +100,17 @@ fn tamed(model: &Expr<usize>, most: u32, is_sorted: &mut bool) -> Expr<usize> {
 
 impl<'a> Automata<'a> {
     pub fn new(compiled: &'a Compiled) -> Self {
-        let (kinds, columns, edges, sizes, roots) = Default::default();
         let mut automata = Self {
             smallest: Smallest::new(compiled),
-            kinds,
-            columns,
-            edges,
+            kinds: Default::default(),
+            columns: Default::default(),
+            edges: Default::default(),
             states: Vec::from_iter(Some(0..0)),
-            sizes,
-            roots,
+            sizes: Default::default(),
+            roots: Default::default(),
         };
-        let (mut known, mut contents) = (Known::new(), BTreeMap::new());
+        let mut known = Known::new();
+        let mut contents = BTreeMap::new();
         automata.roots = compiled
             .schema
             .roots
@@ -204,7 +204,8 @@ impl<'a> Automata<'a> {
 
     /// The type that `xsi:type` must name, if the kind's is not the declared one.
     pub fn named_type(&self, kind: usize) -> Option<&Name> {
-        let (schema, Kind { child, type_id, .. }) = (&self.smallest.compiled.schema, &self.kinds[kind]);
+        let schema = &self.smallest.compiled.schema;
+        let Kind { child, type_id, .. } = &self.kinds[kind];
         schema[*type_id]
             .name
             .as_ref()
@@ -279,8 +280,9 @@ impl<'a> Automata<'a> {
     }
 
     fn add_content(&mut self, type_id: TypeId, known: &mut Known) -> (Range<usize>, Vec<usize>, bool) {
-        let (model, first, mut is_sorted) =
-            (self.smallest.model(type_id).expand(&mut |child| self.kinds_of(child, known)), self.states.len(), false);
+        let model = self.smallest.model(type_id).expand(&mut |child| self.kinds_of(child, known));
+        let first = self.states.len();
+        let mut is_sorted = false;
         let only_word = |word: Vec<usize>| {
             let state = |index: usize| DfaState {
                 accepting: index == word.len(),
@@ -310,7 +312,8 @@ impl<'a> Automata<'a> {
     }
 
     fn add_kind(&mut self, mut kind: Kind) {
-        let (schema, first) = (&self.smallest.compiled.schema, self.columns.len());
+        let schema = &self.smallest.compiled.schema;
+        let first = self.columns.len();
         let own_value = if let Child::Declared(id) = kind.child { schema[id].value.as_ref() } else { None };
         let attributes =
             schema.attributes_of(kind.type_id).iter().filter(|attribute| !is_namespace_declaration(&attribute.name));
@@ -353,7 +356,8 @@ impl<'a> Automata<'a> {
     }
 
     fn domain(&self, type_id: TypeId, value: Option<&ValueConstraint>) -> Option<Vec<String>> {
-        let (compiled, schema) = (self.smallest.compiled, &self.smallest.compiled.schema);
+        let compiled = self.smallest.compiled;
+        let schema = &self.smallest.compiled.schema;
         let unparsed = schema
             .entities
             .iter()

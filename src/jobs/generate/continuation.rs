@@ -63,7 +63,8 @@ impl Continuations {
     pub fn new(automata: &Automata<'_>, fields: &Fields) -> Self {
         let outlook = |field: usize| {
             let own = |step| u64::from(matches!(step, Step::Leaf(column) if fields.of[column] == Some(field)));
-            let (mut most, mut size_with) = (vec![0; automata.states.len()], vec![UNREACHABLE; automata.states.len()]);
+            let mut most = vec![0; automata.states.len()];
+            let mut size_with = vec![UNREACHABLE; automata.states.len()];
             automata.relax(&mut most, u64::max, |edge, most| match automata.total(edge, own(edge.step), most) {
                 _ if edge.size >= UNREACHABLE => 0,
                 few @ ..=4 => few,
@@ -77,8 +78,15 @@ impl Continuations {
         let outlooks = Vec::from_iter((0..fields.list.len()).map(outlook));
         let matters =
             (0..automata.states.len()).map(|state| outlooks.iter().any(|outlook| outlook.most[state] > 0)).collect();
-        let (smallest, (completions, verdicts)) = (vec![OnceCell::new(); automata.states.len()], Default::default());
-        Self { outlooks, matters, completions, smallest, verdicts, solved: Cell::new(0) }
+        let smallest = vec![OnceCell::new(); automata.states.len()];
+        Self {
+            outlooks,
+            matters,
+            completions: Default::default(),
+            smallest,
+            verdicts: Default::default(),
+            solved: Cell::new(0),
+        }
     }
 
     pub fn can_start(&self, automata: &Automata<'_>, fields: &Fields, root: usize) -> bool {
@@ -189,7 +197,8 @@ impl Tester<'_, '_> {
         let Continuations { outlooks, verdicts, solved, .. } = self.continuations;
         let Some((_, short)) = self.conflict(partial, |field| partial.smallest[field]) else { return true };
         let is_mended_at = |&state: &usize| {
-            let (plain, richer) = (self.completion(state, None), self.completion(state, Some(short)));
+            let plain = self.completion(state, None);
+            let richer = self.completion(state, Some(short));
             self.conflict(partial, |field| partial.smallest[field] - plain[field] + richer[field]).is_none()
         };
         if partial
@@ -228,7 +237,8 @@ impl Tester<'_, '_> {
         if let Some(known) = self.continuations.completions.borrow().get(&(state, wanted)) {
             return known.clone();
         }
-        let (mut leaves, mut pending) = (vec![0; self.fields.list.len()], vec![(state, wanted)]);
+        let mut leaves = vec![0; self.fields.list.len()];
+        let mut pending = vec![(state, wanted)];
         while let Some((state, wanted)) = pending.pop() {
             let way = |edge: &Edge| {
                 wanted.map_or((edge.size, None), |field| {

@@ -42,7 +42,8 @@ fn columns_at(automata: &Automata<'_>, from: &BTreeSet<usize>, path: &Path) -> V
 }
 
 pub fn constraints(automata: &Automata<'_>) -> Vec<Resolved> {
-    let (schema, mut keys) = (&automata.smallest.compiled.schema, BTreeMap::new());
+    let schema = &automata.smallest.compiled.schema;
+    let mut keys = BTreeMap::new();
     for (index, kind) in automata.kinds.iter().enumerate() {
         let Child::Declared(id) = kind.child else { continue };
         for key in &schema[id].constraints {

@@ -45,8 +45,8 @@ impl Fields {
             Rule::Unique(label) | Rule::Domain(label, _) => vec![label],
             Rule::Include(label, other) => vec![label, other],
         }));
-        let (mut fields, mut numbers) =
-            (Self { list: Vec::new(), of: vec![None; automata.columns.len()] }, BTreeMap::new());
+        let mut fields = Self { list: Vec::new(), of: vec![None; automata.columns.len()] };
+        let mut numbers = BTreeMap::new();
         for &column in BTreeSet::from_iter(labels.iter().copied().flatten()) {
             let number = *numbers
                 .entry(Vec::from_iter(labels.iter().map(|label| label.contains(&column))))
@@ -78,7 +78,8 @@ impl Fields {
             }
             Rule::Domain(label, values) => parts(label).into_iter().for_each(|part| self.list[part].narrow(values)),
             Rule::Include(label, other) => {
-                let (targets, parts) = (parts(other), parts(label));
+                let targets = parts(other);
+                let parts = parts(label);
                 // Where other constraints have split the target, its largest part serves for the whole.
                 let largest = targets.iter().copied().max_by_key(|&target| self.list[target].columns.len());
                 for part in parts {
@@ -148,7 +149,8 @@ impl Fields {
 
 impl Field {
     fn narrow(&mut self, values: &[String]) {
-        let (mut kept, allowed) = (self.domain.take().unwrap_or_else(|| values.to_vec()), BTreeSet::from_iter(values));
+        let mut kept = self.domain.take().unwrap_or_else(|| values.to_vec());
+        let allowed = BTreeSet::from_iter(values);
         let mut seen = BTreeSet::new();
         kept.retain(|value| allowed.contains(value) && seen.insert(value.clone()));
         self.domain = Some(kept);

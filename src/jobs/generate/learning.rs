@@ -36,10 +36,12 @@ pub fn maximum_likelihood(automata: &mut Automata<'_>, counts: &[u64]) {
         } else {
             prior(automata, state)
         };
-        let (total, mut rest) = (weights.iter().sum::<f64>().max(f64::MIN_POSITIVE), 0.0);
+        let total = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let mut rest = 0.0;
         for (edge, weight) in automata.edges[edges].iter_mut().zip(weights).rev() {
             rest += weight;
-            (edge.probability, edge.chance) = (weight / total, if weight > 0.0 { weight / rest } else { 0.0 });
+            edge.probability = weight / total;
+            edge.chance = if weight > 0.0 { weight / rest } else { 0.0 };
         }
     }
 }
@@ -69,8 +71,8 @@ pub fn under_constraints(
     settings: &Generation,
 ) -> Vec<f64> {
     const NOVELTY: f64 = 0.7;
-    let (mut edges, mut novelty) =
-        (vec![Odds::default(); automata.edges.len()], vec![Odds::default(); automata.columns.len()]);
+    let mut edges = vec![Odds::default(); automata.edges.len()];
+    let mut novelty = vec![Odds::default(); automata.columns.len()];
     if let Some(continuations) = continuations {
         let tester = Tester { automata, fields, continuations };
         for document in statistics.documents.iter().take_while(|_| continuations.solved.get() < MOST_PROGRAMS) {
@@ -89,11 +91,14 @@ fn replay(
     novelty: &mut [Odds],
 ) {
     let Tester { automata, fields, continuations } = tester;
-    let (is_tested, mut partial) = (settings.strategy == Strategy::Continuation, tester.start(document.root));
-    let (mut seen, mut offline) = (FxHashSet::default(), Vec::new());
+    let is_tested = settings.strategy == Strategy::Continuation;
+    let mut partial = tester.start(document.root);
+    let mut seen = FxHashSet::default();
+    let mut offline = Vec::new();
     let state_of = |edge: usize| automata.states.partition_point(|edges| edges.end <= edge);
     for &(taken, value) in document.traces.iter().flatten().take_while(|_| continuations.solved.get() < MOST_PROGRAMS) {
-        let (state, edge) = (state_of(taken), &automata.edges[taken]);
+        let state = state_of(taken);
+        let edge = &automata.edges[taken];
         if !tester.is_pending(&partial, state) {
             return;
         }

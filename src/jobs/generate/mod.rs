@@ -123,10 +123,8 @@ impl<'a> Generator<'a> {
         }
         let novelty = learning::under_constraints(&mut automata, &fields, continuations.as_ref(), statistics, settings);
         let size = if settings.size > 0 { settings.size } else { WITHOUT_CORPUS.max(2 * statistics.largest()) };
-        let (values, spelling) = (
-            values::Values::new(&automata, statistics, settings.synthetic, seed),
-            write::Spelling::new(&automata, &roots),
-        );
+        let values = values::Values::new(&automata, statistics, settings.synthetic, seed);
+        let spelling = write::Spelling::new(&automata, &roots);
         Ok(Self {
             automata,
             fields,

@@ -98,7 +98,8 @@ impl Profile {
 
     pub fn new(automata: &mut Automata<'_>, statistics: &Statistics) -> Self {
         learning::maximum_likelihood(automata, &statistics.counts);
-        let (automata, count) = (&*automata, statistics.documents.len() as f64);
+        let automata = &*automata;
+        let count = statistics.documents.len() as f64;
         let mut roots = BTreeMap::<usize, f64>::new();
         statistics.documents.iter().for_each(|document| *roots.entry(document.root).or_default() += 1.0);
         let document = |document: &super::reading::Document| {
@@ -149,7 +150,8 @@ impl Profile {
 }
 
 fn element(automata: &Automata<'_>, statistics: &Statistics, index: usize) -> ElementProfile {
-    let (kind, instances) = (&automata.kinds[index], statistics.instances[index]);
+    let kind = &automata.kinds[index];
+    let instances = statistics.instances[index];
     let name = |kind: usize| {
         automata.named_type(kind).map_or_else(
             || automata.name(kind).to_string(),
@@ -204,8 +206,8 @@ impl ElementProfile {
     pub(crate) fn drawing(&self) -> Drawing {
         let mut states = indexmap::IndexSet::from([Some(0)]);
         let edge = |Transition { from, child, probability }: &Transition| {
-            let (from, to) =
-                (states.insert_full(Some(*from)).0, states.insert_full(child.as_ref().map(|child| child.1)).0);
+            let from = states.insert_full(Some(*from)).0;
+            let to = states.insert_full(child.as_ref().map(|child| child.1)).0;
             DrawnEdge::new(
                 from,
                 to,

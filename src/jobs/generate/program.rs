@@ -32,7 +32,8 @@ struct Program<'p, 'a> {
 }
 
 pub fn is_satisfiable(tester: Tester<'_, '_>, partial: &Partial, matters: &[bool]) -> bool {
-    let (automata, mut edges) = (tester.automata, Vec::new());
+    let automata = tester.automata;
+    let mut edges = Vec::new();
     let mut balances = indexmap::IndexMap::<usize, BTreeMap<usize, f64>>::from_iter(
         partial.pending.keys().map(|&state| (state, BTreeMap::new())),
     );
@@ -80,7 +81,8 @@ impl Program<'_, '_> {
 
     fn bound_values(&mut self) {
         for (index, field) in self.tester.fields.list.iter().enumerate() {
-            let (distinct, count) = (self.edges.len() + index, self.partial.counts[index]);
+            let distinct = self.edges.len() + index;
+            let count = self.partial.counts[index];
             let less_leaves = self.leaves_of(index).map(|variable| (variable, -1.0)).chain([(distinct, 1.0)]).collect();
             self.rows.push((
                 less_leaves,
@@ -141,7 +143,8 @@ impl Program<'_, '_> {
         let automata = self.tester.automata;
         let onward = |variable: usize| automata.onward(&automata.edges[self.edges[variable].1]);
         let used = Vec::from_iter((0..self.edges.len()).filter(|&variable| solution[variable] > SLACK));
-        let (mut reached, mut before) = (BTreeSet::from_iter(self.partial.pending.keys().copied()), 0);
+        let mut reached = BTreeSet::from_iter(self.partial.pending.keys().copied());
+        let mut before = 0;
         while std::mem::replace(&mut before, reached.len()) < reached.len() {
             reached.extend(Vec::from_iter(
                 used.iter()

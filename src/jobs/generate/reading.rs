@@ -101,16 +101,16 @@ impl Tally {
 
 impl Statistics {
     pub fn new(automata: &Automata<'_>) -> Self {
-        let (documents, children, miner, traced) = Default::default();
-        let (counts, instances) = (vec![0; automata.edges.len()], vec![0; automata.kinds.len()]);
+        let counts = vec![0; automata.edges.len()];
+        let instances = vec![0; automata.kinds.len()];
         Self {
-            documents,
+            documents: Default::default(),
             counts,
             instances,
-            children,
+            children: Default::default(),
             tallies: vec![Tally::default(); automata.columns.len()],
-            miner,
-            traced,
+            miner: Default::default(),
+            traced: Default::default(),
         }
     }
 
@@ -127,7 +127,6 @@ impl Statistics {
         input: impl Read,
         options: ReadOptions<'_>,
     ) -> Result<(), Diagnostic> {
-        let (keys, kinds, open, text, children, tallies, sets, skeleton, traces) = Default::default();
         let document = Document {
             name: name.to_owned(),
             root: 0,
@@ -137,24 +136,25 @@ impl Statistics {
             skeleton: 0,
             traces: Vec::new(),
         };
-        let (counts, instances, room) =
-            (vec![0; self.counts.len()], vec![0; self.instances.len()], Some(MOST_TRACED - self.traced));
+        let counts = vec![0; self.counts.len()];
+        let instances = vec![0; self.instances.len()];
+        let room = Some(MOST_TRACED - self.traced);
         let mut reader = Reader {
             automata,
-            keys,
-            kinds,
-            open,
+            keys: Default::default(),
+            kinds: Default::default(),
+            open: Default::default(),
             skipped: 0,
-            text,
+            text: Default::default(),
             document,
             counts,
             instances,
-            children,
-            tallies,
-            sets,
+            children: Default::default(),
+            tallies: Default::default(),
+            sets: Default::default(),
             remembered: 0,
-            skeleton,
-            traces,
+            skeleton: Default::default(),
+            traces: Default::default(),
             room,
             misfit: None,
         };
@@ -171,7 +171,8 @@ impl Statistics {
         }
         if let Some(room) = reader.room {
             traces.sort_by_key(|(depth, _)| *depth);
-            (document.traces, self.traced) = (traces.into_iter().map(|(_, trace)| trace).collect(), MOST_TRACED - room);
+            document.traces = traces.into_iter().map(|(_, trace)| trace).collect();
+            self.traced = MOST_TRACED - room;
         }
         if reader.remembered < MOST_REMEMBERED {
             self.miner.add(automata, reader.sets);
@@ -189,7 +190,8 @@ impl Reader<'_, '_> {
     }
 
     fn kind(&mut self, tag: &Tag<'_>, at: &Cursor<'_>) -> Option<usize> {
-        let (automata, parent) = (self.automata, self.open.last().map(|parent| parent.kind));
+        let automata = self.automata;
+        let parent = self.open.last().map(|parent| parent.kind);
         let named = tag.attributes.iter().find(|attribute| self.keys[&attribute.name].is(XSI_NAMESPACE, "type"));
         let key = (parent.unwrap_or(usize::MAX), tag.name);
         if let Some(&known) = self.kinds.get(&key).filter(|_| named.is_none()) {
@@ -208,7 +210,8 @@ impl Reader<'_, '_> {
     }
 
     fn value(&mut self, column: usize, value: &str) -> u64 {
-        let (tally, mut hasher) = (self.tallies.entry(column).or_default(), DefaultHasher::new());
+        let tally = self.tallies.entry(column).or_default();
+        let mut hasher = DefaultHasher::new();
         tally.count += 1;
         tally.add(value, 1);
         hasher.write(chars::trim(value).as_bytes());
@@ -245,7 +248,8 @@ impl Reader<'_, '_> {
     }
 
     fn content(&mut self, open: &mut Open) -> Option<()> {
-        let (kind, text) = (&self.automata.kinds[open.kind], std::mem::take(&mut self.text));
+        let kind = &self.automata.kinds[open.kind];
+        let text = std::mem::take(&mut self.text);
         if let Some(column) =
             kind.columns.clone().last().filter(|&column| self.automata.columns[column].attribute.is_none())
         {

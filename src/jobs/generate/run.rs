@@ -30,7 +30,8 @@ pub struct Samples<'a> {
 impl<'a> CorpusModel<'a> {
     pub fn new(schema: &'a LoadedSchema, externals: &dyn Externals, documents: &Documents<'_>) -> Self {
         let automata = Automata::new(&schema.compiled);
-        let (mut statistics, mut diagnostics) = (Statistics::new(&automata), Vec::new());
+        let mut statistics = Statistics::new(&automata);
+        let mut diagnostics = Vec::new();
         documents.each(|item, content| {
             let options =
                 ReadOptions { encoding: item.encoding, externals, dtd: schema.external_subset(), lenient: false };

@@ -46,16 +46,19 @@ fn toss(rng: &mut Rng, chance: f64) -> bool {
 impl Generator<'_> {
     /// `None` calls for a restart.
     pub(super) fn skeleton(&self, rng: &mut Rng) -> Option<Skeleton> {
-        let (automata, root) = (&self.automata, self.roots[pick_weighted(rng, self.roots.iter().map(|root| root.1))].0);
+        let automata = &self.automata;
+        let root = self.roots[pick_weighted(rng, self.roots.iter().map(|root| root.1))].0;
         let continuations = self.continuations.as_ref().filter(|_| self.settings.strategy == Strategy::Continuation);
         let mut tested = continuations
             .map(|continuations| Tester { automata, fields: &self.fields, continuations })
             .map(|tester| (tester, tester.start(root)));
-        let (mut skeleton, mut size) = (Skeleton::default(), 1 + automata.sizes[automata.kinds[root].start]);
+        let mut skeleton = Skeleton::default();
+        let mut size = 1 + automata.sizes[automata.kinds[root].start];
         skeleton.nodes.push(Node { kind: root, leaves: 0..0, children: 0..0 });
         for index in 0.. {
             let Some(mut state) = skeleton.nodes.get(index).map(|node| automata.kinds[node.kind].start) else { break };
-            let (first_leaf, first_child) = (skeleton.leaves.len(), skeleton.nodes.len());
+            let first_leaf = skeleton.leaves.len();
+            let first_child = skeleton.nodes.len();
             while state != DONE {
                 let room = self.settings.size.saturating_sub(size) + automata.sizes[state];
                 let edge = match &mut tested {
@@ -80,8 +83,8 @@ impl Generator<'_> {
                 }
                 state = edge.to;
             }
-            (skeleton.nodes[index].leaves, skeleton.nodes[index].children) =
-                (first_leaf..skeleton.leaves.len(), first_child..skeleton.nodes.len());
+            skeleton.nodes[index].leaves = first_leaf..skeleton.leaves.len();
+            skeleton.nodes[index].children = first_child..skeleton.nodes.len();
         }
         self.annotate(&mut skeleton, tested.is_some() && self.settings.online, rng).then_some(skeleton)
     }
@@ -94,7 +97,8 @@ impl Generator<'_> {
         constrained.iter().for_each(|(field, _)| counts[*field].all += 1);
         let is_valid = self.fields.admit(&counts);
         for (field, leaf) in constrained.into_iter().filter(|_| is_valid && !is_marked) {
-            let (before, wish) = (counts[field], toss(rng, self.novelty[leaf.column]));
+            let before = counts[field];
+            let wish = toss(rng, self.novelty[leaf.column]);
             counts[field] = before.marked(wish);
             leaf.is_new = self.fields.admit(&counts) == wish;
             counts[field] = before.marked(leaf.is_new);

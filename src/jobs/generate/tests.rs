@@ -30,11 +30,13 @@ fn has_values(rules: &[(usize, &str, usize)], leaves: [u64; 3]) -> bool {
 
 /// Every completion, up to a number of leaves.
 fn can_finish(automata: &Automata<'_>, rules: &[(usize, &str, usize)], pending: Vec<usize>, leaves: [u64; 3]) -> bool {
-    let (mut todo, mut seen) = (vec![(pending, leaves)], BTreeSet::new());
+    let mut todo = vec![(pending, leaves)];
+    let mut seen = BTreeSet::new();
     while let Some((mut pending, leaves)) = todo.pop() {
         let Some(state) = pending.pop() else { if has_values(rules, leaves) { return true } else { continue } };
         for edge in automata.edges_of(state) {
-            let (mut pending, mut leaves) = (pending.clone(), leaves);
+            let mut pending = pending.clone();
+            let mut leaves = leaves;
             pending.extend(automata.onward(edge).filter(|&next| next != super::automata::DONE));
             count(automata, edge, &mut leaves);
             if leaves.iter().all(|&count| count <= 12) && pending.len() < 12 && seen.insert((pending.clone(), leaves)) {
@@ -56,7 +58,8 @@ fn the_continuation_test_agrees_with_brute_force() {
     const ROOTS: &[&str] =
         &["(a, g*)", "(a, a, g?, b?)", "((a, b) | (c, g+))", "(g, g?, c)", "(a?, (b, b, g)*)", "(c | (a, g))"];
     const GROUPS: &[&str] = &["(a, b, b)", "(b | c)", "(b*, c)", "(a, c?)", "(c, c, a*)"];
-    let (mut verdicts, mut programs) = ([0, 0], 0);
+    let mut verdicts = [0, 0];
+    let mut programs = 0;
     for seed in 0..300 {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
         let leaves = ["a", "b", "c"].map(|name| format!("<!ELEMENT {name} (#PCDATA)>")).concat();
@@ -75,10 +78,8 @@ fn the_continuation_test_agrees_with_brute_force() {
             (label, "include") => format!("include {label} in {}\n", &"abc"[other..=other]),
             (label, _) => format!("domain {label} {}\n", &"0 1 2 3"[..=2 * other]),
         };
-        let (loaded, text) = (
-            LoadedSchema::read(&[Source::new("s.dtd", &dtd)], &NoExternals).ok().unwrap(),
-            rules.iter().map(line).collect::<String>(),
-        );
+        let loaded = LoadedSchema::read(&[Source::new("s.dtd", &dtd)], &NoExternals).ok().unwrap();
+        let text = rules.iter().map(line).collect::<String>();
         let automata = Automata::new(&loaded.compiled);
         let fields = Fields::new(
             &automata,
@@ -86,8 +87,9 @@ fn the_continuation_test_agrees_with_brute_force() {
         );
         let tester =
             Tester { automata: &automata, fields: &fields, continuations: &Continuations::new(&automata, &fields) };
-        let (mut partial, mut pending, mut leaves): (Partial, _, _) =
-            (tester.start(0), vec![automata.kinds[0].start], [0; 3]);
+        let mut partial: Partial = tester.start(0);
+        let mut pending = vec![automata.kinds[0].start];
+        let mut leaves = [0; 3];
         for _ in 0..10 {
             let verdict = tester.can_finish(&partial);
             assert_eq!(

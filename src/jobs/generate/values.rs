@@ -44,15 +44,14 @@ impl Values {
                 |column| if gaps == 0 { 0.8 } else { statistics.tallies[column].count as f64 / gaps as f64 },
             )
         };
-        let (seen, pools) = (
-            statistics.tallies.iter().zip(&automata.columns).map(kept).collect(),
-            automata.columns.iter().map(|_| OnceCell::new()).collect(),
-        );
+        let seen = statistics.tallies.iter().zip(&automata.columns).map(kept).collect();
+        let pools = automata.columns.iter().map(|_| OnceCell::new()).collect();
         Self { seen, pools, prose: automata.kinds.iter().enumerate().map(prose).collect(), seed }
     }
 
     pub fn fits(&self, automata: &Automata<'_>, column: usize, value: &str) -> bool {
-        let (compiled, own) = (automata.smallest.compiled, &automata.columns[column]);
+        let compiled = automata.smallest.compiled;
+        let own = &automata.columns[column];
         // A prefix in a value was bound in its own document, and is not in ours.
         let is_stranded = value.contains(':') && compiled.schema.builtins_in(own.type_id).contains(&Builtin::QName);
         own.domain.as_ref().map_or_else(
@@ -62,7 +61,8 @@ impl Values {
     }
 
     fn made_up(automata: &Automata<'_>, column: usize, rng: &mut Rng) -> Option<String> {
-        let (own, maker) = (&automata.columns[column], &automata.smallest.values);
+        let own = &automata.columns[column];
+        let maker = &automata.smallest.values;
         let is_prose = automata.kinds[own.kind].prose == Some(column);
         let words = if own.type_id == TypeId::STRING && own.attribute.is_none() {
             1 + below(rng, if is_prose { 6 } else { 3 })
@@ -74,8 +74,9 @@ impl Values {
 
     fn pool(&self, automata: &Automata<'_>, column: usize) -> &Pool {
         self.pools[column].get_or_init(|| {
-            let (own, mut rng, mut pool) =
-                (&automata.columns[column], seeded(self.seed ^ column as u64), Pool::default());
+            let own = &automata.columns[column];
+            let mut rng = seeded(self.seed ^ column as u64);
+            let mut pool = Pool::default();
             let seen = self.seen[column].values.iter().filter(|(value, _)| self.fits(automata, column, value));
             let mut weighted = Vec::from_iter(seen.map(|(value, &count)| (value.clone(), count as f64)));
             if weighted.is_empty() {

@@ -35,7 +35,8 @@ pub struct Spelling {
 
 impl Spelling {
     pub fn new(automata: &Automata<'_>, roots: &[(usize, f64)]) -> Self {
-        let (schema, kinds) = (&automata.smallest.compiled.schema, automata.reachable(roots.iter().map(|root| root.0)));
+        let schema = &automata.smallest.compiled.schema;
+        let kinds = automata.reachable(roots.iter().map(|root| root.0));
         let has_plain = kinds.iter().any(|&kind| {
             [Some(automata.name(kind)), automata.named_type(kind)]
                 .into_iter()
@@ -43,17 +44,16 @@ impl Spelling {
                 .any(|name| name.namespace.is_empty())
         });
         let default = if has_plain { "" } else { &automata.name(roots[0].0).namespace };
-        let (mut prefixes, mut used) = (Prefixes::new(schema, &[(XSI_NAMESPACE, "xsi")]), BTreeMap::new());
+        let mut prefixes = Prefixes::new(schema, &[(XSI_NAMESPACE, "xsi")]);
+        let mut used = BTreeMap::new();
         let mut spell = |name: &Name, unprefixed: &str| match &name.namespace {
             namespace if namespace == unprefixed => name.local.clone(),
             namespace => {
                 format!("{}:{}", used.entry(namespace.clone()).or_insert_with(|| prefixes.of(namespace)), name.local)
             }
         };
-        let (mut tags, mut attributes) = (
-            Vec::from_iter(automata.kinds.iter().map(|_| Tag::default())),
-            vec![String::new(); automata.columns.len()],
-        );
+        let mut tags = Vec::from_iter(automata.kinds.iter().map(|_| Tag::default()));
+        let mut attributes = vec![String::new(); automata.columns.len()];
         for &kind in &kinds {
             let binding = |attribute: &crate::schema::Attribute| {
                 let presumed = attribute
@@ -117,13 +117,18 @@ struct Open {
 
 impl Generator<'_> {
     pub(super) fn write(&self, skeleton: &Skeleton, assigned: &[Option<String>], rng: &mut Rng) -> String {
-        let (automata, Spelling { tags, attributes, declarations }) = (&self.automata, &self.spelling);
+        let automata = &self.automata;
+        let Spelling { tags, attributes, declarations } = &self.spelling;
         let line = format!("\n{}", "  ".repeat(DEEPEST_INDENT));
-        let (mut out, mut open, mut bound, mut next) =
-            (format!("{XML_DECLARATION}\n"), Vec::<Open>::new(), Vec::<&str>::new(), Some(0));
+        let mut out = format!("{XML_DECLARATION}\n");
+        let mut open = Vec::<Open>::new();
+        let mut bound = Vec::<&str>::new();
+        let mut next = Some(0);
         loop {
             if let Some((index, node)) = next.map(|index| (index, &skeleton.nodes[index])) {
-                let (tag, outer_bindings, mut has_text) = (&tags[node.kind], bound.len(), false);
+                let tag = &tags[node.kind];
+                let outer_bindings = bound.len();
+                let mut has_text = false;
                 out.extend(["<", &tag.name, if index == 0 { declarations } else { "" }, &tag.typed]);
                 for (binding, _) in Vec::from_iter(
                     tag.bindings
@@ -134,10 +139,8 @@ impl Generator<'_> {
                     bound.push(binding);
                 }
                 for leaf in node.leaves.clone() {
-                    let (column, own) = (
-                        skeleton.leaves[leaf].column,
-                        assigned.get(leaf).and_then(|value| value.as_deref()).map(escape),
-                    );
+                    let column = skeleton.leaves[leaf].column;
+                    let own = assigned.get(leaf).and_then(|value| value.as_deref()).map(escape);
                     let value = own.as_deref().unwrap_or_else(|| self.values.draw(automata, column, rng).1);
                     has_text = attributes[column].is_empty();
                     out.extend(if has_text { [">", value, ""] } else { [&attributes[column], value, "\""] });

@@ -108,7 +108,8 @@ impl Learning {
             return self.learner == Learner::Auto;
         };
         // Its bits are counted from the sequences, so the others' must be too, to be compared.
-        let (cost, rival) = (samples.description_length(&model), samples.description_length(&numbered(&candidates[0])));
+        let cost = samples.description_length(&model);
+        let rival = samples.description_length(&numbered(&candidates[0]));
         if self.learner != Learner::Auto
             || !samples.rejected.is_empty()
             || cost.total() + crate::learners::NAME_BITS < rival.total()

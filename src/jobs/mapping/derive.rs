@@ -25,8 +25,8 @@ pub fn script_for_merge(union: &Rules, merged: &Rules) -> Vec<Operation> {
     }) {
         let kept = names[0].clone();
         for &rival in &names[1..] {
-            let (own, content) =
-                (writer.grammar.rules[&kept].content.clone(), writer.grammar.rules[rival].content.clone());
+            let own = writer.grammar.rules[&kept].content.clone();
+            let content = writer.grammar.rules[rival].content.clone();
             if own != content {
                 if !matches!(&own[..], [RuleTree::Operator(operator, _)] if operator == "|") {
                     writer.push(InsOpr {
@@ -54,7 +54,8 @@ pub fn script_between(source: &Rules, target: &Rules) -> Vec<Operation> {
         else {
             continue;
         };
-        let (before, after) = (old.leaves(Vec::new()), new.leaves(Vec::new()));
+        let before = old.leaves(Vec::new());
+        let after = new.leaves(Vec::new());
         let changes =
             align(&Vec::from_iter(before.iter().map(|leaf| leaf.0)), &Vec::from_iter(after.iter().map(|leaf| leaf.0)));
         for (from, to) in changes
@@ -62,7 +63,8 @@ pub fn script_between(source: &Rules, target: &Rules) -> Vec<Operation> {
             .filter(|change| change.old_range().len() == change.new_range().len())
             .flat_map(|change| change.old_range().zip(change.new_range()))
         {
-            let (from, to) = (before[from].0, after[to].0);
+            let from = before[from].0;
+            let to = after[to].0;
             let pair = writer
                 .grammar
                 .rules
@@ -141,15 +143,14 @@ impl Writer {
     }
 
     fn siblings(&mut self, rule: &str, parent: &[usize], old: &[RuleTree], new: &[RuleTree]) {
-        let (put, mut next) = (
-            |index: usize, tree: &RuleTree| match (rule.to_owned(), [parent, &[index]].concat(), tree.clone()) {
-                (rule, at, RuleTree::Leaf(name)) => InsElm { rule, at, name },
-                (rule, at, tree) => InsTree { rule, at, tree },
-            },
-            0,
-        );
+        let put = |index: usize, tree: &RuleTree| match (rule.to_owned(), [parent, &[index]].concat(), tree.clone()) {
+            (rule, at, RuleTree::Leaf(name)) => InsElm { rule, at, name },
+            (rule, at, tree) => InsTree { rule, at, tree },
+        };
+        let mut next = 0;
         for change in align(old, new) {
-            let (before, after) = (&old[change.old_range()], &new[change.new_range()]);
+            let before = &old[change.old_range()];
+            let after = &new[change.new_range()];
             for index in (0..before.len().max(after.len())).filter(|_| change.tag() != DiffTag::Equal) {
                 let place = next + index.min(after.len());
                 match (before.get(index), after.get(index)) {

@@ -68,7 +68,8 @@ fn rules_of(schemas: &[SchemaText]) -> Result<Rules, Vec<Diagnostic>> {
 
 impl Mapping {
     fn new(sources: Vec<SchemaText>, target: SchemaText, costs: Costs) -> Result<Self, Vec<Diagnostic>> {
-        let (before, after) = (rules_of(&sources)?, rules_of(std::slice::from_ref(&target))?);
+        let before = rules_of(&sources)?;
+        let after = rules_of(std::slice::from_ref(&target))?;
         let script =
             if sources.len() > 1 { script_for_merge(&before, &after) } else { script_between(&before, &after) };
         Ok(Self { format: MAPPING_MARK.to_owned(), version: VERSION, sources, targets: vec![target], costs, script })
@@ -137,15 +138,11 @@ impl Mapping {
 
     /// The schema to repair against, and what the script says about names on the way there.
     pub(crate) fn towards(&self, destination: usize) -> Result<(LoadedSchema, Guide), Vec<Diagnostic>> {
-        let (forward, target) = (
-            if destination < self.targets.len() { self.clone() } else { self.inverse() },
-            self.destinations().nth(destination),
-        );
+        let forward = if destination < self.targets.len() { self.clone() } else { self.inverse() };
+        let target = self.destinations().nth(destination);
         forward.grammar_after(usize::MAX)?;
-        let (loaded, mut guide) = (
-            target.ok_or_else(|| vec![Diagnostic::about("", "the mapping has no such schema")])?.load()?,
-            Guide::default(),
-        );
+        let loaded = target.ok_or_else(|| vec![Diagnostic::about("", "the mapping has no such schema")])?.load()?;
+        let mut guide = Guide::default();
         let is_declared =
             |name: &String| loaded.compiled.schema.elements.iter().any(|element| element.name.local == *name);
         for operation in &forward.script {

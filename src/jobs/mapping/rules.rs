@@ -63,9 +63,11 @@ impl RuleTree {
 impl Rules {
     /// Nonterminals are named for their elements, with a number after each namesake but the first.
     pub fn of(schemas: &[&Schema]) -> Self {
-        let (mut grammar, mut namer) = (Self::default(), Namer::default());
+        let mut grammar = Self::default();
+        let mut namer = Namer::default();
         for schema in schemas {
-            let (substitutions, mut known) = (Substitutions::new(schema), BTreeMap::new());
+            let substitutions = Substitutions::new(schema);
+            let mut known = BTreeMap::new();
             let names = Vec::from_iter(schema.elements.iter().map(|element| {
                 let wish = &element.name.local;
                 known

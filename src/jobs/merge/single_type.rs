@@ -43,8 +43,10 @@ pub fn unite(together: &Schema, losses: &mut Losses) -> Schema {
         .iter()
         .filter(|&&id| !from[id].is_abstract)
         .for_each(|&id| _ = globals.entry(&from[id].name).or_default().insert(id));
-    let (elements, types, simple_types, namer) =
-        (globals.values().cloned().collect(), BTreeMap::new(), BTreeMap::new(), Namer::default());
+    let elements = globals.values().cloned().collect();
+    let types = BTreeMap::new();
+    let simple_types = BTreeMap::new();
+    let namer = Namer::default();
     let mut uniter = Uniter {
         from: &from,
         to,
@@ -69,7 +71,8 @@ pub fn unite(together: &Schema, losses: &mut Losses) -> Schema {
 
 impl Uniter<'_> {
     fn element(&mut self, rivals: &Rivals) -> Element {
-        let (from, declared) = (self.from, Vec::from_iter(rivals.iter().map(|&id| &self.from[id])));
+        let from = self.from;
+        let declared = Vec::from_iter(rivals.iter().map(|&id| &self.from[id]));
         let alternatives = BTreeSet::from_iter(rivals.iter().flat_map(|&id| from.alternative_types(id)));
         let all =
             BTreeSet::from_iter(declared.iter().map(|element| element.type_id).chain(alternatives.iter().copied()));
@@ -179,10 +182,8 @@ impl Uniter<'_> {
 
     fn content(&mut self, element: &Element, types: &[TypeId]) -> Content {
         let from = self.from;
-        let (texts, models) = (
-            Vec::from_iter(types.iter().filter_map(|&id| from.text_type_of(id))),
-            Vec::from_iter(types.iter().filter_map(|&id| from.model_of(id))),
-        );
+        let texts = Vec::from_iter(types.iter().filter_map(|&id| from.text_type_of(id)));
+        let models = Vec::from_iter(types.iter().filter_map(|&id| from.model_of(id)));
         if models.is_empty() {
             return match texts.len() {
                 0 => Content::Empty,
@@ -245,7 +246,8 @@ impl Uniter<'_> {
     }
 
     fn simple_union(&mut self, types: impl IntoIterator<Item = TypeId>) -> TypeId {
-        let (from, mut distinct) = (self.from, Vec::<TypeId>::new());
+        let from = self.from;
+        let mut distinct = Vec::<TypeId>::new();
         for id in types {
             distinct.extend((!distinct.iter().any(|&known| is_same((from, known), (from, id)))).then_some(id));
         }

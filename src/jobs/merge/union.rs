@@ -22,13 +22,14 @@ pub fn merge(schemas: &[&Schema], naming: Naming, losses: &mut Losses) -> Schema
 
 /// The result has several declarations of a name, and so is no legal schema.
 fn append(whole: &mut Schema, mut part: Schema) {
-    let (elements, types) = (whole.elements.len() as u32, whole.types.len() as u32 - TypeId::ANY.0 - 1);
+    let elements = whole.elements.len() as u32;
+    let types = whole.types.len() as u32 - TypeId::ANY.0 - 1;
     let sources = std::collections::BTreeMap::from_iter(
         part.sources.ids().map(|id| (id, whole.sources.add(part.sources.get(id).clone()))),
     );
     let place = |span: &mut Option<Span>| *span = span.map(|span| Span { source: sources[&span.source], ..span });
-    let (element, shift) =
-        (|id: ElementId| ElementId(id.0 + elements), |id: &mut TypeId| id.0 += if id.is_builtin() { 0 } else { types });
+    let element = |id: ElementId| ElementId(id.0 + elements);
+    let shift = |id: &mut TypeId| id.0 += if id.is_builtin() { 0 } else { types };
     for declared in &mut part.elements {
         shift(&mut declared.type_id);
         place(&mut declared.span);

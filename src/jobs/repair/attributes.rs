@@ -47,7 +47,8 @@ impl Repairer<'_> {
         is_nil: bool,
     ) -> Vec<Way> {
         let schema = &self.smallest.compiled.schema;
-        let (declared, present) = (schema.attributes_of(type_id), node.map_or(&[][..], |node| &node.attributes));
+        let declared = schema.attributes_of(type_id);
+        let present = node.map_or(&[][..], |node| &node.attributes);
         // A default from the DTD leaves the name free.
         let is_absent = |attribute: &&Attribute| {
             !present.iter().any(|other| {
@@ -57,7 +58,8 @@ impl Repairer<'_> {
         let is_renamed = node.zip(element).is_some_and(|(node, id)| self.keys[node.name.index()] != schema[id].name);
         let mut ways = vec![self.text_way(node, element, type_id, is_nil)];
         for (index, attribute) in present.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some()) {
-            let (name, drop) = (&self.keys[attribute.name.index()], (Cost::deleting(1), Fix::DropAttribute(index)));
+            let name = &self.keys[attribute.name.index()];
+            let drop = (Cost::deleting(1), Fix::DropAttribute(index));
             let wildcard = || {
                 schema[type_id].complex()?.any_attribute.as_ref().filter(|any| any.namespaces.contains(&name.namespace))
             };
@@ -132,8 +134,10 @@ impl Repairer<'_> {
     }
 
     fn text_way(&self, node: Option<&DomNode>, element: Option<ElementId>, type_id: TypeId, is_nil: bool) -> Way {
-        let (compiled, schema) = (self.smallest.compiled, &self.smallest.compiled.schema);
-        let (text, constraint) = (node.map_or("", |node| &node.text), element.and_then(|id| schema[id].value.as_ref()));
+        let compiled = self.smallest.compiled;
+        let schema = &self.smallest.compiled.schema;
+        let text = node.map_or("", |node| &node.text);
+        let constraint = element.and_then(|id| schema[id].value.as_ref());
         let has_content = node.is_some_and(|node| {
             node.children.is_empty()
                 && node.start_tag.end < node.end_tag.start

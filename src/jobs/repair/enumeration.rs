@@ -146,7 +146,9 @@ impl Repairs<'_> {
                 renames: self.problem.guide.renames.clone(),
                 dropped: known.chain(self.problem.guide.dropped.clone()).collect(),
             });
-            (self.level, self.most, self.is_cut_short) = (None, self.limit, false);
+            self.level = None;
+            self.most = self.limit;
+            self.is_cut_short = false;
         }
         let (budget, wanted) = self.level.unwrap_or((self.most.unwrap_or(u64::MAX), 1));
         if self.most.is_some_and(|most| budget > most) || self.is_cut_short {
@@ -222,7 +224,8 @@ impl Iterator for Repairs<'_> {
 
 /// Blind to layout, since different edits can give one document: deleting either of two equal neighbours, say.
 fn fingerprint(text: &str) -> u64 {
-    let (mut tokens, mut hasher) = (quick_xml::Reader::from_str(text), DefaultHasher::new());
+    let mut tokens = quick_xml::Reader::from_str(text);
+    let mut hasher = DefaultHasher::new();
     tokens.config_mut().expand_empty_elements = true;
     loop {
         match tokens.read_event() {

@@ -24,8 +24,8 @@ struct Mender<'a> {
 
 /// A repeated key gets a new value. A reference to nothing is pointed at a similar key, or else at the first.
 pub fn rekey(smallest: &Smallest<'_>, dom: &Dom, declarations: &[Option<ElementId>]) -> Vec<(usize, Fix)> {
-    let (schema, mut mender) =
-        (&smallest.compiled.schema, Mender { smallest, dom, declarations, changed: BTreeMap::new() });
+    let schema = &smallest.compiled.schema;
+    let mut mender = Mender { smallest, dom, declarations, changed: BTreeMap::new() };
     let mut keys: BTreeMap<&Name, Vec<(usize, Table)>> = BTreeMap::new();
     // Inner scopes first, since a reference sees the keys at and under its element.
     for (scope, element) in declarations.iter().enumerate().rev().filter_map(|(node, id)| Some((node, &schema[(*id)?])))
@@ -49,7 +49,8 @@ pub fn rekey(smallest: &Smallest<'_>, dom: &Dom, declarations: &[Option<ElementI
 
 impl Mender<'_> {
     fn reached(&self, from: usize, paths: &[Path]) -> BTreeSet<Field> {
-        let (dom, mut found) = (self.dom, BTreeSet::new());
+        let dom = self.dom;
+        let mut found = BTreeSet::new();
         for path in paths {
             let is_inside = |&node: &usize| dom.nodes[node].start_tag.start < dom.nodes[from].end_tag.end;
             let mut nodes =
@@ -89,8 +90,8 @@ impl Mender<'_> {
     /// Returns the values as they then are.
     fn make_unique(&mut self, scope: usize, key: &IdentityConstraint) -> Table {
         let tuples = self.tuples(scope, key);
-        let (mut used, mut seen) =
-            (BTreeSet::from_iter(tuples.iter().map(|tuple| self.values(tuple))), BTreeSet::new());
+        let mut used = BTreeSet::from_iter(tuples.iter().map(|tuple| self.values(tuple)));
+        let mut seen = BTreeSet::new();
         for tuple in &tuples {
             let values = self.values(tuple);
             if let Some(&last) = tuple.last().filter(|_| !seen.insert(values.clone())) {
@@ -105,7 +106,8 @@ impl Mender<'_> {
 
     fn other_values(&self, (node, attribute): Field) -> impl Iterator<Item = String> + '_ {
         const ATTEMPTS: u32 = 200;
-        let (compiled, mut rng) = (self.smallest.compiled, seeded(node as u64));
+        let compiled = self.smallest.compiled;
+        let mut rng = seeded(node as u64);
         let type_id = self.declarations[node].map(|id| self.smallest.type_of(id)).and_then(|own| match attribute {
             None => compiled.schema.text_type_of(own),
             Some(index) => {
@@ -122,8 +124,8 @@ impl Mender<'_> {
     }
 
     fn repoint(&mut self, scope: usize, reference: &IdentityConstraint, keys: &[&Vec<String>]) {
-        let (known, joined) =
-            (BTreeSet::from_iter(keys.iter().copied()), Vec::from_iter(keys.iter().map(|key| key.join(" "))));
+        let known = BTreeSet::from_iter(keys.iter().copied());
+        let joined = Vec::from_iter(keys.iter().map(|key| key.join(" ")));
         for tuple in self.tuples(scope, reference) {
             let values = self.values(&tuple);
             if known.contains(&values) {

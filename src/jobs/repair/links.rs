@@ -12,8 +12,10 @@ use crate::text::nearest;
 impl Smallest<'_> {
     /// By node, the declaration that it has in a document whose structure is valid.
     pub fn declarations(&self, dom: &Dom) -> Vec<Option<ElementId>> {
-        let (compiled, keys) = (self.compiled, Vec::from_iter(dom.names.iter().map(|name| self.compiled.key(name))));
-        let (mut found, mut known) = (vec![None; dom.nodes.len()], rustc_hash::FxHashMap::default());
+        let compiled = self.compiled;
+        let keys = Vec::from_iter(dom.names.iter().map(|name| self.compiled.key(name)));
+        let mut found = vec![None; dom.nodes.len()];
+        let mut known = rustc_hash::FxHashMap::default();
         found[0] = compiled.global(&keys[dom.nodes[0].name.index()]);
         for (index, node) in dom.nodes.iter().enumerate() {
             for (parent, &child) in found[index]
@@ -39,7 +41,9 @@ impl Smallest<'_> {
 /// A repeated ID gets a new value. A reference to nothing is pointed at a similar ID, or else dropped
 /// if it may be, or else pointed at the first.
 pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> Rendered {
-    let (schema, declarations, mut links) = (&smallest.compiled.schema, smallest.declarations(dom), Vec::new());
+    let schema = &smallest.compiled.schema;
+    let declarations = smallest.declarations(dom);
+    let mut links = Vec::new();
     for (node, element) in dom.nodes.iter().zip(&declarations) {
         for (index, attribute) in node.attributes.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some())
         {
@@ -64,7 +68,9 @@ pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> Rendered {
             .flat_map(|link| link.2.split_ascii_whitespace())
             .filter(|name| !ids.contains(name)),
     );
-    let (mut taken, mut writer, mut fixes) = (BTreeSet::new(), Writer::new(smallest, dom), Vec::new());
+    let mut taken = BTreeSet::new();
+    let mut writer = Writer::new(smallest, dom);
+    let mut fixes = Vec::new();
     for &(node, index, value, ..) in links.iter().filter(|link| link.3) {
         // An ID that had to be made up may as well be the one that is missed.
         if !taken.insert(value.to_owned()) || (value == INVENTED_ID && !dangling.is_empty()) {

@@ -6,7 +6,8 @@ use crate::xml::{Name, XMLNS_NAMESPACE};
 
 /// Declares the namespace in which the schema knows the root, if the document has it in another.
 pub fn redeclared(smallest: &Smallest<'_>, dom: &Dom) -> Option<Script> {
-    let (compiled, root) = (smallest.compiled, &dom.nodes[0]);
+    let compiled = smallest.compiled;
+    let root = &dom.nodes[0];
     let name = Some(dom.name(root.name))
         .filter(|name| compiled.capabilities().namespaces && compiled.global(name).is_none())?;
     let meant =

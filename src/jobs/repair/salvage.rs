@@ -50,7 +50,8 @@ impl Salvager<'_> {
 
     /// A renaming that stands for a wrapping, an unwrapping or half of a swap, as the element that must be there.
     fn disguised(&self, children: &[usize], index: usize, own: &[Fix], siblings: &[Fix]) -> Option<(Child, Script)> {
-        let (node, new) = (children[index], new_name(own)?);
+        let node = children[index];
+        let new = new_name(own)?;
         let old = self.name(node);
         let wraps = own.iter().any(|fix| matches!(fix, Fix::Insert(_, child, _) if *self.smallest.name(child) == old));
         let unwraps = own
@@ -88,7 +89,8 @@ impl Salvager<'_> {
     }
 
     fn script(&mut self, node: usize, fixes: &[Fix]) -> Script {
-        let (children, mut plain) = (&self.dom.nodes[node].children, Vec::new());
+        let children = &self.dom.nodes[node].children;
+        let mut plain = Vec::new();
         for fix in fixes {
             match fix {
                 Fix::Within(index, own) => match self.disguised(children, *index, own, fixes) {

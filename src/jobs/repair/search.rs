@@ -107,8 +107,20 @@ impl Frontier {
 impl<'a> Repairer<'a> {
     pub fn new(smallest: &'a Smallest<'a>, dom: &'a Dom, guide: &'a Guide, wanted: usize) -> Self {
         let keys = dom.names.iter().map(|name| smallest.compiled.key(name)).collect();
-        let (states, starts, moves, matches, known) = Default::default();
-        Self { smallest, dom, guide, keys, wanted, states, starts, moves, matches, known, steps: 0, has_more: false }
+        Self {
+            smallest,
+            dom,
+            guide,
+            keys,
+            wanted,
+            states: Default::default(),
+            starts: Default::default(),
+            moves: Default::default(),
+            matches: Default::default(),
+            known: Default::default(),
+            steps: 0,
+            has_more: false,
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -124,7 +136,8 @@ impl<'a> Repairer<'a> {
             || Vec::from_iter(schema.roots.iter().copied().filter(|&id| !schema[id].is_abstract)),
             |own| vec![own],
         );
-        let (mut found, mut budget) = (Vec::new(), budget.min(UNREACHABLE));
+        let mut found = Vec::new();
+        let mut budget = budget.min(UNREACHABLE);
         for root in roots {
             let (cost, rename) = self.renaming(0, root);
             let Some(rest) = budget.checked_sub(cost.edits) else { continue };
@@ -148,7 +161,8 @@ impl<'a> Repairer<'a> {
     }
 
     fn renaming(&self, node: usize, element: ElementId) -> (Cost, Vec<Fix>) {
-        let (old, new) = (&self.keys[self.dom.nodes[node].name.index()], &self.smallest.compiled.schema[element].name);
+        let old = &self.keys[self.dom.nodes[node].name.index()];
+        let new = &self.smallest.compiled.schema[element].name;
         let cost = match old.local == new.local || nearest(&old.local, [new.local.as_str()]).is_some() {
             _ if *self.name_of(node) == *new => Cost::default(),
             true => Cost::RESPELLING,
@@ -179,7 +193,8 @@ impl<'a> Repairer<'a> {
 
     /// The state beyond all others stands for content without children.
     fn moves(&mut self, state: usize) -> Rc<Moves> {
-        let (smallest, states) = (self.smallest, &mut self.states);
+        let smallest = self.smallest;
+        let states = &mut self.states;
         let work_out = || {
             let Some(((id, progress), matcher)) =
                 states.get_index(state).cloned().and_then(|own| Some((own.clone(), smallest.compiled.matcher(own.0)?)))
@@ -204,7 +219,9 @@ impl<'a> Repairer<'a> {
         if let Some(&known) = self.matches.get(&key) {
             return known;
         }
-        let (moves, name, compiled) = (self.moves(state), self.name_of(node), self.smallest.compiled);
+        let moves = self.moves(state);
+        let name = self.name_of(node);
+        let compiled = self.smallest.compiled;
         let found = moves.terms.iter().find_map(|(term, children, next)| match term {
             Term::Any(any) if any.process != Process::Strict && any.namespaces.contains(&name.namespace) => {
                 Some((compiled.global(&name).filter(|_| any.process == Process::Lax), *next))
@@ -267,7 +284,8 @@ impl<'a> Repairer<'a> {
     }
 
     fn search(&mut self, node: Option<usize>, element: ElementId, budget: u64) -> Vec<(Cost, Script)> {
-        let (dom, own) = (self.dom, node.map(|node| &self.dom.nodes[node]));
+        let dom = self.dom;
+        let own = node.map(|node| &self.dom.nodes[node]);
         let type_id = own
             .and_then(|own| self.named_type(own, Some(element)))
             .unwrap_or(self.smallest.compiled.schema[element].type_id);
@@ -276,8 +294,8 @@ impl<'a> Repairer<'a> {
                 self.keys[attribute.name.index()].is(XSI_NAMESPACE, "nil")
                     && matches!(attribute.value.trim(), "true" | "1")
             });
-        let (ways, children) =
-            (self.own_ways(own, Some(element), type_id, is_nil), own.map_or(&[][..], |own| &own.children));
+        let ways = self.own_ways(own, Some(element), type_id, is_nil);
+        let children = own.map_or(&[][..], |own| &own.children);
         let start = self.start(type_id).filter(|_| !is_nil).unwrap_or(usize::MAX);
         if ways[0].0.edits > budget || self.is_exhausted() {
             return Vec::new();
@@ -312,7 +330,8 @@ impl<'a> Repairer<'a> {
         ways.into_iter()
             .take(self.wanted)
             .for_each(|(cost, fixes)| frontier.advance(origin.then(cost, fixes, false, start)));
-        let (mut found, mut visits) = (Vec::new(), FxHashMap::<(usize, usize), usize>::default());
+        let mut found = Vec::new();
+        let mut visits = FxHashMap::<(usize, usize), usize>::default();
         while let Some((Reverse(estimate), index)) =
             frontier.heap.pop().filter(|_| found.len() < self.wanted && !self.is_exhausted())
         {

@@ -57,7 +57,9 @@ impl<'a> Writer<'a> {
     }
 
     pub fn finish(mut self) -> Rendered {
-        let (text, mut result, mut copied) = (&self.dom.source.text, String::new(), 0);
+        let text = &self.dom.source.text;
+        let mut result = String::new();
+        let mut copied = 0;
         self.replacements.sort_by_key(|(range, _)| (range.start, range.end));
         for (range, new) in &self.replacements {
             result.extend([&text[copied..range.start.max(copied)], new]);
@@ -98,7 +100,8 @@ impl<'a> Writer<'a> {
     }
 
     fn invented(&mut self, name: &Name, fixes: &[Fix], mut bindings: Vec<(String, String)>) -> String {
-        let (mut attributes, mut content) = (String::new(), String::new());
+        let mut attributes = String::new();
+        let mut content = String::new();
         let tag = self.spelt(name, false, &mut bindings, &mut attributes);
         for fix in fixes {
             match fix {
@@ -123,10 +126,15 @@ impl<'a> Writer<'a> {
 
     /// `inherited` holds the prefixes that the repair has declared on its ancestors.
     pub fn element(&mut self, node: &DomNode, fixes: &[Fix], inherited: &[(String, String)]) {
-        let (dom, text, old) = (self.dom, &*self.dom.source.text, self.dom.name(node.name).to_string());
-        let (mut tag, mut bindings, mut added, mut content) =
-            (old.clone(), [&node.bindings[..], inherited].concat(), String::new(), String::new());
-        let (inner, is_bare) = (node.start_tag.end..node.end_tag.start, node.start_tag == node.end_tag);
+        let dom = self.dom;
+        let text = &*self.dom.source.text;
+        let old = self.dom.name(node.name).to_string();
+        let mut tag = old.clone();
+        let mut bindings = [&node.bindings[..], inherited].concat();
+        let mut added = String::new();
+        let mut content = String::new();
+        let inner = node.start_tag.end..node.end_tag.start;
+        let is_bare = node.start_tag == node.end_tag;
         let attribute = |index: usize| {
             (
                 dom.name(node.attributes[index].name).to_string(),
@@ -150,7 +158,8 @@ impl<'a> Writer<'a> {
                     continue;
                 }
                 Fix::Delete(index) | Fix::Vacate(index) => {
-                    let (start, end) = (child(*index).start_tag.start, child(*index).end_tag.end);
+                    let start = child(*index).start_tag.start;
+                    let end = child(*index).end_tag.end;
                     let has_own_line = node.words.is_empty()
                         && indentation(text, start).is_some()
                         && text[end..].trim_start_matches([' ', '\t']).starts_with(['\r', '\n']);
@@ -192,7 +201,8 @@ impl<'a> Writer<'a> {
                     (range.start, Edit::DeleteAttribute { name, value })
                 }
                 Fix::RenameAttribute(index, new) => {
-                    let ((name, _, range), new) = (attribute(*index), self.spelt(new, true, &mut bindings, &mut added));
+                    let (name, _, range) = attribute(*index);
+                    let new = self.spelt(new, true, &mut bindings, &mut added);
                     self.replacements.push((range.start..range.start + name.len(), new.clone()));
                     (range.start, Edit::RenameAttribute { old: name, new })
                 }

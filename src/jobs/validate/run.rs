@@ -120,11 +120,12 @@ impl<'a> Validator<'a> {
     }
 
     fn by_hints(&self, root: &Tag<'_>, at: &mut Cursor<'_>) -> Option<Compilation> {
-        let (mut sources, mut absent): (Vec<Source>, _) = (Vec::new(), Vec::new());
+        let mut sources: Vec<Source> = Vec::new();
+        let mut absent = Vec::new();
         let root_namespace = at.name(root.name).namespace.clone();
         for attribute in root.attributes {
-            let (name, words) =
-                (at.name(attribute.name), Vec::from_iter(root.value(attribute).split_ascii_whitespace()));
+            let name = at.name(attribute.name);
+            let words = Vec::from_iter(root.value(attribute).split_ascii_whitespace());
             let hints = match name.local.as_str() {
                 _ if name.namespace != XSI_NAMESPACE => continue,
                 "schemaLocation" => words.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect(),

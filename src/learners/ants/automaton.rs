@@ -44,7 +44,8 @@ impl Automaton {
             automaton.add_state();
         }
         for (word, count) in &samples.accepted {
-            let (mut state, weight) = (0, Samples::weight(*count) as f32);
+            let mut state = 0;
+            let weight = Samples::weight(*count) as f32;
             automaton.states[0].visits += weight;
             for &name in word {
                 let (to, taken) =
@@ -112,9 +113,11 @@ impl Automaton {
     /// Merges `state` into `into`, and then whatever must follow to keep it deterministic. `None` if two
     /// old states would merge.
     pub fn merged(&self, into: usize, state: usize) -> Option<Self> {
-        let (mut merged, mut pending) = (self.clone(), vec![(into, state)]);
+        let mut merged = self.clone();
+        let mut pending = vec![(into, state)];
         while let Some((left, right)) = pending.pop() {
-            let (left, right) = (merged.home(left), merged.home(right));
+            let left = merged.home(left);
+            let right = merged.home(right);
             let (kept, gone) = if right < self.old { (right, left) } else { (left, right) };
             if kept == gone {
                 continue;
@@ -140,14 +143,17 @@ impl Automaton {
 
     /// An edge costs its name and its target; each visit to a state costs the choice made there.
     pub fn description_length(&self) -> DescriptionLength {
-        let (mut edges, mut data, mut states) = (0, 0.0, 0.0);
+        let mut edges = 0;
+        let mut data = 0.0;
+        let mut states = 0.0;
         for state in self.live() {
             let leaving = self.edges[state * self.names..][..self.names].iter().flatten().count();
             data += choice_bits(
                 (leaving + usize::from(self.states[state].accepting)) as f64,
                 f64::from(self.states[state].visits),
             );
-            (edges, states) = (edges + leaving, states + 1.0);
+            edges = edges + leaving;
+            states = states + 1.0;
         }
         DescriptionLength { model: states + edges as f64 * NAME_BITS + choice_bits(states, edges as f64), data }
     }
@@ -167,9 +173,11 @@ impl Automaton {
 
     /// The likeliest ways to go on for `length` names or to the end, which together have probability `share`.
     pub fn likely_strings(&self, state: usize, length: usize, share: f64) -> Vec<Word> {
-        let (mut strings, mut open) = (Vec::new(), vec![(Word::new(), state, 1.0)]);
+        let mut strings = Vec::new();
+        let mut open = vec![(Word::new(), state, 1.0)];
         while let Some((string, state, probability)) = open.pop() {
-            let (visits, mut ending) = (f64::from(self.states[state].visits).max(f64::MIN_POSITIVE), 1.0);
+            let visits = f64::from(self.states[state].visits).max(f64::MIN_POSITIVE);
+            let mut ending = 1.0;
             for (name, to, weight) in self.edges_from(state).filter(|edge| string.len() < length && edge.2 > 0.0) {
                 ending -= f64::from(weight) / visits;
                 open.push(([&string[..], &[name]].concat(), to, probability * f64::from(weight) / visits));

@@ -145,7 +145,9 @@ impl Found {
 impl Run<'_, '_> {
     /// Returns where the ant got to, and its moves.
     fn walk(&mut self, start: &Automaton, iteration: u32, ant: u32) -> (Automaton, Vec<(usize, usize)>) {
-        let (mut automaton, mut settled, mut trail) = (start.clone(), Vec::from_iter(0..start.old.max(1)), Vec::new());
+        let mut automaton = start.clone();
+        let mut settled = Vec::from_iter(0..start.old.max(1));
+        let mut trail = Vec::new();
         while trail.len() < self.colony.settings.steps as usize && self.colony.budget > 0 {
             let beyond = settled
                 .iter()
@@ -167,9 +169,10 @@ impl Run<'_, '_> {
     }
 
     fn moves(&mut self, automaton: &Automaton, settled: &[usize], state: usize) -> (Vec<Move>, Vec<Automaton>) {
-        let (length, share) =
-            (self.colony.settings.context.clamp(1, 3) as usize, f64::from(self.colony.settings.share) / 100.0);
-        let (contexts, strings) = (automaton.contexts(length), automaton.likely_strings(state, length, share));
+        let length = self.colony.settings.context.clamp(1, 3) as usize;
+        let share = f64::from(self.colony.settings.share) / 100.0;
+        let contexts = automaton.contexts(length);
+        let strings = automaton.likely_strings(state, length, share);
         let rule = |into: usize| match contexts[state].is_disjoint(&contexts[into]) {
             false => Some(Rule::Context),
             true => strings
@@ -185,10 +188,8 @@ impl Run<'_, '_> {
         });
         let before = automaton.description_length().total();
         let weigh = |(into, rule, result): (usize, Rule, Automaton)| {
-            let (saving, pheromone) = (
-                before - result.description_length().total(),
-                self.pheromone.get(&(state, into)).copied().unwrap_or(0.0),
-            );
+            let saving = before - result.description_length().total();
+            let pheromone = self.pheromone.get(&(state, into)).copied().unwrap_or(0.0);
             (Move { state, into, rule, saving, pheromone, probability: 0.0 }, result)
         };
         let (mut moves, results): (Vec<Move>, Vec<Automaton>) =

@@ -130,7 +130,8 @@ impl Walk<'_> {
     }
 
     fn offer_another_round(&mut self, path: &[usize]) {
-        let (particle, depth) = (self.model.at(path), self.skipped.len());
+        let particle = self.model.at(path);
+        let depth = self.skipped.len();
         if particle.occurs.repeats() {
             self.offer_alternative(path);
             self.enter(path, &mut Self::offer_skipping);

@@ -70,7 +70,8 @@ impl<'a> Search<'a> {
         let Some(failure) = self.first_failure(&Table::new(Grammar::new(start)), 0) else {
             return Found { models: vec![start.clone()], is_cut_short: false };
         };
-        let (mut models, reserve) = (Vec::new(), self.budget);
+        let mut models = Vec::new();
+        let reserve = self.budget;
         for limit in 1.. {
             let may_go_deeper = self.deepen(start, failure, (0, 0, limit), &mut models);
             if !models.is_empty() || !may_go_deeper || self.budget == 0 {
@@ -151,7 +152,8 @@ impl<'a> Search<'a> {
                 });
             let (_, best, failure) = judged.min_by_key(|(merit, ..)| *merit)?;
             let Some(failure) = failure else { return Some(best) };
-            (model, (word, stuck)) = (best, failure);
+            model = best;
+            (word, stuck) = failure;
         }
         None
     }

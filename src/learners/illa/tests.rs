@@ -33,7 +33,8 @@ fn each_operation_is_found_where_it_is_the_least_change() {
 
 #[test]
 fn results_are_sound_conservative_and_deterministic_on_any_budget() {
-    let (mut rng, all) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), words(4));
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let all = words(4);
     let mut solved = 0;
     for round in 0..300 {
         let model = std::iter::repeat_with(|| numbered(&random_expr(&mut rng, 2, false)))

@@ -65,8 +65,8 @@ impl Grammar {
         let particle = self.particles;
         self.particles += 1;
         let is_unordered = matches!(expr.node, Node::Group(Compositor::All, _));
-        let (is_optional, repeats) =
-            (expr.occurs.min == 0 || (is_unordered && expr.is_nullable()), expr.occurs.repeats() || is_unordered);
+        let is_optional = expr.occurs.min == 0 || (is_unordered && expr.is_nullable());
+        let repeats = expr.occurs.repeats() || is_unordered;
         if let (Node::Symbol(name), false) = (&expr.node, is_optional || repeats || is_root) {
             return Symbol::Terminal(*name, particle);
         }

@@ -34,7 +34,8 @@ impl Table {
     /// since models such as `(a+ | b)*` conflict only over which loop the same `a` belongs to.
     #[inline]
     pub fn parse_observed(&self, word: &[usize], mut observe: impl FnMut(Configuration<'_>)) -> Result<(), Stuck> {
-        let (mut stack, mut stuck) = (vec![Symbol::Nonterminal(0)], Stuck { read: 0, after: None });
+        let mut stack = vec![Symbol::Nonterminal(0)];
+        let mut stuck = Stuck { read: 0, after: None };
         loop {
             // A name that the grammar lacks has no column.
             let next = word.get(stuck.read).map_or(Some(self.end), |&name| (name < self.end).then_some(name));

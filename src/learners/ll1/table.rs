@@ -22,7 +22,8 @@ impl Table {
             .iter()
             .flat_map(|rule| &rule.body)
             .filter_map(|symbol| if let Symbol::Terminal(name, _) = symbol { Some(name + 1) } else { None });
-        let (end, count) = (terminals.max().unwrap_or(0), grammar.nonterminals.len());
+        let end = terminals.max().unwrap_or(0);
+        let count = grammar.nonterminals.len();
         let sets = vec![FixedBitSet::with_capacity(end + 1); count];
         let mut table =
             Self { grammar, end, nullable: vec![false; count], first: sets.clone(), follow: sets, starts: Vec::new() };
@@ -50,7 +51,8 @@ impl Table {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for index in (0..self.starts.len()).rev() {
-                let (rule, mut start) = (&self.grammar.rules[index], std::mem::take(&mut self.starts[index].0));
+                let rule = &self.grammar.rules[index];
+                let mut start = std::mem::take(&mut self.starts[index].0);
                 let is_nullable = self.first_of(&rule.body, &mut start);
                 changed |= !start.is_subset(&self.first[rule.head]) || (is_nullable && !self.nullable[rule.head]);
                 self.first[rule.head].union_with(&start);
@@ -62,7 +64,8 @@ impl Table {
 
     fn find_follow(&mut self) {
         self.follow[0].insert(self.end);
-        let (mut changed, mut after) = (true, FixedBitSet::new());
+        let mut changed = true;
+        let mut after = FixedBitSet::new();
         while std::mem::take(&mut changed) {
             for rule in &self.grammar.rules {
                 after.clone_from(&self.follow[rule.head]);

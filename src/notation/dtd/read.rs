@@ -96,7 +96,8 @@ impl<'a> Reader<'a> {
     }
 
     fn check_list(&mut self, element: &str, attributes: &Table<AttributeDeclaration>) {
-        let (mut has_id, mut has_notation) = (false, false);
+        let mut has_id = false;
+        let mut has_notation = false;
         let content = self.dtd.elements.get(element).map(|declared| &declared.content);
         for (index, (name, declared)) in attributes.iter().enumerate() {
             let error = |message: String| self.dtd.sources.error(declared.span, message);

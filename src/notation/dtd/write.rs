@@ -107,7 +107,8 @@ fn write_attributes(schema: &Schema, element: &str, attributes: &[Attribute], ou
     });
     out.depth += 1;
     for (index, [name, kind, default]) in rows.iter().enumerate() {
-        let (name, kind) = (format!("{name:name_width$}"), format!("{kind:type_width$}"));
+        let name = format!("{name:name_width$}");
+        let kind = format!("{kind:type_width$}");
         let default = format!("{default}{}", if index + 1 == rows.len() { ">" } else { "" });
         let kind = kind.split_inclusive("| ").map(|piece| if piece.ends_with("| ") { piece.trim_end() } else { piece });
         out.wrapped([name.as_str()].into_iter().chain(kind).chain([default.as_str()]));

@@ -16,7 +16,8 @@ pub fn documented(original: &Schema) -> Schema {
 
 /// Comments with only a line break between them are one, as in a box of one-line comments.
 fn trailing_comment(text: &str) -> Option<String> {
-    let (mut rest, mut lines) = (text, Vec::new());
+    let mut rest = text;
+    let mut lines = Vec::new();
     while let Some((before, comment)) = rest.trim_end().strip_suffix("-->").and_then(|open| open.rsplit_once("<!--")) {
         let is_adjacent = Position::START.after(&rest[rest.trim_end().len()..]).line <= 2;
         let is_on_its_own_line = before.rsplit(['\n', '\r']).next().is_some_and(|start| start.trim().is_empty());

@@ -26,7 +26,9 @@ pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
         if let Some(complex) = schema[id].complex_mut()
             && let Content::Children { model, .. } = &mut complex.content
         {
-            (*model, complex.base, complex.derivation) = (replacement, TypeId::ANY, Derivation::Restriction);
+            *model = replacement;
+            complex.base = TypeId::ANY;
+            complex.derivation = Derivation::Restriction;
         }
     }
 }

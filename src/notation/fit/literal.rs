@@ -72,7 +72,8 @@ impl<'a> Flattener<'a> {
     }
 
     fn declare(&mut self, declarations: &[ElementId]) {
-        let (from, first) = (self.from, &self.from[declarations[0]]);
+        let from = self.from;
+        let first = &self.from[declarations[0]];
         let alternatives = IndexSet::<_>::from_iter(declarations.iter().flat_map(|&id| from.alternative_types(id)));
         let types = IndexSet::<_>::from_iter(
             declarations.iter().map(|&id| from[id].type_id).chain(alternatives.iter().copied()),
@@ -178,7 +179,8 @@ impl<'a> Flattener<'a> {
             by_name.entry(&attribute.name).or_default().push(attribute);
         }
         let unite = |uses: &Vec<&Attribute>| {
-            let (first, is_everywhere) = (uses[0], uses.len() == types.len());
+            let first = uses[0];
+            let is_everywhere = uses.len() == types.len();
             let is_text = |id| from.builtins_in(id).iter().all(|builtin| builtin.primitive() == Builtin::String);
             let agreed =
                 first.value.clone().filter(|_| is_everywhere && uses.iter().all(|other| other.value == first.value));

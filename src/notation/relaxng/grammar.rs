@@ -32,8 +32,15 @@ pub struct Builder<'a> {
 }
 
 pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
-    let (names, namer, pending, users, ambiguous, losses) = Default::default();
-    let mut builder = Builder { schema, names, namer, pending, users, ambiguous, losses };
+    let mut builder = Builder {
+        schema,
+        names: Default::default(),
+        namer: Default::default(),
+        pending: Default::default(),
+        users: Default::default(),
+        ambiguous: Default::default(),
+        losses: Default::default(),
+    };
     builder.namer.reserve("start");
     let mut seen = BTreeSet::new();
     for id in schema.element_ids() {
@@ -70,7 +77,8 @@ impl Builder<'_> {
                 |id: TypeId| self.schema[id].name.as_ref().filter(|_| !id.is_builtin()).map(|name| name.local.as_str());
             let wish = match defined {
                 Defined::Element(id) => {
-                    let (local, type_id) = (self.schema[id].name.local.as_str(), self.schema[id].type_id);
+                    let local = self.schema[id].name.local.as_str();
+                    let type_id = self.schema[id].type_id;
                     let distinctive =
                         type_name(type_id).filter(|_| self.ambiguous.contains(local) && self.users[&type_id] == 1);
                     distinctive

@@ -29,10 +29,8 @@ pub fn shared(project: &Project, page: &str) -> Shared {
     let names = |names: &mut dyn Iterator<Item = &String>| {
         Vec::from_iter(indexmap::IndexSet::<&String>::from_iter(names).into_iter().cloned())
     };
-    let (files, results) = (
-        names(&mut project.files.iter().map(|file| &file.name)),
-        names(&mut project.results.iter().map(|file| &file.name)),
-    );
+    let files = names(&mut project.files.iter().map(|file| &file.name));
+    let results = names(&mut project.results.iter().map(|file| &file.name));
     Shared { length: link.len(), link: Some(link).filter(|link| link.len() <= LONGEST), qr, files, results }
 }
 

@@ -110,7 +110,8 @@ impl Project {
             return Err(QueryError::TooLargeToShare { limit: LARGEST });
         }
         for item in items {
-            let (mut bytes, rejected) = (Vec::new(), job.rejected.contains(&item.id));
+            let mut bytes = Vec::new();
+            let rejected = job.rejected.contains(&item.id);
             if scope == Scope::Structure && item.is(Kind::Document) {
                 project.files.extend(
                     structure::of(item)
@@ -135,7 +136,8 @@ impl Project {
             }
             Scope::Result => {
                 let task = Some(outcome.task).filter(|&task| task != Task::Learn);
-                (project.settings, project.view.element) = (Settings { task, ..Settings::default() }, None);
+                project.settings = Settings { task, ..Settings::default() };
+                project.view.element = None;
             }
         }
         project.results.iter_mut().for_each(|result| result.subjects.clear());
@@ -161,7 +163,8 @@ impl Project {
 
     /// Runs the job afresh. Returns its outcome, and the files that Download would save.
     pub fn replay(&self) -> (Outcome, Vec<OutputFile>) {
-        let (mut session, mut job) = (Session::new(|| 0.0), Job { settings: self.settings.clone(), ..Job::default() });
+        let mut session = Session::new(|| 0.0);
+        let mut job = Job { settings: self.settings.clone(), ..Job::default() };
         for (id, file) in (0..).zip(&self.files) {
             session.add(
                 id,

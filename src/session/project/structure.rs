@@ -18,8 +18,8 @@ pub fn is_kept(item: &InputFile) -> bool {
 
 /// `None` if it is not well-formed.
 pub fn of(item: &InputFile) -> Option<String> {
-    let (mut stripper, options) =
-        (Stripper::default(), ReadOptions { encoding: item.encoding, lenient: true, ..ReadOptions::default() });
+    let mut stripper = Stripper::default();
+    let options = ReadOptions { encoding: item.encoding, lenient: true, ..ReadOptions::default() };
     xml::read(&item.name, item.read().ok()?, options, &mut stripper).ok().map(|_| stripper.out + "\n")
 }
 

@@ -32,7 +32,8 @@ impl Scanner<'_> {
     }
 
     fn content_spec(&mut self) -> Scanned<ContentSpec> {
-        let (start, frame) = (self.here(), self.frame.id);
+        let start = self.here();
+        let frame = self.frame.id;
         if self.eat("EMPTY") {
             return Ok(ContentSpec::Empty);
         }
@@ -109,7 +110,8 @@ impl Scanner<'_> {
     }
 
     fn particle(&mut self, depth: usize) -> Scanned<Expr<String>> {
-        let (start, frame) = (self.here(), self.frame.id);
+        let start = self.here();
+        let frame = self.frame.id;
         if self.eat("(") {
             return self.group(start, frame, depth + 1);
         }

@@ -36,14 +36,16 @@ impl Scanner<'_> {
 
     /// Expands character references and parameter entities; general entities wait until use.
     fn entity_value(&mut self) -> Scanned<Replacement> {
-        let (start, depth) = (self.here(), self.depth());
+        let start = self.here();
+        let depth = self.depth();
         let quote = if self.rest().starts_with('"') { '"' } else { '\'' };
         self.frame.at += 1;
         let mut text = String::new();
         let mut origins = Vec::new();
         let mut note = |offset: usize, at: Span| origins.push(Origin { offset, source: at.source, start: at.start });
         loop {
-            let (input, from) = (&self.frame.input, self.frame.at);
+            let input = &self.frame.input;
+            let from = self.frame.at;
             let plain = self.rest().find([quote, '%', '&', '\r']).unwrap_or(self.rest().len());
             note(text.len(), self.here());
             let later = input.origins.partition_point(|origin| origin.offset <= from);

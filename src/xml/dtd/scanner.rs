@@ -45,7 +45,8 @@ pub struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub fn new(source: Source, external: bool, externals: &'a dyn Externals) -> Self {
         let mut dtd = Dtd::default();
-        let (base, input) = (source.name.clone(), whole(&mut dtd, source));
+        let base = source.name.clone();
+        let input = whole(&mut dtd, source);
         Self {
             dtd,
             externals,
@@ -188,7 +189,8 @@ impl<'a> Scanner<'a> {
         if self.outer.iter().chain([&self.frame]).any(|frame| frame.entity.as_ref() == Some(&name)) {
             return self.fail(at, format!("the parameter entity %{name}; refers to itself"));
         }
-        let (external, base) = (self.frame.external, self.frame.base.clone());
+        let external = self.frame.external;
+        let base = self.frame.base.clone();
         match self.dtd.parameters.get(&name).map(|entity| entity.content.clone()) {
             Some(EntityContent::Internal(input)) => {
                 self.push(Frame { input, at: 0, id: 0, entity: Some(name), is_file: false, external, base }, at)
@@ -229,7 +231,8 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn enter_file(&mut self, source: Source, entity: Option<String>, at: Span) -> Scanned<()> {
-        let (base, input) = (source.name.clone(), whole(&mut self.dtd, source));
+        let base = source.name.clone();
+        let input = whole(&mut self.dtd, source);
         self.push(Frame { input, at: 0, id: 0, entity, is_file: true, external: true, base }, at)?;
         self.skip_text_declaration()
     }

@@ -111,7 +111,9 @@ impl Scanner<'_> {
     }
 
     fn markup(&mut self) -> Scanned<()> {
-        let (start, frame, at) = (self.here(), self.frame.id, self.frame.at);
+        let start = self.here();
+        let frame = self.frame.id;
+        let at = self.frame.at;
         if self.rest().starts_with("<!--") || self.rest().starts_with("<?") {
             let measure = if self.rest().starts_with("<?") {
                 declaration::instruction_length

@@ -39,8 +39,17 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(observations: &'a mut Observations, compiled: &'a Compiled) -> Self {
-        let (names, open, text, own, is_standalone, ids, references) = Default::default();
-        Self { observations, compiled, names, open, text, own, is_standalone, ids, references }
+        Self {
+            observations,
+            compiled,
+            names: Default::default(),
+            open: Default::default(),
+            text: Default::default(),
+            own: Default::default(),
+            is_standalone: Default::default(),
+            ids: Default::default(),
+            references: Default::default(),
+        }
     }
 
     fn name(&mut self, id: NameId, at: &Cursor<'_>) -> usize {
@@ -69,7 +78,9 @@ impl<'a> Reader<'a> {
 
     /// What a name means under `parent`, or at the root, and how a wildcard let it in, if one did.
     fn meaning(&self, parent: Option<Subject>, name: usize) -> (Option<Subject>, Option<Process>) {
-        let (compiled, schema, written) = (self.compiled, &self.compiled.schema, &self.observations.names[name]);
+        let compiled = self.compiled;
+        let schema = &self.compiled.schema;
+        let written = &self.observations.names[name];
         let model = if let Some(Subject::Declared(_, type_id)) = parent { schema.model_of(type_id) } else { None };
         let terms = model.map(|model| model.symbols()).unwrap_or_default();
         let members = terms.iter().filter_map(|term| term.element()).flat_map(|head| compiled.substitutions.of(head));
@@ -177,11 +188,13 @@ impl<'a> Reader<'a> {
 
     /// Returns whether the element is nil.
     fn attributes(&mut self, index: usize, subject: Subject, tag: &Tag<'_>, at: &mut Cursor<'_>) -> bool {
-        let (schema, mut is_nil) = (&self.compiled.schema, false);
+        let schema = &self.compiled.schema;
+        let mut is_nil = false;
         let complex = if let Subject::Declared(_, type_id) = subject { schema[type_id].complex() } else { None };
         let declarations = complex.map_or(&[][..], |complex| &complex.attributes);
         for attribute in tag.attributes {
-            let (number, value) = (self.name(attribute.name, at), tag.value(attribute));
+            let number = self.name(attribute.name, at);
+            let value = tag.value(attribute);
             let name = &self.observations.names[number];
             let declared = declarations.iter().find(|declared| declared.name == *name);
             let wildcard = complex
@@ -227,9 +240,11 @@ impl<'a> Reader<'a> {
 
     fn note_layout(&mut self, is_white_space: bool, at: &mut Cursor<'_>) {
         let Some(index) = self.open.last().and_then(|open| open.subject) else { return };
-        let (seen, is_standalone) = (&self.observations.subjects[index], self.is_standalone && is_white_space);
+        let seen = &self.observations.subjects[index];
+        let is_standalone = self.is_standalone && is_white_space;
         if seen.layout.is_none() || (is_standalone && seen.standalone_layout.is_none()) {
-            let (spot, seen) = (self.spot(at), &mut self.observations.subjects[index]);
+            let spot = self.spot(at);
+            let seen = &mut self.observations.subjects[index];
             seen.layout.get_or_insert(spot);
             seen.standalone_layout = seen.standalone_layout.or(is_standalone.then_some(spot));
         }
@@ -238,7 +253,8 @@ impl<'a> Reader<'a> {
 
 impl Handler for Reader<'_> {
     fn prolog(&mut self, dtd: Option<&Arc<Dtd>>, standalone: bool, _: &mut Cursor<'_>) {
-        (self.own, self.is_standalone) = (dtd.cloned(), standalone);
+        self.own = dtd.cloned();
+        self.is_standalone = standalone;
     }
 
     fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
@@ -258,9 +274,11 @@ impl Handler for Reader<'_> {
             let entry = self.observations.subjects.entry(subject);
             let index = entry.index();
             let seen = entry.or_default();
-            (seen.instances, seen.needs_global) = (seen.instances + 1, seen.needs_global || needs_global);
+            seen.instances = seen.instances + 1;
+            seen.needs_global = seen.needs_global || needs_global;
             if seen.first.is_none() || (named.is_some() && known.is_none()) {
-                let (spot, seen) = (self.spot(at), &mut self.observations.subjects[index]);
+                let spot = self.spot(at);
+                let seen = &mut self.observations.subjects[index];
                 seen.first.get_or_insert(spot);
                 named
                     .filter(|_| known.is_none())

@@ -13,7 +13,8 @@ pub fn data_bits(graph: &Graph, model: &Expr<usize>) -> f64 {
     let leaving = |vertex: usize| graph.edges_from(vertex).iter().map(|edge| edge.2).sum::<f64>();
     let mut bits = choice_bits(automaton.options(automaton.start()) as f64, leaving(graph.source()));
     for position in 0..automaton.start() {
-        let (vertex, occurs) = (*automaton.symbol(position), automaton.particle(position).occurs);
+        let vertex = *automaton.symbol(position);
+        let occurs = automaton.particle(position).occurs;
         let options = automaton.options(position) as f64;
         bits += match occurs.max.filter(|_| occurs.is_counted()) {
             // The count is chosen once, and then whatever follows the last repeat.

@@ -18,7 +18,8 @@ pub fn learn(graph: &Graph, parts: &Parts<'_>) -> Option<Expr<usize>> {
 /// The order means nothing to a validator, but a reader expects the one that documents mostly use.
 /// So the next name is always the one that the remaining names least often precede.
 fn usual_order(graph: &Graph, part: &[usize]) -> Vec<usize> {
-    let (mut incoming, mut blocked) = (vec![0.0; part.len()], vec![0.0; part.len()]);
+    let mut incoming = vec![0.0; part.len()];
+    let mut blocked = vec![0.0; part.len()];
     for &(from, to, weight) in &graph.edges {
         if let Ok(index) = part.binary_search(&to) {
             incoming[index] += weight;

@@ -79,7 +79,8 @@ impl Children {
 
     pub(super) fn fold(&mut self, run: &mut Run, names: &[NameId], times: u64) {
         for repeats in names.chunk_by(|left, right| left == right) {
-            let (name, length) = (repeats[0], repeats.len() as u64);
+            let name = repeats[0];
+            let length = repeats.len() as u64;
             self.edges.entry((run.last, Some(name))).or_default().count += times;
             if length > 1 {
                 self.edges.entry((Some(name), Some(name))).or_default().count += times * (length - 1);
@@ -102,12 +103,14 @@ impl Children {
         let known = self.occurrences.entry(name).or_insert(Occurrence { present: Tally::default(), ..new });
         known.present += new.present;
         known.witness = known.witness.max(new.witness);
-        (known.least, known.most) = (known.least.min(new.least), known.most.max(new.most));
+        known.least = known.least.min(new.least);
+        known.most = known.most.max(new.most);
     }
 
     /// Ends one document. Listed sequences are folded in only now, once each.
     pub(super) fn seal(&mut self, witness: u64) {
-        let (sequences, mut run) = (std::mem::take(&mut self.sequences), Run::default());
+        let sequences = std::mem::take(&mut self.sequences);
+        let mut run = Run::default();
         for (sequence, &times) in &sequences {
             self.fold(&mut run, sequence, times);
             self.close(&mut run, times);

@@ -122,7 +122,8 @@ impl Collector {
         let own_id = ids.next().map(|a| tag.value(a));
         let mut marks = Marks::default();
         for (place, attribute) in tag.attributes.iter().enumerate() {
-            let (meaning, value) = (self.meaning(attribute.name, at), tag.value(attribute));
+            let meaning = self.meaning(attribute.name, at);
+            let value = tag.value(attribute);
             let entry = self.elements[element].attributes.entry(attribute.name);
             let slot = (element, entry.index());
             let usage = entry.or_default();
@@ -197,7 +198,9 @@ impl Handler for Collector {
         let marks = if tag.attributes.is_empty() { Marks::default() } else { self.add_attributes(index, tag, at) };
         let keeps_text = !is_free_text || marks.builtin.is_some();
         self.text.clear();
-        let (first_child, has_text, has_layout) = (self.children.len(), false, false);
+        let first_child = self.children.len();
+        let has_text = false;
+        let has_layout = false;
         self.open.push(Open {
             name: tag.name,
             usage: index,

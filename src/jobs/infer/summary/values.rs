@@ -70,7 +70,8 @@ impl Values {
     /// Adds a value that is known only to be some text.
     pub(super) fn add_opaque(&mut self) {
         self.filled.count += 1;
-        (self.listed, self.datatypes) = (None, Datatypes::NONE);
+        self.listed = None;
+        self.datatypes = Datatypes::NONE;
     }
 
     /// Whether no further value could make these anything but plain text.

@@ -23,7 +23,8 @@ pub fn lex(text: &str) -> impl Iterator<Item = (Range<usize>, Lexeme<'_>)> {
     let mut at = 0;
     std::iter::from_fn(move || {
         let rest = text[at..].trim_ascii_start();
-        let (start, first) = (text.len() - rest.len(), rest.chars().next()?);
+        let start = text.len() - rest.len();
+        let first = rest.chars().next()?;
         let length = match first {
             '%' => rest.find(';').map_or(1, |end| end + 1),
             '"' | '\'' => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
@@ -138,7 +139,8 @@ impl<'a> Expansion<'a> {
                 self.frames[place.0].parent.clone()
             }))
         };
-        let (before, after) = (places(&self.tokens[next - 1]), places(&self.tokens[next]));
+        let before = places(&self.tokens[next - 1]);
+        let after = places(&self.tokens[next]);
         let common = before.iter().find_map(|(frame, left)| {
             after.iter().find(|other| other.0 == *frame).map(|(_, right)| (*frame, left.end..right.start))
         });
@@ -180,7 +182,8 @@ impl<'a> Expansion<'a> {
             )
         }));
         for (removed, inserted) in &changes {
-            let (start, mut added) = (part.start + removed.start, new[inserted.clone()].to_vec());
+            let start = part.start + removed.start;
+            let mut added = new[inserted.clone()].to_vec();
             let next =
                 if changes.len() == 1 && removed.is_empty() { self.slide(start, &mut added, &part) } else { start };
             // Nothing may stand between a particle and its suffix, not even the end of an entity.
@@ -213,7 +216,8 @@ impl<'a> Expansion<'a> {
     /// An insertion can often be made a little earlier or later with the same result. This finds the
     /// place that is inside the fewest entities, and of those one that follows a separator.
     fn slide(&self, next: usize, added: &mut Vec<&str>, part: &Range<usize>) -> usize {
-        let (mut place, mut run) = (next, added.clone());
+        let mut place = next;
+        let mut run = added.clone();
         while place > part.start && run.last() == Some(&self.tokens[place - 1].text.as_str()) {
             run.rotate_right(1);
             place -= 1;
@@ -239,9 +243,11 @@ impl<'a> Expansion<'a> {
     fn replace(&mut self, tokens: Range<usize>, mut text: String) {
         for index in tokens.clone() {
             let Token { frame, range, text: old } = &self.tokens[index];
-            let (frame, mut range) = (*frame, range.clone());
+            let frame = *frame;
+            let mut range = range.clone();
             self.regrouped.extend((["(", ")"].contains(&old.as_str()) || text.contains(['(', ')'])).then_some(frame));
-            let (previous, next) = (&self.tokens[index - 1], &self.tokens[index + 1]);
+            let previous = &self.tokens[index - 1];
+            let next = &self.tokens[index + 1];
             // The space goes with what is removed, and a new separator brings its own.
             if previous.frame == frame
                 && (index > tokens.start
@@ -292,7 +298,8 @@ impl<'a> Expansion<'a> {
         let is_torn = self.regrouped.windows(2).any(|pair| pair[0] != pair[1]);
         let mut edits = Vec::new();
         for index in (0..self.frames.len()).rev() {
-            let (text, &Frame { span, is_shared, .. }) = (self.text(index), &self.frames[index]);
+            let text = self.text(index);
+            let &Frame { span, is_shared, .. } = &self.frames[index];
             let mut own = std::mem::take(&mut self.frames[index].edits);
             own.sort_by_key(|edit| (edit.range.start, edit.range.end));
             match self.frames[index].parent.clone() {

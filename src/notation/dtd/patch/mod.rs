@@ -31,11 +31,9 @@ struct Patcher<'a> {
 
 pub fn patch(dtd: &Dtd, draft: &Schema, amendments: &[Amendment]) -> Patch {
     let text = |span: Span| &dtd.sources.get(span.source).text[span.start..span.end];
-    let (mut uses, mut pending) = (
-        BTreeMap::new(),
-        Vec::from_iter(
-            dtd.elements.values().map(|declared| declared.span).chain(dtd.lists.values().flatten().copied()),
-        ),
+    let mut uses = BTreeMap::new();
+    let mut pending = Vec::from_iter(
+        dtd.elements.values().map(|declared| declared.span).chain(dtd.lists.values().flatten().copied()),
     );
     while let Some(span) = pending.pop() {
         for (_, lexeme) in lex(text(span)) {
@@ -49,7 +47,8 @@ pub fn patch(dtd: &Dtd, draft: &Schema, amendments: &[Amendment]) -> Patch {
     }
     let spacing =
         spacing_of(&dtd.elements.values().map(|declared| text(declared.span)).collect::<String>(), (" ", " "));
-    let (mut patcher, mut patch) = (Patcher { dtd, draft, uses, spacing, declared: BTreeSet::new() }, Patch::default());
+    let mut patcher = Patcher { dtd, draft, uses, spacing, declared: BTreeSet::new() };
+    let mut patch = Patch::default();
     for amendment in amendments {
         let declared = patcher.declared.clone();
         let own = draft[amendment.element].span.filter(|_| matches!(amendment.action, Action::SetContent(_)));
@@ -72,7 +71,8 @@ fn spacing_of(text: &str, otherwise: Spacing) -> Spacing {
             text.split(separator).skip(1).partition(|rest| rest.starts_with(char::is_whitespace));
         (spaced.len() + tight.len() > 0).then_some(if spaced.len() >= tight.len() { " " } else { "" })
     };
-    let (comma, bar) = (habit(','), habit('|'));
+    let comma = habit(',');
+    let bar = habit('|');
     (comma.or(bar).unwrap_or(otherwise.0), bar.or(comma).unwrap_or(otherwise.1))
 }
 
@@ -103,7 +103,8 @@ impl Patcher<'_> {
     }
 
     fn edits(&mut self, Amendment { element, type_id, action, .. }: &Amendment) -> Option<Vec<Edit>> {
-        let (draft, name) = (self.draft, &self.draft[*element].name.local);
+        let draft = self.draft;
+        let name = &self.draft[*element].name.local;
         let attribute = |index: usize| draft.attributes_of(*type_id)[index].clone();
         let declaration = self.dtd.elements.get(name).map(|declared| declared.span);
         let redefined =
@@ -219,7 +220,8 @@ impl Patcher<'_> {
             );
             return Some(vec![Edit::insert(anchor.source, past_comment(self.text(anchor), anchor.end), text)]);
         };
-        let (mut expansion, text) = (Expansion::new(self.dtd, list, &self.uses)?, self.text(list));
+        let mut expansion = Expansion::new(self.dtd, list, &self.uses)?;
+        let text = self.text(list);
         let previous = definitions(&expansion).last().map(|part| expansion.own_offset(part.start));
         let mut gap = previous.map(|offset| line_break(text, offset)).unwrap_or_default();
         if gap.is_empty() {
@@ -245,7 +247,8 @@ impl Patcher<'_> {
         parent: Option<ElementId>,
         children: impl IntoIterator<Item = ElementId>,
     ) -> Option<Vec<Edit>> {
-        let (draft, parent) = (self.draft, &self.draft[parent?].name.local);
+        let draft = self.draft;
+        let parent = &self.draft[parent?].name.local;
         let declaration = self.dtd.elements.get(parent)?.span;
         let lists = self
             .dtd
@@ -262,12 +265,15 @@ impl Patcher<'_> {
         let end = past_comment(text, anchor.end);
         let is_spaced = text[end..].lines().nth(1).is_some_and(|next| next.trim().is_empty())
             && self.dtd.elements.len() < text.matches(&line_end(text).repeat(2)).count() * 2;
-        let (before, blank) = (self.break_like(declaration, declaration), if is_spaced { line_end(text) } else { "" });
+        let before = self.break_like(declaration, declaration);
+        let blank = if is_spaced { line_end(text) } else { "" };
         let before_list =
             self.break_like(self.dtd.lists.values().flatten().next().copied().unwrap_or(declaration), declaration);
-        let (mut new, mut pending) = (String::new(), std::collections::VecDeque::from_iter(children));
+        let mut new = String::new();
+        let mut pending = std::collections::VecDeque::from_iter(children);
         while let Some(id) = pending.pop_front() {
-            let (name, complex) = (&draft[id].name.local, draft[draft[id].type_id].complex());
+            let name = &draft[id].name.local;
+            let complex = draft[draft[id].type_id].complex();
             let Some(complex) = complex.filter(|_| draft[id].span.is_none() && self.declared.insert(id)) else {
                 continue;
             };

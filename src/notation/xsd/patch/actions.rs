@@ -18,15 +18,18 @@ pub enum Step {
 impl<'a> Patcher<'a> {
     /// The declarations that share an element's name and type, which must go on sharing a type.
     pub(super) fn twins(&self, id: ElementId) -> Vec<&'a Node> {
-        let (draft, element) = (self.draft, &self.draft[id]);
+        let draft = self.draft;
+        let element = &self.draft[id];
         let twins =
             draft.elements.iter().filter(|other| other.name == element.name && other.type_id == element.type_id);
         twins.filter_map(|twin| self.outline.node(twin.span)).collect()
     }
 
     pub(super) fn step(&mut self, Amendment { element, type_id, action, narrows }: &Amendment) -> Option<Step> {
-        let (draft, twins) = (self.draft, self.twins(*element));
-        let (complex, definition) = (draft[*type_id].complex(), self.outline.node(draft[*type_id].span));
+        let draft = self.draft;
+        let twins = self.twins(*element);
+        let complex = draft[*type_id].complex();
+        let definition = self.outline.node(draft[*type_id].span);
         let on_twins = |patcher: &Self, edit: &dyn Fn(super::File<'_>, &Node) -> Option<Edit>| {
             Vec::from_iter(twins.iter().filter_map(|twin| edit(patcher.file(twin), twin)))
         };
@@ -70,7 +73,8 @@ impl<'a> Patcher<'a> {
                     .child(&["simpleContent", "complexContent"])
                     .and_then(|wrapper| wrapper.children.first())
                     .map_or(definition?, |inner| inner);
-                let (file, markup) = (self.file(body), self.attribute(Site::At(body), new));
+                let file = self.file(body);
+                let markup = self.attribute(Site::At(body), new);
                 vec![
                     body.child(&["anyAttribute"])
                         .map_or_else(|| file.inside(body, &markup), |any| file.before(any, &markup, 0)),
@@ -82,7 +86,8 @@ impl<'a> Patcher<'a> {
             Action::SetRequired(index, required) => attribute(*index)
                 .map(|node| Vec::from_iter(self.file(node).set(node, "use", required.then_some("required"))))?,
             Action::Unfix(Some(index)) | Action::DropDefault(index) => {
-                let (node, is_required) = (attribute(*index)?, draft.attributes_of(*type_id)[*index].required);
+                let node = attribute(*index)?;
+                let is_required = draft.attributes_of(*type_id)[*index].required;
                 let places = std::iter::once(node)
                     .chain(self.outline.hops(node).into_iter().filter(|hop| hop.attribute == "ref").map(|hop| hop.to));
                 // A required attribute cannot have a default.
@@ -96,7 +101,8 @@ impl<'a> Patcher<'a> {
                 places.filter_map(unfix).collect()
             }
             Action::Retype(Some(index), retyping) => {
-                let (node, old) = (attribute(*index)?, &draft.attributes_of(*type_id)[*index]);
+                let node = attribute(*index)?;
+                let old = &draft.attributes_of(*type_id)[*index];
                 let holder =
                     self.outline.hops(node).into_iter().find(|hop| hop.attribute == "ref").map_or(node, |hop| hop.to);
                 self.retype(holder, old.type_id, retyping, &old.name.local)?
@@ -159,7 +165,8 @@ impl<'a> Patcher<'a> {
     }
 
     fn first_model(&mut self, definition: &'a Node, model: &crate::schema::Model) -> Option<Vec<Edit>> {
-        let (file, group) = (self.file(definition), self.model_group(Site::At(definition), model));
+        let file = self.file(definition);
+        let group = self.model_group(Site::At(definition), model);
         Some(Vec::from_iter(group.map(|group| {
             definition
                 .children
@@ -198,7 +205,8 @@ impl<'a> Patcher<'a> {
 
     /// Gives an element of a simple type a complex one.
     fn make_complex(&mut self, id: ElementId, twins: &[&'a Node], action: &Action) -> Option<Step> {
-        let (element, first) = (&self.draft[id], *twins.first()?);
+        let element = &self.draft[id];
+        let first = *twins.first()?;
         let mut complex = ComplexType::new(Content::Text(element.type_id));
         match action {
             Action::SetContent(content) => complex.content = content.clone(),
@@ -225,7 +233,8 @@ impl<'a> Patcher<'a> {
 
     fn derive(&mut self, declaration: &'a Node, base: TypeId, name: &Name) -> Option<Vec<Edit>> {
         let namespace = self.draft.prefixes.get_key_value(&name.namespace).map_or("", |known| known.0);
-        let (site, base_name) = (self.home_of(namespace, Site::At(declaration)), self.draft[base].name.as_ref()?);
+        let site = self.home_of(namespace, Site::At(declaration));
+        let base_name = self.draft[base].name.as_ref()?;
         self.qualified(Site::At(declaration), name);
         let wrapper = if self.draft.text_type_of(base).is_some() { "simpleContent" } else { "complexContent" };
         let is_mixed = matches!(

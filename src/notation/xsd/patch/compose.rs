@@ -129,7 +129,8 @@ impl<'a> Patcher<'a> {
                 return self.companion(home).insert_once(0, import.set_if("schemaLocation", location));
             }
         };
-        let (file, is_main) = (self.file(node), Some(&node.span.source) == self.outline.roots.keys().next());
+        let file = self.file(node);
+        let is_main = Some(&node.span.source) == self.outline.roots.keys().next();
         if !file
             .root
             .children

@@ -40,16 +40,22 @@ type Checkpoint = (Vec<Edit>, BTreeSet<(&'static str, Name)>, BTreeMap<TypeId, N
 
 pub fn patch(draft: &Schema, amendments: &[Amendment], externals: &dyn Externals) -> Patch {
     let outline = Outline::new(draft, externals);
-    let fresh = || {
-        let (support, declared, named, companions) = Default::default();
-        Patcher { draft, outline: &outline, support, declared, named, companions }
+    let fresh = || Patcher {
+        draft,
+        outline: &outline,
+        support: Default::default(),
+        declared: Default::default(),
+        named: Default::default(),
+        companions: Default::default(),
     };
-    let (mut patcher, mut patch) = (fresh(), Patch::default());
+    let mut patcher = fresh();
+    let mut patch = Patch::default();
     // Each on its own, so that amendments which want the same edits can be recognised.
     let trials = Vec::from_iter(amendments.iter().map(|amendment| {
         fresh().step(amendment).map(|(Step::Amends(edits) | Step::Prepares(edits))| edits).unwrap_or_default()
     }));
-    let (users, mut sharers) = (outline.users(), Vec::new());
+    let users = outline.users();
+    let mut sharers = Vec::new();
     for (amendment, edits) in amendments.iter().zip(&trials) {
         let alike = amendments.iter().zip(&trials).filter(|(_, other)| *other == edits);
         let asking =
@@ -142,7 +148,8 @@ impl<'a> Patcher<'a> {
 
     /// A copy has a new name and a new place among the types, which must matter to nothing.
     fn can_split(&self, amendment: &Amendment, hop: &Hop<'_>) -> bool {
-        let (draft, element) = (self.draft, amendment.element);
+        let draft = self.draft;
+        let element = amendment.element;
         let is_in_substitution = draft[element].substitutes.is_some()
             || draft.elements.iter().any(|other| other.substitutes == Some(element));
         let is_named_by_documents =
@@ -164,7 +171,8 @@ impl<'a> Patcher<'a> {
     }
 
     fn split(&mut self, hops: &[Hop<'a>], owner: &str) -> Vec<Edit> {
-        let (original, file) = (hops[0].to, self.file(hops[0].to));
+        let original = hops[0].to;
+        let file = self.file(hops[0].to);
         if !self.declared.insert(("copy", Name::new(owner, original.get("name").unwrap_or_default()))) {
             return Vec::new();
         }

@@ -102,7 +102,8 @@ impl Outline {
 
     /// The references by which a declaration comes to depend on the text at `target`.
     pub fn route<'a>(&'a self, declaration: &'a Node, target: Span) -> Option<Vec<Hop<'a>>> {
-        let (mut pending, mut seen) = (std::collections::VecDeque::from([(declaration, Vec::new())]), BTreeSet::new());
+        let mut pending = std::collections::VecDeque::from([(declaration, Vec::new())]);
+        let mut seen = BTreeSet::new();
         while let Some((node, route)) = pending.pop_front() {
             if contains(node.span, target) {
                 return Some(route);

@@ -18,7 +18,8 @@ type Paired = Expr<(Term, Option<usize>)>;
 
 fn pair(old: &Model, new: &Model) -> (Paired, Paired) {
     let keys = |model: &Model| Vec::from_iter(model.symbols().into_iter().map(|term| term.element()));
-    let (mut old_numbers, mut new_numbers) = (vec![None; old.symbols().len()], vec![None; new.symbols().len()]);
+    let mut old_numbers = vec![None; old.symbols().len()];
+    let mut new_numbers = vec![None; new.symbols().len()];
     for common in align(&keys(old), &keys(new)).iter().filter(|change| change.tag() == DiffTag::Equal) {
         common
             .old_range()
@@ -111,9 +112,11 @@ impl<'a> Patcher<'a> {
     /// `deeper` counts the new groups around these, by which they are being indented.
     fn align(&mut self, mut olds: &[Paired], mut news: &[Paired], deeper: usize, edits: &mut Vec<Edit>) -> Option<()> {
         let first = self.outline.node(olds.first()?.span)?;
-        let (file, mut previous) = (self.file(first), None);
+        let file = self.file(first);
+        let mut previous = None;
         loop {
-            let (old_leaves, new_leaves) = (olds.first().map(kept_in), news.first().map(kept_in));
+            let old_leaves = olds.first().map(kept_in);
+            let new_leaves = news.first().map(kept_in);
             let (taken, given) =
                 match (old_leaves, new_leaves) {
                     (None, None) => return Some(()),
@@ -135,7 +138,8 @@ impl<'a> Patcher<'a> {
                     _ => return None,
                 };
             previous = olds[..taken].last().and_then(|last| self.outline.node(last.span)).or(previous);
-            (olds, news) = (&olds[taken..], &news[given..]);
+            olds = &olds[taken..];
+            news = &news[given..];
         }
     }
 
@@ -148,7 +152,9 @@ impl<'a> Patcher<'a> {
         deeper: usize,
         edits: &mut Vec<Edit>,
     ) -> Option<(usize, usize)> {
-        let (old, new, node) = (&olds[0], &news[0], self.outline.node(olds[0].span)?);
+        let old = &olds[0];
+        let new = &news[0];
+        let node = self.outline.node(olds[0].span)?;
         // How many groups lie around the same leaves.
         let layers = |particle: &Paired| {
             std::iter::successors(Some(particle), |outer| {
@@ -170,12 +176,10 @@ impl<'a> Patcher<'a> {
             std::cmp::Ordering::Less => {
                 let wrapped = &olds[..extent(olds, new_leaves)?];
                 let span = Span { end: past_comment(file.text, wrapped.last()?.span?.end), ..node.span };
-                let (line_break, empty) = (
-                    file.line_break(node, deeper),
-                    file.print(
-                        &group_tag(&plain(new)).with([crate::notation::markup::Markup::verbatim("\0".to_owned())]),
-                        "",
-                    ),
+                let line_break = file.line_break(node, deeper);
+                let empty = file.print(
+                    &group_tag(&plain(new)).with([crate::notation::markup::Markup::verbatim("\0".to_owned())]),
+                    "",
                 );
                 let (open, close) = empty.split_once('\0')?;
                 // The new tag goes where a sibling before it would, so that later insertions there fall inside it.

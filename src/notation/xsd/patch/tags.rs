@@ -22,7 +22,8 @@ impl<'a> File<'a> {
 
     /// Each attribute of the start tag: its name, where the space before it starts, and its value.
     fn attributes(self, node: &Node) -> Vec<(&'a str, usize, Range<usize>)> {
-        let (mut found, mut at) = (Vec::new(), node.span.start + 1 + self.tag_name(node).len());
+        let mut found = Vec::new();
+        let mut at = node.span.start + 1 + self.tag_name(node).len();
         while let Some(quote) = self.text[at..]
             .find(['"', '\'', '>'])
             .map(|offset| at + offset)
@@ -60,7 +61,8 @@ impl<'a> File<'a> {
 
     /// Sets an attribute, or with `None` removes it.
     pub fn set(self, node: &Node, name: &str, value: Option<&str>) -> Option<Edit> {
-        let (source, quote) = (node.span.source, self.quote());
+        let source = node.span.source;
+        let quote = self.quote();
         let value = value.map(|value| escape(value).replace('\'', "&apos;"));
         match (self.attributes(node).into_iter().find(|found| found.0 == name), value) {
             (Some((_, _, range)), Some(text)) => {
@@ -136,7 +138,8 @@ impl<'a> File<'a> {
 
     /// It goes above the comments that introduce `node`, if there are any.
     pub fn before(self, node: &Node, markup: &Markup, deeper: usize) -> Edit {
-        let (line_break, mut at) = (self.line_break(node, deeper), self.text[..node.span.start].trim_end().len());
+        let line_break = self.line_break(node, deeper);
+        let mut at = self.text[..node.span.start].trim_end().len();
         while let Some(start) = self.text[..at]
             .strip_suffix("-->")
             .and_then(|open| open.rfind("<!--"))
@@ -149,7 +152,8 @@ impl<'a> File<'a> {
 
     /// As the last child.
     pub fn inside(self, node: &Node, markup: &Markup) -> Edit {
-        let (outer, inner) = (self.line_break(node, 0), self.line_break(node, 1));
+        let outer = self.line_break(node, 0);
+        let inner = self.line_break(node, 1);
         match (node.children.last(), self.end_tag(node)) {
             (Some(last), _) => self.after(last, markup, 0),
             (None, Some(end)) => Edit::insert(

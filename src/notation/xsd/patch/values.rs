@@ -27,7 +27,8 @@ impl<'a> Patcher<'a> {
         retyping: &Retyping,
         owner: &str,
     ) -> Option<Vec<Edit>> {
-        let (file, site) = (self.file(holder), Site::At(holder));
+        let file = self.file(holder);
+        let site = Site::At(holder);
         let attribute = if holder.kind == "extension" { "base" } else { "type" };
         let inline = holder.child(&["simpleType"]);
         let builtin = |builtin: Builtin| Name::new(XSD_NAMESPACE, builtin.name());

@@ -20,7 +20,8 @@ impl Reader {
         }
         let name = self.declared_name(place, global, "attributeFormDefault");
         let type_id = self.simple_type_of(place, "type").unwrap_or(Builtin::AnySimpleType.into());
-        let (value, documentation) = (self.value_constraint(place), place.node.documentation.clone());
+        let value = self.value_constraint(place);
+        let documentation = place.node.documentation.clone();
         let attribute =
             Attribute { value, global, documentation, span: Some(place.node.span), ..Attribute::new(name, type_id) };
         self.attributes.insert(place.key(), attribute.clone());

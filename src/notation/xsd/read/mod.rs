@@ -72,18 +72,17 @@ fn read_with(mains: &[Source], externals: &dyn Externals, own_namespace: OwnName
     }
     // A file that turns out to be needed becomes an error again.
     absent.iter_mut().for_each(|(_, problem)| *problem = problem.clone().into_warning());
-    let (elements, types, attributes, pending_elements, pending_types, active, particles) = Default::default();
     let mut reader = Reader {
         schema,
         components,
         absent,
-        elements,
-        types,
-        attributes,
-        pending_elements,
-        pending_types,
-        active,
-        particles,
+        elements: Default::default(),
+        types: Default::default(),
+        attributes: Default::default(),
+        pending_elements: Default::default(),
+        pending_types: Default::default(),
+        active: Default::default(),
+        particles: Default::default(),
         problems,
     };
     reader.read_components();
@@ -224,7 +223,8 @@ impl Reader {
     }
 
     fn value_constraint(&mut self, place: &Place) -> Option<ValueConstraint> {
-        let (fixed, default) = (place.node.raw("fixed"), place.node.raw("default"));
+        let fixed = place.node.raw("fixed");
+        let default = place.node.raw("default");
         if fixed.is_some() && default.is_some() {
             self.report(place, "a declaration cannot have both a default and a fixed value");
         }

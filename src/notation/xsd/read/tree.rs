@@ -121,7 +121,8 @@ impl Handler for Builder<'_> {
         let mut bindings = self.open.last().map_or_else(outermost, |parent| parent.bindings.clone());
         let mut attributes = Vec::new();
         for attribute in tag.attributes {
-            let (name, value) = (at.name(attribute.name).clone(), tag.value(attribute).to_owned());
+            let name = at.name(attribute.name).clone();
+            let value = tag.value(attribute).to_owned();
             if name.namespace == XMLNS_NAMESPACE {
                 Rc::make_mut(&mut bindings)
                     .insert(if name.prefix.is_empty() { String::new() } else { name.local }, value);

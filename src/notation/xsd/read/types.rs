@@ -19,8 +19,8 @@ impl Reader {
                 _ => Definition::Complex(ComplexType::new(Content::Empty)),
             };
             let id = self.schema.add_type(None, stand_in);
-            (self.schema[id].documentation, self.schema[id].span) =
-                (place.node.documentation.clone(), Some(place.node.span));
+            self.schema[id].documentation = place.node.documentation.clone();
+            self.schema[id].span = Some(place.node.span);
             self.pending_types.insert(id, place.clone());
             id
         })

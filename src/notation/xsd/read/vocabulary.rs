@@ -91,7 +91,8 @@ pub enum Misuse {
 }
 
 pub fn check_child(parent: &Node, name: &Name) -> Result<(), Misuse> {
-    let (kind, within) = (name.local.as_str(), parent.kind.as_str());
+    let kind = name.local.as_str();
+    let within = parent.kind.as_str();
     if lists(NEWER_ELEMENTS, kind) || (within == "all" && lists("any group", kind)) {
         return Err(Misuse::NewerChild { parent: within.to_owned(), child: Box::new(name.clone()) });
     }

@@ -124,7 +124,8 @@ impl Writer<'_> {
 
     fn path(&mut self, path: &Path) -> String {
         let mut step = |axis: &str, test: &NameTest| {
-            let (namespace, local) = (test.namespace.as_deref().unwrap_or(""), test.local.as_deref().unwrap_or("*"));
+            let namespace = test.namespace.as_deref().unwrap_or("");
+            let local = test.local.as_deref().unwrap_or("*");
             format!("{axis}{}", self.prefixed(namespace, local))
         };
         let tests = path.steps.iter().map(|test| ("", test)).chain(path.attribute.iter().map(|test| ("@", test)));
