@@ -1,6 +1,11 @@
-//! Minimum description length: the best model is the one that, together with the data it has to
-//! explain, takes the fewest bits to write down. A loose model is short but leaves many choices to
-//! spell out; a tight one leaves few but is long.
+//! Minimum description length: the best model is the one that, together with the data it has to explain, takes the
+//! fewest bits to write down. A loose model is short but leaves many choices to spell out; a tight one leaves few but
+//! is long.
+//!
+//! Source: Mlýnková, *On Inference of XML Schema with the Knowledge of an Obsolete One*, section 5.2.1, under
+//! "Evaluation of Continuations". Its σ is [`DescriptionLength::total`], the size of R_s is `model`, and the size of
+//! the documents' codes is `data`. The prices differ: a token has a fixed price here, and data pays for each choice
+//! made in the automaton rather than for each production used.
 
 use crate::automata::{Compositor, Expr, Node, Occurs};
 
@@ -22,7 +27,7 @@ impl DescriptionLength {
     }
 }
 
-/// The outermost group is free, since every model has one.
+/// The bits to write a model down. The outermost group is free, since every model has one.
 pub fn model_bits<S>(expr: &Expr<S>) -> f64 {
     let mut bits = if expr.members().is_empty() { 0.0 } else { -GROUP_BITS };
     expr.visit(&mut |particle| {

@@ -1,4 +1,14 @@
-//! The DTD Inference Engine's rules for content models (Guo, section 6.1.1).
+//! The DTD Inference Engine (DIE): turns child sequences into a content model by fixed rules, without search.
+//!
+//! Each sequence becomes one alternative. Alternatives stay flat lists of particles, since the rules compare them as
+//! subsequences and by their first and last parts.
+//!
+//! Source: Guo, *Designing and Implementing the DTD Inference Engine for the I-Wiz Project*, section 6.1.1 (the rules),
+//! and sections 6.4.1 and 6.4.3 (the order in which they apply).
+//!
+//! - A section, which is the thesis's word for an alternative: `Section`.
+//! - Rules 4 to 9: [`Reduction`]. Rule 7 is `absorb`, and rule 8 is `factor`.
+//! - The thresholds of rule 9 and of `#FIXED` (section 6.1.2): [`DieSettings`].
 
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
@@ -43,6 +53,7 @@ pub type Step = (Reduction, Vec<Expr<usize>>);
 /// One alternative: names, each perhaps starred.
 type Section = Vec<Expr<usize>>;
 
+/// A deterministic model that accepts the samples. Rejected samples play no part.
 pub fn learn(samples: &Samples, settings: DieSettings, mut observer: Observer<'_, Step>) -> Expr<usize> {
     let mut sections: Vec<Section> = Vec::new();
     let mut tell = |reduction, sections: &[Section]| {

@@ -13,7 +13,7 @@ mod tomita;
 pub use description_length::{DescriptionLength, NAME_BITS, choice_bits, model_bits};
 pub use samples::{Samples, Word};
 
-/// Hears of an algorithm's steps. A step is only worked out if someone is listening.
+/// Receives an algorithm's steps, for display. A step is only built if there is a listener.
 pub struct Observer<'a, Step>(Option<&'a mut dyn FnMut(Step)>);
 
 impl<'a, Step> Observer<'a, Step> {

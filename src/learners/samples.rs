@@ -1,6 +1,9 @@
+//! The positive and negative examples that every learner works from.
+
 use super::{DescriptionLength, choice_bits, model_bits};
 use crate::automata::{Expr, Glushkov, Matcher};
 
+/// The children of one element, as numbered names.
 pub type Word = Vec<usize>;
 
 /// The child sequences that a model must accept, with their counts, and those that it must reject.
@@ -11,7 +14,7 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// In an order of their own, so that the order of files changes nothing. A sequence to accept is never one to reject.
+    /// Sorts the samples, so that the order of files changes nothing. A sequence given on both sides is accepted.
     pub fn new(mut accepted: Vec<(Word, u64)>, mut rejected: Vec<Word>) -> Self {
         accepted.sort_by(|left, right| (left.0.len(), &left.0).cmp(&(right.0.len(), &right.0)));
         accepted.dedup_by(|later, earlier| {
@@ -25,7 +28,7 @@ impl Samples {
         Self { accepted, rejected }
     }
 
-    /// Repeats of one sequence say less than as many different ones.
+    /// The weight of a sequence seen `count` times. It grows slowly, as repeats are weaker evidence than variety.
     pub fn weight(count: u64) -> f64 {
         1.0 + libm::log2(count.max(1) as f64)
     }
@@ -34,12 +37,13 @@ impl Samples {
         self.accepted.iter().map(|(word, _)| word.as_slice())
     }
 
+    /// Whether `model` accepts all the accepted sequences and none of the rejected ones.
     pub fn fit(&self, model: &Expr<usize>) -> bool {
         let matcher = Matcher::new(model);
         self.words().all(|word| matcher.accepts(word)) && !self.rejected.iter().any(|word| matcher.accepts(word))
     }
 
-    /// Of a deterministic model that accepts these.
+    /// The bits for `model` and for the samples given it. The model must be deterministic and accept them.
     pub fn description_length(&self, model: &Expr<usize>) -> DescriptionLength {
         let automaton = Glushkov::new(model);
         let bits = |word: &Word| {

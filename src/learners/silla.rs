@@ -1,5 +1,14 @@
-//! SILLA (Silva, Pozo, Vergilio and Musicante): a population of grammars, each of which ILLA teaches
-//! one more sample in every generation. There is no crossover or mutation, which would break LL(1).
+//! SILLA: learns a model from samples alone, with a population of grammars. In each generation ILLA teaches every
+//! grammar one sample that it misses. There is no crossover or mutation, which would break LL(1).
+//!
+//! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.4, algorithm 2. The
+//! paper teaches every sample in each generation; here one is drawn, short ones more often.
+//!
+//! - The samples P and N: `accepted` and `rejected` of [`Samples`].
+//! - The fitness F of equation 1: [`Individual::fitness`].
+//! - Create_Initial_Population, Evaluate_Fitness, Select_Next_Population: `first_grammars`, `Individual::new`,
+//!   `select`.
+//! - nMax, and F_Weight, P_Weight and N_Weight: `generations` and `weights` of [`SillaSettings`].
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
@@ -31,10 +40,11 @@ impl Default for SillaSettings {
     }
 }
 
+/// One member of the population, with its scores.
 #[derive(Clone, Debug)]
 pub struct Individual {
     pub model: Expr<usize>,
-    /// The samples to accept that it does not, by index.
+    /// The indices of the positive samples that it fails to accept.
     missed: Vec<usize>,
     /// The shares of the samples of each kind that it gets right.
     pub positive: f64,
@@ -61,11 +71,12 @@ impl Individual {
         (self.positive + self.negative) / 2.0
     }
 
-    /// Without the nesting that its ancestors had.
+    /// The model without the needless nesting that it inherited from its seed.
     pub fn tidy(&self) -> Expr<usize> {
         self.model.substitute(&mut |&name| Expr::symbol(name))
     }
 
+    /// Whether it classifies every sample correctly.
     pub fn is_complete(&self) -> bool {
         self.fitness() == 1.0
     }

@@ -1,4 +1,8 @@
-//! Widens a schema to fit a survey.
+//! Widens a schema until it accepts the observed documents, as a plan of separate changes.
+//!
+//! Source: Mlýnková, *On Inference of XML Schema with the Knowledge of an Obsolete One*, section 5.2.1. Its s_orig is
+//! `compiled`, the productions of the documents are `observations`, and applying the plan gives s_correct. The paper
+//! corrects content models, which `remodel` does; attributes, types and keys are corrected here as well.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,7 +17,7 @@ use crate::xml::Name;
 pub(super) struct Corrector<'a> {
     pub compiled: &'a Compiled,
     pub observations: &'a Observations,
-    /// Of the documents that must stay rejected, and that wider changes would let in.
+    /// What was observed in the documents that must stay invalid.
     pub rejects: &'a Observations,
     pub options: &'a Options,
     pub plan: Plan,
@@ -21,7 +25,7 @@ pub(super) struct Corrector<'a> {
     pub new_elements: BTreeMap<usize, ElementId>,
 }
 
-/// `broken_keys` holds each identity constraint that a document breaks, with the error.
+/// Plans the changes. `broken_keys` holds each identity constraint that a document breaks, with the error.
 pub fn correct(
     compiled: &Compiled,
     observations: &Observations,
@@ -40,14 +44,14 @@ pub fn correct(
     corrector.declare_new_elements();
     for (subject, seen) in &observations.subjects {
         let &Subject::Declared(element, type_id) = subject else { continue };
-        // What such an element holds is the business of its new type, once that exists.
+        // An element that gets a new type is corrected later, against that type.
         if !corrector.correct_typing((element, type_id), seen) {
             corrector.correct_content((element, type_id), seen);
             corrector.correct_attributes((element, type_id), seen);
         }
     }
     corrector.drop_broken_links();
-    // Another change may be all that a key needs.
+    // Keys are dropped last, since another change may be enough to satisfy them.
     if corrector.plan.proposals.is_empty() {
         corrector.drop_keys(broken_keys);
     }
@@ -98,7 +102,7 @@ impl<'a> Corrector<'a> {
         !seen.unknown_types.is_empty() && schema[target.1].name.is_some()
     }
 
-    /// A reference cannot outlive its key.
+    /// Removes the broken constraints, and each keyref that refers to one of them.
     fn drop_keys(&mut self, broken: &BTreeMap<Name, Diagnostic>) {
         let mut dropped = BTreeSet::new();
         for (id, element) in self.compiled.schema.element_ids().zip(&self.compiled.schema.elements) {

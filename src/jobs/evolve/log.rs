@@ -1,4 +1,12 @@
-//! Keeps a DTD in step with a log of edits, without the documents (Guo, chapter 7).
+//! Keeps a DTD in step with a log of edits, without reading the documents. Edits go to a draft of the schema, so that
+//! many lines about one element's content give one change.
+//!
+//! Source: Guo, *Designing and Implementing the DTD Inference Engine for the I-Wiz Project*, chapter 7. Figure 10 shows
+//! a log.
+//!
+//! - Insert Leaf (section 7.1) and Delete Leaf (section 7.2): `Follower::insert` and `Follower::delete`.
+//! - Add and Delete Attribute (section 7.3): `Follower::add_attribute` and `Follower::delete_attribute`.
+//! - Degeneration (rule 9 of section 6.1.1): `Follower::degenerate`.
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -36,7 +44,7 @@ struct Follower<'a> {
     place: Diagnostic,
 }
 
-/// The error is the first line that cannot be followed.
+/// Plans the changes that `log` calls for. The error names the first line that cannot be followed.
 pub fn follow_log(compiled: &Compiled, log: &Source) -> Result<Plan, Diagnostic> {
     let mut follower =
         Follower { compiled, plan: Plan::new(&compiled.schema), touched: IndexMap::new(), place: log.error(0, "") };
@@ -91,7 +99,7 @@ impl Follower<'_> {
             .filter(|name| chars::is_qname(name)))
     }
 
-    /// The log does not say where among the children, so their order and number are given up.
+    /// Makes the content a repeated choice of its children, since the log does not say where an edit took place.
     fn degenerate(&mut self, id: ElementId, child: Option<ElementId>, adds_text: bool) -> Result<(), LogError> {
         let children = IndexSet::<_>::from_iter(self.plan.draft.children_of(self.plan.draft[id].type_id).chain(child));
         let content = &mut self.complex(id)?.content;

@@ -1,4 +1,11 @@
-//! The good ways to make one content model accept more sequences.
+//! Finds a few small edits that make one content model accept more sequences, by ILLA, the ant colony or both.
+//!
+//! Sources: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.3, and Mlýnková,
+//! *On Inference of XML Schema with the Knowledge of an Obsolete One*, sections 5.2 and 5.2.1. In the latter's terms:
+//!
+//! - The old production q_e and the failing productions p_e: `old` and `samples` of [`Problem`].
+//! - Their merged automaton (example 7): [`Problem::grafted`].
+//! - The distance dist, which the correction should keep small: [`illa::edit_size`].
 
 use indexmap::IndexSet;
 
@@ -10,9 +17,10 @@ use crate::learners::{Observer, Samples, illa};
 
 const MOST_WAYS: usize = 4;
 const MOST_ANT_STATES: usize = 600;
-/// An ant's work is far cheaper than a grammar's.
+/// The budget counts grammars. Trying one costs about as much as an ant copying this many table cells.
 const ANT_WORK_PER_GRAMMAR: usize = 5_000;
 
+/// A content model and the sequences that it must come to accept. Its symbols index `names`.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub names: Vec<String>,
@@ -33,6 +41,7 @@ pub fn loosened(old: &Expr<usize>) -> Expr<usize> {
 }
 
 impl Problem {
+    /// The best few widenings with distinct languages. `is_writable` says what the notation can express.
     pub fn solve(&self, options: &Options, is_writable: &dyn Fn(&Expr<usize>) -> bool) -> Ways {
         let Self { old, samples, .. } = self;
         let is_good = |model: &Expr<usize>| {
@@ -40,7 +49,7 @@ impl Problem {
         };
         let mut models = Vec::from_iter(self.reordered().filter(is_good));
         let mut is_cut_short = false;
-        // Ants would spell counts out.
+        // The automaton would unroll counts and unordered groups, so such models are left to ILLA.
         let suits_ants = models.is_empty() && loosened(old) == *old;
         if suits_ants && options.method == Method::Ants {
             is_cut_short = self.by_ants(options, &mut models);
@@ -177,11 +186,13 @@ impl Problem {
         None
     }
 
+    /// The old model's automaton with a new branch for each sample. `None` if it would be too large.
     pub fn grafted(&self) -> Option<Automaton> {
         Automaton::new(Some(&Dfa::new(&self.old)?), &self.samples, MOST_ANT_STATES)
     }
 
-    /// Exactly the old language and the samples, if something must be rejected; else ever wider models.
+    /// Fallbacks, narrowest first: the exact union with the samples (only if something must be rejected), a widened
+    /// union, and a repeated choice of all the names.
     fn last_resorts(&self) -> impl Iterator<Item = Expr<usize>> + '_ {
         const LONGEST_SPELT_OUT: usize = 500;
         let words = self.samples.words().map(|word| Expr::sequence(word.iter().map(|&name| Expr::symbol(name))));

@@ -1,4 +1,13 @@
-//! Narrows a schema to what some documents use (Mlýnková, section 5.2.2).
+//! Narrows a schema to what some documents use. The LL(1) parser counts how often each particle repeats, and one set of
+//! counts serves both pruning and bounds.
+//!
+//! Source: Mlýnková, *On Inference of XML Schema with the Knowledge of an Obsolete One*, section 5.2.2, which calls it
+//! specialization. [`narrowed`] runs its four steps in order.
+//!
+//! - Unused fragments, φ_used: `Tightening::prune` and `pruned`.
+//! - Occurrences, φ_min and φ_max: `Tightening::bounds` and `with_rounds`. Table 1's rep_min keeps its name.
+//! - Grouping and degrouping (figure 4): `Tightening::group` and `regroupings`.
+//! - Refactorization (figure 5): `Tightening::refactor`.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -14,13 +23,14 @@ use crate::schema::{Builtin, Content, ElementId, Model, TypeId};
 use crate::validate::Compiled;
 use crate::xml::chars;
 
-/// Which parts to do.
+/// Which steps of tightening to run.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Tightening {
     pub prune: bool,
     pub bounds: bool,
     pub group: bool,
+    /// Narrow the simple types of text and attributes.
     pub types: bool,
     pub refactor: bool,
     /// A run longer than this is taken to have no bound.
@@ -40,7 +50,7 @@ struct Tightener<'a> {
     plan: Plan,
 }
 
-/// Every document in the survey must be valid.
+/// Plans the changes. Every observed document must be valid.
 pub fn tighten(compiled: &Compiled, observations: &Observations, parts: Tightening) -> Plan {
     let mut by_type: IndexMap<TypeId, Vec<&Seen>> = IndexMap::new();
     let mut tightener = Tightener { compiled, observations, parts, plan: Plan::new(&compiled.schema) };
@@ -208,7 +218,7 @@ impl Tightener<'_> {
         }
     }
 
-    /// Only what nothing that stays refers to, so this may take several rounds.
+    /// Removes unused global elements that nothing remaining refers to. One removal may allow more in a later run.
     fn prune_declarations(&mut self) {
         let schema = &self.compiled.schema;
         let is_used = |id: ElementId| {
@@ -325,7 +335,7 @@ fn pruned(model: Expr<usize>) -> Option<Expr<usize>> {
     }
 }
 
-/// For two optional neighbours: both or neither, exactly one, and at most one.
+/// The models in which two optional neighbours become both or neither, exactly one, or at most one.
 fn regroupings(model: &Expr<usize>) -> Vec<Expr<usize>> {
     let mut found = Vec::new();
     for path in model.paths() {

@@ -1,6 +1,11 @@
-//! Values for the constrained leaves (the paper's section 6.1). The old and new marks say how many
-//! distinct values each field has. Fields are filled smallest first, and each value drawn for one is
-//! passed on to those that include it.
+//! Gives values to the constrained leaves. The old and new marks say how many distinct values each field has. Fields
+//! are filled smallest first, and each value drawn for one is passed on to those that include it.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, sections 6.1 and 6.2.
+//!
+//! - y_i, the number of distinct values of a label: `wanted`.
+//! - The order σ of the labels: `order`.
+//! - The test and rollback of steps 6 and 7: `is_usable`, which checks a value before it is placed.
 
 use indexmap::IndexSet;
 
@@ -11,7 +16,7 @@ use crate::instance::{Rng, below};
 const ATTEMPTS: u32 = 80;
 
 impl Generator<'_> {
-    /// By leaf; empty without constraints. `None` if the draws led to a dead end.
+    /// The value of each constrained leaf, by leaf; empty without constraints. `None` if the draws hit a dead end.
     pub(super) fn assign(&self, skeleton: &Skeleton, rng: &mut Rng) -> Option<Vec<Option<String>>> {
         let fields = &self.fields;
         if fields.is_empty() {

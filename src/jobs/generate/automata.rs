@@ -1,5 +1,13 @@
-//! The paper's deriving automata, all in one table. An element first passes its attributes, each
-//! optional one a choice of two edges, then its text, and then the automaton of its type's model.
+//! A schema as one deterministic automaton for each kind of element. All share one table of states and edges, so that
+//! counts and probabilities are plain vectors. An element first passes its attributes, each optional one a choice of
+//! two edges, then its text, and then the automaton of its type's model.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, definitions 2.2 and 3.4.
+//!
+//! - An inner label a, and its deriving automaton A_a: a [`Kind`], and the states from `Kind::start` on.
+//! - A leaf label: a [`Column`].
+//! - A transition (q, a), and t-prob(q, a): an [`Edge`], and `Edge::probability`.
+//! - The terminator `$`: [`Step::Pass`] into [`DONE`].
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -26,7 +34,7 @@ pub struct Kind {
     pub content: Range<usize>,
     /// The kinds that it may contain, in the model's order.
     pub children: Vec<usize>,
-    /// Its model allows any order, and the automaton only the model's own.
+    /// The model allows any order but the automaton only the declared one, so children are sorted before reading.
     pub is_sorted: bool,
     pub columns: Range<usize>,
     /// The column of the text among its children.
@@ -42,6 +50,7 @@ pub struct Column {
     pub domain: Option<Vec<String>>,
 }
 
+/// What taking an edge produces: a value of a column, a child of a kind, or nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     Leaf(usize),
@@ -66,7 +75,7 @@ pub struct Automata<'a> {
     pub kinds: Vec<Kind>,
     pub columns: Vec<Column>,
     pub edges: Vec<Edge>,
-    /// Each with its edges.
+    /// By state, the range of its edges.
     pub states: Vec<Range<usize>>,
     /// By state, the least of its edges' sizes.
     pub sizes: Vec<u64>,
@@ -150,7 +159,7 @@ impl<'a> Automata<'a> {
         })
     }
 
-    /// Elements and attributes count, and a value that cannot be made bars the way.
+    /// The elements and attributes that a step adds, or `UNREACHABLE` if no value can be made for it.
     pub fn size_of(&self, step: Step) -> u64 {
         match step {
             Step::Leaf(column) if self.columns[column].domain.as_ref().is_some_and(Vec::is_empty) => UNREACHABLE,
@@ -160,7 +169,7 @@ impl<'a> Automata<'a> {
         }
     }
 
-    /// `own`, and the values of the states that the edge leaves to complete.
+    /// `own` plus the `values` of the states that remain to be completed after `edge`.
     pub fn total(&self, edge: &Edge, own: u64, values: &[u64]) -> u64 {
         self.onward(edge).fold(own, |sum, state| (sum + values[state]).min(UNREACHABLE))
     }

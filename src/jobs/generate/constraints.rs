@@ -1,4 +1,7 @@
 //! Unary keys, inclusions and domains, and the file in which users write them.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, definition 2.5. Its
+//! uniq(a), a ⊆ b and a ⊆ dom(a) are the three variants of [`Rule`].
 
 use std::collections::BTreeSet;
 
@@ -7,7 +10,7 @@ use crate::text::{Diagnostic, Position, Source, lines, nearest, split_words};
 
 const VERSION: &str = "1";
 
-/// Over labels as written, or over the sets of columns that they stand for.
+/// A constraint on labels `L`: either their text as written, or the sets of columns that they stand for.
 #[derive(Clone, Debug)]
 pub enum Rule<L> {
     Unique(L),
@@ -15,12 +18,14 @@ pub enum Rule<L> {
     Domain(L, Vec<String>),
 }
 
+/// One line of a constraints file.
 pub struct Constraint {
     rule: Rule<String>,
     /// Its message is the line as written.
     place: Diagnostic,
 }
 
+/// A constraint on columns, with the words that name it in messages.
 #[derive(Clone)]
 pub struct Resolved {
     pub rule: Rule<BTreeSet<usize>>,

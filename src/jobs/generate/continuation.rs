@@ -1,5 +1,15 @@
 //! The continuation test: can a partial skeleton still be completed so that the constraints hold?
-//! It is NP-complete, so three quick arguments are tried before the integer program.
+//!
+//! The answer depends only on the leaves so far and on the states still to complete, so only those are kept. The test
+//! is NP-complete, so three quick arguments come before the integer program: the smallest completion, one change to it,
+//! and bounds on the counts.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, definition 3.7 and
+//! proposition 5.2 in section 5.1.
+//!
+//! - The partial generation trace ξ: [`Partial`].
+//! - CONT(S, ξ, a): [`Tester::can_follow`].
+//! - The test before an online annotation (section 6.2): [`Tester::can_mark`].
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
@@ -28,6 +38,7 @@ struct Outlook {
 /// By field.
 type Leaves = Rc<Vec<u64>>;
 
+/// Tables and caches that all the tests for one schema and its constraints share.
 pub struct Continuations {
     outlooks: Vec<Outlook>,
     /// The leaves of a state's smallest completion, or of the smallest with a leaf of some field.
@@ -41,7 +52,7 @@ pub struct Continuations {
     pub solved: Cell<u64>,
 }
 
-/// All that matters of a partial skeleton.
+/// A partial skeleton, reduced to what the test needs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Partial {
     pub counts: Vec<Count>,
@@ -51,7 +62,7 @@ pub struct Partial {
     smallest: Vec<u64>,
 }
 
-/// The tests, with all that they work on.
+/// Runs continuation tests; it borrows the automata, the constraints and the caches.
 #[derive(Clone, Copy)]
 pub struct Tester<'t, 'a> {
     pub automata: &'t Automata<'a>,
@@ -89,6 +100,7 @@ impl Continuations {
         }
     }
 
+    /// Whether any document with this root meets the constraints.
     pub fn can_start(&self, automata: &Automata<'_>, fields: &Fields, root: usize) -> bool {
         let tester = Tester { automata, fields, continuations: self };
         tester.can_finish(&tester.start(root))
@@ -150,6 +162,7 @@ impl Tester<'_, '_> {
         }
     }
 
+    /// Whether the constraints can still be met after taking `edge`. Leaves `partial` as it was.
     pub fn can_follow(self, partial: &mut Partial, state: usize, edge: &Edge) -> bool {
         if edge.size >= UNREACHABLE || !self.continuations.matters[state] {
             return edge.size < UNREACHABLE;
@@ -160,6 +173,7 @@ impl Tester<'_, '_> {
         verdict
     }
 
+    /// Whether the constraints can still be met after marking a leaf of `field` as new or old.
     pub fn can_mark(self, partial: &mut Partial, field: usize, is_new: bool) -> bool {
         let marked = partial.counts[field].marked(is_new);
         let before = std::mem::replace(&mut partial.counts[field], marked);
@@ -173,7 +187,7 @@ impl Tester<'_, '_> {
         !self.continuations.matters[state] || partial.pending.contains_key(&state)
     }
 
-    /// What the completion after `edge` costs at least, when it supplies the leaf that the smallest one lacks.
+    /// A key to sort edges by: the least size through `edge` that supplies a missing leaf, then its least size.
     pub fn size_by(self, partial: &Partial, edge: &Edge) -> (u64, u64) {
         let with = |(_, short): (usize, usize)| {
             by_way_of(
@@ -192,6 +206,7 @@ impl Tester<'_, '_> {
         self.fields.conflict(count, count)
     }
 
+    /// Whether some completion of `partial` meets the constraints.
     pub fn can_finish(self, partial: &Partial) -> bool {
         const MOST_TRIED: usize = 8;
         let Continuations { outlooks, verdicts, solved, .. } = self.continuations;

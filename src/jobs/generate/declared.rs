@@ -8,7 +8,7 @@ use super::constraints::{Resolved, Rule};
 use crate::instance::Child;
 use crate::schema::{Builtin, ConstraintKind, Path};
 
-/// `Id` or `IdRef`.
+/// Whether a column holds IDs or references to them: `Id`, `IdRef` or neither.
 pub fn link_role(automata: &Automata<'_>, column: usize) -> Option<Builtin> {
     let builtins = automata.smallest.compiled.schema.builtins_in(automata.columns[column].type_id);
     builtins

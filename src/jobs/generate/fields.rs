@@ -1,5 +1,13 @@
-//! The constraints as bounds on how many distinct values each constrained label has, and the
-//! polynomial test of whether a skeleton can be given values (the paper's proposition 5.6).
+//! The constraints as bounds on how many distinct values each constrained label has, and the polynomial test of whether
+//! a skeleton can be given values. Labels may overlap, so columns are grouped into disjoint fields.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, section 5.2, definition
+//! 5.5 and proposition 5.6.
+//!
+//! - VALID(S, d): [`Fields::admit`].
+//! - x_i, the number of leaves with a label: `Count::all`.
+//! - The bounds on y_i, the number of distinct values: `least` and `most` in [`Fields::conflict`].
+//! - The inclusion edges of the closure G*: `Field::supersets`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,7 +29,7 @@ pub struct Field {
 #[derive(Default)]
 pub struct Fields {
     pub list: Vec<Field>,
-    /// By column.
+    /// By column, its field, if a constraint applies to it.
     pub of: Vec<Option<usize>>,
 }
 
@@ -101,7 +109,7 @@ impl Fields {
         }
     }
 
-    /// To what the field's own types allow, and the types and domains of the fields that include it.
+    /// Narrows each field's domain to what its own types allow, and to the domains of the fields that include it.
     fn narrow_domains(&mut self, automata: &Automata<'_>) {
         for field in &mut self.list {
             let listed: Option<Vec<&Vec<String>>> =

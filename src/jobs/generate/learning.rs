@@ -1,4 +1,11 @@
-//! From counts to probabilities: the paper's algorithms 1 and 2.
+//! Turns counts from a corpus into the probabilities under which that corpus is most likely.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, sections 4.2, 5.1 and 6.2.
+//!
+//! - Algorithm 1 and its freq(q, a): [`maximum_likelihood`] and `counts`.
+//! - Algorithm 2 and its freq(q, a): [`under_constraints`] and `Odds`.
+//! - t-prob: `Edge::probability`, or `Edge::chance` once a choice is made binary.
+//! - t-prob_new: `novelty`.
 
 use rustc_hash::FxHashSet;
 
@@ -9,10 +16,10 @@ use super::reading::{Document, Statistics};
 use super::{Generation, Strategy};
 use crate::instance::UNREACHABLE;
 
-/// Integer programs to solve while learning. The documents after that teach nothing.
+/// Learning under constraints stops after solving this many integer programs, and ignores the remaining documents.
 const MOST_PROGRAMS: u64 = 5_000;
 
-/// For a state that no document reached. The paper's equal shares would let a wide choice run on and on.
+/// Edge weights for a state that no document reached. With the paper's equal shares, a wide choice would rarely end.
 fn prior(automata: &Automata<'_>, state: usize) -> Vec<f64> {
     const ENDING: f64 = 0.3;
     const PRESENT: f64 = 0.3;

@@ -8,7 +8,7 @@ use super::automata::Automata;
 use super::reading::{Statistics, ValueSets};
 use crate::text::quoted;
 
-/// So many values must bear a suggestion out.
+/// Suggest a constraint only once this many values support it.
 const EVIDENCE: u64 = 4;
 const LARGEST_DOMAIN: usize = 8;
 
@@ -22,6 +22,7 @@ struct Behaviour {
     within: BTreeSet<String>,
 }
 
+/// Tracks, by label, which keys and inclusions have held in every document so far.
 #[derive(Default)]
 pub struct Miner(BTreeMap<String, Behaviour>);
 
@@ -49,7 +50,7 @@ impl Miner {
     }
 }
 
-/// The schema says nothing yet about its values, and they are not running text.
+/// Whether a column is worth mining: it is not running text, and has no listed values and no ID or IDREF type.
 fn is_open(automata: &Automata<'_>, column: usize) -> bool {
     let own = &automata.columns[column];
     own.domain.is_none()

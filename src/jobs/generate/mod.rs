@@ -1,5 +1,14 @@
-//! Probabilistic generators for XML collections (Abiteboul and others): learn how likely each
-//! transition of a schema's automata is, describe a corpus with that, and draw new documents.
+//! Learns how likely each transition of a schema's automata is, describes a corpus with that, and draws new documents.
+//!
+//! Source: Abiteboul, Amsterdamer, Deutch, Milo and Senellart, *Finding Optimal Probabilistic Generators for XML
+//! Collections*. "The paper" in these modules is that one.
+//!
+//! - Schemas (section 2.2) and constraints (section 2.3): `automata`, `constraints` and `declared`.
+//! - The p-generator (section 3.2): `skeleton`.
+//! - The r-generator and ct-generator (section 3.3): [`Strategy::Restart`] and [`Strategy::Continuation`].
+//! - Optimal probabilities (sections 4.2 and 5.1): `reading` and `learning`.
+//! - The tests CONT and VALID (sections 5.1 and 5.2): `continuation`, `program` and `fields`.
+//! - Values (section 6): `values` and `assign`.
 
 mod assign;
 mod automata;
@@ -31,6 +40,7 @@ use crate::text::{Diagnostic, listing};
 use continuation::Continuations;
 use fields::Fields;
 
+/// How a generator meets the constraints.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Strategy {
@@ -52,7 +62,9 @@ pub struct Generation {
     pub strategy: Strategy,
     /// Values are marked old or new while the skeleton is drawn, rather than after it.
     pub online: bool,
+    /// Make values up instead of reusing the corpus's, except those that the schema lists.
     pub synthetic: bool,
+    /// The most restarts for one document.
     pub restarts: u32,
 }
 
@@ -70,6 +82,7 @@ impl Default for Generation {
     }
 }
 
+/// A schema's automata with learnt probabilities and constraints, ready to draw documents.
 pub struct Generator<'a> {
     automata: Automata<'a>,
     fields: Fields,
@@ -110,7 +123,7 @@ impl<'a> Generator<'a> {
         roots.retain(|&(root, _)| continuations.as_ref().is_none_or(|known| known.can_start(&automata, &fields, root)));
         if roots.is_empty() {
             let can_start = |fields: &Fields| Continuations::new(&automata, fields).can_start(&automata, fields, first);
-            // Whatever can be left out without ending the conflict has no part in it.
+            // Report only the constraints that conflict: drop each one without which the conflict remains.
             let mut needed = constraints.clone();
             for index in (0..needed.len()).rev() {
                 let left_out = needed.remove(index);
@@ -146,8 +159,8 @@ impl<'a> Generator<'a> {
         &self.automata.smallest
     }
 
-    /// Each number has a random stream of its own, so a document does not depend on those before it.
-    /// `is_valid` has the last word where the schema has keys, whose scopes the counts do not know.
+    /// Draws one document. Each `number` has its own random stream, so it does not depend on earlier documents. The
+    /// counts ignore the scopes of keys, so a schema with keys has each draw checked by `is_valid`.
     pub fn draw(&self, number: u32, is_valid: &dyn Fn(&str) -> bool) -> Result<Sample, Diagnostic> {
         let mut rng: Rng = seeded(self.seed);
         rng.set_stream(number.into());

@@ -1,4 +1,7 @@
 //! What the learnt probabilities say about a corpus.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*. `Profile::log_likelihood`
+//! is the logarithm of quality(G, D) in definition 3.8, and `Profile::upper_bound` that of q_D in proposition 4.1.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +17,7 @@ use crate::text::excerpt;
 
 const COMMON_VALUES: usize = 5;
 
-/// How many of something one element has, on average. Under maximum likelihood that is also how many it is expected to have.
+/// How many of something one element has on average, which is also how many the learnt generator expects.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rate {
     pub name: String,
@@ -38,6 +41,7 @@ pub struct ElementProfile {
     pub(crate) type_id: Option<crate::schema::TypeId>,
 }
 
+/// An edge of an element's automaton that the corpus took.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Transition {
     pub from: usize,
@@ -257,7 +261,7 @@ impl std::fmt::Display for Profile {
 }
 
 impl DocumentProfile {
-    /// In bits for each element.
+    /// How unlikely the document is, in bits per element.
     pub fn surprise(&self) -> f64 {
         0.0 - self.log_likelihood / self.elements as f64
     }

@@ -1,7 +1,14 @@
-//! Satisfiability over occurrence counts, as an integer program. A variable counts how often each edge
-//! is taken; every state is left as often as it is entered; and further variables count each field's
-//! distinct values. Three things are not linear, and are settled by branching: counts are whole, a
-//! field with leaves has a value, and a loop runs only if something leads into it.
+//! Satisfiability over occurrence counts, as an integer program. A variable counts how often each edge is taken; every
+//! state is left as often as it is entered; and further variables count each field's distinct values. Three things are
+//! not linear, and are settled by branching: counts are whole, a field with leaves has a value, and a loop runs only if
+//! something leads into it.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, lemma 5.1. The proof of
+//! proposition 5.6 describes the formula φ ∧ ψ.
+//!
+//! - φ, validity for the schema: the `balances` rows, and `stray_loop`.
+//! - ψ, the constraints: `bound_values`, and `valueless` for y_i = 0 ↔ x_i = 0.
+//! - x_i and y_i: the sum over `leaves_of`, and the variable `distinct`.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -31,6 +38,7 @@ struct Program<'p, 'a> {
     rows: Vec<Row>,
 }
 
+/// Whether `partial` has a completion that meets the constraints. Only states flagged in `matters` are modelled.
 pub fn is_satisfiable(tester: Tester<'_, '_>, partial: &Partial, matters: &[bool]) -> bool {
     let automata = tester.automata;
     let mut edges = Vec::new();
@@ -138,7 +146,7 @@ impl Program<'_, '_> {
         ])
     }
 
-    /// States that are left, though no path from a pending one enters them: either they go unused, or one does.
+    /// Finds states that the solution uses but never reaches. The two cases: they go unused, or an edge enters them.
     fn stray_loop(&self, solution: &[f64]) -> Option<[Row; 2]> {
         let automata = self.tester.automata;
         let onward = |variable: usize| automata.onward(&automata.edges[self.edges[variable].1]);

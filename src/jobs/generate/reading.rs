@@ -1,4 +1,7 @@
 //! One pass over a corpus: how often each edge is taken, and which values each column has.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*. This is lines 2 and 3 of
+//! algorithm 1: freq(q, a) is `Statistics::counts`, and a generation trace (definition 3.3) is a [`Trace`].
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
@@ -19,6 +22,7 @@ const MOST_TRACED: usize = 1_000_000;
 /// Values of one document that are remembered, to tell repeats and inclusions.
 const MOST_REMEMBERED: usize = 1_000_000;
 
+/// How many values a column had, and the frequencies of the first distinct ones.
 #[derive(Clone, Default)]
 pub struct Tally {
     pub count: u64,
@@ -41,6 +45,7 @@ pub struct Document {
     pub traces: Vec<Trace>,
 }
 
+/// The counts gathered from all the documents read so far.
 pub struct Statistics {
     pub documents: Vec<Document>,
     /// By edge.
@@ -114,12 +119,12 @@ impl Statistics {
         }
     }
 
-    /// In elements and attributes.
+    /// The size of the largest document, in elements and attributes.
     pub fn largest(&self) -> u64 {
         self.documents.iter().map(|document| document.size).max().unwrap_or(0)
     }
 
-    /// A document that the automata cannot read adds nothing.
+    /// Reads one document. If the automata cannot follow it, nothing is counted.
     pub fn add(
         &mut self,
         automata: &Automata<'_>,

@@ -17,6 +17,7 @@ pub struct CorpusModel<'a> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// An iterator that draws the requested documents one at a time.
 pub struct Samples<'a> {
     schema: &'a LoadedSchema,
     generator: Generator<'a>,

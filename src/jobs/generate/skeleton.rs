@@ -1,5 +1,11 @@
-//! Draws a document's structure, breadth first. Room for the smallest completion of every open element
-//! is reserved, so recursion ends at the size limit with a valid document.
+//! Draws a document's structure, breadth first. Room for the smallest completion of every open element is reserved, so
+//! recursion ends at the size limit with a valid document.
+//!
+//! Source: Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*, sections 3.1 to 3.3.
+//!
+//! - The todo queue Q: the part of `Skeleton::nodes` that the loop has yet to reach.
+//! - One choice of a p-generator, and of a ct-generator: `free_edge` and `tested_edge`.
+//! - The old and new annotations (section 6.2): `Leaf::is_new`. The offline generator is `annotate`.
 
 use std::ops::Range;
 
@@ -25,6 +31,7 @@ pub struct Leaf {
     pub is_new: bool,
 }
 
+/// A document without its values. Nodes are in breadth-first order, so a node's children are one range.
 #[derive(Default)]
 pub struct Skeleton {
     pub nodes: Vec<Node>,
@@ -32,6 +39,7 @@ pub struct Skeleton {
 }
 
 impl Skeleton {
+    /// Counts the elements of each kind.
     pub fn census(&self, kinds: usize) -> Vec<u32> {
         let mut census = vec![0; kinds];
         self.nodes.iter().for_each(|node| census[node.kind] += 1);

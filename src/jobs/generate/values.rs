@@ -1,4 +1,7 @@
 //! The distribution of each column's values: the corpus's, or an even one over made-up values.
+//!
+//! This is v-dist in section 6.1 of Abiteboul et al., *Finding Optimal Probabilistic Generators for XML Collections*,
+//! which takes the distributions as given.
 
 use std::cell::OnceCell;
 
@@ -31,7 +34,7 @@ pub struct Values {
 
 impl Values {
     pub fn new(automata: &Automata<'_>, statistics: &Statistics, is_synthetic: bool, seed: u64) -> Self {
-        // What the schema itself lists gives nothing away.
+        // Values that the schema lists reveal nothing private, so their frequencies are kept.
         let kept = |(tally, column): (&Tally, &super::automata::Column)| {
             if is_synthetic && column.domain.is_none() { Tally::default() } else { tally.clone() }
         };
@@ -102,7 +105,7 @@ impl Values {
         })
     }
 
-    /// As it is, and as markup.
+    /// Draws a value, and returns it both plain and escaped as markup.
     pub fn draw(&self, automata: &Automata<'_>, column: usize, rng: &mut Rng) -> (&str, &str) {
         let Pool { values, bounds } = self.pool(automata, column);
         let point = if values.len() > 1 { unit(rng) * bounds[values.len() - 1] } else { 0.0 };

@@ -1,4 +1,12 @@
-//! Finds edit scripts: MappingGen for a merge, and a tree difference for any two grammars.
+//! Finds edit scripts: MappingGen for a merge, and a tree difference for any two grammars. Each operation is applied as
+//! it is written, so that later paths refer to the grammar as it then stands.
+//!
+//! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
+//! Adaptation*, section 2, algorithm 1. The tree difference is not in the paper.
+//!
+//! - The script m: `Writer::script`.
+//! - The competing nonterminals EC_a, with X_0 and X_i: `competing`, with `kept` and `rival`.
+//! - Lines 8 to 10: `Writer::redirect`.
 
 use std::collections::BTreeMap;
 
@@ -45,6 +53,7 @@ pub fn script_for_merge(union: &Rules, merged: &Rules) -> Vec<Operation> {
     writer.converge(merged)
 }
 
+/// A script that turns `source` into `target`. It is not always the cheapest.
 pub fn script_between(source: &Rules, target: &Rules) -> Vec<Operation> {
     let mut writer = Writer { grammar: source.clone(), script: Vec::new() };
     // An element that has gone, where a new one with the same content now stands, was renamed.
@@ -117,6 +126,7 @@ impl Writer {
         self.push(insertion(from, &self.grammar.rules[from]).inverse());
     }
 
+    /// Finishes the script with the edits that turn the current grammar into `target`.
     fn converge(mut self, target: &Rules) -> Vec<Operation> {
         for (name, new) in &target.rules {
             let Some(old) = self.grammar.rules.get(name).cloned() else {

@@ -1,4 +1,12 @@
-//! The mapping file: the schemas at both ends, and the edit script between them.
+//! The mapping file: the schemas at both ends, and the edit script between them. The schemas are stored as text, so the
+//! file is all that translation needs.
+//!
+//! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
+//! Adaptation*, sections 2 and 3.
+//!
+//! - The mapping (S, T, m) of definition 2: `sources`, `targets` and `script` of [`Mapping`].
+//! - Composition and inversion (definition 4): [`Mapping::then`] and [`Mapping::inverse`].
+//! - What translation (XTraM, section 3) takes from the script: [`Guide`].
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -104,6 +112,7 @@ impl Mapping {
         }
     }
 
+    /// This mapping followed by `next`, which must start at the grammar where this one ends.
     pub fn then(&self, next: &Self) -> Result<Self, Vec<Diagnostic>> {
         if rules_of(&self.targets)? != rules_of(&next.sources)? {
             return Err(vec![Diagnostic::about("", "the second mapping does not start where the first ends")]);
@@ -126,6 +135,7 @@ impl Mapping {
         Ok(grammar)
     }
 
+    /// The schemas that a document can be translated to: the targets, then the sources.
     pub fn destinations(&self) -> impl Iterator<Item = &SchemaText> {
         self.targets.iter().chain(&self.sources)
     }

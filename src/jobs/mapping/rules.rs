@@ -1,4 +1,10 @@
-//! A schema's element structure as a regular tree grammar, whose rules are trees that can be edited.
+//! A schema's element structure as a regular tree grammar. Rules are trees, so an edit can name a position by a path.
+//!
+//! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
+//! Adaptation*, section 2, definition 3.
+//!
+//! - The grammar G = (N, Σ, S, P): [`Rules`], where S is `start`, P is `rules` and N is the keys of `rules`.
+//! - A production `X → a[R]`, and the tree t_R: [`Rule`] and [`RuleTree`].
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -103,6 +109,7 @@ impl Rules {
         grammar
     }
 
+    /// The rule for the nonterminal `name`, in the paper's notation.
     pub fn line(&self, name: &str) -> Option<String> {
         let rule = self.rules.get(name)?;
         let content = rule.content.first().map_or("ε".to_owned(), RuleTree::to_string);

@@ -1,4 +1,11 @@
-//! The paper's edit operations on grammars. Each carries all that its inverse needs.
+//! Edit operations on grammars. Each carries all that its inverse needs, so a script inverts without its grammar.
+//!
+//! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
+//! Adaptation*, section 2, definition 1 and figure 2.
+//!
+//! - An edit operation ed, such as `ins_elm(X, A, u.i)`: an [`Operation`], here `InsElm { rule, name, at }`.
+//! - ed(G) and cost(ed): [`Operation::apply`] and [`Operation::cost`].
+//! - The non-elementary operations: `InsTree`, `InsTreerule` and their inverses.
 
 use std::fmt;
 
@@ -86,6 +93,7 @@ pub enum Operation {
     },
 }
 
+/// The cost of an elementary operation, and of one on a whole tree. The defaults are the paper's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Costs {
@@ -154,7 +162,7 @@ impl Operation {
         })
     }
 
-    /// `None` if the operation is not defined on this grammar, which is then of no further use.
+    /// Edits `grammar`. `None` if the operation is not defined on it; the grammar may then be left half edited.
     pub fn apply(&self, grammar: &mut Rules) -> Option<()> {
         let whole = |terminal: &String, tree: Option<&RuleTree>| Rule {
             terminal: terminal.clone(),

@@ -1,5 +1,8 @@
-//! The least single-type tree grammar that contains a set of declarations, by a subset construction
-//! from the roots down.
+//! The least single-type tree grammar that contains a set of declarations, by a subset construction from the roots
+//! down. Each element of the result stands for the set of declarations that compete at one place, its `Rivals`.
+//!
+//! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
+//! Adaptation*. Section 1 names this result of ExtSchemaGenerator (an STTG), but section 2 describes only the DTD case.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -29,6 +32,7 @@ struct Uniter<'a> {
     losses: &'a mut Losses,
 }
 
+/// Merges the competing declarations of `together`, and notes in `losses` what could not be kept exactly.
 pub fn unite(together: &Schema, losses: &mut Losses) -> Schema {
     let mut from = together.clone();
     fit::keep_ids_compatible(&mut from, losses);

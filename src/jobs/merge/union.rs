@@ -1,12 +1,18 @@
-//! The union of schemas (ExtSchemaGenerator): competing declarations become one, whose content is
-//! the choice of theirs. In a DTD all declarations of a name compete; in an XSD, those that one
-//! place in a document can have.
+//! The union of schemas: competing declarations become one, whose content is the choice of theirs. In a DTD all
+//! declarations of a name compete; in an XSD, those that one place in a document can have.
+//!
+//! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
+//! Adaptation*, section 2 (ExtSchemaGenerator), figure 1.
+//!
+//! - The regular tree grammar (RTG) that holds all the rules: `together`.
+//! - The least local tree grammar (LTG), which is a DTD: `fit::to_literal`.
+//! - The least single-type tree grammar (STTG), which is an XSD: `single_type::unite`.
 
 use crate::notation::fit::{self, Losses};
 use crate::schema::{Content, Definition, ElementId, Naming, Schema, SimpleType, Term, TypeId};
 use crate::text::Span;
 
-/// For a DTD if `naming` is literal.
+/// One schema that accepts the documents of all `schemas`: a DTD if `naming` is literal, and else an XSD.
 pub fn merge(schemas: &[&Schema], naming: Naming, losses: &mut Losses) -> Schema {
     let mut together = Schema::new(naming);
     for schema in schemas {
@@ -20,7 +26,7 @@ pub fn merge(schemas: &[&Schema], naming: Naming, losses: &mut Losses) -> Schema
     }
 }
 
-/// The result has several declarations of a name, and so is no legal schema.
+/// Adds `part` to `whole` and renumbers it. The result may declare a name twice, and so is not yet a legal schema.
 fn append(whole: &mut Schema, mut part: Schema) {
     let elements = whole.elements.len() as u32;
     let types = whole.types.len() as u32 - TypeId::ANY.0 - 1;

@@ -1,4 +1,7 @@
 //! The ways to mend one element's attributes and text, leaving its children aside.
+//!
+//! This extends the repair of Amavi et al., *A ToolBox for Conservative XML Schema Evolution and Document Adaptation*,
+//! section 3, whose trees have only elements.
 
 use super::search::Repairer;
 use super::{Cost, Fix};
@@ -9,6 +12,7 @@ use crate::xml::{XMLNS_NAMESPACE, XSI_NAMESPACE};
 
 const MOST_WAYS: usize = 64;
 
+/// One way to mend an element: its cost and its fixes.
 pub type Way = (Cost, Vec<Fix>);
 
 impl Repairer<'_> {
@@ -21,7 +25,7 @@ impl Repairer<'_> {
                 .is_none_or(|only| !only.fixed || compiled.is_same_value(attribute.type_id, value, &only.literal))
     }
 
-    /// Whether a new name for its element would make an ID of a value that another element has too.
+    /// Whether renaming its element would turn this attribute into an ID whose value occurs elsewhere too.
     fn would_repeat_id(&self, declared: &Attribute, attribute: &crate::instance::DomAttribute) -> bool {
         let is_twin = |other: &crate::instance::DomAttribute| {
             other.name == attribute.name && other.value == attribute.value && other.range != attribute.range
@@ -30,7 +34,7 @@ impl Repairer<'_> {
             && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
     }
 
-    /// A listed value that it may be a slip for, or itself without padding.
+    /// A likely correction of `value`: a listed value spelt nearly the same, or the value trimmed.
     fn corrected(&self, id: TypeId, value: &str) -> Option<String> {
         let listed = self.smallest.compiled.schema.enumeration_of(id);
         nearest(value, listed.iter().map(|value| value.text.as_str()))
@@ -38,7 +42,7 @@ impl Repairer<'_> {
             .map(str::to_owned)
     }
 
-    /// The cheapest first. `node` is `None` for an element that is being inserted.
+    /// The ways to mend attributes and text, the cheapest first. `node` is `None` for an element being inserted.
     pub(super) fn own_ways(
         &self,
         node: Option<&DomNode>,
@@ -81,7 +85,7 @@ impl Repairer<'_> {
                         .filter(|value| self.fits(own, value))
                         .map(|value| (Cost::RENAMING, value));
                     let (cost, value) = near.unwrap_or_else(|| (Cost::REPLACING, self.smallest.value(own)));
-                    // Without the attribute is better than with a value that nobody meant.
+                    // Dropping an optional attribute is better than inventing a value for it.
                     let drop = (!own.required).then_some((Cost { loss: 2, ..drop.0 }, drop.1));
                     [(cost, Fix::SetValue(index, value))].into_iter().chain(drop).collect()
                 }
@@ -103,7 +107,7 @@ impl Repairer<'_> {
                         .filter(|other| self.fits(other, &attribute.value))
                         .filter_map(|other| {
                             let is_slip = nearest(&name.local, [other.name.local.as_str()]).is_some();
-                            // Only a slip, or the lack of a required attribute, is a reason to believe in a new name.
+                            // Rename only if the name looks misspelt, or a required attribute is missing.
                             (is_slip || other.required).then(|| {
                                 (
                                     if is_slip { Cost::RESPELLING } else { Cost::RENAMING },

@@ -1,4 +1,4 @@
-//! A forgotten or outdated `xmlns` is one slip, though it gives every element the wrong name.
+//! Repairs a missing or outdated `xmlns` on the root as one edit, rather than by renaming every element.
 
 use super::{Fix, Script};
 use crate::instance::{Dom, Smallest};

@@ -1,5 +1,7 @@
-//! The search knows no moves, so to reorder, wrap or unwrap it drops an element and makes one up. This rewrites
-//! such a script to carry the real element over. Only the validator can tell whether the result holds.
+//! Turns a deletion and an insertion of the same name into a move, so that a repair keeps the element's data.
+//!
+//! The search has no move operation, so to reorder, wrap or unwrap it drops an element and makes up another. This pass
+//! carries the real element over instead. The result may be invalid, so the caller must validate it.
 
 use std::rc::Rc;
 
@@ -48,7 +50,7 @@ impl Salvager<'_> {
         self.name(node) == *self.smallest.name(made_up) && self.holds_data(node)
     }
 
-    /// A renaming that stands for a wrapping, an unwrapping or half of a swap, as the element that must be there.
+    /// If a renaming really stands for a wrap, an unwrap or half of a swap, the element to insert in its place.
     fn disguised(&self, children: &[usize], index: usize, own: &[Fix], siblings: &[Fix]) -> Option<(Child, Script)> {
         let node = children[index];
         let new = new_name(own)?;

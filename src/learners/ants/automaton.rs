@@ -1,4 +1,11 @@
 //! The automaton that ants work on: a prefix tree, or an old model with new branches, whose states merge.
+//!
+//! Source: Mlýnková, *On Inference of XML Schema with the Knowledge of an Obsolete One*, section 4.1 (the prefix tree
+//! automaton, figure 3) and section 5.2.1 (grafting and merging, examples 7 and 8).
+//!
+//! - The states of the old production q_e: those below `Automaton::old`.
+//! - Merging a document's production p_e into q_e: [`Automaton::new`].
+//! - What the k,h-context and s,k-string rules compare: `contexts` and `likely_strings`.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -68,12 +75,12 @@ impl Automaton {
         self.states.len() - 1
     }
 
-    /// The states there were at first.
+    /// The number of states, including those that were merged away.
     pub fn size(&self) -> usize {
         self.states.len()
     }
 
-    /// The cells that a copy has to fill.
+    /// The cost of copying this automaton, in table cells.
     pub fn work(&self) -> usize {
         self.edges.len()
     }
@@ -86,6 +93,7 @@ impl Automaton {
         state
     }
 
+    /// The states that have not been merged away.
     pub fn live(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.size()).filter(|&state| self.states[state].merged_into as usize == state)
     }
@@ -94,7 +102,7 @@ impl Automaton {
         self.states[state].accepting
     }
 
-    /// Each as its name, target and weight.
+    /// The edges that leave `state`, each as its name, target and weight.
     pub fn edges_from(&self, state: usize) -> impl Iterator<Item = (usize, usize, f32)> + '_ {
         let row = self.edges[state * self.names..][..self.names].iter().enumerate();
         row.filter_map(|(name, edge)| edge.map(|(to, weight)| (name, self.home(to as usize), weight)))
@@ -196,6 +204,7 @@ impl Automaton {
             .collect()
     }
 
+    /// Whether `string` can be followed from `from`, to any state.
     pub fn can_read(&self, from: usize, string: &[usize]) -> bool {
         string
             .iter()

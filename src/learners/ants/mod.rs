@@ -1,16 +1,25 @@
-//! State merging by ant-colony search (Mlýnková, after Vošta, Mlýnková and Pokorný).
+//! Generalises an automaton by merging its states, with an ant colony searching for the merges.
 //!
-//! An ant takes the new states in turn, nearest the start first, and either merges each into a state
-//! already settled or settles it. It chooses at random, by the bits that a move saves and by the
-//! pheromone that earlier ants left on it.
+//! An ant takes the new states next to the settled ones, the busiest first, and either merges each into a settled state
+//! or settles it. It chooses at random, guided by the bits a move saves and by the pheromone of earlier ants. States
+//! keep their numbers through merges, so pheromone can be stored by pair of states.
+//!
+//! Source: Mlýnková, *On Inference of XML Schema with the Knowledge of an Obsolete One*, section 5.2.1.
+//!
+//! - The ants Λ, N_ant, N_iter and T_max: `ants`, `steps`, `iterations` and `threshold` of [`AntSettings`].
+//! - The objective σ: [`Automaton::description_length`].
+//! - The positive feedback pos: `Run::pheromone`.
+//! - One step of an ant: the module `merge_choice`.
 
 mod automaton;
+mod merge_choice;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
 
 pub use automaton::Automaton;
+pub use merge_choice::{Move, Rule};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 use serde::{Deserialize, Serialize};
@@ -20,12 +29,11 @@ use crate::automata::Expr;
 
 /// The share of pheromone that lasts from one iteration to the next.
 const PERSISTENCE: f64 = 0.6;
-/// What the best ant leaves on each of its moves, as bits of attraction.
+/// The pheromone that the best ant leaves on each of its moves, in bits. Worse ants leave less.
 const DEPOSIT: f64 = 6.0;
 /// A move this many bits better is e times as likely.
 const TEMPERATURE: f64 = 12.0;
-/// The share of choices made blindly, so that no trail ever becomes the only one.
-const CURIOSITY: f64 = 0.2;
+/// How many of the best automata the search remembers.
 const MOST_KEPT: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,7 +45,7 @@ pub struct AntSettings {
     pub iterations: u32,
     /// The search ends once a description is this short, in bits.
     pub threshold: f64,
-    /// The k of both rules.
+    /// The k of the k,h-context and s,k-string rules: how many names they compare.
     pub context: u32,
     /// The s of the s,k-string rule, in percent.
     pub share: u32,
@@ -47,26 +55,6 @@ impl Default for AntSettings {
     fn default() -> Self {
         Self { ants: 8, steps: 100, iterations: 12, threshold: 0.0, context: 1, share: 50 }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Rule {
-    /// k,h-context: the same names lead into both states.
-    Context,
-    /// s,k-string: the likeliest names after one state can also follow the other.
-    Strings,
-    /// No merge: the state is settled as it is.
-    Keep,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Move {
-    pub state: usize,
-    pub into: usize,
-    pub rule: Rule,
-    pub saving: f64,
-    pub pheromone: f64,
-    pub probability: f64,
 }
 
 /// An ant about to move, or, without moves, at the end of its walk.
@@ -79,11 +67,12 @@ pub struct Step {
     pub chosen: usize,
 }
 
+/// One search: its samples, its settings and the work it may do.
 pub struct Colony<'a> {
     pub samples: &'a Samples,
     pub settings: AntSettings,
     pub seed: u64,
-    /// Table cells that may be copied in weighing moves.
+    /// How many cells of edge tables the ants may copy while weighing moves.
     pub budget: usize,
 }
 
@@ -101,6 +90,7 @@ struct Run<'a, 'o> {
 }
 
 impl Colony<'_> {
+    /// Lets the ants generalise `start`, and returns the best automata that they reached.
     pub fn search(self, start: &Automaton, observer: Observer<'_, Step>) -> Found {
         let AntSettings { ants, iterations, threshold, .. } = self.settings;
         let mut run =
@@ -131,8 +121,8 @@ impl Colony<'_> {
 }
 
 impl Found {
-    /// Those of the automata that a deterministic expression can say. The expression is what people
-    /// will read, so its description length decides among them.
+    /// The automata that have a deterministic expression, each with it. People will read the expression, so they are
+    /// sorted by its description length.
     pub fn models(&self, samples: &Samples) -> Vec<(Expr<usize>, &Automaton)> {
         let mut models = Vec::from_iter(
             self.automata.iter().filter_map(|(_, automaton)| Some((automaton.to_dfa().to_expr().ok()?, automaton))),
@@ -143,7 +133,7 @@ impl Found {
 }
 
 impl Run<'_, '_> {
-    /// Returns where the ant got to, and its moves.
+    /// One ant's walk. Returns its final automaton, and its moves as pairs of a state and where it went.
     fn walk(&mut self, start: &Automaton, iteration: u32, ant: u32) -> (Automaton, Vec<(usize, usize)>) {
         let mut automaton = start.clone();
         let mut settled = Vec::from_iter(0..start.old.max(1));
@@ -166,43 +156,5 @@ impl Run<'_, '_> {
         }
         self.observer.tell(|| Step { iteration, ant, automaton: automaton.clone(), moves: Vec::new(), chosen: 0 });
         (automaton, trail)
-    }
-
-    fn moves(&mut self, automaton: &Automaton, settled: &[usize], state: usize) -> (Vec<Move>, Vec<Automaton>) {
-        let length = self.colony.settings.context.clamp(1, 3) as usize;
-        let share = f64::from(self.colony.settings.share) / 100.0;
-        let contexts = automaton.contexts(length);
-        let strings = automaton.likely_strings(state, length, share);
-        let rule = |into: usize| match contexts[state].is_disjoint(&contexts[into]) {
-            false => Some(Rule::Context),
-            true => strings
-                .iter()
-                .all(|string| automaton.can_read(into, string) && (!string.is_empty() || automaton.is_accepting(into)))
-                .then_some(Rule::Strings),
-        };
-        let merges = settled.iter().filter_map(|&into| {
-            let rule = rule(into)?;
-            self.colony.budget = self.colony.budget.saturating_sub(automaton.work());
-            let merged = automaton.merged(into, state)?;
-            (!self.colony.samples.rejected.iter().any(|word| merged.accepts(word))).then_some((into, rule, merged))
-        });
-        let before = automaton.description_length().total();
-        let weigh = |(into, rule, result): (usize, Rule, Automaton)| {
-            let saving = before - result.description_length().total();
-            let pheromone = self.pheromone.get(&(state, into)).copied().unwrap_or(0.0);
-            (Move { state, into, rule, saving, pheromone, probability: 0.0 }, result)
-        };
-        let (mut moves, results): (Vec<Move>, Vec<Automaton>) =
-            merges.chain([(state, Rule::Keep, automaton.clone())]).map(weigh).unzip();
-        self.colony.budget = self.colony.budget.saturating_sub(automaton.work());
-        // Relative to the spread, so that large samples leave as much room for chance as small ones.
-        let best = moves.iter().map(|option| option.saving).fold(0.0, f64::max);
-        let appeal = |option: &Move| {
-            libm::exp((option.saving - best) / TEMPERATURE.max(best / 2.0) + option.pheromone / TEMPERATURE)
-        };
-        let total: f64 = moves.iter().map(appeal).sum();
-        let floor = CURIOSITY / moves.len() as f64;
-        moves.iter_mut().for_each(|option| option.probability = floor + (1.0 - CURIOSITY) * appeal(option) / total);
-        (moves, results)
     }
 }

@@ -1,13 +1,20 @@
-//! The ways to fill the empty cell at which a parse got stuck (Create_TS_Set in the paper).
+//! The ways to fill the empty cell at which a parse got stuck.
 //!
-//! The paper adds rules to the grammar. Each of its rule sets is the grammar of a small edit of the
-//! model, so the edit is made instead, and the result never has to be turned back into a model.
+//! The paper adds rules to the grammar. Each of its rule sets is the grammar of a small edit of the model, so the edit
+//! is made instead, and the result never has to be turned back into a model.
+//!
+//! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.3.
+//!
+//! - Create_TS_Set, and one element of its result TS: [`candidates`] and [`Candidate`].
+//! - The stack P and the terminal a: the particles that `Walk` visits, and `Walk::name`.
+//! - Create_Optional_Terminal: `Walk::offer_skipping`. The other offers stand for Create_Options_From.
 
 use std::ops::Range;
 
 use crate::automata::{Compositor, Expr, Node, Occurs, Path};
 use crate::learners::ll1::Stuck;
 
+/// The kind of change that a candidate makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
     Optional,
@@ -35,6 +42,7 @@ struct Walk<'a> {
     found: Vec<Candidate>,
 }
 
+/// The edits of `model` that may let the parse of `word` get past `stuck`. The caller checks each.
 pub fn candidates(model: &Expr<usize>, word: &[usize], stuck: Stuck) -> Vec<Candidate> {
     let name = word.get(stuck.read).copied();
     let mut walk = Walk {
@@ -62,7 +70,7 @@ fn child(path: &[usize], index: usize) -> Path {
     [path, &[index]].concat()
 }
 
-/// A new group of `members`, in place of `particle`, which must be among them.
+/// Replaces `particle` by the group that `build` makes around it.
 fn regroup(particle: &mut Expr<usize>, build: impl FnOnce(Expr<usize>) -> Expr<usize>) {
     *particle = build(std::mem::replace(particle, Expr::empty()));
 }
@@ -84,7 +92,7 @@ impl Walk<'_> {
         });
     }
 
-    /// Each on its own, and, where they are neighbours, also all together.
+    /// Offers to make the skipped particles optional one by one and, if they are siblings, also as one group.
     fn offer_skipping(&mut self) {
         let Some((first, last)) = self.skipped.first().cloned().zip(self.skipped.last().cloned()) else { return };
         self.offer(Operation::Optional, |_| ());

@@ -1,6 +1,14 @@
-//! ILLA, the inductive LL algorithm (Silva, Pozo, Vergilio and Musicante): parse a word, and where
-//! the table has no entry, try each small change that would give it one. Iterative deepening finds
-//! the fewest changes.
+//! ILLA, the inductive LL algorithm: widens a model until it accepts the samples, with the fewest changes.
+//!
+//! It parses a word, and where the table has no entry, tries each small change that would give it one. The changes are
+//! made to the model and the grammar is rebuilt from that, so every result is a readable model.
+//!
+//! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.3, algorithm 1.
+//!
+//! - The grammar G and the string w: the grammar of `model`, and a word of [`Samples`].
+//! - The stack P and the terminal a at which parsing failed: [`Stuck`].
+//! - Create_TS_Set and Test_TS: `candidates` and `Search::deepen`.
+//! - The depth n and its bound nMax: `spent` and `limit`, which count changes rather than rules.
 
 mod candidates;
 #[cfg(test)]
@@ -13,6 +21,7 @@ use super::ll1::{Grammar, Stuck, Table};
 use super::{Observer, Samples};
 use crate::automata::{Expr, Token};
 
+/// What came of trying one candidate model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Judgement {
     /// It accepts every word.
@@ -21,7 +30,7 @@ pub enum Judgement {
     StillStuck,
     NotDeterministic,
     AcceptsRejected,
-    /// The notation cannot say it.
+    /// The target notation cannot express it.
     Unwritable,
 }
 
@@ -36,6 +45,7 @@ pub struct Step {
     pub judgement: Judgement,
 }
 
+/// One run of ILLA over a set of samples.
 pub struct Search<'a> {
     samples: &'a Samples,
     is_writable: &'a dyn Fn(&Expr<usize>) -> bool,
@@ -46,7 +56,7 @@ pub struct Search<'a> {
 
 #[derive(Default)]
 pub struct Found {
-    /// Those with the fewest changes, the least edited first.
+    /// The solutions with the fewest changes, the one closest to the starting model first.
     pub models: Vec<Expr<usize>>,
     /// The budget ran out, so fewer changes may exist.
     pub is_cut_short: bool,
@@ -106,7 +116,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Says whether a higher limit would let it try more.
+    /// One depth-first round, which adds to `solutions`. Returns whether a higher limit would let it try more.
     fn deepen(
         &mut self,
         model: &Expr<usize>,
@@ -134,7 +144,7 @@ impl<'a> Search<'a> {
         may_go_deeper
     }
 
-    /// Without backtracking: always the change after which the words parse furthest.
+    /// The greedy fallback once the budget is spent: always takes the change after which the words parse furthest.
     fn climb(&mut self, mut model: Expr<usize>, (mut word, mut stuck): Failure) -> Option<Expr<usize>> {
         while self.budget > 0 {
             let judged =
@@ -170,7 +180,7 @@ pub fn edit_size(old: &Expr<usize>, new: &Expr<usize>) -> usize {
     old.distance(new) + 2 * repeats(new).saturating_sub(repeats(old)) + counts(old).saturating_sub(counts(new))
 }
 
-/// The smallest edit first, and of equals the one that describes the samples best.
+/// Sorts by the size of the edit from `old`, then by description length, and keeps the best distinct models.
 pub fn rank(old: &Expr<usize>, models: &mut Vec<Expr<usize>>, samples: &Samples) {
     const MOST_KEPT: usize = 40;
     let mut sized = Vec::from_iter(models.drain(..).map(|model| (edit_size(old, &model), model)));

@@ -1,7 +1,10 @@
 //! Content models as LL(1) grammars: FIRST, FOLLOW, the table, and the stack parser.
 //!
-//! Terminals are element names, given as numbers. Every nonterminal stands for one particle of the
-//! model, so a place in a parse is also a place in the model.
+//! Terminals are element names, given as numbers. Every nonterminal stands for one particle of the model, so a place in
+//! a parse is also a place in the model. A "round" is one repetition of a particle.
+//!
+//! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.2. [`Grammar::new`]
+//! makes the kind of grammar that its figure 5 shows.
 
 mod parser;
 mod table;
@@ -13,11 +16,12 @@ use crate::automata::{Compositor, Expr, Node};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symbol {
-    /// With its particle.
+    /// An element name, and the particle in which it stands.
     Terminal(usize, usize),
     Nonterminal(usize),
 }
 
+/// A production, from the nonterminal `head` to `body`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
     pub head: usize,

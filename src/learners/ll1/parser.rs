@@ -1,4 +1,7 @@
-//! The predictive stack parser.
+//! The predictive stack parser, which reports where a word fails so that ILLA can change the model there.
+//!
+//! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.2, figure 6. Its X
+//! is the top of `stack`, and its a is `next`.
 
 use super::{Rule, Symbol, Table};
 
@@ -17,6 +20,7 @@ pub struct Configuration<'a> {
     pub action: Action,
 }
 
+/// Where a parse failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stuck {
     /// How many names were matched.

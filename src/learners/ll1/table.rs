@@ -1,3 +1,8 @@
+//! The LL(1) parsing table, from FIRST and FOLLOW sets computed to a fixed point.
+//!
+//! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.2, table 1. Its cell
+//! `[X, a]` is [`Table::cell`], and its `$` is `Table::end`.
+
 use fixedbitset::FixedBitSet;
 
 use super::{Grammar, Symbol};
@@ -114,6 +119,7 @@ impl Table {
         self.rules_of(nonterminal).filter(consumes).chain(others)
     }
 
+    /// Whether some cell holds more than one rule, so that the grammar is not LL(1).
     pub fn has_conflict(&self) -> bool {
         (0..self.nullable.len()).any(|nonterminal| {
             let mut taken = FixedBitSet::with_capacity(self.end + 1);
