@@ -32,7 +32,7 @@ pub use api::Schema;
 pub use jobs::infer::Corpus;
 pub use jobs::validate::{Validation, Verdict};
 pub use notation::{Format, Output, OutputFile};
-pub use text::{Diagnostic, Severity};
+pub use text::{Code, Diagnostic, Severity};
 
 /// What this package's own binaries need beyond the public interface. It may change in any release.
 #[doc(hidden)]

@@ -8,7 +8,7 @@ use super::paths::normalize;
 use super::resolver::{Files, Resolver};
 use crate::notation::{self, Format, OutputFile};
 use crate::schema::Schema;
-use crate::text::{Diagnostic, Source};
+use crate::text::{Code, Diagnostic, Source};
 use crate::validate::{Compiled, lint};
 use crate::xml::dtd::{self, Dtd};
 use crate::xml::{self, Encoding, Externals, ReadOptions};
@@ -67,7 +67,8 @@ impl LoadedSchema {
     /// Reads a main file that is known to be a DTD, or else an XSD.
     fn read_as(main: Source, format: Format, externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
         if format == Format::Dtd {
-            let dtd = dtd::parse_shared(&main, externals).map_err(|problem| vec![problem])?;
+            let dtd =
+                dtd::parse_shared(&main, externals).map_err(|problem| vec![problem.coded(Code::InvalidSchema)])?;
             return Self::compile(read_dtd(&dtd), Origin::Dtd(main, dtd));
         }
         let mains = vec![main];
@@ -166,7 +167,8 @@ pub(crate) fn compile(
             return Ok((Arc::new(compiled), problems));
         }
     }
-    Err(problems)
+    let coded = |problem: Diagnostic| if problem.is_error() { problem.coded(Code::InvalidSchema) } else { problem };
+    Err(problems.into_iter().map(coded).collect())
 }
 
 /// A module that is missing would change what is valid, so it is an error here.

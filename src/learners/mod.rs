@@ -45,7 +45,7 @@ pub fn pick_weighted(
     let mut rest = unit(rng) * weights.clone().sum::<f64>();
     let mut last = 0;
     for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
-        rest = rest - weight;
+        rest -= weight;
         last = index;
         if rest < 0.0 {
             break;

@@ -2,7 +2,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Position;
+use super::{Code, Position};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -21,6 +21,9 @@ pub enum Severity {
 pub struct Diagnostic {
     /// Whether this is an error or a warning.
     pub severity: Severity,
+    /// What kind of message this is.
+    #[serde(default)]
+    pub code: Code,
     /// The name the file was given under; empty when no one file is concerned.
     pub file: String,
     /// The line, from 1; 0 when the whole file is concerned.
@@ -45,6 +48,7 @@ impl Diagnostic {
     pub fn about(file: &str, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
+            code: Code::Other,
             file: file.to_owned(),
             line: 0,
             column: 0,
@@ -60,7 +64,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn lacking(self, reference: &str) -> Self {
-        Self { missing: Some(reference.to_owned()), ..self }
+        Self { code: Code::MissingFile, missing: Some(reference.to_owned()), ..self }
+    }
+
+    /// Gives it a code, unless it has one.
+    pub(crate) fn coded(self, code: Code) -> Self {
+        if self.code == Code::Other { Self { code, ..self } } else { self }
     }
 
     /// Whether this is an error rather than a warning.

@@ -1,6 +1,7 @@
 //! Where things were written, and what to tell the user about those places.
 
 mod charset;
+mod code;
 mod diagnostic;
 pub mod diff;
 mod position;
@@ -9,6 +10,7 @@ mod words;
 use std::sync::Arc;
 
 pub use charset::Charset;
+pub use code::Code;
 pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
 pub use position::{Position, lines};
 pub use words::{quoted, split_words};

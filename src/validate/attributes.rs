@@ -3,7 +3,7 @@
 use super::compiled::is_notable;
 use super::elements::Pass;
 use crate::schema::{Attribute, Process, TypeId};
-use crate::text::{excerpt, listing, nearest};
+use crate::text::{Code, excerpt, listing, nearest};
 use crate::xml::{self, Name, NameId, Tag, XMLNS_NAMESPACE, XSI_NAMESPACE};
 
 /// What an attribute name means on one type.
@@ -93,6 +93,7 @@ impl Pass<'_, '_> {
             }
             match declared.value.as_ref().filter(|_| !declared.required) {
                 None => self.report(
+                    Code::MissingAttribute,
                     Some(0),
                     format!(
                         "<{}> lacks the required attribute '{}'",
@@ -122,6 +123,7 @@ impl Pass<'_, '_> {
             None => format!("expected {}", listing(allowed.iter().map(|name| format!("'{name}'")), "or")),
         };
         self.report(
+            Code::UnexpectedAttribute,
             Some(attribute.offset),
             format!("<{}> cannot have the attribute '{}'; {advice}", self.at.name(tag.name), excerpt(&name)),
         );
@@ -135,6 +137,7 @@ impl Pass<'_, '_> {
         {
             let effect = if attribute.defaulted { "supplies" } else { "trims" };
             self.report(
+                Code::NotStandalone,
                 Some(attribute.offset),
                 format!(
                     "the document says standalone=\"yes\", but an external declaration {effect} '{}'",

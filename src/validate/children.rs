@@ -5,9 +5,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Compiled;
 use super::elements::Pass;
-use crate::automata::{Matcher, Progress};
+use crate::automata::{LazyDfa, Matcher, Progress};
 use crate::schema::{ElementId, Namespaces, Process, Term, TypeId};
-use crate::text::{listing, nearest};
+use crate::text::{Code, listing, nearest};
 use crate::xml::{Name, NameId};
 
 /// With more states than this, as high counts give, new ones are no longer remembered.
@@ -31,41 +31,30 @@ pub enum ModelState {
 
 /// The part of each model's DFA that this document has needed.
 #[derive(Default)]
-pub struct LazyDfa {
-    states: IndexSet<(TypeId, Progress), FxBuildHasher>,
-    may_end: Vec<bool>,
-    starts: FxHashMap<TypeId, usize>,
+pub struct Models {
+    dfa: LazyDfa<TypeId>,
     moves: FxHashMap<(usize, NameId), (usize, Matched)>,
 }
 
-impl LazyDfa {
+impl Models {
     #[inline]
     pub fn start(&mut self, id: TypeId, matcher: &Matcher<Term>) -> ModelState {
-        if let Some(&state) = self.starts.get(&id) {
-            return ModelState::Cached(state);
-        }
-        let state = self.remember(id, matcher.start(), matcher);
-        if let ModelState::Cached(index) = state {
-            self.starts.insert(id, index);
-        }
-        state
+        ModelState::Cached(self.dfa.start(id, matcher))
     }
 
     fn remember(&mut self, id: TypeId, progress: Progress, matcher: &Matcher<Term>) -> ModelState {
-        let state = (id, progress);
-        match self.states.get_index_of(&state) {
+        if self.dfa.state_count() < MOST_CACHED {
+            return ModelState::Cached(self.dfa.add(id, matcher, progress));
+        }
+        match self.dfa.find(id, &progress) {
             Some(known) => ModelState::Cached(known),
-            None if self.states.len() == MOST_CACHED => ModelState::Loose(Box::new(state.1)),
-            None => {
-                self.may_end.push(matcher.expected(&state.1).1);
-                ModelState::Cached(self.states.insert_full(state).0)
-            }
+            None => ModelState::Loose(Box::new(progress)),
         }
     }
 
     fn progress<'s>(&'s self, state: &'s ModelState) -> &'s Progress {
         match state {
-            ModelState::Cached(index) => &self.states[*index].1,
+            ModelState::Cached(index) => self.dfa.progress(*index),
             ModelState::Loose(progress) => progress,
         }
     }
@@ -160,7 +149,7 @@ impl Pass<'_, '_> {
         parent: NameId,
     ) -> Option<Matched> {
         if let ModelState::Cached(from) = state
-            && let Some(&(next, matched)) = self.state.dfa.moves.get(&(*from, child))
+            && let Some(&(next, matched)) = self.state.models.moves.get(&(*from, child))
         {
             *from = next;
             return Some(matched);
@@ -172,19 +161,20 @@ impl Pass<'_, '_> {
         let compiled = self.compiled;
         let name = self.compiled.key(self.at.name(child));
         let matcher = compiled.matcher(id)?;
-        let progress = self.state.dfa.progress(state).clone();
+        let progress = self.state.models.progress(state).clone();
         if let Some((next, matched)) = compiled.step(matcher, &progress, &name) {
             if next.width() > MOST_THREADS {
                 self.report(
+                    Code::Other,
                     Some(0),
                     format!("these children can be counted in more ways than the limit of {MOST_THREADS}"),
                 );
-                *state = self.state.dfa.start(id, matcher);
+                *state = self.state.models.start(id, matcher);
                 return Some(matched);
             }
-            let next = self.state.dfa.remember(id, next, matcher);
+            let next = self.state.models.remember(id, next, matcher);
             if let (ModelState::Cached(from), ModelState::Cached(to)) = (&*state, &next) {
-                self.state.dfa.moves.insert((*from, child), (*to, matched));
+                self.state.models.moves.insert((*from, child), (*to, matched));
             }
             *state = next;
             return Some(matched);
@@ -204,13 +194,14 @@ impl Pass<'_, '_> {
         let found = self.at.name(child);
         let expectation = compiled.expectation(&expected, self.at.name(parent));
         self.report(
+            Code::UnexpectedElement,
             Some(0),
             format!("found <{found}>, expected {expectation}{}", hint.map(|hint| hint.1).unwrap_or_default()),
         );
         // A slip is taken for what it was meant as, but its content is left alone, since it may be a stranger.
         let as_meant = near.and_then(|(meant, _)| compiled.step(matcher, &progress, &compiled.schema[meant].name));
         if let Some((next, _)) = later.or(as_meant) {
-            *state = self.state.dfa.remember(id, next, matcher);
+            *state = self.state.models.remember(id, next, matcher);
         }
         let global = compiled.elements.get(&name).filter(|&&id| !compiled.schema[id].is_abstract);
         elsewhere.or(global.map(|&id| Matched::Element(id)))
@@ -218,16 +209,18 @@ impl Pass<'_, '_> {
 
     #[inline]
     pub(super) fn match_end(&mut self, id: TypeId, state: &ModelState, name: NameId) {
-        if matches!(state, ModelState::Cached(index) if self.state.dfa.may_end[*index]) {
+        if matches!(state, ModelState::Cached(index) if self.state.models.dfa.is_accepting(*index)) {
             return;
         }
-        let Some(expected) = self.compiled.matcher(id).map(|matcher| matcher.expected(self.state.dfa.progress(state)))
+        let Some(expected) =
+            self.compiled.matcher(id).map(|matcher| matcher.expected(self.state.models.progress(state)))
         else {
             return;
         };
         if !expected.1 {
             let name = self.at.name(name);
             self.report(
+                Code::MissingElement,
                 Some(0),
                 format!("found the end of <{name}>, expected {}", self.compiled.expectation(&expected, name)),
             );

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::Compiled;
 use super::attributes::Meaning;
-use super::children::{LazyDfa, Matched, ModelState};
+use super::children::{Matched, ModelState, Models};
 use super::ids::Ids;
 use super::keys::Keys;
 use super::trail::Trail;
 use crate::schema::{Content, ElementId, Process, TypeId};
-use crate::text::{Diagnostic, Position, excerpt, listing};
+use crate::text::{Code, Diagnostic, Position, excerpt, listing};
 use crate::xml::dtd::Dtd;
 use crate::xml::{Aside, Cursor, NameId, Tag, TextKind, XSI_NAMESPACE, chars};
 
@@ -44,7 +44,7 @@ pub struct State {
     open: Vec<Open>,
     text: String,
     pub trail: Trail,
-    pub dfa: LazyDfa,
+    pub models: Models,
     pub meanings: FxHashMap<(TypeId, NameId), Meaning>,
     pub ids: Ids,
     pub keys: Keys,
@@ -74,21 +74,22 @@ impl Pass<'_, '_> {
         }
     }
 
-    pub(super) fn error_at(&self, position: Position, message: String) -> Diagnostic {
+    pub(super) fn error_at(&self, code: Code, position: Position, message: String) -> Diagnostic {
         Diagnostic {
+            code,
             path: Some(self.state.trail.path(self.at)),
             ..Diagnostic::error(self.at.file(), position, message)
         }
     }
 
     #[cold]
-    pub(super) fn report(&mut self, offset: Option<usize>, message: String) {
+    pub(super) fn report(&mut self, code: Code, offset: Option<usize>, message: String) {
         if self.state.errors.len() >= self.state.most_errors {
             self.state.unreported += 1;
             return;
         }
         let position = self.position(offset);
-        self.state.errors.push(self.error_at(position, message));
+        self.state.errors.push(self.error_at(code, position, message));
     }
 
     pub(super) fn innermost_name(&self) -> NameId {
@@ -124,7 +125,11 @@ impl Pass<'_, '_> {
         if let Some(declared) =
             self.at.declared_root().filter(|declared| self.compiled.capabilities().doctype && *declared != written)
         {
-            self.report(Some(0), format!("found the root <{written}>, but the DOCTYPE names <{declared}>"));
+            self.report(
+                Code::UnexpectedElement,
+                Some(0),
+                format!("found the root <{written}>, but the DOCTYPE names <{declared}>"),
+            );
         }
         Matched::Wildcard(Process::Strict)
     }
@@ -143,7 +148,11 @@ impl Pass<'_, '_> {
             Expecting::Nothing { is_nil: false } => "must be empty",
             Expecting::Text(_) => "can hold only text",
         };
-        self.report(Some(0), format!("found <{}>, but <{}> {rule}", self.at.name(child), self.at.name(parent_name)));
+        self.report(
+            Code::UnexpectedElement,
+            Some(0),
+            format!("found <{}>, but <{}> {rule}", self.at.name(child), self.at.name(parent_name)),
+        );
         parent.keeps_text = false;
         None
     }
@@ -174,6 +183,7 @@ impl Pass<'_, '_> {
         let complex = schema[open.type_id].complex();
         if complex.is_some_and(|complex| complex.is_abstract) {
             self.report(
+                Code::InvalidInstanceType,
                 Some(0),
                 format!("the type of <{}> is abstract; name a derived one with xsi:type", self.at.name(tag.name)),
             );
@@ -188,7 +198,7 @@ impl Pass<'_, '_> {
             _ if is_nil => Expecting::Nothing { is_nil },
             (Some(Content::Children { mixed, .. }), Some(matcher)) => {
                 open.keeps_text = value.is_some_and(|value| value.fixed);
-                Expecting::Children { state: self.state.dfa.start(open.type_id, matcher), mixed: *mixed }
+                Expecting::Children { state: self.state.models.start(open.type_id, matcher), mixed: *mixed }
             }
             _ => {
                 let text = schema.text_type_of(open.type_id).unwrap_or(TypeId::STRING);
@@ -218,7 +228,7 @@ impl Pass<'_, '_> {
             }
             None => format!("<{written}> is not declared"),
         };
-        self.report(Some(0), message);
+        self.report(Code::UnexpectedElement, Some(0), message);
     }
 
     /// Returns the type that `xsi:type` names, and whether `xsi:nil` holds.
@@ -256,7 +266,11 @@ impl Pass<'_, '_> {
                 },
                 _ => continue,
             };
-            self.report(Some(attribute.offset), format!("{name}=\"{}\" {fault}", excerpt(value)));
+            self.report(
+                Code::InvalidInstanceType,
+                Some(attribute.offset),
+                format!("{name}=\"{}\" {fault}", excerpt(value)),
+            );
         }
         (named_type, is_nil)
     }
@@ -294,19 +308,28 @@ impl Pass<'_, '_> {
         } else {
             format!("the text '{}'", excerpt(chars::trim(text)))
         };
-        self.complain(offset, &found, rule);
+        self.complain(Code::UnexpectedText, offset, &found, rule);
     }
 
-    fn complain(&mut self, offset: usize, found: &str, rule: &str) {
+    fn complain(&mut self, code: Code, offset: usize, found: &str, rule: &str) {
         if self.state.open.last_mut().is_some_and(|open| !std::mem::replace(&mut open.has_complained, true)) {
-            self.report(Some(offset), format!("found {found}, but <{}> {rule}", self.at.name(self.innermost_name())));
+            self.report(
+                code,
+                Some(offset),
+                format!("found {found}, but <{}> {rule}", self.at.name(self.innermost_name())),
+            );
         }
     }
 
     fn check_standalone_layout(&mut self) {
         let name = self.at.name(self.innermost_name()).to_string();
         if self.state.dtd.as_ref().and_then(|dtd| dtd.elements.get(&name)).is_some_and(|declared| declared.external) {
-            self.complain(0, "white space", "is declared outside this document, which says standalone=\"yes\"");
+            self.complain(
+                Code::NotStandalone,
+                0,
+                "white space",
+                "is declared outside this document, which says standalone=\"yes\"",
+            );
             // It would be the same on every line of an indented document.
             self.state.standalone = false;
         }
@@ -321,7 +344,7 @@ impl Pass<'_, '_> {
                 Aside::Instruction => "a processing instruction",
                 Aside::Entity => "an entity",
             };
-            self.complain(0, found, "must be empty");
+            self.complain(Code::UnexpectedText, 0, found, "must be empty");
         }
     }
 

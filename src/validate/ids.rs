@@ -7,7 +7,7 @@ use super::elements::Pass;
 use super::values::Typed;
 use crate::schema::Builtin;
 use crate::schema::datatypes::Value;
-use crate::text::{Diagnostic, Position, excerpt, nearest};
+use crate::text::{Code, Diagnostic, Position, excerpt, nearest};
 use crate::xml::dtd::EntityContent;
 
 /// Near misses are looked for only while that is cheap.
@@ -41,9 +41,11 @@ impl Pass<'_, '_> {
 
     fn note_link(&mut self, kind: Builtin, name: &str, offset: Option<usize>) {
         match (kind, self.state.ids.defined.get(name).copied()) {
-            (Builtin::Id, Some(line)) => {
-                self.report(offset, format!("the ID '{}' is already used on line {line}", excerpt(name)))
-            }
+            (Builtin::Id, Some(line)) => self.report(
+                Code::BrokenId,
+                offset,
+                format!("the ID '{}' is already used on line {line}", excerpt(name)),
+            ),
             (Builtin::Id, None) => {
                 let line = self.position(offset).line;
                 self.state.ids.defined.insert(name.into(), line);
@@ -57,7 +59,11 @@ impl Pass<'_, '_> {
             _ => {
                 let entity = self.state.dtd.as_ref().and_then(|dtd| dtd.entities.get(name));
                 if !entity.is_some_and(|entity| matches!(entity.content, EntityContent::Unparsed(..))) {
-                    self.report(offset, format!("'{}' is not an unparsed entity that the DTD declares", excerpt(name)));
+                    self.report(
+                        Code::InvalidValue,
+                        offset,
+                        format!("'{}' is not an unparsed entity that the DTD declares", excerpt(name)),
+                    );
                 }
             }
         }
@@ -79,7 +85,7 @@ impl Pass<'_, '_> {
                     position,
                     format!("no element has the ID '{}'{near}", excerpt(&name)),
                 );
-                self.state.errors.push(Diagnostic { path: Some(path), ..error });
+                self.state.errors.push(Diagnostic { code: Code::BrokenId, path: Some(path), ..error });
             }
         }
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::elements::Pass;
 use crate::schema::datatypes::Value;
 use crate::schema::{ConstraintKind, ElementId, IdentityConstraint, Path};
-use crate::text::{Diagnostic, Position, excerpt};
+use crate::text::{Code, Diagnostic, Position, excerpt};
 use crate::xml::Name;
 
 type Tuple = Vec<Value<'static>>;
@@ -148,7 +148,7 @@ impl<'c> Pass<'c, '_> {
     }
 
     fn report_key(&mut self, constraint: &Name, message: String) {
-        self.report(None, message);
+        self.report(Code::BrokenKey, None, message);
         self.state.errors.last().cloned().iter().for_each(|error| self.blame(constraint, error));
     }
 
@@ -164,8 +164,11 @@ impl<'c> Pass<'c, '_> {
         let shown: String = texts.join("', '");
         let position: Position = self.position(None);
         if let ConstraintKind::KeyRef(key) = kind {
-            let error =
-                self.error_at(position, format!("'{shown}' matches no value of the key '{key}', as '{name}' requires"));
+            let error = self.error_at(
+                Code::BrokenKey,
+                position,
+                format!("'{shown}' matches no value of the key '{key}', as '{name}' requires"),
+            );
             self.state.keys.scopes[scope].references.push((tuple, error));
         } else if let Some(line) = self.state.keys.scopes[scope].table.insert(tuple, position.line) {
             self.report_key(

@@ -3,7 +3,7 @@
 use super::Compiled;
 use crate::automata::{Compositor, NoRewrite, Node};
 use crate::schema::{ElementId, Model, OTHER_NAME, Process, Term, TypeId};
-use crate::text::{Diagnostic, Span, listing};
+use crate::text::{Code, Diagnostic, Span, listing};
 use crate::xml::Name;
 
 const LONGEST_REWRITE: usize = 60;
@@ -11,13 +11,16 @@ const LONGEST_REWRITE: usize = 60;
 /// Unless `thorough`, only ambiguous models are looked for, since other validators refuse them.
 pub fn lint(compiled: &Compiled, thorough: bool) -> Vec<Diagnostic> {
     let schema = &compiled.schema;
-    let mut findings =
-        Vec::from_iter(schema.type_ids().filter_map(|id| Some((schema[id].span, ambiguity(compiled, id)?))));
-    if thorough {
-        findings.extend(useless_elements(compiled));
+    let warning = |code, span, message| schema.sources.error_near(span, message).into_warning().coded(code);
+    let mut findings = Vec::new();
+    for id in schema.type_ids() {
+        findings.extend(ambiguity(compiled, id).map(|message| (Code::AmbiguousModel, (schema[id].span, message))));
     }
-    findings.sort();
-    findings.into_iter().map(|(span, message)| schema.sources.error_near(span, message).into_warning()).collect()
+    if thorough {
+        findings.extend(useless_elements(compiled).into_iter().map(|finding| (Code::UselessElement, finding)));
+    }
+    findings.sort_by(|(_, left), (_, right)| left.cmp(right));
+    findings.into_iter().map(|(code, (span, message))| warning(code, span, message)).collect()
 }
 
 fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {

@@ -4,7 +4,7 @@ use super::elements::Pass;
 use super::value_error::ValueError;
 use super::values::Typed;
 use crate::schema::{Literal, TypeId, ValueConstraint};
-use crate::text::excerpt;
+use crate::text::{Code, excerpt};
 use crate::xml::Name;
 
 /// An attribute's name and its offset in the tag, or `None` for the innermost element's text.
@@ -56,7 +56,7 @@ impl Pass<'_, '_> {
                     || format!("<{}>", self.at.name(self.innermost_name())),
                     |name| format!("the attribute '{name}'"),
                 );
-                self.report(offset, format!("the value '{}' of {owner} {reason}", excerpt(text)));
+                self.report(Code::InvalidValue, offset, format!("the value '{}' of {owner} {reason}", excerpt(text)));
                 // The field is there, though it is wrong.
                 if self.state.keys.wants_values() {
                     self.offer_field(attribute, Some(&crate::schema::datatypes::Value::Text(text.into())), text);

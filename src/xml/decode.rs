@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{chars, declaration};
-use crate::text::{Diagnostic, Position, Source, excerpt};
+use crate::text::{Code, Diagnostic, Position, Source, excerpt};
 
 const SLICE: usize = 64 << 10;
 
@@ -141,7 +141,8 @@ impl<R: Read> Decoder<R> {
 /// Decodes a whole file, such as a schema.
 pub fn decode_all(name: &str, input: impl Read, encoding: Encoding) -> Result<Source, Diagnostic> {
     let mut text = String::new();
-    let fail = |text: &str, message| Diagnostic::error(name, Position::START.after(text), message);
+    let fail =
+        |text: &str, message| Diagnostic::error(name, Position::START.after(text), message).coded(Code::IllFormed);
     let mut decoder = Decoder::new(input, encoding).map_err(|message| fail("", message))?;
     if let Some(mismatch) = decoder.mismatch.take() {
         return Err(fail("", mismatch));

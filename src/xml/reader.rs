@@ -11,7 +11,7 @@ use super::decode::Decoder;
 use super::dtd::Dtd;
 use super::limits::{self, ExpansionBudget};
 use super::{Attribute, Cursor, Encoding, Externals, Handler, Name, NoExternals};
-use crate::text::{Diagnostic, Position, Source};
+use crate::text::{Code, Diagnostic, Position, Source};
 
 /// Beyond this many, further problems of the same document go unreported.
 const MOST_PROBLEMS: usize = 200;
@@ -72,6 +72,15 @@ pub(super) struct Parser<'a, H> {
 
 /// Streams one document to `handler`. The error is the first that makes it ill-formed or unreadable.
 pub fn read(
+    name: &str,
+    input: impl Read,
+    options: ReadOptions<'_>,
+    handler: &mut impl Handler,
+) -> Result<Reading, Diagnostic> {
+    parse(name, input, options, handler).map_err(|fatal| fatal.coded(Code::IllFormed))
+}
+
+fn parse(
     name: &str,
     input: impl Read,
     options: ReadOptions<'_>,

@@ -34,7 +34,7 @@ pub fn sections(name: &str, controls: Controls, instances: u64) -> Vec<AnyView> 
 fn guess_list(guesses: Vec<(GuessKind, Vec<String>)>) -> AnyView {
     let guess = |(kind, members): (GuessKind, Vec<String>)| {
         let subject = (!members.is_empty()).then(|| view! { <code>{members.join(", ")}</code>": " });
-        view! { <li class:sentence=members.is_empty()>{subject}{kind.words()}</li> }
+        view! { <li class:sentence=members.is_empty()>{subject}{kind.description()}</li> }
     };
     section(
         "Guessed",

@@ -24,7 +24,7 @@ pub fn Guesses() -> impl IntoView {
         let more = (alike.len() > MOST_LISTED).then(|| format!("and {} more", alike.len() - MOST_LISTED));
         view! {
             <li>
-                <p class="sentence">{alike[0].kind.words()}</p>
+                <p class="sentence">{alike[0].kind.description()}</p>
                 <div class="row">{alike.iter().take(MOST_LISTED).map(subject).collect_view()}{more}</div>
             </li>
         }

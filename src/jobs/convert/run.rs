@@ -10,7 +10,7 @@ use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
 use crate::notation::{Format, Output, Written};
 use crate::schema::Schema;
-use crate::text::{Diagnostic, Source};
+use crate::text::{Code, Diagnostic, Source};
 use crate::xml::{Externals, NoExternals};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -77,7 +77,7 @@ pub fn rewrite(original: &Schema, format: Format, file_name: &str) -> Report {
     let wants_examples = losses.has_lost_wildcard;
     let mut diagnostics: Vec<Diagnostic> = Vec::new();
     for loss in losses.into_list().into_iter().chain(written.losses.iter().cloned()) {
-        let warning = original.sources.error_near(loss.span, loss.message).into_warning();
+        let warning = original.sources.error_near(loss.span, loss.message).into_warning().coded(Code::ConversionLoss);
         if !diagnostics.contains(&warning) {
             diagnostics.push(warning);
         }

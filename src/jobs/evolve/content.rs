@@ -1,13 +1,13 @@
 //! Widens what an element may contain.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 
 use super::Target;
 use super::alphabet::Alphabet;
 use super::correct::Corrector;
 use super::observations::{Observations, Seen, Spot, Subject};
 use super::remodel::Problem;
-use crate::automata::{Compositor, Expr, Matcher, Occurs};
+use crate::automata::{Compositor, Expr, LazyDfa, Matcher, Occurs};
 use crate::learners::{Samples, Word};
 use crate::notation::patch::Action;
 use crate::schema::{Content, Model, Term, TypeId};
@@ -30,16 +30,15 @@ impl Corrector<'_> {
             .map(&mut |name| observations.names.get_index_of(name));
         let matcher = Matcher::new(&numbered);
         // Sequences share most of their steps.
-        let mut states = IndexSet::from([matcher.start()]);
+        let mut dfa = LazyDfa::default();
         let mut moves = IndexMap::new();
         let mut accepts = |names: &Vec<usize>| {
-            let mut step = |state: usize, &name: &usize| {
-                *moves.entry((state, name)).or_insert_with(|| {
-                    states.insert_full(matcher.step(&states[state], |symbol| *symbol == Some(name)).0).0
-                })
-            };
-            let end = names.iter().fold(0, &mut step);
-            matcher.expected(&states[end]).1
+            let mut state = dfa.start(type_id, &matcher);
+            for &name in names {
+                let step = || dfa.step(state, &matcher, |symbol| *symbol == Some(name));
+                state = *moves.entry((state, name)).or_insert_with(step);
+            }
+            dfa.is_accepting(state)
         };
         seen.sequences.iter().filter(|(names, _)| !accepts(names)).collect()
     }

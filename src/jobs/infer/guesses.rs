@@ -50,7 +50,7 @@ impl GuessKind {
     }
 
     /// What was guessed and why. It fits one subject as well as several.
-    pub fn words(self) -> &'static str {
+    pub fn description(self) -> &'static str {
         match self {
             GuessKind::AnyChild => "open to any child (a wildcard), since the documents make up the names",
             GuessKind::ForeignChildren => "open to children of any other namespace (a wildcard), as extensions",

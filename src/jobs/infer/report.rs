@@ -9,7 +9,7 @@ use super::hints::{Effects, Paths};
 use super::run::Hints;
 use super::{GuessKind, Inferred};
 use crate::schema::{ElementId, Term};
-use crate::text::{Diagnostic, Position, excerpt, listing};
+use crate::text::{Code, Diagnostic, Position, excerpt, listing};
 
 /// Subjects that one warning names.
 const MOST_NAMED: usize = 40;
@@ -67,7 +67,7 @@ pub fn guess_warnings<'g>(guesses: impl Iterator<Item = &'g GuessReport>) -> Vec
         if paths.len() > MOST_NAMED {
             named += &format!(" and {} others", paths.len() - MOST_NAMED);
         }
-        Diagnostic::about("", format!("{}: {named}", kind.words())).into_warning()
+        Diagnostic::about("", format!("{}: {named}", kind.description())).into_warning().coded(Code::Guess)
     };
     by_kind.into_iter().map(warning).collect()
 }
@@ -77,12 +77,17 @@ pub fn hints(hints: &Hints, effects: &Effects, refusals: &BTreeMap<u64, Diagnost
     for hint in &hints.list {
         let line = hint.line;
         let quoted = excerpt(&hint.text);
-        let warning =
-            |words: String| Some(Diagnostic::error(&hints.file, Position { line, column: 1 }, words).into_warning());
+        let warning = |words: String| {
+            Some(
+                Diagnostic::error(&hints.file, Position { line, column: 1 }, words)
+                    .into_warning()
+                    .coded(Code::UnusedHint),
+            )
+        };
         let (status, problem) = if let Some(finding) = refusals.get(&line) {
             let place = if hints.file.is_empty() { String::new() } else { format!(" ({}:{line})", hints.file) };
             let message = format!("{}, so the hint '{quoted}'{place} is refused", finding.message);
-            (HintStatus::Refused, Some(Diagnostic { message, ..finding.clone() }))
+            (HintStatus::Refused, Some(Diagnostic { code: Code::RefusedHint, message, ..finding.clone() }))
         } else if let Some(obstacle) = effects.obstacles.get(&line) {
             (HintStatus::Ineffective, warning(format!("the hint '{quoted}' cannot be followed: {obstacle}")))
         } else if effects.matched.contains(&line) {

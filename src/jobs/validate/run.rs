@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::files::documents::Documents;
 use crate::files::schema::{LoadedSchema, Origin, compile, read_dtd};
 use crate::notation;
-use crate::text::{Diagnostic, Source};
+use crate::text::{Code, Diagnostic, Source};
 use crate::validate::{self, Compiled, Schemas, lint};
 use crate::xml::dtd::Dtd;
 use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag, XSI_NAMESPACE};
@@ -191,7 +191,10 @@ impl Schemas for Choice<'_, '_> {
             Some(Err(errors)) => problems.extend(errors),
             None => {
                 self.without_schema.set(Verdict::NoSchema);
-                problems.push(at.error(0, "the document is well-formed, but no schema was given and it names none"));
+                problems.push(
+                    at.error(0, "the document is well-formed, but no schema was given and it names none")
+                        .coded(Code::NoSchema),
+                );
             }
         }
         None

@@ -160,8 +160,8 @@ impl Automaton {
                 (leaving + usize::from(self.states[state].accepting)) as f64,
                 f64::from(self.states[state].visits),
             );
-            edges = edges + leaving;
-            states = states + 1.0;
+            edges += leaving;
+            states += 1.0;
         }
         DescriptionLength { model: states + edges as f64 * NAME_BITS + choice_bits(states, edges as f64), data }
     }

@@ -274,7 +274,7 @@ impl Handler for Reader<'_> {
             let entry = self.observations.subjects.entry(subject);
             let index = entry.index();
             let seen = entry.or_default();
-            seen.instances = seen.instances + 1;
+            seen.instances += 1;
             seen.needs_global = seen.needs_global || needs_global;
             if seen.first.is_none() || (named.is_some() && known.is_none()) {
                 let spot = self.spot(at);

@@ -1,0 +1,134 @@
+//! The A* search through one element's children. A path pairs a number of children with a state of the
+//! content model, and grows by keeping, deleting, renaming or inserting a child.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Repairer;
+use super::automaton::Match;
+use super::frontier::{Candidate, Frontier, Next, Path};
+use crate::instance::{Child, UNREACHABLE};
+use crate::jobs::repair::{Cost, Fix, Script};
+
+impl Repairer<'_> {
+    /// Takes paths from the frontier until enough of them have reached the end.
+    pub(super) fn explore(&mut self, children: &[usize], mut frontier: Frontier) -> Vec<(Cost, Script)> {
+        let mut found = Vec::new();
+        let mut visits = FxHashMap::<(usize, usize), usize>::default();
+        while found.len() < self.wanted && !self.is_exhausted() {
+            let Some((estimate, path)) = frontier.pop() else { break };
+            self.steps += 1;
+            let node = children.get(path.child).copied();
+            match path.next {
+                Next::Advance => {
+                    // The k cheapest solutions pass through no place more than k times.
+                    let count = visits.entry((path.child, path.state)).or_default();
+                    *count += 1;
+                    if *count > self.wanted {
+                        self.has_more |= self.wanted > 1;
+                        continue;
+                    }
+                    if node.is_none() && self.automaton.transitions(path.state).may_end {
+                        found.push((path.cost, path.script()));
+                    }
+                    self.advance(&path, node, &mut frontier);
+                }
+                Next::Edit => {
+                    let editable = node.filter(|&node| !self.dom.nodes[node].is_in_entity);
+                    self.offer_edits(&path, editable, &mut frontier);
+                }
+                Next::Weigh(candidate) => self.weigh(&path, estimate, candidate, node, &mut frontier),
+            }
+        }
+        self.has_more |= self.wanted > 1 && found.len() == self.wanted;
+        found
+    }
+
+    /// Keeps the next child under its own name, and puts off the edits until they could be the cheapest.
+    fn advance(&mut self, path: &Path, node: Option<usize>, frontier: &mut Frontier) {
+        let least = frontier.least_of(path.child);
+        frontier.push(path.with_next(Next::Edit), Cost::at_least(u64::from(least == 0)), path.child);
+        match node.and_then(|node| self.read(path.state, node)) {
+            Some(Match { declaration: Some(declaration), target }) => {
+                let candidate = Candidate { declaration, is_inserted: false, allowance: least, target };
+                frontier.advance(path.with_next(Next::Weigh(candidate)));
+            }
+            Some(Match { declaration: None, target }) => {
+                frontier.advance(path.extended(Cost::default(), [], target).past_child());
+            }
+            None => {}
+        }
+    }
+
+    fn offer_edits(&mut self, path: &Path, node: Option<usize>, frontier: &mut Frontier) {
+        if let Some(node) = node {
+            let cost = Cost::deleting(self.dom.nodes[node].size);
+            frontier.advance(path.extended(cost, [Fix::Delete(path.child)], path.state).past_child());
+        }
+        let renamable = node.filter(|&node| !self.guide.dropped.contains(&self.name_of(node).local));
+        for transition in self.automaton.transitions(path.state).list.iter().rev() {
+            let target = transition.target;
+            for child in &transition.children {
+                let size = self.smallest.size(child);
+                if size >= UNREACHABLE {
+                    continue;
+                }
+                let &Child::Declared(declaration) = child else {
+                    let fix = Fix::Insert(path.child, child.clone(), Script::default());
+                    frontier.advance(path.extended(Cost::INVENTING, [fix], target));
+                    continue;
+                };
+                let inserted = Candidate { declaration, is_inserted: true, allowance: size - 1, target };
+                frontier.push(
+                    path.with_next(Next::Weigh(inserted)),
+                    Cost { edits: size, ..Cost::INVENTING },
+                    path.child,
+                );
+                let renaming = renamable.map(|node| self.renaming(node, declaration).0);
+                if let Some(cost) = renaming.filter(|cost| cost.edits > 0) {
+                    let renamed = Candidate { declaration, is_inserted: false, allowance: 0, target };
+                    let least = Cost { edits: frontier.least_of(path.child).max(1), ..cost };
+                    frontier.push(path.with_next(Next::Weigh(renamed)), least, path.child + 1);
+                }
+            }
+        }
+    }
+
+    /// Searches inside the child. If its allowance does not suffice, the path returns to the frontier with more.
+    fn weigh(
+        &mut self,
+        path: &Path,
+        estimate: Cost,
+        candidate: Candidate,
+        node: Option<usize>,
+        frontier: &mut Frontier,
+    ) {
+        let Candidate { declaration, is_inserted, target, .. } = candidate;
+        let subject = node.filter(|_| !is_inserted);
+        let (cost, rename) = subject.map_or((Cost::INVENTING, Vec::new()), |node| self.renaming(node, declaration));
+        let from = path.child + usize::from(!is_inserted);
+        let committed = path.cost.edits + cost.edits + frontier.least_from(from);
+        let Some(slack) = frontier.budget.checked_sub(committed) else { return };
+        let allowance = if self.wanted > 1 {
+            slack
+        } else {
+            candidate.allowance.max(estimate.edits.saturating_sub(committed)).min(slack)
+        };
+        let solutions = self.solutions(subject, declaration, allowance);
+        for (inner_cost, script) in solutions.iter() {
+            let script = if rename.is_empty() { script.clone() } else { Rc::new([&rename[..], script].concat()) };
+            if is_inserted {
+                let fix = Fix::Insert(path.child, Child::Declared(declaration), script);
+                frontier.advance(path.extended(cost + *inner_cost, [fix], target));
+            } else {
+                let fix = (!script.is_empty()).then_some(Fix::Within(path.child, script));
+                frontier.advance(path.extended(cost + *inner_cost, fix, target).past_child());
+            }
+        }
+        if solutions.is_empty() && allowance < slack {
+            let retry = Next::Weigh(Candidate { allowance: 2 * allowance + 1, ..candidate });
+            frontier.push(path.with_next(retry), Cost { edits: cost.edits + allowance + 1, ..cost }, from);
+        }
+    }
+}
