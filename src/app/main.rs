@@ -1,11 +1,14 @@
 //! The page. It only shows things; the worker does every job.
 
+mod activity;
 mod backend;
 mod code;
+mod download;
 mod examples;
 mod files;
 mod focus;
 mod inspector;
+mod intake;
 mod keeping;
 mod learn;
 mod runner;

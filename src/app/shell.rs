@@ -4,7 +4,7 @@ use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use schemant::frontend::protocol::Task;
 
-use crate::files::{self, Editor, FileList};
+use crate::files::{Editor, FileList};
 use crate::inspector::Inspector;
 use crate::keeping::{self, SavedWork};
 use crate::learn::Classroom;
@@ -13,7 +13,7 @@ use crate::tasks::{TaskPane, TaskTabs};
 use crate::welcome::Welcome;
 use crate::widgets::{Icon, IconButton};
 use crate::workspace::{Workspace, workspace};
-use crate::{backend, focus, runner, typing};
+use crate::{backend, focus, intake, runner, typing};
 use leptos::task::spawn_local;
 
 #[component]
@@ -42,7 +42,7 @@ pub fn Shell() -> impl IntoView {
     });
     window_event_listener(leptos::ev::focusout, |_| _ = typing::flush());
     focus::keep_on_the_page();
-    let is_dragging = files::accept_drops_and_pastes(workspace);
+    let is_dragging = intake::accept_drops_and_pastes(workspace);
     let has_files = Memo::new(move |_| !workspace.is_empty());
     let is_learning = Memo::new(move |_| workspace.settings.read().task == Some(Task::Learn));
     let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::examples::EXAMPLES;
-use crate::files::{FilePicker, NewFileButton};
+use crate::intake::{FilePicker, NewFileButton};
 use crate::tasks::task_name;
 use crate::widgets::Icon;
 use crate::workspace::workspace;

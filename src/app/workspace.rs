@@ -5,12 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{FileId, FileReport, Job, Outcome, ResultFile, Settings, Task, View, with_hints};
+use schemant::frontend::protocol::{
+    FileId, FileReport, Job, Outcome, ResultFile, Scope, Settings, Task, View, with_hints,
+};
 use serde::{Deserialize, Serialize};
 use web_sys::Blob;
-
-use crate::keeping::Kept;
-use crate::sharing::Visit;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
@@ -67,6 +66,24 @@ pub struct State {
 pub struct Snapshot {
     pub files: Vec<Entry>,
     pub state: State,
+}
+
+/// Whether the browser has stored the work.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Kept {
+    #[default]
+    All,
+    Pending,
+    /// With what is not kept, and why.
+    Not(String),
+}
+
+/// A link or project file that was opened.
+#[derive(Clone)]
+pub enum Visit {
+    /// With the work that it put aside, if there was any, and the promise of that work's record.
+    Open(Scope, Option<Box<(Snapshot, js_sys::Promise)>>),
+    Failed(String),
 }
 
 #[derive(Clone, Copy)]

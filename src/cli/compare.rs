@@ -7,8 +7,8 @@ use schemant::frontend::mapping::Mapping;
 use schemant::frontend::{compare, merge};
 use serde_json::json;
 
-use crate::arguments::{Destination, References};
 use crate::disk;
+use crate::flags::{Destination, References};
 use crate::mapping::MappingFile;
 use crate::output::{self, Failure, Report};
 

@@ -2,12 +2,27 @@
 
 use std::path::PathBuf;
 
+use clap::Args;
 use schemant::frontend::convert::{self, Request, Sources};
 
-use crate::arguments::Convert;
 use crate::disk;
+use crate::flags::{Destination, References};
 use crate::output::{Failure, Report};
 use crate::workload::Workload;
+
+#[derive(Args)]
+pub struct Convert {
+    /// A DTD, a document with an internal subset, or XSDs that belong together
+    #[arg(required = true, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    /// Documents that a DTD must accept too, such as those that fill an XSD's wildcards
+    #[arg(long, value_name = "PATH")]
+    pub examples: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: Destination,
+    #[command(flatten)]
+    pub references: References,
+}
 
 pub fn run(arguments: &Convert, report: &mut Report) -> Result<(), Failure> {
     let (format, file_name) = arguments.destination.target()?;

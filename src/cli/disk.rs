@@ -9,9 +9,10 @@ use std::sync::Arc;
 use schemant::frontend::{self, Encoding, Files, LoadedSchema, Lookup, Resolver, Source};
 use schemant::{Diagnostic, Output};
 
-use crate::arguments::References;
+use crate::flags::References;
 use crate::inputs::Inputs;
 use crate::output::Failure;
+use crate::paths::{name_of, unreadable};
 
 pub struct Disk {
     /// With symbolic links resolved.
@@ -19,11 +20,6 @@ pub struct Disk {
     /// Files that the user gave, which are allowed wherever their links lead.
     given: BTreeSet<String>,
     packed: BTreeMap<String, Arc<[u8]>>,
-}
-
-/// A path as messages show it and as references are resolved against it.
-pub fn name_of(path: &Path) -> String {
-    frontend::normalize(&path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
 }
 
 pub fn resolver(inputs: &Inputs, schemas: &[PathBuf], references: &References) -> Result<Resolver<Disk>, Diagnostic> {
@@ -64,7 +60,7 @@ pub fn read_text(path: &Path) -> Result<Source, Diagnostic> {
     if path.as_os_str() == "-" {
         return frontend::decode_all("<stdin>", std::io::stdin(), Encoding::Detect);
     }
-    let file = File::open(path).map_err(|error| crate::inputs::unreadable(&name_of(path), &error))?;
+    let file = File::open(path).map_err(|error| unreadable(&name_of(path), &error))?;
     frontend::decode_all(&name_of(path), frontend::open(&name_of(path), file)?.content, Encoding::Detect)
 }
 

@@ -2,15 +2,118 @@
 
 use std::path::{Path, PathBuf};
 
-use schemant::frontend::evolve::{self, Request, RevisedFile, Sources, Tightening};
+use clap::{Args, ValueEnum};
+use schemant::frontend::evolve::{self, DEFAULT_BUDGET, Method, Options, Request, RevisedFile, Sources, Tightening};
 use schemant::frontend::mapping::Mapping;
 use schemant::{Diagnostic, Format};
 use serde_json::json;
 
-use crate::arguments::{Evolve, Part, PatchDestination, Tighten};
-use crate::disk::{self, name_of};
+use crate::disk;
+use crate::flags::{Colony, References, one_of};
+use crate::mapping::MappingFile;
 use crate::output::{self, Failure, Report};
+use crate::paths::name_of;
 use crate::workload::Workload;
+
+#[derive(Args)]
+pub struct Evolve {
+    /// The documents to accept: files, folders, .gz or .zip; - is standard input
+    #[arg(required_unless_present = "log", value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// A DTD, an XSD, or a document whose internal subset is to be patched
+    #[arg(short, long, required = true, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: PatchDestination,
+    /// How to search for content models
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Method::Auto), ("illa", Method::Illa), ("ants", Method::Ants)]))]
+    method: Method,
+    /// Documents that must stay invalid
+    #[arg(long, value_name = "PATH")]
+    pub reject: Vec<PathBuf>,
+    /// Follow a log of edits instead of documents (DTD only)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["paths", "reject"])]
+    pub log: Option<PathBuf>,
+    /// Take another of the ways that an earlier run listed for a change
+    #[arg(long, value_name = "CHANGE=N", value_parser = pick)]
+    pick: Vec<(String, usize)>,
+    #[command(flatten)]
+    pub mapping: MappingFile,
+    /// Grammars to try for one element
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
+    budget: usize,
+    #[command(flatten)]
+    pub references: References,
+    #[command(flatten)]
+    colony: Colony,
+}
+
+impl Evolve {
+    pub fn options(&self) -> Options {
+        Options {
+            method: self.method,
+            ants: self.colony.settings(),
+            seed: self.colony.seed,
+            budget: self.budget,
+            picks: self.pick.iter().cloned().collect(),
+        }
+    }
+}
+
+/// People count from 1.
+fn pick(text: &str) -> Result<(String, usize), &'static str> {
+    let parsed = text
+        .rsplit_once('=')
+        .and_then(|(key, number)| Some((key.to_owned(), number.parse::<usize>().ok()?.checked_sub(1)?)));
+    parsed.ok_or("expected the name of a change, =, and a number from 1")
+}
+
+#[derive(Args)]
+pub struct Tighten {
+    /// The documents to keep valid: files, folders, .gz or .zip; - is standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// A DTD or an XSD
+    #[arg(short, long, required = true, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: PatchDestination,
+    /// Do only these parts
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
+    pub only: Vec<Part>,
+    /// Leave out these parts
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
+    pub skip: Vec<Part>,
+    /// A run of more repeats than this is left without a bound
+    #[arg(long, value_name = "N", default_value_t = Tightening::default().rep_min)]
+    pub rep_min: u32,
+    #[command(flatten)]
+    pub references: References,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Part {
+    /// Remove what is never used
+    Prune,
+    /// Correct how often things occur
+    Bounds,
+    /// Join optional neighbours that come together, or that exclude each other
+    Group,
+    /// Narrow simple types
+    Types,
+    /// Simplify models without changing what they accept
+    Refactor,
+}
+
+#[derive(Args)]
+pub struct PatchDestination {
+    /// Where to write the schema; S itself patches it in place [default: standard output]
+    #[arg(short, long = "output", value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Write a unified patch instead of the schema
+    #[arg(long)]
+    pub patch: bool,
+}
 
 pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     let mut workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;

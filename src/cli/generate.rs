@@ -8,9 +8,10 @@ use schemant::Diagnostic;
 use schemant::frontend::generate::{self, CorpusModel, Generation, Strategy};
 use serde_json::json;
 
-use crate::arguments::{References, one_of};
-use crate::disk::{self, name_of};
+use crate::disk;
+use crate::flags::{References, one_of};
 use crate::output::{self, Failure, Report};
+use crate::paths::name_of;
 use crate::workload::Workload;
 
 #[derive(Args)]

@@ -3,17 +3,87 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
+use clap::Args;
 use rayon::prelude::*;
-use schemant::frontend::infer::{self, Hints, Request, Sources};
-use schemant::frontend::{Documents, Encoding, Files, Resolver};
+use schemant::frontend::infer::{self, Hints, Learner, Learning, Request, Sources, Strictness, Style};
+use schemant::frontend::{DieSettings, Documents, Encoding, Files, Resolver, SillaSettings};
 use schemant::{Corpus, Diagnostic, Format, Output};
 use serde_json::json;
 
-use crate::arguments::Infer;
 use crate::disk;
+use crate::flags::{Colony, Destination, References, one_of};
 use crate::inputs::Inputs;
 use crate::output::{Failure, Report};
 use crate::progress::Progress;
+
+#[derive(Args)]
+pub struct Infer {
+    /// Files, folders, .gz or .zip; - is standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub destination: Destination,
+    /// How to learn content models
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Learner::Auto), ("ants", Learner::Ants), ("die", Learner::Die), ("silla", Learner::Silla)]))]
+    learner: Learner,
+    /// How much evidence a rule needs: strict keeps every rule that the documents obey
+    #[arg(long, default_value = "balanced", value_parser = one_of(&[("strict", Strictness::Strict), ("balanced", Strictness::Balanced), ("loose", Strictness::Loose)]))]
+    strictness: Strictness,
+    /// Your own choices, one to a line, such as "optional order/note" or "type zip xs:string"
+    ///
+    /// optional PATH, required PATH     a child or an attribute: order/note, order/@id
+    /// repeats PATH, single PATH        a child
+    /// type PATH DATATYPE               a text or an attribute
+    /// enumeration PATH [VALUE...], no-enumeration PATH
+    /// open NAME, closed NAME           with or without a wildcard
+    /// model PATH sequence|choices|shapes|nested|any-order|counted|free|auto
+    #[arg(long, value_name = "FILE", verbatim_doc_comment)]
+    pub hints: Option<PathBuf>,
+    /// How to lay out an XSD [default: local elements and named complex types]
+    #[arg(long, value_parser = one_of(&[("venetian-blind", Style::VenetianBlind), ("salami-slice", Style::SalamiSlice), ("russian-doll", Style::RussianDoll)]))]
+    pub style: Option<Style>,
+    /// Documents that the schema should not accept
+    #[arg(long, value_name = "PATH")]
+    pub reject: Vec<PathBuf>,
+    #[command(flatten)]
+    pub references: References,
+    #[command(flatten)]
+    colony: Colony,
+    /// Grammars in a generation
+    #[arg(long, value_name = "N", help_heading = "SILLA", default_value_t = SillaSettings::default().population)]
+    population: u32,
+    /// The most generations
+    #[arg(long, value_name = "N", help_heading = "SILLA", default_value_t = SillaSettings::default().generations)]
+    generations: u32,
+    /// Percent of a generation chosen by fitness, by accepted samples and by rejected ones
+    #[arg(long, value_names = ["F", "P", "N"], num_args = 3, help_heading = "SILLA", default_values_t = SillaSettings::default().weights)]
+    weights: Vec<u32>,
+    /// With more alternatives than this, a model allows any order
+    #[arg(long, value_name = "N", help_heading = "DIE", default_value_t = DieSettings::default().sections)]
+    sections: u32,
+    /// An attribute that has had one value this often is fixed
+    #[arg(long, value_name = "N", help_heading = "DIE", default_value_t = DieSettings::default().fixed)]
+    fixed_after: u32,
+}
+
+impl Infer {
+    pub fn learning(&self) -> Learning {
+        let silla = SillaSettings {
+            population: self.population,
+            generations: self.generations,
+            weights: std::array::from_fn(|index| self.weights[index]),
+        };
+        let die = DieSettings { sections: self.sections, fixed: self.fixed_after };
+        Learning {
+            learner: self.learner,
+            strictness: self.strictness,
+            seed: self.colony.seed,
+            ants: self.colony.settings(),
+            silla,
+            die,
+        }
+    }
+}
 
 pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let path = arguments.destination.path();
@@ -99,7 +169,7 @@ impl Learnt {
 }
 
 fn learn_streaming(inputs: &Inputs, resolver: &Resolver<impl Files>) -> Learnt {
-    let progress = Progress::over(inputs);
+    let progress = Progress::new(inputs.size());
     let parts = inputs.files.par_iter().fold(Learnt::default, |mut learnt, input| {
         input.each_document(&progress, &mut |name, content| learnt.add(name, content, resolver));
         learnt

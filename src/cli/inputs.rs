@@ -9,7 +9,7 @@ use std::sync::Arc;
 use schemant::Diagnostic;
 use schemant::frontend::{self, Content, Encoding, InputFile, Kind, ReadSeek};
 
-use crate::disk::name_of;
+use crate::paths::{name_of, unreadable};
 use crate::progress::Progress;
 
 const STANDARD_INPUT: &str = "<stdin>";
@@ -47,15 +47,6 @@ pub struct Inputs {
     pub folders: BTreeSet<PathBuf>,
 }
 
-pub fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
-    let reason = if error.kind() == io::ErrorKind::NotFound {
-        "there is no such file or folder".to_owned()
-    } else {
-        error.to_string()
-    };
-    Diagnostic::about(name, reason)
-}
-
 fn hold(name: &str, content: impl Read, room: u64) -> Result<Vec<u8>, Diagnostic> {
     let mut bytes = Vec::new();
     content.take(room + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
@@ -69,6 +60,11 @@ fn hold(name: &str, content: impl Read, room: u64) -> Result<Vec<u8>, Diagnostic
 }
 
 impl Inputs {
+    /// In bytes.
+    pub fn size(&self) -> u64 {
+        self.files.iter().map(|input| input.size).sum()
+    }
+
     /// `output` is left out of folders, so that a second run does not learn from the first one's result.
     pub fn gather(paths: &[PathBuf], output: Option<&PathBuf>) -> Result<Self, Diagnostic> {
         let mut inputs = Self::default();

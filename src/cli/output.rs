@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use schemant::{Diagnostic, Output};
 use serde_json::{Map, Value, json};
 
-use crate::disk::name_of;
+use crate::paths::name_of;
 
 pub struct Report {
     /// With `--json`, the object being built; messages then go there instead of to standard error.

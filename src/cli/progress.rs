@@ -4,8 +4,6 @@ use std::io::{self, Read, Seek};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::inputs::Inputs;
-
 pub struct Progress(ProgressBar);
 
 /// Unlike indicatif's own wrapper it only ever adds, so that many files can share the bar.
@@ -16,8 +14,8 @@ impl Progress {
         Self(ProgressBar::hidden())
     }
 
-    pub fn over(inputs: &Inputs) -> Self {
-        let total: u64 = inputs.files.iter().map(|input| input.size).sum();
+    /// A `total` of 0 means that the size is not known.
+    pub fn new(total: u64) -> Self {
         let template = if total == 0 { "{spinner} {bytes}" } else { "{wide_bar} {bytes}/{total_bytes} {eta} left" };
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         Self(ProgressBar::new(total).with_style(style).with_finish(ProgressFinish::AndClear))

@@ -8,10 +8,11 @@ use schemant::frontend::Resolver;
 use schemant::frontend::repair::{self, Request, Sources, Target};
 use serde_json::json;
 
-use crate::arguments::References;
-use crate::disk::{self, Disk, name_of};
+use crate::disk::{self, Disk};
+use crate::flags::References;
 use crate::inputs::Inputs;
 use crate::output::{self, Failure, Report};
+use crate::paths::name_of;
 
 #[derive(Args)]
 pub struct Repair {

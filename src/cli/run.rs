@@ -7,8 +7,9 @@ use schemant::frontend::protocol::{Project, Status, Task, from_link};
 use schemant::{Diagnostic, OutputFile};
 use serde_json::json;
 
-use crate::disk::{self, name_of};
+use crate::disk;
 use crate::output::{self, Failure, Report};
+use crate::paths::name_of;
 
 #[derive(Args)]
 pub struct Run {

@@ -1,16 +1,31 @@
 //! `schemant validate`.
 
+use std::path::PathBuf;
+
+use clap::Args;
 use rayon::prelude::*;
 use schemant::frontend::Encoding;
 use schemant::frontend::validate::Validator;
 use schemant::{Diagnostic, Verdict};
 use serde_json::json;
 
-use crate::arguments::Validate;
 use crate::disk;
+use crate::flags::References;
 use crate::inputs::Inputs;
 use crate::output::{Failure, Report};
 use crate::progress::Progress;
+
+#[derive(Args)]
+pub struct Validate {
+    /// Files, folders, .gz or .zip; - is standard input. Without any, the schema itself is checked
+    #[arg(required_unless_present = "schema", value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// A DTD, or an XSD (repeat it for XSDs that belong together) [default: what each document names]
+    #[arg(short, long, value_name = "S")]
+    pub schema: Vec<PathBuf>,
+    #[command(flatten)]
+    pub references: References,
+}
 
 pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
     let inputs = Inputs::gather(&arguments.paths, None)?;
@@ -22,7 +37,7 @@ pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
     }
     report.tell(schema.iter().flat_map(|schema| schema.validation_warnings()));
     let validator = Validator::new(&resolver, schema.as_ref());
-    let progress = Progress::over(&inputs);
+    let progress = Progress::new(inputs.size());
     let results = inputs.files.par_iter().flat_map_iter(|input| {
         let mut results = Vec::new();
         input.each_document(&progress, &mut |name, content| {

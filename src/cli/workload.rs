@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use schemant::frontend::{Documents, InputFile, LoadedSchema, Resolver};
 
-use crate::arguments::References;
 use crate::disk::{self, Disk};
+use crate::flags::References;
 use crate::inputs::Inputs;
 use crate::output::{Failure, Report};
 use crate::progress::Progress;
@@ -30,7 +30,7 @@ impl Workload {
         let resolver = disk::resolver(&inputs, schema, references)?;
         let schema = disk::load(&resolver, schema)?;
         let items = inputs.items(report);
-        let progress = Arc::new(Progress::over(&inputs));
+        let progress = Arc::new(Progress::new(inputs.size()));
         if items.is_empty() && !paths.is_empty() {
             return Err(schemant::Diagnostic::about("", "there is no XML document among these paths").into());
         }

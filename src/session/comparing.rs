@@ -1,23 +1,13 @@
 //! The Compare task: a diff of two schemas, the merge of all, or the mappings that were dropped.
 
 use super::errors::{Obstacle, QueryError};
+use super::finished::{Finished, Made, Ran, lazily, obstacle};
 use super::inputs::TaskInputs;
 use super::protocol::{Kind, MappingView, Outcome, ResultFile};
-use super::tasks::{Finished, Ran, obstacle};
 use crate::files::schema::LoadedSchema;
 use crate::jobs::mapping::Mapping;
 use crate::jobs::{compare, merge};
 use crate::notation::{Format, Output, OutputFile};
-use crate::text::Diagnostic;
-
-type Made = Result<Mapping, Vec<Diagnostic>>;
-
-/// Worked out only if someone looks.
-pub type LazyMapping = std::cell::LazyCell<Made, Box<dyn FnOnce() -> Made>>;
-
-pub fn lazily(make: impl FnOnce() -> Made + 'static) -> Option<LazyMapping> {
-    Some(LazyMapping::new(Box::new(make)))
-}
 
 /// The mapping files, composed in their order.
 pub fn dropped_mapping(inputs: &TaskInputs<'_>) -> Option<Made> {

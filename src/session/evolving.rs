@@ -1,9 +1,9 @@
 //! The Evolve task: widening by documents or by a log, and tightening.
 
 use super::errors::Obstacle;
+use super::finished::{Finished, Ran, Subject, lazily, obstacle};
 use super::inputs::TaskInputs;
 use super::protocol::{ChangeReport, Kind, Outcome, ResultFile};
-use super::tasks::{Finished, Ran, Subject, obstacle};
 use crate::classroom::{LessonSettings, Topic, as_lines};
 use crate::files::schema::LoadedSchema;
 use crate::jobs::evolve::{self, Options, Problem, Report, Request, RevisedFile, Sources};
@@ -101,7 +101,7 @@ fn finished(evolution: &Report<'_>) -> Finished {
     Finished {
         outcome,
         subject: Subject::Given(Box::new(revision.loaded.compiled.schema.clone())),
-        mapping: super::comparing::lazily(move || Mapping::between(&old, &new, Costs::default())),
+        mapping: lazily(move || Mapping::between(&old, &new, Costs::default())),
         downloads: files.into_iter().map(|file| file.after).collect(),
         ..Finished::default()
     }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::controls::Panel;
 use super::errors::QueryError;
+use super::finished::{Finished, Subject};
 use super::protocol::{AttributeFact, Explanation, RankedModel, Seen};
-use super::tasks::{Finished, Subject};
 use crate::automata::drawing::{draw_dfa, draw_prefix_tree};
 use crate::automata::{Dfa, Expr, PrefixTree};
 use crate::classroom::{LessonSettings, Topic, as_lines, table_of};

@@ -1,8 +1,8 @@
 //! The Generate task: samples, or the profile that they follow.
 
+use super::finished::{Finished, Ran, Subject};
 use super::inputs::TaskInputs;
 use super::protocol::{Fit, Kind, Outcome, ResultFile, SampleReport};
-use super::tasks::{Finished, Ran, Subject};
 use crate::jobs::generate::{CorpusModel, Profile};
 use crate::text::{Diagnostic, Source, lines};
 
@@ -20,7 +20,7 @@ pub fn run(inputs: &TaskInputs<'_>) -> Ran {
     let mut finished = Finished::from(Outcome { notes, ..Outcome::default() });
     if settings.profiles {
         let Some(profile) = &profile else {
-            return Ok(super::tasks::obstacle(
+            return Ok(super::finished::obstacle(
                 "Add documents that are valid against the schema.",
                 finished.outcome.notes,
             ));

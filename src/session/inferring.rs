@@ -1,9 +1,9 @@
 //! The task Infer.
 
 use super::errors::Obstacle;
+use super::finished::{Finished, Ran, Subject, obstacle, result_files};
 use super::inputs::TaskInputs;
 use super::protocol::{GuessKind, Outcome};
-use super::tasks::{Finished, Ran, Subject, obstacle, result_files};
 use crate::jobs::infer::{self, Hints, Request, Sources};
 use crate::notation::Format;
 use crate::text::{Diagnostic, Source};

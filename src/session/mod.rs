@@ -8,13 +8,16 @@ mod errors;
 mod evolving;
 mod excerpt;
 mod explain;
+mod finished;
 mod generating;
 mod inferring;
 mod inputs;
+mod outcome;
 mod project;
 pub mod protocol;
 mod repairing;
 mod schemas;
+mod settings;
 mod tasks;
 
 use std::collections::BTreeMap;
@@ -22,14 +25,15 @@ use std::io::Read;
 use std::sync::Arc;
 
 use errors::QueryError;
+use finished::Finished;
 use inputs::{Cache, TaskInputs};
 use project::{Project, Scope, View};
-use protocol::{Download, FileId, Job, Kind, Query, Reply, Request};
-use tasks::Finished;
+use protocol::{Download, FileId, Job, Kind, Outcome, Query, Reply, Request};
 
 use crate::classroom::Clock;
 use crate::files::documents::{Content, InputFile, Progress};
 use crate::files::{input, paths};
+use crate::notation::OutputFile;
 use crate::text::Diagnostic;
 use crate::xml::Encoding;
 
@@ -167,4 +171,25 @@ impl Session {
 
 fn text_file(name: &str, text: String) -> Reply {
     Reply::Download(Download { name: name.to_owned(), bytes: text.into_bytes() })
+}
+
+impl Project {
+    /// Runs the job afresh. Returns its outcome, and the files that Download would save.
+    pub fn replay(&self) -> (Outcome, Vec<OutputFile>) {
+        let mut session = Session::new(|| 0.0);
+        let mut job = Job { settings: self.settings.clone(), ..Job::default() };
+        for (id, file) in (0..).zip(&self.files) {
+            session.add(
+                id,
+                &file.name,
+                if file.typed { Encoding::AlreadyDecoded } else { Encoding::Detect },
+                file.bytes().unwrap_or_default(),
+            );
+            job.files.push(id);
+            job.rejected.extend(file.rejected.then_some(id));
+        }
+        job.stored = if self.is_result_only() { self.results.clone() } else { Vec::new() };
+        let finished = session.finished(&job, &|_, _| ());
+        (finished.outcome.clone(), finished.files(self.view.step))
+    }
 }

@@ -2,9 +2,9 @@
 
 use super::comparing::{dropped_mapping, merged};
 use super::errors::Obstacle;
+use super::finished::{Finished, Ran, obstacle};
 use super::inputs::TaskInputs;
 use super::protocol::{Outcome, RepairReport, ResultFile, Status};
-use super::tasks::{Finished, Ran, obstacle};
 use crate::jobs::evolve::RevisedFile;
 use crate::jobs::mapping::Mapping;
 use crate::jobs::repair::{self, Request, Sources, Target};

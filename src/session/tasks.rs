@@ -1,46 +1,12 @@
 //! Chooses the task that suits the files, and runs it.
 
-use super::errors::Obstacle;
+use super::finished::{Finished, Ran, Subject, obstacle, result_files};
 use super::inputs::TaskInputs;
 use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
 use crate::classroom::Lesson;
 use crate::jobs::convert;
-use crate::jobs::infer::Inferred;
-use crate::notation::{OutputFile, Written};
 use crate::schema::Schema;
 use crate::text::Diagnostic;
-
-#[derive(Default)]
-pub struct Finished {
-    pub outcome: Outcome,
-    pub subject: Subject,
-    /// What Download saves, where that is not just the results shown.
-    pub downloads: Vec<OutputFile>,
-    pub lesson: Option<Lesson>,
-    pub mapping: Option<super::comparing::LazyMapping>,
-    pub profile: Option<crate::jobs::generate::Profile>,
-}
-
-/// The schema whose elements can be explained.
-#[derive(Default)]
-pub enum Subject {
-    #[default]
-    None,
-    Inferred(Box<Inferred>),
-    Given(Box<Schema>),
-}
-
-impl Subject {
-    pub fn schema(&self) -> Option<&Schema> {
-        match self {
-            Subject::None => None,
-            Subject::Inferred(inferred) => Some(&inferred.schema),
-            Subject::Given(schema) => Some(schema),
-        }
-    }
-}
-
-pub type Ran = Result<Finished, Obstacle>;
 
 pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
     let task = inputs.settings.task.unwrap_or_else(|| suited_task(inputs));
@@ -68,16 +34,6 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
     finished
 }
 
-pub fn obstacle(words: &str, errors: Vec<Diagnostic>) -> Finished {
-    Outcome { obstacle: Some(words.to_owned()), notes: errors, ..Outcome::default() }.into()
-}
-
-impl From<Outcome> for Finished {
-    fn from(outcome: Outcome) -> Self {
-        Self { outcome, ..Self::default() }
-    }
-}
-
 fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
     match (inputs.schemas.len(), inputs.documents.len()) {
         (_, count) if inputs.first_of(Kind::Mapping).is_some() => {
@@ -95,16 +51,6 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         _ if inputs.validate() == Ok(false) => Task::Evolve,
         _ => Task::Validate,
     }
-}
-
-pub fn result_files(written: &Written) -> Vec<ResultFile> {
-    let result = |file: &crate::notation::WrittenFile| ResultFile {
-        name: file.name.clone(),
-        text: file.text.clone(),
-        subjects: file.subjects.iter().map(|subject| subject.map(|id| id.0)).collect(),
-        diff: None,
-    };
-    written.files.iter().map(result).collect()
 }
 
 fn validate(inputs: &mut TaskInputs<'_>) -> Ran {
@@ -162,26 +108,5 @@ fn learn(inputs: &TaskInputs<'_>) -> Finished {
             }
         }
         Err(problem) => Outcome { notes: vec![problem], ..Outcome::default() }.into(),
-    }
-}
-
-impl Finished {
-    /// Repairs are alternatives, of which `shown` picks one.
-    pub fn files(&self, shown: usize) -> Vec<OutputFile> {
-        let results = self.outcome.results.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
-        let mut files = if self.downloads.is_empty() { results.collect() } else { self.downloads.clone() };
-        let are_alternatives = files.len() > 1 && files[0].name == files[1].name;
-        if are_alternatives { vec![files.swap_remove(if shown < files.len() { shown } else { 0 })] } else { files }
-    }
-
-    /// Puts the result that a link came with in the place of one that differs from it.
-    pub fn or_stored(self, stored: &[ResultFile]) -> Self {
-        if stored.is_empty() || self.outcome.has_results(stored) || self.lesson.is_some() {
-            return self;
-        }
-        let Outcome { task, files, schemas, .. } = self.outcome;
-        let words = "this is the result as it was shared; today's differs, and shows as soon as you change anything";
-        let notes = Vec::from_iter((!files.is_empty()).then(|| Diagnostic::about("", words).into_warning()));
-        Outcome { task, files, schemas, notes, results: stored.to_vec(), is_stored: true, ..Outcome::default() }.into()
     }
 }

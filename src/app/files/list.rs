@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use leptos::prelude::*;
 use schemant::frontend::protocol::{FileReport, Kind, Status};
 
-use super::{FilePicker, NewFileButton};
+use crate::intake::{FilePicker, NewFileButton};
 use crate::widgets::{Icon, IconButton, counted, number};
 use crate::workspace::workspace;
 

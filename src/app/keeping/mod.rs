@@ -10,7 +10,7 @@ use leptos::task::spawn_local;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use crate::workspace::{Entry, NewFile, Snapshot, State, Workspace};
+use crate::workspace::{Entry, Kept, NewFile, Snapshot, State, Workspace};
 
 #[wasm_bindgen(raw_module = "./storage.js")]
 extern "C" {
@@ -24,15 +24,6 @@ extern "C" {
     async fn list() -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch)]
     async fn forget(key: Option<String>) -> Result<JsValue, JsValue>;
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub enum Kept {
-    #[default]
-    All,
-    Pending,
-    /// With what is not kept, and why.
-    Not(String),
 }
 
 fn reason(error: &JsValue) -> String {

@@ -8,6 +8,7 @@ use gallery::LESSONS;
 use leptos::prelude::*;
 use schemant::frontend::protocol::{LessonSettings, Task, Topic};
 
+use crate::activity::Working;
 use crate::widgets::settings::{self, Folded, setting};
 use crate::widgets::{Messages, Segmented};
 use crate::workspace::{Notice, Workspace, workspace};
@@ -91,10 +92,10 @@ pub fn Classroom() -> impl IntoView {
                     <Segmented label="View" options=TOPICS.map(|topic| topic.1.to_owned()).into() chosen=Signal::derive(move || TOPICS.iter().position(|other| other.0 == topic.get())) choose />
                 </div>
                 {guide}
-                <crate::tasks::Working>
+                <Working>
                     <Messages list=problems />
                     <Show when=move || has_lesson.get()><player::Player /></Show>
-                </crate::tasks::Working>
+                </Working>
             </main>
         </div>
     }

@@ -8,7 +8,7 @@ use schemant::frontend::protocol::{Frame, Query, Reply, Sheet, Topic};
 
 use super::chart::chart_view;
 use crate::backend;
-use crate::tasks::download;
+use crate::download::download;
 use crate::widgets::settings::setting;
 use crate::widgets::{Graph, Icon, IconButton, Select, sheet_view};
 use crate::workspace::workspace;

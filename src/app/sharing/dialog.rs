@@ -5,7 +5,7 @@ use leptos::task::spawn_local;
 use schemant::frontend::protocol::{Query, Reply, Scope, Shared};
 
 use crate::backend;
-use crate::tasks::download;
+use crate::download::download;
 use crate::widgets::saving::CopyButton;
 use crate::widgets::{Modal, Segmented, counted};
 use crate::workspace::workspace;

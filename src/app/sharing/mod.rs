@@ -11,15 +11,8 @@ use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
 
 use crate::widgets::{Icon, IconButton};
-use crate::workspace::{Entry, NewFile, Snapshot, State, Workspace, workspace};
+use crate::workspace::{Entry, NewFile, Snapshot, State, Visit, Workspace, workspace};
 use crate::{backend, keeping};
-
-#[derive(Clone)]
-pub enum Visit {
-    /// With the work that it put aside, if there was any, and the promise of that work's record.
-    Open(Scope, Option<Box<(Snapshot, js_sys::Promise)>>),
-    Failed(String),
-}
 
 /// What a link or project holds becomes a workspace of its own.
 pub fn open(workspace: Workspace, project: Result<Box<Project>, Diagnostic>) {

@@ -4,7 +4,8 @@ use leptos::prelude::*;
 use schemant::frontend::protocol::{ElementComparison, Finding, Query};
 
 use super::mapping::MappingSteps;
-use super::{FormatSwitch, Results, download};
+use super::{FormatSwitch, Results};
+use crate::download::download;
 use crate::widgets::settings::either;
 use crate::widgets::{Icon, Select, counted};
 use crate::workspace::workspace;
@@ -76,7 +77,7 @@ fn Diff(mode: AnyView) -> impl IntoView {
 }
 
 fn element_view(ElementComparison { name, relation, findings }: ElementComparison) -> impl IntoView {
-    let finding = |Finding { words, is_breaking, witness, .. }| {
+    let finding = |Finding { description: words, is_breaking, witness, .. }| {
         let witness = witness.map(|text| view! { <details><summary>"A document that breaks"</summary><pre tabindex="0">{text}</pre></details> });
         view! { <li class:breaking=is_breaking>{if is_breaking { Icon::Minus } else { Icon::Plus }.view()}<div>{words}{witness}</div></li> }
     };

@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use schemant::frontend::protocol::{MappingView, Query, Reply};
 
-use super::download;
 use crate::backend;
+use crate::download::download;
 use crate::widgets::settings::number;
 use crate::widgets::{Icon, IconButton, Select, counted};
 use crate::workspace::workspace;

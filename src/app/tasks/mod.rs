@@ -12,14 +12,13 @@ mod results;
 mod validate;
 
 use leptos::prelude::*;
-pub use results::download;
 use results::{FormatSwitch, Results};
 use schemant::frontend::protocol::{Status, Task};
 
-use crate::files::FilePicker;
-use crate::widgets::{Messages, Select, byte_size};
-use crate::workspace::{Activity, workspace};
-use crate::{backend, runner};
+use crate::activity::Working;
+use crate::intake::FilePicker;
+use crate::widgets::{Messages, Select};
+use crate::workspace::workspace;
 
 const TASKS: [Task; 8] = [
     Task::Infer,
@@ -87,17 +86,6 @@ pub fn TaskPane() -> impl IntoView {
     view! { <Working>{content}</Working> }
 }
 
-/// Dims a result while the next is being worked out.
-#[component]
-pub fn Working(children: Children) -> impl IntoView {
-    let workspace = workspace();
-    let is_stale = Memo::new(move |_| *workspace.activity.read() != Activity::Idle);
-    view! {
-        <ActivityBar />
-        <section class="task" class:stale=is_stale aria-label="Result" aria-busy=move || is_stale.get().to_string()>{children()}</section>
-    }
-}
-
 #[component]
 fn Obstacle(words: String) -> impl IntoView {
     let errors = workspace().part(|outcome| {
@@ -127,33 +115,4 @@ fn SchemaChoice() -> impl IntoView {
     let paths = workspace.part(|outcome| outcome.schemas.clone());
     let choose = move |index: usize| workspace.settings.write().schema = paths.read().get(index).cloned();
     move || (paths.read().len() > 1).then(|| view! { <Select label="Schema" options=paths chosen=0_usize choose /> })
-}
-
-#[component]
-fn ActivityBar() -> impl IntoView {
-    let workspace = workspace();
-    let stopped =
-        Memo::new(move |_| if let Activity::Stopped(reason) = workspace.activity.get() { Some(reason) } else { None });
-    let is_working = Memo::new(move |_| matches!(*workspace.activity.read(), Activity::Working(_)));
-    let progress = move || if let Activity::Working(progress) = workspace.activity.get() { progress } else { None };
-    let words = move || {
-        progress().map_or("Working…".to_owned(), |(done, total)| {
-            format!("Read {} of {}", byte_size(done), byte_size(total))
-        })
-    };
-    view! {
-        <Show when=move || is_working.get()>
-            <div class="activity working">
-                <progress aria-label="Progress" value=move || progress().map(|(done, total)| done / total.max(1.0))></progress>
-                <span>{words}</span>
-                <button class="small" on:click=move |_| backend::stop(workspace, "Cancelled. Your files are still here.")>"Cancel"</button>
-            </div>
-        </Show>
-        {move || stopped.get().map(|reason| view! {
-            <div class="activity" role="alert">
-                <span>{reason}</span>
-                <button class="small" on:click=move |_| runner::run(workspace)>"Run again"</button>
-            </div>
-        })}
-    }
 }

@@ -3,8 +3,9 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{Fit, Profile, Query};
 
+use super::SchemaChoice;
 use super::results::Notes;
-use super::{SchemaChoice, download};
+use crate::download::download;
 use crate::widgets::{Icon, bars, figure};
 use crate::workspace::workspace;
 

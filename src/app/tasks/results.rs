@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use leptos::task::spawn_local;
 use schemant::Format;
 use schemant::frontend::normalize;
-use schemant::frontend::protocol::{Kind, Query, Reply, ResultFile, Task};
+use schemant::frontend::protocol::{Kind, Query, ResultFile, Task};
 
-use crate::backend;
 use crate::code::Code;
+use crate::download::download;
 use crate::widgets::saving::{CopyButton, save};
 use crate::widgets::{Icon, IconButton, Messages, Segmented, Select, counted};
-use crate::workspace::{NewFile, Workspace, workspace};
+use crate::workspace::{NewFile, workspace};
 
 #[component]
 pub fn FormatSwitch() -> impl IntoView {
@@ -47,16 +46,6 @@ fn Adopt() -> impl IntoView {
         workspace.settings.update(|settings| (settings.task, settings.format, settings.picks) = Default::default());
     };
     view! { <Show when=move || is_possible.get()><button title="Add it to the files, to validate, tighten or generate with" on:click=adopt>"Use it here"</button></Show> }
-}
-
-pub fn download(workspace: Workspace, query: Query) {
-    spawn_local(async move {
-        match backend::ask(workspace, query).await {
-            Some(Reply::Download(file)) => save(&file.name, &file.bytes),
-            Some(Reply::Failed(reason)) => workspace.tell(reason),
-            _ => {}
-        }
-    });
 }
 
 /// The children are the task's own controls, and `above` what it has to say before the files.

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use schemant::Diagnostic;
 
 use super::{Icon, counted};
-use crate::files::FilePicker;
+use crate::intake::FilePicker;
 use crate::workspace::workspace;
 
 const AT_A_TIME: usize = 50;

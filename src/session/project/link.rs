@@ -5,13 +5,25 @@ use std::io::{Read, Write};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use flate2::Compression;
 use qrcodegen::{QrCode, QrCodeEcc};
+use serde::{Deserialize, Serialize};
 
 use super::{LARGEST, Project, VERSION};
-use crate::session::protocol::Shared;
 use crate::text::Source;
 
 /// Browsers take far more, but mail and chat programs start to cut links about here.
 const LONGEST: usize = 32_000;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Shared {
+    /// `None` if it is too long.
+    pub link: Option<String>,
+    pub length: usize,
+    /// Its side in modules, and SVG path data.
+    pub qr: Option<(i32, String)>,
+    /// The names of what it holds.
+    pub files: Vec<String>,
+    pub results: Vec<String>,
+}
 
 pub fn shared(project: &Project, page: &str) -> Shared {
     let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), Compression::best());

@@ -7,15 +7,15 @@ mod structure;
 use std::io::Read;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-pub use link::{from_link, shared};
+pub use link::{Shared, from_link, shared};
 use serde::{Deserialize, Serialize};
 
-use super::Session;
 use super::errors::QueryError;
-use super::protocol::{Job, Kind, Outcome, ResultFile, Settings, Task};
+use super::outcome::{Job, Outcome, ResultFile};
+use super::settings::{Settings, Task};
 use crate::files::documents::InputFile;
+use crate::files::input::Kind;
 use crate::files::stored;
-use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
 use crate::xml::Encoding;
 
@@ -159,24 +159,5 @@ impl Project {
     /// It holds a result, and nothing to work that out from.
     pub fn is_result_only(&self) -> bool {
         self.files.is_empty() && self.settings.task != Some(Task::Learn)
-    }
-
-    /// Runs the job afresh. Returns its outcome, and the files that Download would save.
-    pub fn replay(&self) -> (Outcome, Vec<OutputFile>) {
-        let mut session = Session::new(|| 0.0);
-        let mut job = Job { settings: self.settings.clone(), ..Job::default() };
-        for (id, file) in (0..).zip(&self.files) {
-            session.add(
-                id,
-                &file.name,
-                if file.typed { Encoding::AlreadyDecoded } else { Encoding::Detect },
-                file.bytes().unwrap_or_default(),
-            );
-            job.files.push(id);
-            job.rejected.extend(file.rejected.then_some(id));
-        }
-        job.stored = if self.is_result_only() { self.results.clone() } else { Vec::new() };
-        let finished = session.finished(&job, &|_, _| ());
-        (finished.outcome.clone(), finished.files(self.view.step))
     }
 }

@@ -1,0 +1,86 @@
+//! What the user has chosen in the page. Links and project files store this.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::classroom::LessonSettings;
+use crate::jobs::evolve::{Method, Tightening};
+use crate::jobs::generate::Generation;
+use crate::jobs::infer::{Learning, Style};
+use crate::jobs::mapping::Costs;
+use crate::notation::Format;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Task {
+    #[default]
+    Infer,
+    Validate,
+    Convert,
+    Evolve,
+    Compare,
+    Repair,
+    Generate,
+    Learn,
+}
+
+/// `None` leaves a choice to the files.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub task: Option<Task>,
+    pub format: Option<Format>,
+    /// The path of the schema to use, where there are several.
+    pub schema: Option<String>,
+    pub learning: Learning,
+    /// How to lay out an inferred XSD.
+    pub style: Option<Style>,
+    /// As in a hints file, without its header.
+    pub hints: String,
+    pub method: Method,
+    /// By a change's key, which of its ways to take.
+    pub picks: BTreeMap<String, usize>,
+    /// Evolving narrows the schema, rather than widening it.
+    pub tightens: bool,
+    pub tightening: Tightening,
+    /// Comparing unites the schemas, rather than telling two apart.
+    pub merges: bool,
+    /// The path of the schema to compare with.
+    pub other: Option<String>,
+    pub costs: Costs,
+    pub repair: RepairSettings,
+    /// Generating shows the corpus's profile, rather than samples.
+    pub profiles: bool,
+    pub generation: Generation,
+    /// As in a constraints file.
+    pub constraints: String,
+    pub lesson: LessonSettings,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RepairSettings {
+    pub document: String,
+    /// Without a mapping file, follow the mapping of the schemas' merge.
+    pub translates: bool,
+    pub destination: String,
+    /// The most edits; 0 for as few as will do.
+    pub most: u32,
+    pub listed: u32,
+    /// By place, what to do there.
+    pub settled: BTreeMap<String, String>,
+}
+
+impl Default for RepairSettings {
+    fn default() -> Self {
+        Self {
+            document: Default::default(),
+            translates: Default::default(),
+            destination: Default::default(),
+            most: Default::default(),
+            listed: 20,
+            settled: Default::default(),
+        }
+    }
+}
