@@ -1,5 +1,6 @@
 //! Widens which attributes an element may have, and what must hold between them.
 
+use super::change::{Effect, ElementEffect, ValueEffect};
 use super::correct::Corrector;
 use super::observations::{Seen, Subject};
 use super::{Proposal, Target};
@@ -14,7 +15,7 @@ impl Corrector<'_> {
             let name = &declared[index].name;
             let change = self.change(
                 format!("{element}@{name}?"),
-                format!("<{element}> may now omit the attribute '{name}'."),
+                Effect::on(element, ElementEffect::AttributeOptional(name.to_string())),
                 Some(spot),
             );
             self.plan.propose(target, Action::SetRequired(index, false), change);
@@ -23,15 +24,9 @@ impl Corrector<'_> {
             match declared.iter().position(|attribute| attribute.name == self.observations.names[name]) {
                 None => self.add_attribute(target, name, column),
                 Some(index) if column.borrowed_default.is_some() => {
-                    let words = format!(
-                        "'{}' of <{element}> loses its default, which a standalone document may not rely on.",
-                        declared[index].name
-                    );
-                    self.plan.propose(
-                        target,
-                        Action::DropDefault(index),
-                        self.change(format!("{element}@{}", declared[index].name), words, column.borrowed_default),
-                    );
+                    let change =
+                        self.value_change(target, Some(index), ValueEffect::DefaultDropped, column.borrowed_default);
+                    self.plan.propose(target, Action::DropDefault(index), change);
                 }
                 Some(index) => self.correct_value(target, Some(index), column),
             }
@@ -72,16 +67,11 @@ impl Corrector<'_> {
                 else {
                     continue;
                 };
-                let (what, key) = self.describe_holder((element, type_id), holder);
-                let words = if is_id {
-                    "is no longer an ID, since a value is repeated or is no name"
-                } else {
-                    "is no longer a reference, since one points nowhere"
-                };
+                let effect = if is_id { ValueEffect::NoLongerId } else { ValueEffect::NoLongerReference };
                 self.plan.propose(
                     (element, type_id),
                     Action::Retype(holder, Retyping::Builtin(builtin)),
-                    self.change(key, format!("{what} {words}."), Some(spot)),
+                    self.value_change((element, type_id), holder, effect, Some(spot)),
                 );
                 lost_id = lost_id.or(is_id.then_some(spot));
                 done.push((type_id, holder));
@@ -105,11 +95,7 @@ impl Corrector<'_> {
             amendments.extend(references.filter_map(retype));
         }
         if !amendments.is_empty() {
-            let change = self.change(
-                "IDREF",
-                "References to IDs become plain names, since they may point at what is no longer an ID.".to_owned(),
-                lost_id,
-            );
+            let change = self.change("IDREF", Effect::AllReferencesDropped, lost_id);
             self.plan.proposals.push(Proposal { change, amendments, problem: None });
         }
     }

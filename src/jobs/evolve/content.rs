@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use super::Target;
 use super::alphabet::Alphabet;
+use super::change::{Effect, ElementEffect};
 use super::correct::Corrector;
 use super::observations::{Observations, Seen, Spot, Subject};
 use super::remodel::Problem;
@@ -14,6 +15,9 @@ use crate::schema::{Content, Model, Term, TypeId};
 use crate::text::{Diagnostic, listing};
 
 type Sequence<'s> = (&'s Vec<usize>, &'s (u64, Spot));
+
+/// In bytes.
+const LONGEST_SHOWN_MODEL: usize = 100;
 
 impl Corrector<'_> {
     /// The sequences that the type's model does not accept.
@@ -103,15 +107,13 @@ impl Corrector<'_> {
                     None if !capabilities.ordered_mixed_content => Content::Text(TypeId::STRING),
                     model => Content::Children { model: model.cloned().unwrap_or_else(Expr::empty), mixed },
                 };
-                let order = if !capabilities.ordered_mixed_content && old_model.is_some() {
-                    ", and so, in a DTD, its children in any order"
-                } else {
-                    ""
-                };
+                let loses_order = !capabilities.ordered_mixed_content && old_model.is_some();
+                let effect =
+                    if loses_order { ElementEffect::MayHoldTextInAnyOrder } else { ElementEffect::MayHoldText };
                 self.plan.propose(
                     target,
                     Action::SetContent(content),
-                    self.change(name, format!("<{name}> may now hold text{order}."), stray_text),
+                    self.change(name, Effect::on(name, effect), stray_text),
                 );
             }
             return self.correct_value(target, None, &seen.text);
@@ -126,15 +128,15 @@ impl Corrector<'_> {
             self.rejected(target).map(|rejected| self.misfitting(self.rejects, rejected, target.1)).unwrap_or_default(),
         );
         let names = alphabet.labels(&self.plan.draft);
-        let mut change = self.change(name, String::new(), Some(spot));
-        let newcomers = listing(names[known..].iter().map(|name| format!("<{name}>")), "and");
+        let evidence = self.observations.note(spot, String::new());
+        let children = Vec::from_iter(names[known..].iter().map(ToString::to_string));
         let problem = numbered.filter(|_| !mixed || capabilities.ordered_mixed_content).map(|old| Problem {
             names,
             old,
             samples: samples.clone(),
         });
         let models = match &problem {
-            Some(problem) => self.search(problem, &alphabet, old_model, change.evidence.clone()),
+            Some(problem) => self.search(problem, &alphabet, old_model, Some(evidence)),
             None if mixed => vec![Expr {
                 occurs: Occurs::STAR,
                 ..Expr::group(Compositor::Choice, (0..alphabet.terms.len()).map(Expr::symbol).collect())
@@ -147,22 +149,19 @@ impl Corrector<'_> {
         if models.is_empty() || samples.accepted.is_empty() {
             return;
         }
-        let (spelt, model) = change.pick(
-            models.into_iter().map(|model| (alphabet.spell(&self.plan.draft, &model), model)).collect(),
-            self.options,
-        );
-        change.description = match &problem {
-            _ if stray_text.is_some() && !newcomers.is_empty() => {
-                format!("<{name}> may now hold text, and contain {newcomers}.")
+        let ways = Vec::from_iter(models.iter().map(|model| alphabet.spell(&self.plan.draft, model)));
+        let chosen = self.options.picked(&name.to_string(), ways.len());
+        let effect = match &problem {
+            None if children.is_empty() => ElementEffect::MayHoldTextInAnyOrder,
+            Some(problem) if children.is_empty() => ElementEffect::Remodelled(describe(problem, &models[chosen])),
+            _ if stray_text.is_some() => ElementEffect::MayHoldTextAndChildren(children),
+            _ => {
+                let is_worth_showing = problem.is_some() && ways[chosen].len() <= LONGEST_SHOWN_MODEL;
+                ElementEffect::MayContain { children, model: is_worth_showing.then(|| ways[chosen].clone()) }
             }
-            _ if !newcomers.is_empty() && (problem.is_none() || spelt.len() > 100) => {
-                format!("<{name}> may now contain {newcomers}.")
-            }
-            _ if !newcomers.is_empty() => format!("<{name}> may now contain {newcomers}: {spelt}."),
-            Some(problem) => format!("<{name}> {}.", describe(problem, &model)),
-            None => format!("<{name}> may now hold text, and so, in a DTD, its children in any order."),
         };
-        let model = alphabet.model(&self.plan.draft, &model, old_model);
+        let change = self.change(name, Effect::on(name, effect), Some(spot)).among(&ways, chosen);
+        let model = alphabet.model(&self.plan.draft, &models[chosen], old_model);
         self.plan.propose(target, Action::SetContent(Content::Children { model, mixed }), change);
         self.plan.proposals.last_mut().into_iter().for_each(|proposal| proposal.problem.clone_from(&problem));
     }

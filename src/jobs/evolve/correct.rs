@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::change::{Effect, ElementEffect};
 use super::observations::{Observations, Seen, Spot, Subject};
 use super::{Change, Options, Plan, Target};
 use crate::notation::patch::Action;
@@ -63,8 +64,8 @@ impl<'a> Corrector<'a> {
         &self.compiled.schema[element].name
     }
 
-    pub fn change(&self, key: impl ToString, words: String, spot: Option<Spot>) -> Change {
-        Change::new(key, words, spot.map(|spot| self.observations.note(spot, String::new())))
+    pub fn change(&self, key: impl ToString, effect: Effect, spot: Option<Spot>) -> Change {
+        Change::new(key, effect, spot.map(|spot| self.observations.note(spot, String::new())))
     }
 
     pub fn rejected(&self, (element, type_id): Target) -> Option<&'a Seen> {
@@ -79,7 +80,7 @@ impl<'a> Corrector<'a> {
             self.plan.propose(
                 target,
                 Action::AllowNil,
-                self.change(format!("{name}@nil"), format!("<{name}> may now be nil."), seen.nil),
+                self.change(format!("{name}@nil"), Effect::on(name, ElementEffect::MayBeNil), seen.nil),
             );
         }
         let has_abstract_type =
@@ -88,15 +89,15 @@ impl<'a> Corrector<'a> {
             self.plan.propose(
                 target,
                 Action::AllowDirectUse,
-                self.change(format!("{name}@abstract"), format!("<{name}> is no longer abstract."), seen.first),
+                self.change(format!("{name}@abstract"), Effect::on(name, ElementEffect::NoLongerAbstract), seen.first),
             );
         }
         for (type_name, &spot) in &seen.unknown_types {
-            let words = format!("<{name}> may now have the new type '{type_name}'.");
+            let effect = Effect::on(name, ElementEffect::NewDerivedType(type_name.to_string()));
             self.plan.propose(
                 target,
                 Action::DeriveType(type_name.clone()),
-                self.change(format!("{name}@type"), words, Some(spot)),
+                self.change(format!("{name}@type"), effect, Some(spot)),
             );
         }
         !seen.unknown_types.is_empty() && schema[target.1].name.is_some()
@@ -111,12 +112,11 @@ impl<'a> Corrector<'a> {
                 if let Some((error, span)) =
                     broken.get(&constraint.name).or(key).zip(constraint.span).filter(|(_, span)| dropped.insert(*span))
                 {
-                    let words =
-                        format!("The constraint '{}' is removed, since the documents do not keep it.", constraint.name);
+                    let effect = Effect::ConstraintRemoved(constraint.name.to_string());
                     self.plan.propose(
                         (id, element.type_id),
                         Action::RemoveConstraint(span),
-                        Change::new(&constraint.name, words, Some(error.clone().into_warning())),
+                        Change::new(&constraint.name, effect, Some(error.clone().into_warning())),
                     );
                 }
             }

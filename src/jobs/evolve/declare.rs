@@ -1,6 +1,7 @@
 //! Declarations for the elements and attributes that a schema lacks.
 
 use super::alphabet::Alphabet;
+use super::change::{Effect, ElementEffect};
 use super::correct::Corrector;
 use super::observations::{Column, Seen, Subject};
 use super::{Proposal, Target};
@@ -49,17 +50,14 @@ impl Corrector<'_> {
                 .get_index_of(written)
                 .and_then(|name| self.rejects.subjects.get(&Subject::New(name)));
             self.plan.draft[id].type_id = self.new_type(seen, rejected);
-            let mut change =
-                self.change(format!("{written}!"), format!("<{written}> is new, and is declared."), seen.first);
             // A DTD may mention an element that it never declares.
             let is_mentioned =
                 !self.compiled.capabilities().abstract_elements && self.compiled.global(written).is_some();
-            if seen.needs_global || is_mentioned {
-                change.description = if self.observations.roots.contains_key(&Subject::New(name)) {
-                    format!("<{written}> is a new root, and is declared.")
-                } else {
-                    change.description
-                };
+            let is_own_change = seen.needs_global || is_mentioned;
+            let is_root = is_own_change && self.observations.roots.contains_key(&Subject::New(name));
+            let effect = if is_root { ElementEffect::DeclaredAsRoot } else { ElementEffect::Declared };
+            let change = self.change(format!("{written}!"), Effect::on(written, effect), seen.first);
+            if is_own_change {
                 self.plan.propose((id, self.plan.draft[id].type_id), Action::Declare, change);
             } else {
                 self.plan.proposals.push(Proposal { change, amendments: Vec::new(), problem: None });
@@ -142,7 +140,7 @@ impl Corrector<'_> {
         let element = self.label(target);
         let change = self.change(
             format!("{element}@{}", attribute.name),
-            format!("<{element}> may now have the attribute '{}'.", attribute.name),
+            Effect::on(element, ElementEffect::AttributeAdded(attribute.name.to_string())),
             column.first,
         );
         self.plan.propose(target, Action::AddAttribute(attribute), change);

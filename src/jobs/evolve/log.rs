@@ -10,12 +10,13 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::change::{Effect, ElementEffect};
 use super::{Change, Plan};
 use crate::automata::{Compositor, Expr, Occurs};
 use crate::notation::dtd::content_spec;
 use crate::notation::patch::{Action, Retyping};
 use crate::schema::{Attribute, Builtin, ComplexType, Content, Definition, Element, ElementId, Term, TypeId};
-use crate::text::{Diagnostic, Source, excerpt, lines, listing};
+use crate::text::{Diagnostic, Source, excerpt, lines};
 use crate::validate::Compiled;
 use crate::xml::{Name, chars};
 
@@ -143,16 +144,14 @@ impl Follower<'_> {
         if self.leaf_name(parent, leaf)?.is_some() { self.degenerate(parent, None, false) } else { Ok(()) }
     }
 
-    fn propose(&mut self, id: ElementId, name: &str, action: Action, words: &str) {
+    fn propose(&mut self, id: ElementId, name: &str, action: Action, effect: ElementEffect) {
         let element = &self.plan.draft[id];
         let change = Change::new(
             format!("{}@{name}", element.name),
-            format!("<{}> {words} '{name}'.", element.name),
+            Effect::on(&element.name, effect),
             Some(self.place.clone()),
         );
-        if element.span.is_some()
-            && !self.plan.proposals.iter().any(|earlier| earlier.change.description == change.description)
-        {
+        if element.span.is_some() && !self.plan.proposals.iter().any(|earlier| change.repeats(&earlier.change)) {
             self.plan.propose((id, element.type_id), action, change);
         }
     }
@@ -174,12 +173,12 @@ impl Follower<'_> {
         let Some(index) = attributes.iter().position(|attribute| attribute.name.local == name) else {
             let attribute = Attribute::new(Name::new("", name), builtin.into());
             attributes.push(attribute.clone());
-            self.propose(id, name, Action::AddAttribute(attribute), "may now have the attribute");
+            self.propose(id, name, Action::AddAttribute(attribute), ElementEffect::AttributeAdded(name.to_owned()));
             return Ok(());
         };
         let old = attributes[index].clone();
         if old.value.is_some_and(|fixed| fixed.fixed && fixed.literal.text != value) {
-            self.propose(id, name, Action::Unfix(Some(index)), "no longer has a fixed value for");
+            self.propose(id, name, Action::Unfix(Some(index)), ElementEffect::AttributeUnfixed(name.to_owned()));
         }
         if !self.compiled.accepts_value(old.type_id, value) {
             let is_listed = !self.plan.draft.enumeration_of(old.type_id).is_empty() && chars::is_nmtoken(value);
@@ -192,7 +191,7 @@ impl Follower<'_> {
                 id,
                 name,
                 Action::Retype(Some(index), retyping),
-                &format!("may now have \"{}\" as", excerpt(value)),
+                ElementEffect::AttributeValueAdded { attribute: name.to_owned(), value: value.to_owned() },
             );
         }
         Ok(())
@@ -203,7 +202,12 @@ impl Follower<'_> {
         if let Some(index) =
             self.complex(id)?.attributes.iter().position(|attribute| attribute.name.local == name && attribute.required)
         {
-            self.propose(id, name, Action::SetRequired(index, false), "may now omit the attribute");
+            self.propose(
+                id,
+                name,
+                Action::SetRequired(index, false),
+                ElementEffect::AttributeOptional(name.to_owned()),
+            );
         }
         Ok(())
     }
@@ -222,20 +226,15 @@ impl Follower<'_> {
                 .span
                 .and_then(|_| old[type_id].complex())
                 .map(|complex| content_spec(old, &complex.content, &mut false));
-            let children = listing(draft.children_of(type_id).map(|child| format!("<{}>", draft[child].name)), "and");
-            let (action, words) = match before {
-                None => (Action::Declare, format!("<{name}> is new, and is declared.")),
+            let children = Vec::from_iter(draft.children_of(type_id).map(|child| draft[child].name.to_string()));
+            let text = matches!(content, Content::Text(_) | Content::Children { mixed: true, .. });
+            let (action, effect) = match before {
+                None => (Action::Declare, ElementEffect::Declared),
                 Some(before) if before == spec => continue,
-                Some(_) if children.is_empty() => (Action::SetContent(content), format!("<{name}> may now hold text.")),
-                Some(_) => (
-                    Action::SetContent(content),
-                    format!(
-                        "<{name}> may now hold {}{children} in any order and number.",
-                        if spec.contains('#') { "text and " } else { "" }
-                    ),
-                ),
+                Some(_) if children.is_empty() => (Action::SetContent(content), ElementEffect::MayHoldText),
+                Some(_) => (Action::SetContent(content), ElementEffect::MayHoldInAnyOrder { children, text }),
             };
-            self.plan.propose((id, type_id), action, Change::new(name, words, Some(place)));
+            self.plan.propose((id, type_id), action, Change::new(&name, Effect::on(&name, effect), Some(place)));
         }
         // Parents come first, so that new elements are declared beside them.
         self.plan.proposals.sort_by_key(|proposal| matches!(proposal.amendments[0].action, Action::Declare));

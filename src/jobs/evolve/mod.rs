@@ -7,6 +7,7 @@
 
 mod alphabet;
 mod attributes;
+mod change;
 mod content;
 mod correct;
 mod declare;
@@ -21,6 +22,7 @@ mod values;
 
 use std::collections::BTreeMap;
 
+pub use change::Change;
 use correct::correct;
 use log::follow_log;
 pub use remodel::{Problem, loosened};
@@ -69,20 +71,6 @@ impl Default for Options {
     }
 }
 
-/// One change, as a person would review it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Change {
-    /// Such as `book` for its content and `book@format` for an attribute.
-    pub key: String,
-    #[serde(rename = "words")]
-    pub description: String,
-    /// The place that forced it.
-    pub evidence: Option<Diagnostic>,
-    /// The good ways to make it, if there are several.
-    pub ways: Vec<String>,
-    pub chosen: usize,
-}
-
 pub struct Proposal {
     pub change: Change,
     pub amendments: Vec<Amendment>,
@@ -111,18 +99,5 @@ impl Plan {
             amendments: vec![Amendment { element, type_id, action, narrows: false }],
             problem: None,
         });
-    }
-}
-
-impl Change {
-    fn new(key: impl ToString, words: String, evidence: Option<Diagnostic>) -> Self {
-        Self { key: key.to_string(), description: words, evidence, ..Self::default() }
-    }
-
-    /// Takes the way that the user picked, or else the first.
-    fn pick<T>(&mut self, mut ways: Vec<(String, T)>, options: &Options) -> (String, T) {
-        self.chosen = options.picks.get(&self.key).copied().filter(|&index| index < ways.len()).unwrap_or(0);
-        self.ways = ways.iter().filter(|_| ways.len() > 1).map(|way| way.0.clone()).collect();
-        ways.swap_remove(self.chosen)
     }
 }

@@ -71,24 +71,24 @@ impl<'a> Report<'a> {
         let has_changed = self.revision.has_just_changed;
         for proposal in proposals {
             let fates = Vec::from_iter(fates.by_ref().take(proposal.amendments.len()));
-            let Change { description: words, evidence, .. } = &proposal.change;
+            let Change { description, evidence, .. } = &proposal.change;
             let note = |message| Diagnostic {
                 message,
                 ..evidence.clone().unwrap_or_else(|| Diagnostic::about("", "").into_warning())
             };
             let remark = fates.iter().find_map(|fate| match fate {
                 Fate::Shared(others) => Some(note(format!(
-                    "{words} This also widens {}, which cannot be kept apart from it",
+                    "{description} This also widens {}, which cannot be kept apart from it",
                     listing(others, "and")
                 ))),
                 Fate::Impossible(reason) if !proposal.amendments[0].narrows => {
-                    Some(note(format!("this change cannot be made, since {reason}: {words}")))
+                    Some(note(format!("this change cannot be made, since {reason}: {description}")))
                 }
                 _ => None,
             });
             self.diagnostics.extend(remark.filter(|remark| !self.diagnostics.contains(remark)));
             let is_done = fates.iter().all(|fate| matches!(fate, Fate::Done | Fate::Shared(_)));
-            if is_done && has_changed && !self.changes.iter().any(|earlier| earlier.description == *words) {
+            if is_done && has_changed && !self.changes.iter().any(|earlier| proposal.change.repeats(earlier)) {
                 self.changes.push(proposal.change);
                 self.problems.push(proposal.problem);
             }

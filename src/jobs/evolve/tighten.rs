@@ -13,6 +13,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::alphabet::Alphabet;
+use super::change::{Effect, ElementEffect};
 use super::observations::{Column, Observations, Seen, Subject};
 use super::{Change, Plan, Proposal};
 use crate::automata::{Compositor, Expr, Node, Occurs};
@@ -80,14 +81,14 @@ pub fn tighten(compiled: &Compiled, observations: &Observations, parts: Tighteni
 }
 
 impl Tightener<'_> {
-    fn propose(&mut self, users: &[ElementId], type_id: TypeId, action: Action, part: &str, words: &str) {
+    fn propose(&mut self, users: &[ElementId], type_id: TypeId, action: Action, part: &str, effect: ElementEffect) {
         let amendments = users
             .iter()
             .map(|&element| Amendment { element, type_id, action: action.clone(), narrows: true })
             .collect();
         let name = &self.compiled.schema[users[0]].name;
         self.plan.proposals.push(Proposal {
-            change: Change::new(format!("{name}{part}"), format!("<{name}> {words}."), None),
+            change: Change::new(format!("{name}{part}"), Effect::on(name, effect), None),
             amendments,
             problem: None,
         });
@@ -125,24 +126,20 @@ impl Tightener<'_> {
         };
         let new = narrowed(&old, &samples, parts, !capabilities.counts);
         if new.tokens() != old.tokens() {
-            let (content, words) = match new.symbols().is_empty() {
+            let (content, effect) = match new.symbols().is_empty() {
                 true if *mixed && !capabilities.ordered_mixed_content => {
-                    (Content::Text(TypeId::STRING), "now holds only text".to_owned())
+                    (Content::Text(TypeId::STRING), ElementEffect::OnlyText)
                 }
                 true if capabilities.markup_constraints && seen.iter().all(|seen| seen.layout.is_none()) => {
-                    (Content::Empty, "is now empty".to_owned())
+                    (Content::Empty, ElementEffect::Emptied)
                 }
                 true => return,
                 false => (
                     Content::Children { model: alphabet.model(schema, &new, Some(model)), mixed: *mixed },
-                    format!(
-                        "now has the model {}{}",
-                        alphabet.spell(schema, &new),
-                        if *mixed { ", with text" } else { "" }
-                    ),
+                    ElementEffect::Narrowed { model: alphabet.spell(schema, &new), text: *mixed },
                 ),
             };
-            self.propose(users, type_id, Action::SetContent(content), "", &words);
+            self.propose(users, type_id, Action::SetContent(content), "", effect);
         }
     }
 
@@ -165,7 +162,7 @@ impl Tightener<'_> {
                     type_id,
                     Action::RemoveAttribute(index),
                     &format!("@{name}"),
-                    &format!("loses the unused attribute '{name}'"),
+                    ElementEffect::AttributeRemoved(name.to_string()),
                 ),
                 count if self.parts.bounds && count == instances && !attribute.required => {
                     self.propose(
@@ -173,7 +170,7 @@ impl Tightener<'_> {
                         type_id,
                         Action::SetRequired(index, true),
                         &format!("@{name}?"),
-                        &format!("now requires the attribute '{name}'"),
+                        ElementEffect::AttributeRequired(name.to_string()),
                     );
                 }
                 _ => {}
@@ -205,15 +202,14 @@ impl Tightener<'_> {
         };
         let is_free = holder.is_some() || self.compiled.schema[users[0]].value.is_none();
         if let Some(new) = seen.filter(|new| self.parts.types && is_free && is_narrower(new)) {
-            let (part, what) = attribute.map_or(("#text".to_owned(), "its text".to_owned()), |attribute| {
-                (format!("@{}", attribute.name), format!("'{}'", attribute.name))
-            });
+            let attribute = attribute.map(|attribute| attribute.name.to_string());
+            let part = attribute.as_ref().map_or("#text".to_owned(), |name| format!("@{name}"));
             self.propose(
                 users,
                 type_id,
                 Action::Retype(holder, Retyping::Builtin(new)),
                 &part,
-                &format!("now has the type {} for {what}", new.name()),
+                ElementEffect::TypeNarrowed { attribute, datatype: new },
             );
         }
     }
@@ -242,7 +238,7 @@ impl Tightener<'_> {
                 .chain(schema.elements.iter().filter_map(|element| element.substitutes)),
         );
         for &id in unused.iter().filter(|id| !mentioned.contains(id) && schema[**id].constraints.is_empty()) {
-            self.propose(&[id], schema[id].type_id, Action::Undeclare, "!", "is never used, and is no longer declared");
+            self.propose(&[id], schema[id].type_id, Action::Undeclare, "!", ElementEffect::Undeclared);
         }
     }
 }

@@ -1,37 +1,42 @@
 //! Widens a simple type to take the values that it refuses.
 
-use super::Target;
+use super::change::{Effect, Place, ValueEffect};
 use super::correct::Corrector;
-use super::observations::{Column, MOST_MISFITS};
+use super::observations::{Column, MOST_MISFITS, Spot};
+use super::{Change, Target};
 use crate::jobs::infer::summary::Datatypes;
 use crate::notation::patch::{Action, Holder, Retyping};
 use crate::schema::{Builtin, Facet, FacetKind, SimpleType, TypeId};
-use crate::text::{excerpt, listing};
 use crate::xml::chars;
 
-fn quoted(values: &[&str]) -> String {
-    listing(values.iter().map(|value| format!("'{}'", excerpt(value))), "or")
+fn owned(values: &[&str]) -> Vec<String> {
+    values.iter().map(|&value| value.to_owned()).collect()
 }
 
 impl Corrector<'_> {
-    /// In words, and as the key of a change.
-    pub(super) fn describe_holder(&self, target: Target, holder: Holder) -> (String, String) {
-        let element = self.label(target);
-        match holder.map(|index| &self.compiled.schema.attributes_of(target.1)[index].name) {
-            Some(name) => (format!("'{name}' of <{element}>"), format!("{element}@{name}")),
-            None => (format!("The text of <{element}>"), format!("{element}#text")),
-        }
+    fn place(&self, target: Target, holder: Holder) -> Place {
+        let attribute = holder.map(|index| self.compiled.schema.attributes_of(target.1)[index].name.to_string());
+        Place { element: self.label(target).to_string(), attribute }
+    }
+
+    pub(super) fn value_change(
+        &self,
+        target: Target,
+        holder: Holder,
+        effect: ValueEffect,
+        spot: Option<Spot>,
+    ) -> Change {
+        let place = self.place(target, holder);
+        self.change(place.key(), Effect::Value(place, effect), spot)
     }
 
     pub(super) fn correct_value(&mut self, target: Target, holder: Holder, column: &Column) {
         let schema = &self.compiled.schema;
-        let (what, key) = self.describe_holder(target, holder);
+        let place = self.place(target, holder);
+        let key = place.key();
         if column.breaks_fixed.is_some() {
-            let change = self.change(
-                format!("{key}="),
-                format!("{what} is no longer fixed; its value becomes a default."),
-                column.breaks_fixed,
-            );
+            let change =
+                self.change(format!("{key}="), Effect::Value(place, ValueEffect::Unfixed), column.breaks_fixed);
             self.plan.propose(target, Action::Unfix(holder), change);
         }
         let attribute = holder.map(|index| &schema.attributes_of(target.1)[index]);
@@ -52,22 +57,21 @@ impl Corrector<'_> {
         let values = Vec::from_iter(column.misfits.keys().map(String::as_str));
         let mut ways = self.widenings(old, &values);
         if rejected.is_some_and(|rejected| rejected.misfits.keys().any(|value| !column.misfits.contains_key(value))) {
-            let exact = (self.compiled.capabilities().datatypes).then(|| {
-                (
-                    format!("may now also be {}", quoted(&values)),
-                    Retyping::OrValues(values.iter().map(|&value| value.to_owned()).collect()),
-                )
-            });
+            let exact = self
+                .compiled
+                .capabilities()
+                .datatypes
+                .then(|| (ValueEffect::AlsoValues(owned(&values)), Retyping::OrValues(owned(&values))));
             ways.splice(..0, exact.filter(|_| !matches!(ways[0].1, Retyping::Enumerate(_))));
         }
-        let mut change = self.change(key, String::new(), Some(spot));
-        let (words, retyping) = change.pick(ways, self.options);
-        change.description = format!("{what} {words}.");
-        self.plan.propose(target, Action::Retype(holder, retyping), change);
+        let (effects, mut retypings): (Vec<_>, Vec<_>) = ways.into_iter().unzip();
+        let chosen = self.options.picked(&key, effects.len());
+        let change = self.value_change(target, holder, effects[chosen].clone(), Some(spot)).among(&effects, chosen);
+        self.plan.propose(target, Action::Retype(holder, retypings.swap_remove(chosen)), change);
     }
 
     /// The tightest first. Each takes every value that `old` took.
-    fn widenings(&self, old: TypeId, values: &[&str]) -> Vec<(String, Retyping)> {
+    fn widenings(&self, old: TypeId, values: &[&str]) -> Vec<(ValueEffect, Retyping)> {
         let schema = &self.compiled.schema;
         let capabilities = self.compiled.capabilities();
         let are_all = values.len() <= MOST_MISFITS;
@@ -89,10 +93,7 @@ impl Corrector<'_> {
                 let new = indexmap::IndexSet::<String>::from_iter(
                     values.iter().map(|&value| if is_token { chars::collapse(value) } else { value.to_owned() }),
                 );
-                ways.push((
-                    format!("may now also be {}", quoted(values)),
-                    Retyping::Enumerate(new.into_iter().collect()),
-                ));
+                ways.push((ValueEffect::AlsoValues(owned(values)), Retyping::Enumerate(new.into_iter().collect())));
             } else if listed.is_empty() {
                 ways.extend(stretched(&others, values, &holds));
             }
@@ -116,34 +117,31 @@ impl Corrector<'_> {
             && are_all
             && self.compiled.would_accept(wider.into(), facets, values.iter().copied())
         {
-            ways.push((format!("may now be any {} within its other limits", wider.name()), Retyping::Rebase(wider)));
+            ways.push((ValueEffect::AnyWithinFacets(wider), Retyping::Rebase(wider)));
         }
-        ways.extend(wider.map(|builtin| (format!("may now be any {}", builtin.name()), Retyping::Builtin(builtin))));
+        ways.extend(wider.map(|builtin| (ValueEffect::Any(builtin), Retyping::Builtin(builtin))));
         let is_textual = root.is_some_and(|root| root.primitive() == Builtin::String) && old.is_builtin();
         if capabilities.datatypes && are_all && !is_textual && wider.is_none() {
             let mut datatypes = Datatypes::default();
             values.iter().for_each(|value| datatypes.add(value));
             ways.push(match datatypes.best() {
-                Some(other) => (format!("may now also be any {}", other.name()), Retyping::OrBuiltin(other)),
-                None => (
-                    format!("may now also be {}", quoted(values)),
-                    Retyping::OrValues(values.iter().map(|&value| value.to_owned()).collect()),
-                ),
+                Some(other) => (ValueEffect::AlsoAny(other), Retyping::OrBuiltin(other)),
+                None => (ValueEffect::AlsoValues(owned(values)), Retyping::OrValues(owned(values))),
             });
         }
         ways.dedup_by(|later, earlier| later.0 == earlier.0);
-        ways.push(("may now be any text".to_owned(), Retyping::Builtin(Builtin::String)));
+        ways.push((ValueEffect::AnyText, Retyping::Builtin(Builtin::String)));
         ways
     }
 }
 
 /// Moves each bound that a value breaks just far enough. `None` if a pattern is broken, which has no "just".
-fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool) -> Option<(String, Retyping)> {
+fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool) -> Option<(ValueEffect, Retyping)> {
     let (patterns, bounds): (Vec<Facet>, Vec<Facet>) =
         facets.iter().cloned().partition(|facet| facet.kind == FacetKind::Pattern);
     let longest = values.iter().map(|value| value.chars().count()).max().unwrap_or(0);
     let mut changes = Vec::new();
-    let mut words = Vec::new();
+    let mut new_values = Vec::new();
     for facet in bounds.iter().filter(|facet| !holds(std::slice::from_ref(facet))) {
         let counts = (0..=longest).map(|count| count.to_string());
         let (kind, candidates): (FacetKind, Vec<String>) = match facet.kind {
@@ -161,13 +159,8 @@ fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool
             .iter()
             .map(|text| Facet { kind, value: text.as_str().into(), span: None })
             .find(|new| holds(std::slice::from_ref(new)));
-        words.push(
-            new.as_ref().map_or(format!("no {}", kind.name()), |new| {
-                format!("a {} of {}", kind.name(), excerpt(&new.value.text))
-            }),
-        );
+        new_values.push((kind, new.as_ref().map(|new| new.value.text.clone())));
         changes.push((facet.span?, new));
     }
-    (holds(&patterns) && !changes.is_empty())
-        .then(|| (format!("now has {}", listing(words, "and")), Retyping::Facets(changes)))
+    (holds(&patterns) && !changes.is_empty()).then(|| (ValueEffect::Facets(new_values), Retyping::Facets(changes)))
 }
