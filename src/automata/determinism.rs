@@ -60,7 +60,7 @@ impl<S: Clone + Ord> Expr<S> {
     /// A tight expression that includes this one and names each symbol once, and so is deterministic.
     pub fn widened(&self) -> Self {
         let names = Vec::from_iter(BTreeSet::from_iter(self.symbols()));
-        let plain = self.without_all(&mut false);
+        let plain = self.without_all().expr;
         let automaton = Glushkov::new(&plain);
         let vertex = |state| {
             if state == automaton.start() {

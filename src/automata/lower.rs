@@ -1,6 +1,6 @@
 //! Spells out counts and unordered groups for notations that lack them.
 
-use super::{Compositor, Expr, Node, Occurs};
+use super::{Approximation, Compositor, Expr, Node, Occurs};
 
 /// The most symbols that one count may be spelt out to.
 const LONGEST_UNROLLING: usize = 64;
@@ -8,29 +8,40 @@ const LONGEST_UNROLLING: usize = 64;
 pub const MOST_PERMUTED: usize = 3;
 
 impl<S: Clone> Expr<S> {
-    /// `a{2,4}` becomes `a, a, (a, a?)?`. A longer count loses its bounds and sets `widened`.
-    pub fn without_counts(&self, widened: &mut bool) -> Self {
+    /// Without counts and unordered groups, as a DTD needs it.
+    pub fn lowered(&self) -> Approximation<S> {
+        self.without_all().then(Expr::without_counts)
+    }
+
+    /// `a{2,4}` becomes `a, a, (a, a?)?`. A longer count is widened: it loses its bounds.
+    pub fn without_counts(&self) -> Approximation<S> {
         let body = match &self.node {
-            Node::Symbol(symbol) => Expr::symbol(symbol.clone()),
+            Node::Symbol(symbol) => Approximation::exact(Expr::symbol(symbol.clone())),
             Node::Group(compositor, members) => {
-                Expr::tidy_group(*compositor, members.iter().map(|member| member.without_counts(widened)).collect())
+                let (members, is_widened) = Approximation::gather(members.iter().map(Expr::without_counts));
+                Approximation { expr: Expr::tidy_group(*compositor, members), is_widened }
             }
         };
+        body.then(|body| self.unrolled(body))
+    }
+
+    /// Copies `body` as often as this particle's bounds say.
+    fn unrolled(&self, body: &Self) -> Approximation<S> {
         let Occurs { min, max } = self.occurs;
         if !self.occurs.is_counted() || max == Some(0) {
-            return body.repeated(self.occurs);
+            return Approximation::exact(body.clone().repeated(self.occurs));
         }
         let fits = |copies: u32| body.symbols().len().saturating_mul(copies as usize) <= LONGEST_UNROLLING;
         let max = max.filter(|&max| fits(max));
         let min = if fits(min) { min } else { 1 };
-        *widened |= Occurs { min, max } != self.occurs;
+        let is_widened = Occurs { min, max } != self.occurs;
         let (copies, tail) = match max {
             Some(max) => {
                 (min, (min..max).fold(Expr::empty(), |tail, _| Expr::sequence([body.clone(), tail]).optional()))
             }
             None => (min.saturating_sub(1), body.clone().repeated(Occurs::new(min == 0, true))),
         };
-        Expr::sequence((0..copies).map(|_| body.clone()).chain([tail]))
+        Approximation { expr: Expr::sequence((0..copies).map(|_| body.clone()).chain([tail])), is_widened }
     }
 
     /// A wider expression of the same shape, with counts as loops and any order as a repeated choice.
@@ -51,21 +62,21 @@ impl<S: Clone> Expr<S> {
         model
     }
 
-    /// `a & b` becomes `(a, b) | (b, a)`. A larger group becomes a repeated choice and sets `widened`.
-    pub fn without_all(&self, widened: &mut bool) -> Self {
-        let Node::Group(compositor, members) = &self.node else { return self.clone() };
-        let members: Vec<Self> = members.iter().map(|member| member.without_all(widened)).collect();
+    /// `a & b` becomes `(a, b) | (b, a)`. A larger group is widened to a repeated choice.
+    pub fn without_all(&self) -> Approximation<S> {
+        let Node::Group(compositor, members) = &self.node else { return Approximation::exact(self.clone()) };
+        let (members, mut is_widened) = Approximation::gather(members.iter().map(Expr::without_all));
         let body = match compositor {
             Compositor::All if members.len() <= MOST_PERMUTED => permutations(&members),
             Compositor::All => {
-                *widened = true;
+                is_widened = true;
                 let optional = members.iter().all(Expr::is_nullable);
                 let required = members.into_iter().map(|member| Expr { occurs: Occurs::ONCE, ..member });
                 Expr::choice(required).repeated(Occurs::new(optional, true))
             }
             _ => Expr::tidy_group(*compositor, members),
         };
-        body.repeated(self.occurs)
+        Approximation { expr: body.repeated(self.occurs), is_widened }
     }
 }
 

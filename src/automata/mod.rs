@@ -1,5 +1,6 @@
 //! Content-model expressions and the automata built from them.
 
+mod approximation;
 mod bounds;
 mod build;
 mod cheapest;
@@ -23,6 +24,7 @@ pub mod testing;
 mod tests;
 mod tokens;
 
+pub use approximation::Approximation;
 pub use components::components;
 pub use dfa::{Dfa, DfaState};
 pub use expr::{Compositor, Expr, Node, Occurs};

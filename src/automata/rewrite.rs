@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::dfa::DfaState;
-use super::{Compositor, Dfa, Expr, Node, Occurs, components};
+use super::{Approximation, Compositor, Dfa, Expr, Node, Occurs, components};
 
 const MOST_STATES: usize = 150;
 /// Automata that one rewrite may convert, which also bounds the size of its result.
@@ -26,7 +26,7 @@ impl<S: Clone + Ord> Expr<S> {
     }
 
     /// The choice of some expressions, without those that another includes, made deterministic.
-    pub fn united(mut options: Vec<Self>, widened: &mut bool) -> Self {
+    pub fn united(mut options: Vec<Self>) -> Approximation<S> {
         for index in (0..options.len()).rev() {
             if (0..options.len())
                 .any(|other| other != index && options[index].word_outside(&options[other]) == Ok(None))
@@ -34,18 +34,18 @@ impl<S: Clone + Ord> Expr<S> {
                 options.remove(index);
             }
         }
-        if options.len() == 1 { options.remove(0) } else { Expr::choice(options) }.made_deterministic(widened)
+        if options.len() == 1 { options.remove(0) } else { Expr::choice(options) }.made_deterministic()
     }
 
-    /// Itself if it is deterministic, else a rewrite, else a wider expression, which sets `widened`.
-    pub fn made_deterministic(&self, widened: &mut bool) -> Self {
+    /// Itself if it is deterministic, else a rewrite, else a wider expression.
+    pub fn made_deterministic(&self) -> Approximation<S> {
         if self.clash().is_none() {
-            return self.clone();
+            return Approximation::exact(self.clone());
         }
-        self.deterministic().unwrap_or_else(|_| {
-            *widened = true;
-            self.widened()
-        })
+        match self.deterministic() {
+            Ok(rewrite) => Approximation::exact(rewrite),
+            Err(_) => Approximation { expr: self.widened(), is_widened: true },
+        }
     }
 }
 

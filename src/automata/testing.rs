@@ -2,9 +2,33 @@
 
 use std::collections::BTreeSet;
 
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed};
+use proptest::{collection, option, prop_oneof, sample};
 use rand::{Rng, seq::IndexedRandom};
 
 use super::{Compositor, Expr, Node, Occurs};
+
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// Expressions over `a`, `b` and `c`, with counts. One that fails a test shrinks to a small one.
+pub fn any_expr() -> impl Strategy<Value = Expr<char>> {
+    let occurs = || {
+        let counted = (0..3_u32, option::of(0..3_u32))
+            .prop_map(|(min, more)| Occurs { min, max: more.map(|more| (min + more).max(1)) });
+        prop_oneof![3 => sample::select(vec![Occurs::ONCE, Occurs::OPTIONAL, Occurs::STAR, Occurs::PLUS]), 1 => counted]
+    };
+    let symbol = (sample::select(vec!['a', 'b', 'c']), occurs())
+        .prop_map(|(name, occurs)| Expr { occurs, ..Expr::symbol(name) });
+    symbol.prop_recursive(2, 9, 3, move |member| {
+        let compositor = sample::select(vec![Compositor::Sequence, Compositor::Choice]);
+        (compositor, collection::vec(member, 1..4), occurs())
+            .prop_map(|(compositor, members, occurs)| Expr { occurs, ..Expr::group(compositor, members) })
+    })
+}
 
 pub fn random_expr(rng: &mut impl Rng, depth: u32, counts: bool) -> Expr<char> {
     let body = if depth == 0 || rng.random_ratio(1, 4) {

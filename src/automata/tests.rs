@@ -1,7 +1,8 @@
+use proptest::{prop_assert_eq, proptest};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::testing::{matches, random_expr, words};
+use super::testing::{any_expr, matches, random_expr, seeded, words};
 use super::*;
 
 fn assert_same_language(left: &Expr<char>, right: &Expr<char>) {
@@ -10,17 +11,29 @@ fn assert_same_language(left: &Expr<char>, right: &Expr<char>) {
     }
 }
 
-#[test]
-fn tidying_and_unrolling_keep_the_language() {
-    let mut rng = ChaCha8Rng::seed_from_u64(1);
-    for _ in 0..400 {
-        let expr = random_expr(&mut rng, 2, true);
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn tidying_and_unrolling_keep_the_language(expr in any_expr()) {
         assert_same_language(&expr, &expr.substitute(&mut |&symbol| Expr::symbol(symbol)));
-        let mut widened = false;
-        let unrolled = expr.without_counts(&mut widened);
-        unrolled.visit(&mut |particle| assert!(!particle.occurs.is_counted(), "{unrolled}"));
-        if !widened {
-            assert_same_language(&expr, &unrolled);
+        let unrolled = expr.without_counts();
+        unrolled.expr.visit(&mut |particle| assert!(!particle.occurs.is_counted(), "{}", unrolled.expr));
+        if !unrolled.is_widened {
+            assert_same_language(&expr, &unrolled.expr);
+        }
+    }
+
+    #[test]
+    fn the_lazy_dfa_accepts_the_language(expr in any_expr()) {
+        let matcher = Matcher::new(&expr);
+        let mut dfa = LazyDfa::default();
+        for word in words(4) {
+            let mut state = dfa.start((), &matcher);
+            for name in &word {
+                state = dfa.step(state, &matcher, |symbol| symbol == name);
+            }
+            prop_assert_eq!(dfa.is_accepting(state), matches(&expr, &word), "{} on {:?}", expr, word);
         }
     }
 }
@@ -28,17 +41,16 @@ fn tidying_and_unrolling_keep_the_language() {
 #[test]
 fn a_small_unordered_group_is_spelt_out_exactly() {
     let all = Expr::all([Expr::symbol('a'), Expr::symbol('b').optional(), Expr::symbol('c')]);
-    let mut widened = false;
-    assert_same_language(&all, &all.without_all(&mut widened));
-    assert!(!widened);
+    let spelt = all.without_all();
+    assert_same_language(&all, &spelt.expr);
+    assert!(!spelt.is_widened);
 }
 
 #[test]
 fn a_long_count_is_widened_rather_than_unrolled() {
-    let mut widened = false;
-    let expr = Expr::symbol('a').repeated(Occurs { min: 2, max: Some(100_000) });
-    assert_eq!(expr.without_counts(&mut widened).to_string(), "(a, a+)");
-    assert!(widened);
+    let unrolled = Expr::symbol('a').repeated(Occurs { min: 2, max: Some(100_000) }).without_counts();
+    assert_eq!(unrolled.expr.to_string(), "(a, a+)");
+    assert!(unrolled.is_widened);
 }
 
 #[test]

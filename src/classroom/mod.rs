@@ -84,7 +84,7 @@ impl Lesson {
         let names = Vec::from_iter(self.input.names.iter().map(legal));
         let root = std::iter::successors(Some("e".to_owned()), |root| Some(format!("{root}_")))
             .find(|root| !names.contains(root))?;
-        let model = self.trace.result()?.without_all(&mut false).without_counts(&mut false);
+        let model = self.trace.result()?.lowered().expr;
         let spec = if model.symbols().is_empty() {
             "EMPTY".to_owned()
         } else {

@@ -77,12 +77,10 @@ impl Parse {
 
 impl Parsing {
     pub fn new(input: &Input) -> Self {
-        let model = input.model.clone().unwrap_or_else(|| {
-            learn_samples(&input.samples, Dialect::Dtd)
-                .swap_remove(0)
-                .without_all(&mut false)
-                .without_counts(&mut false)
-        });
+        let model = input
+            .model
+            .clone()
+            .unwrap_or_else(|| learn_samples(&input.samples, Dialect::Dtd).swap_remove(0).lowered().expr);
         let table = Tables::new(model.clone()).table;
         let failing = Samples::new(
             input.samples.accepted.iter().filter(|(word, _)| table.parse(word).is_err()).cloned().collect(),

@@ -95,7 +95,7 @@ pub fn learn(samples: &Samples, settings: DieSettings, mut observer: Observer<'_
         model = Expr::choice(names.into_iter().map(Expr::symbol)).repeated(Occurs::STAR);
         tell(Reduction::Degeneration, &[vec![model.clone()]]);
     } else if model.clash().is_some() {
-        model = model.made_deterministic(&mut false);
+        model = model.made_deterministic().expr;
         tell(Reduction::Determinization, &[vec![model.clone()]]);
     }
     model

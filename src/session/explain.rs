@@ -106,7 +106,7 @@ fn add_evidence(explanation: &mut Explanation, inferred: &Inferred, id: ElementI
 
 /// A DTD spells out counts and any order.
 fn as_written(schema: &Schema, model: Expr<String>) -> Expr<String> {
-    if schema.naming == Naming::Literal { model.without_all(&mut false).without_counts(&mut false) } else { model }
+    if schema.naming == Naming::Literal { model.lowered().expr } else { model }
 }
 
 fn describe_model(schema: &Schema, model: &Model) -> String {

@@ -130,3 +130,31 @@ fn a_url_finds_its_file_by_catalog_or_by_name() {
     let missing = Schema::load("s.dtd", [("s.dtd", main)]).err().unwrap();
     assert_eq!(missing[0].missing.as_deref(), Some("http://example.org/m.ent"));
 }
+
+#[test]
+fn each_kind_of_error_has_its_code() {
+    use schemant::Code;
+    let dtd = "<!ELEMENT r (a+)> <!ELEMENT a EMPTY> <!ATTLIST a id ID #REQUIRED to IDREF #IMPLIED k (x|y) #IMPLIED>";
+    let schema = schemant::Schema::load("s.dtd", [("s.dtd", dtd)]).unwrap();
+    for (document, code) in [
+        ("<r>", Code::IllFormed),
+        ("<r/>", Code::MissingElement),
+        ("<r><a id='i'/><b/></r>", Code::UnexpectedElement),
+        ("<r>text<a id='i'/></r>", Code::UnexpectedText),
+        ("<r><a/></r>", Code::MissingAttribute),
+        ("<r><a id='i' z=''/></r>", Code::UnexpectedAttribute),
+        ("<r><a id='i' k='z'/></r>", Code::InvalidValue),
+        ("<r><a id='i'/><a id='i'/></r>", Code::BrokenId),
+        ("<r><a id='i' to='j'/></r>", Code::BrokenId),
+    ] {
+        assert_eq!(schema.validate("d.xml", document.as_bytes()).diagnostics[0].code, code, "{document}");
+    }
+    let first_code = |dtd: &str| match schemant::Schema::load("s.dtd", [("s.dtd", dtd)]) {
+        Ok(schema) => schema.check()[0].code,
+        Err(errors) => errors[0].code,
+    };
+    assert_eq!(first_code("<!ELEMENT r (a,>"), Code::InvalidSchema);
+    assert_eq!(first_code("<!ENTITY % m SYSTEM 'm.mod'> %m;"), Code::MissingFile);
+    assert_eq!(first_code("<!ELEMENT r (r?, r?)>"), Code::AmbiguousModel);
+    assert_eq!(first_code("<!ELEMENT r (a?)>"), Code::UselessElement);
+}

@@ -82,7 +82,8 @@ impl Corrector<'_> {
             learn_samples(samples, if self.compiled.capabilities().counts { Dialect::Xsd } else { Dialect::Dtd });
         let exact = || {
             Expr::choice(samples.words().map(|word| Expr::sequence(word.iter().map(|&name| Expr::symbol(name)))))
-                .made_deterministic(&mut false)
+                .made_deterministic()
+                .expr
         };
         models.into_iter().find(|model| samples.fit(model)).unwrap_or_else(exact)
     }

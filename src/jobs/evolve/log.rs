@@ -221,11 +221,9 @@ impl Follower<'_> {
             };
             let name = draft[id].name.clone();
             let type_id = draft[id].type_id;
-            let spec = content_spec(draft, &content, &mut false);
-            let before = draft[id]
-                .span
-                .and_then(|_| old[type_id].complex())
-                .map(|complex| content_spec(old, &complex.content, &mut false));
+            let spec = content_spec(draft, &content);
+            let before =
+                draft[id].span.and_then(|_| old[type_id].complex()).map(|complex| content_spec(old, &complex.content));
             let children = Vec::from_iter(draft.children_of(type_id).map(|child| draft[child].name.to_string()));
             let text = matches!(content, Content::Text(_) | Content::Children { mixed: true, .. });
             let (action, effect) = match before {

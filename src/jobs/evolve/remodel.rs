@@ -37,7 +37,7 @@ pub struct Ways {
 
 /// The model that ILLA starts from: deterministic, with counts as loops and any order as a repeated choice.
 pub fn loosened(old: &Expr<usize>) -> Expr<usize> {
-    old.relaxed().made_deterministic(&mut false)
+    old.relaxed().made_deterministic().expr
 }
 
 impl Problem {

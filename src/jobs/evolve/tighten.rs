@@ -274,8 +274,7 @@ pub fn narrowed(old: &Expr<usize>, samples: &Samples, parts: Tightening, spells_
             .tokens()
             .iter()
             .any(|token| matches!(token, crate::automata::Token::Occurs(occurs) if occurs.is_counted()));
-        if !attempt(&mut model, if spells_counts && has_counts { bounded.without_counts(&mut false) } else { bounded })
-        {
+        if !attempt(&mut model, if spells_counts && has_counts { bounded.without_counts().expr } else { bounded }) {
             let required = with_rounds(&model, samples, |particle, (least, _)| {
                 particle.occurs.min = particle.occurs.min.max(least.min(1))
             });

@@ -169,7 +169,7 @@ impl<'a> Builder<'a> {
         (content::is_mixed(self.summary, usage) && !usage.has_text).then(|| {
             let usage = Usage { has_standalone_layout: false, ..usage.clone() };
             let model = content::learn(self.summary, declaration.name, &usage).remove(0).model;
-            model.without_all(&mut false).without_counts(&mut false).map(&mut |&name| self.summary.name(name))
+            model.lowered().expr.map(&mut |&name| self.summary.name(name))
         })
     }
 

@@ -44,7 +44,7 @@ impl Builder<'_> {
                 if declaration.class.omitted.contains(name) { Expr::empty() } else { Expr::symbol(*name) }
             };
             if bag.is_some() || !declaration.class.omitted.is_empty() {
-                candidate.model = candidate.model.substitute(&mut kept).made_deterministic(&mut false);
+                candidate.model = candidate.model.substitute(&mut kept).made_deterministic().expr;
             }
         }
         let model = match candidates.first() {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::automata::Expr;
+use crate::automata::{Approximation, Expr};
 use crate::jobs::compare::value_inclusion::is_same;
 use crate::notation::fit::{self, Losses};
 use crate::notation::naming::{Namer, type_name};
@@ -233,10 +233,11 @@ impl Uniter<'_> {
             1 => options.remove(0),
             _ if widened => Model::anything(Process::Skip),
             _ => {
-                let elements = options
-                    .iter()
-                    .map(|model| model.expand(&mut |term| Vec::from_iter(term.element())).without_all(&mut widened));
-                Expr::united(elements.collect(), &mut widened).map(&mut |&id| Term::Element(id))
+                let elements = |model: &Model| model.expand(&mut |term| Vec::from_iter(term.element())).without_all();
+                let (options, is_widened) = Approximation::gather(options.iter().map(elements));
+                let union = Expr::united(options);
+                widened = is_widened || union.is_widened;
+                union.expr.map(&mut |&id| Term::Element(id))
             }
         };
         if widened {

@@ -37,11 +37,10 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
     if let Some(documentation) = &element.documentation {
         out.comment(documentation);
     }
-    let mut widened = false;
     let text = Content::Text(TypeId::STRING);
-    let spec =
-        content_spec(schema, schema[element.type_id].complex().map_or(&text, |complex| &complex.content), &mut widened);
-    if widened {
+    let Spelling { text: spec, is_widened } =
+        spell(schema, schema[element.type_id].complex().map_or(&text, |complex| &complex.content));
+    if is_widened {
         let message = format!("<{}>: a DTD cannot say this count or free order, so it allows more", element.name);
         losses.push(Loss { message, span: element.span });
     }
@@ -54,14 +53,26 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
     }
 }
 
-pub fn content_spec(schema: &Schema, content: &Content, widened: &mut bool) -> String {
+/// What follows the name in an `<!ELEMENT>` declaration.
+pub fn content_spec(schema: &Schema, content: &Content) -> String {
+    spell(schema, content).text
+}
+
+struct Spelling {
+    text: String,
+    /// Whether it allows more than the content does.
+    is_widened: bool,
+}
+
+fn spell(schema: &Schema, content: &Content) -> Spelling {
+    let exact = |text: &str| Spelling { text: text.to_owned(), is_widened: false };
     let (model, mixed) = match content {
-        Content::Empty => return "EMPTY".to_owned(),
-        Content::Text(_) => return "(#PCDATA)".to_owned(),
+        Content::Empty => return exact("EMPTY"),
+        Content::Text(_) => return exact("(#PCDATA)"),
         Content::Children { model, mixed } => (model, *mixed),
     };
     if model.has_wildcard() {
-        return "ANY".to_owned();
+        return exact("ANY");
     }
     let names = model.map(&mut |term| match term {
         Term::Element(id) => schema[*id].name.local.as_str(),
@@ -69,10 +80,10 @@ pub fn content_spec(schema: &Schema, content: &Content, widened: &mut bool) -> S
     });
     let distinct: indexmap::IndexSet<&str> = names.symbols().into_iter().copied().collect();
     if distinct.is_empty() {
-        return "(#PCDATA)".to_owned();
+        return exact("(#PCDATA)");
     }
     if mixed {
-        return format!("(#PCDATA | {})*", Vec::from_iter(distinct).join(" | "));
+        return exact(&format!("(#PCDATA | {})*", Vec::from_iter(distinct).join(" | ")));
     }
     // A model that needs no lowering keeps its shape, so that a patch changes only what it must.
     let needs_lowering = |token: &Token<_>| {
@@ -82,11 +93,10 @@ pub fn content_spec(schema: &Schema, content: &Content, widened: &mut bool) -> S
     let mut has_void = false;
     names.visit(&mut |particle| has_void |= particle.is_empty());
     if has_void || names.tokens().iter().any(needs_lowering) {
-        names.without_all(widened).without_counts(widened)
-    } else {
-        names
+        let lowered = names.lowered();
+        return Spelling { text: lowered.expr.parenthesized(), is_widened: lowered.is_widened };
     }
-    .parenthesized()
+    exact(&names.parenthesized())
 }
 
 fn write_attributes(schema: &Schema, element: &str, attributes: &[Attribute], out: &mut Lines) {

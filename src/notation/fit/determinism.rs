@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Losses;
-use crate::automata::Expr;
+use crate::automata::{Approximation, Expr};
 use crate::schema::{Content, Derivation, Model, Process, Schema, Substitutions, Term, TypeId};
 
 pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
@@ -11,12 +11,10 @@ pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
     for id in schema.type_ids() {
         let clashes = |model: &Model| schema.named_model(&substitutions, model, &[]).clash().is_some();
         let Some(model) = schema.model_of(id).filter(|model| clashes(model)) else { continue };
-        let mut widened = false;
-        let replacement = rewritten(schema, model, &mut widened).filter(|model| !clashes(model)).unwrap_or_else(|| {
-            widened = true;
-            Model::anything(Process::Lax)
-        });
-        if widened {
+        let replacement = rewritten(schema, model)
+            .filter(|rewrite| !clashes(&rewrite.expr))
+            .unwrap_or_else(|| Approximation { expr: Model::anything(Process::Lax), is_widened: true });
+        if replacement.is_widened {
             losses.note(
                 "no deterministic model means the same, so more is allowed in",
                 schema.describe_type(id),
@@ -26,19 +24,20 @@ pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
         if let Some(complex) = schema[id].complex_mut()
             && let Content::Children { model, .. } = &mut complex.content
         {
-            *model = replacement;
+            *model = replacement.expr;
             complex.base = TypeId::ANY;
             complex.derivation = Derivation::Restriction;
         }
     }
 }
 
-fn rewritten(schema: &Schema, model: &Model, widened: &mut bool) -> Option<Model> {
+fn rewritten(schema: &Schema, model: &Model) -> Option<Approximation<Term>> {
     if model.has_wildcard() {
         return None;
     }
     let mut by_name = BTreeMap::new();
     let elements: Expr<_> = model
         .expand(&mut |term| Vec::from_iter(term.element().map(|id| *by_name.entry(&schema[id].name).or_insert(id))));
-    Some(elements.made_deterministic(widened).map(&mut |&id| Term::Element(id)))
+    let Approximation { expr, is_widened } = elements.made_deterministic();
+    Some(Approximation { expr: expr.map(&mut |&id| Term::Element(id)), is_widened })
 }

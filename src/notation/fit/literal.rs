@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Losses, ids};
-use crate::automata::Expr;
+use crate::automata::{Approximation, Expr};
 use crate::notation::naming::Prefixes;
 use crate::schema::{
     Attribute, Builtin, ComplexType, Content, Definition, Element, ElementId, Model, Naming, Process, Schema,
@@ -136,25 +136,24 @@ impl<'a> Flattener<'a> {
             matches!(from[id].complex().map(|complex| &complex.content), Some(Content::Children { mixed: true, .. }))
         };
         let mixed = !texts.is_empty() || types.iter().any(is_mixed);
-        let mut widened = false;
-        let united = if models.len() == 1 || mixed { Expr::choice(models) } else { Expr::united(models, &mut widened) };
-        if united.symbols().is_empty() {
+        let united =
+            if models.len() == 1 || mixed { Approximation::exact(Expr::choice(models)) } else { Expr::united(models) };
+        if united.expr.symbols().is_empty() {
             let allows_layout = types.iter().any(|&id| from.model_of(id).is_some());
             return if mixed || allows_layout { Content::Text(TypeId::STRING) } else { Content::Empty };
         }
         let model = if mixed {
-            let names = IndexSet::<_>::from_iter(united.symbols()).into_iter().map(|&id| Expr::symbol(id));
+            let names = IndexSet::<_>::from_iter(united.expr.symbols()).into_iter().map(|&id| Expr::symbol(id));
             let free = Expr::choice(names).repeated(crate::automata::Occurs::STAR);
-            widened = free.word_outside(&united) != Ok(None);
-            free
+            Approximation { is_widened: free.word_outside(&united.expr) != Ok(None), expr: free }
         } else {
-            let united = if is_nillable { united.optional() } else { united };
-            united.without_all(&mut widened).without_counts(&mut widened).made_deterministic(&mut widened)
+            let expr = if is_nillable { united.expr.optional() } else { united.expr };
+            Approximation { expr, is_widened: united.is_widened }.then(Expr::lowered).then(Expr::made_deterministic)
         };
-        if widened {
+        if model.is_widened {
             self.lose("a DTD cannot say this order or count of children, so more is allowed in", element);
         }
-        Content::Children { model: model.map(&mut |&id| Term::Element(id)), mixed }
+        Content::Children { model: model.expr.map(&mut |&id| Term::Element(id)), mixed }
     }
 
     fn choices(&self, term: &Term) -> Expr<ElementId> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::{Define, Grammar, Leaf, NameClass, Pattern};
-use crate::automata::{Compositor, Expr, Node, Occurs};
+use crate::automata::{Approximation, Compositor, Expr, Node, Occurs};
 use crate::notation::Loss;
 use crate::notation::naming::Namer;
 use crate::schema::{ComplexType, Content, ElementId, Model, Namespaces, Schema, Term, TypeId, Wildcard};
@@ -169,9 +169,8 @@ impl Builder<'_> {
     }
 
     fn children(&mut self, model: &Model, span: Option<Span>) -> Pattern {
-        let mut widened = false;
-        let model = model.without_counts(&mut widened);
-        if widened {
+        let Approximation { expr: model, is_widened } = model.without_counts();
+        if is_widened {
             self.lose("RELAX NG cannot count this high, so the repetition has no bound".to_owned(), span);
         }
         let taken = self.named_beside_wildcards(&model);

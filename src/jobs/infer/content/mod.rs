@@ -199,7 +199,7 @@ impl<'a> Ranking<'a> {
             return;
         }
         let bits = match self.dialect {
-            Dialect::Dtd => model_bits(&model.without_all(&mut false)),
+            Dialect::Dtd => model_bits(&model.without_all().expr),
             _ => model_bits(&model),
         };
         let cost = DescriptionLength { model: bits, data: cost::data_bits(self.graph, &model) };

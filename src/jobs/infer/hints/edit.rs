@@ -26,7 +26,7 @@ fn with_occurs(model: &Model, child: NameId, change: impl Fn(Occurs) -> Occurs) 
             particle.occurs = change(particle.occurs);
         }
     });
-    changed.substitute(&mut |&name| Expr::symbol(name)).made_deterministic(&mut false)
+    changed.substitute(&mut |&name| Expr::symbol(name)).made_deterministic().expr
 }
 
 /// Keeps the sequences that have `child` as often as `wanted` says, which is `?`, `+` or once.

@@ -130,11 +130,9 @@ impl Patcher<'_> {
             ),
             Action::SetContent(content) => {
                 let mut expansion = Expansion::new(self.dtd, declaration?, &self.uses)?;
-                expansion.rewrite(
-                    4..expansion.tokens.len() - 1,
-                    &content_spec(draft, content, &mut false),
-                    &|tokens| self.spell(tokens),
-                );
+                expansion.rewrite(4..expansion.tokens.len() - 1, &content_spec(draft, content), &|tokens| {
+                    self.spell(tokens)
+                });
                 let children = if let Content::Children { model, .. } = content { model.symbols() } else { Vec::new() };
                 Some(
                     [
@@ -277,10 +275,7 @@ impl Patcher<'_> {
             let Some(complex) = complex.filter(|_| draft[id].span.is_none() && self.declared.insert(id)) else {
                 continue;
             };
-            new += &format!(
-                "{blank}{before}<!ELEMENT {name} {}>",
-                self.styled(&content_spec(draft, &complex.content, &mut false))
-            );
+            new += &format!("{blank}{before}<!ELEMENT {name} {}>", self.styled(&content_spec(draft, &complex.content)));
             let definitions =
                 Vec::from_iter(complex.attributes.iter().map(|attribute| self.definition(attribute, None)));
             for list in definitions.chunks(if self.lists_singly() { 1 } else { usize::MAX }) {
