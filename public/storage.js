@@ -1,5 +1,9 @@
 // Workspaces in IndexedDB. Each tab writes to one record, and moves to a new one rather than overwrite
 // what another tab has written. File contents have a store of their own, so each is written once.
+//
+// This is JavaScript, checked by TypeScript, rather than Rust. What to keep must be decided inside the transaction
+// that reads the record, or another tab could write in between. And the files are blobs, which go to the database
+// without passing through WebAssembly.
 
 const VERSION = 1;
 const LARGEST_FILE = 50e6;

@@ -92,16 +92,21 @@ need_crate() {
   CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --debug --force --root "$tools_folder" --bin "$1" "$2@$3" "${@:4}"
 }
 
-need_web_tools() {
+need_quick_tools() {
   need_rust
+  need_commands node:nodejs
+  need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/[^0-9.]//gp;}' Cargo.lock)"
+  cargo fetch --quiet --locked
+}
+
+need_web_tools() {
+  need_quick_tools
   need_commands npm:npm
   if [[ ! node_modules/.package-lock.json -nt package-lock.json ]]; then
     say "Installing the npm packages of package.json into node_modules"
     npm ci --no-audit --no-fund --loglevel=error
   fi
   need_crate trunk trunk $trunk_version --locked
-  need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/[^0-9.]//gp;}' Cargo.lock)"
-  cargo fetch --quiet --locked
 }
 
 need_test_tools() {
