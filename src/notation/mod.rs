@@ -1,4 +1,5 @@
-//! The notations: DTD, XSD and RELAX NG.
+//! The notations: DTD, XSD and RELAX NG. Each has a folder that reads, writes or patches its text, and
+//! `fit` reshapes a schema until a notation can say it.
 
 pub mod dtd;
 pub mod fit;

@@ -122,7 +122,8 @@ fn json_holds_the_schema_and_the_messages() {
         "hints": [],
         "files": [{ "name": "schema.dtd", "text": "<!ELEMENT a EMPTY>\n" }],
         "diagnostics": [{
-            "severity": "error", "file": "b.xml", "line": 1, "column": 4, "path": null, "missing": null,
+            "severity": "error", "code": "ill-formed", "file": "b.xml", "line": 1, "column": 4,
+            "path": null, "missing": null,
             "message": "the file ends before <b> from line 1 is closed",
         }],
     });

@@ -1,4 +1,4 @@
-//! Profiling a corpus, and generating documents like it.
+//! Where the front ends come in to profile a corpus, or to generate documents like it.
 
 use super::{Automata, Generation, Generator, Profile, Statistics, parse_constraints};
 use crate::files::documents::Documents;

@@ -1,4 +1,4 @@
-//! From a summary to a schema, in phases:
+//! The job `infer`. One pass over each document gives a `summary`, which becomes a schema in phases:
 //!
 //! 1. See the names as the notation does (`dialect_summary`).
 //! 2. Find the containers of made-up names (`wildcards`), and what is left to declare (`coverage`).

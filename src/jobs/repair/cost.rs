@@ -2,7 +2,7 @@
 //!
 //! As in the paper, every element, attribute or text that is inserted, deleted, renamed or given a
 //! new value is one edit, and the user sees that count. Among repairs with equally many edits, the
-//! one that loses or makes up the least data comes first.
+//! one with the least `loss` comes first, which weighs each kind of edit by the harm it does to data.
 
 use super::edit::Edit;
 

@@ -1,4 +1,4 @@
-//! Validation: which schema a document gets, and the verdict.
+//! Where the front ends come in to validate: which schema a document gets, and the verdict.
 
 use std::cell::Cell;
 use std::io::Read;

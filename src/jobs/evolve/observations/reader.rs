@@ -1,4 +1,4 @@
-//! Reads one document into a survey. A child's declaration follows from its name and its parent's
+//! Reads one document into the observations. A child's declaration follows from its name and its parent's
 //! type alone, so content is still understood where the order of children is wrong.
 
 use std::sync::Arc;
@@ -26,7 +26,7 @@ type Slot = (usize, Option<usize>);
 pub struct Reader<'a> {
     observations: &'a mut Observations,
     compiled: &'a Compiled,
-    /// The survey's number for each of the document's names.
+    /// The observations' number for each of the document's names.
     names: FxHashMap<NameId, usize>,
     open: Vec<Open>,
     text: String,

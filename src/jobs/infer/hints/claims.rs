@@ -78,7 +78,7 @@ struct Open<'a> {
 struct Tester<'a> {
     summary: &'a DialectSummary,
     by_context: BTreeMap<Context, Vec<&'a Claim>>,
-    /// By the document's own numbers, the view's.
+    /// For each of the document's names, its number in the summary.
     names: Vec<Option<NameId>>,
     open: Vec<Open<'a>>,
     /// By the hint's line.

@@ -1,5 +1,9 @@
 //! The cheapest edits that make an element fit a declaration.
 //!
+//! From Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and
+//! Document Adaptation*, section 3, on XMLCorrector. Its tree `t` is `dom`, its schema `G` is
+//! `smallest.compiled`, its threshold `th` is `budget`, and each corrected tree `t'` is a [`Script`].
+//!
 //! The paper fills in a whole matrix of the element's children and the states of its content model.
 //! Here that is an A* search (`children`), and what a child costs is worked out only when the search
 //! reaches it, so valid parts cost one pass.

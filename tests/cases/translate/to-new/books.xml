@@ -1,0 +1,3 @@
+<list>
+  <book><title>Emma</title></book>
+</list>
