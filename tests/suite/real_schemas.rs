@@ -67,8 +67,8 @@ fn verdicts_on_edited_documents_equal_xmllints() {
         for ((text, document), theirs) in edited.iter().zip(&paths).zip(xmllint(&path, &paths)) {
             let ours = schema.validate("edited.xml", text.as_bytes());
             let is_valid = ours.verdict == Verdict::Valid;
-            compared = compared + 1;
-            invalid = invalid + u64::from(!is_valid);
+            compared += 1;
+            invalid += u64::from(!is_valid);
             // XSD demands that every IDREF match an ID (Structures 3.3.4, "Validation Root Valid"); xmllint does not check.
             let only_dangling =
                 !is_valid && ours.diagnostics.iter().all(|found| found.message.contains("no element has the ID"));

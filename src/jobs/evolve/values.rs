@@ -162,5 +162,5 @@ fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool
         new_values.push((kind, new.as_ref().map(|new| new.value.text.clone())));
         changes.push((facet.span?, new));
     }
-    (holds(&patterns) && !changes.is_empty()).then(|| (ValueEffect::Facets(new_values), Retyping::Facets(changes)))
+    (holds(&patterns) && !changes.is_empty()).then_some((ValueEffect::Facets(new_values), Retyping::Facets(changes)))
 }
