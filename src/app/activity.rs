@@ -24,7 +24,7 @@ fn ActivityBar() -> impl IntoView {
         Memo::new(move |_| if let Activity::Stopped(reason) = workspace.activity.get() { Some(reason) } else { None });
     let is_working = Memo::new(move |_| matches!(*workspace.activity.read(), Activity::Working(_)));
     let progress = move || if let Activity::Working(progress) = workspace.activity.get() { progress } else { None };
-    let words = move || {
+    let message = move || {
         progress().map_or("Working…".to_owned(), |(done, total)| {
             format!("Read {} of {}", byte_size(done), byte_size(total))
         })
@@ -33,7 +33,7 @@ fn ActivityBar() -> impl IntoView {
         <Show when=move || is_working.get()>
             <div class="activity working">
                 <progress aria-label="Progress" value=move || progress().map(|(done, total)| done / total.max(1.0))></progress>
-                <span>{words}</span>
+                <span>{message}</span>
                 <button class="small" on:click=move |_| backend::stop(workspace, "Cancelled. Your files are still here.")>"Cancel"</button>
             </div>
         </Show>

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use schemant::Diagnostic;
-use schemant::frontend::generate::{self, CorpusModel, Generation, Strategy};
+use schemant::frontend::generate::{self, CorpusModel, Generation, Request, Strategy};
 use serde_json::json;
 
 use crate::disk;
@@ -132,7 +132,7 @@ pub fn generate(arguments: &Generate, report: &mut Report) -> Result<(), Failure
     let mut model = CorpusModel::new(&workload.schema, &workload.resolver, &workload.documents());
     workload.finish();
     report.tell(std::mem::take(&mut model.diagnostics));
-    let mut samples = model.samples(&constraints, &settings, arguments.seed)?;
+    let mut samples = generate::run(&Request { settings, seed: arguments.seed }, model, &constraints)?;
     let mut files = Vec::new();
     for sample in samples.by_ref() {
         let Ok(file) = sample.map_err(|problem| report.tell([problem])) else { break };

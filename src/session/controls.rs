@@ -131,8 +131,7 @@ impl<'a> Panel<'a> {
         let listed = Vec::from_iter(schema.enumeration_of(type_id).iter().map(|value| value.text.clone()));
         let present = *schema.builtins_in(type_id).first()?;
         let label = |builtin: Builtin| if builtin == Builtin::String { "text" } else { builtin.name() }.to_owned();
-        let mut datatypes =
-            vec![(if listed.is_empty() { label(present) } else { "listed values".to_owned() }, String::new())];
+        let mut datatypes = vec![(if listed.is_empty() { label(present) } else { "listed".to_owned() }, String::new())];
         let offered = &DATATYPES[..if self.capabilities().datatypes { DATATYPES.len() } else { 1 }];
         for &builtin in offered.iter().filter(|&&builtin| builtin != present || !listed.is_empty()) {
             let unlisting = if listed.is_empty() { String::new() } else { self.hints("no-enumeration", member, "") };

@@ -37,8 +37,8 @@ impl Finished {
             return self;
         }
         let Outcome { task, files, schemas, .. } = self.outcome;
-        let words = "this is the result as it was shared; today's differs, and shows as soon as you change anything";
-        let notes = Vec::from_iter((!files.is_empty()).then(|| Diagnostic::about("", words).into_warning()));
+        let message = "this is the result as it was shared; today's differs, and shows as soon as you change anything";
+        let notes = Vec::from_iter((!files.is_empty()).then(|| Diagnostic::about("", message).into_warning()));
         Outcome { task, files, schemas, notes, results: stored.to_vec(), is_stored: true, ..Outcome::default() }.into()
     }
 }
@@ -68,8 +68,8 @@ impl Subject {
     }
 }
 
-pub fn obstacle(words: &str, errors: Vec<Diagnostic>) -> Finished {
-    Outcome { obstacle: Some(words.to_owned()), notes: errors, ..Outcome::default() }.into()
+pub fn obstacle(message: &str, errors: Vec<Diagnostic>) -> Finished {
+    Outcome { obstacle: Some(message.to_owned()), notes: errors, ..Outcome::default() }.into()
 }
 
 pub fn result_files(written: &Written) -> Vec<ResultFile> {

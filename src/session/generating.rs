@@ -3,7 +3,7 @@
 use super::finished::{Finished, Ran, Subject};
 use super::inputs::TaskInputs;
 use super::protocol::{Fit, Kind, Outcome, ResultFile, SampleReport};
-use crate::jobs::generate::{CorpusModel, Profile};
+use crate::jobs::generate::{self, CorpusModel, Profile, Request};
 use crate::text::{Diagnostic, Source, lines};
 
 const MOST_PREVIEWED: usize = 20;
@@ -64,7 +64,8 @@ fn draw(
     report
         .suggestions
         .retain(|line| !constraints.iter().any(|source| lines(&source.text).any(|given| given.trim() == line)));
-    let mut samples = model.samples(&constraints, &settings.generation, settings.learning.seed)?;
+    let request = Request { settings: settings.generation.clone(), seed: settings.learning.seed };
+    let mut samples = generate::run(&request, model, &constraints)?;
     let mut room = MOST_BYTES;
     for sample in samples.by_ref() {
         let sample = sample?;

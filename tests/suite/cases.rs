@@ -3,6 +3,8 @@
 //! A case is its input files and:
 //! - `command.txt`: a comment on what it shows, and the command.
 //! - `page.json`: the page's settings for the same job, if the page has one. It gets all the input files.
+//! - `valid/` and `invalid/`, if it has them: documents that validators by others must accept and reject under the
+//!   schema that the command writes with `-o`. The page does not get `invalid/`.
 //! - `expected/`: what both gave. `scripts/record-cases.sh` writes it anew.
 
 use std::collections::BTreeMap;
@@ -12,6 +14,7 @@ use std::path::Path;
 use schemant::frontend::protocol::{Job, Outcome, Query, Reply, Request, with_hints};
 use schemant::frontend::{Encoding, Session};
 
+use crate::judges::{assert_accepts, assert_rejects};
 use crate::support::{Scratch, case, files_in};
 
 /// Texts by their paths.
@@ -30,6 +33,16 @@ fn files_below(folder: &Path) -> Files {
     files
 }
 
+fn judge(scratch: &Scratch, command: &str) {
+    let Some(schema) = command.split_whitespace().skip_while(|word| *word != "-o").nth(1) else { return };
+    if scratch.path("valid").exists() {
+        assert_accepts(&scratch.path(schema), &files_in(&scratch.path("valid")));
+    }
+    if scratch.path("invalid").exists() {
+        assert_rejects(&scratch.path(schema), &files_in(&scratch.path("invalid")));
+    }
+}
+
 fn run_command(command: &str, inputs: &Files) -> Files {
     let scratch = Scratch::new();
     for (name, text) in inputs {
@@ -37,6 +50,7 @@ fn run_command(command: &str, inputs: &Files) -> Files {
     }
     let ran = scratch.run(command.lines().find_map(|line| line.strip_prefix("schemant ")).unwrap());
     let written = files_below(&scratch.path("")).into_iter().filter(|(name, text)| inputs.get(name) != Some(text));
+    judge(&scratch, command);
     let mut results = Files::from_iter(written.map(|(name, text)| (format!("written/{name}"), text)));
     results.insert("stderr.txt".to_owned(), format!("{}[exit {}]\n", ran.stderr, ran.status));
     if !ran.stdout.is_empty() {
@@ -90,6 +104,7 @@ fn results(folder: &Path) -> Files {
     let settings = inputs.remove("page.json");
     let mut results = run_command(&command, &inputs);
     if let Some(settings) = settings {
+        inputs.retain(|name, _| !name.starts_with("invalid/"));
         results.insert("page.txt".to_owned(), transcript(&run_session(&settings, &inputs), &results));
     }
     results

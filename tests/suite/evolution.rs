@@ -83,117 +83,8 @@ fn examples_4_to_8_of_the_ant_paper_are_corrected() {
     }
 }
 
-#[test]
-fn everything_that_drifts_in_a_dtd_is_patched_in_its_style() {
-    let old = "<!-- Keep me. -->\r
-<!ELEMENT r (a, b)>\r
-<!ATTLIST r\r
-    kind (x | y) #REQUIRED\r
-    v CDATA #FIXED '1'\r
-    n NMTOKEN #IMPLIED>\r
-<!ELEMENT a EMPTY>\r
-<!ELEMENT b (a)>\r
-";
-    let documents =
-        ["<r kind='z' v='2' n='two words' new=''><a>text</a><b>more<a/></b></r>", "<top><r><a/><b><a/></b></r></top>"];
-    let expected = "<!-- Keep me. -->\r
-<!ELEMENT r (a, b)>\r
-<!ATTLIST r\r
-    kind (x | y | z) #IMPLIED\r
-    v CDATA '1'\r
-    n CDATA #IMPLIED\r
-    new CDATA #IMPLIED>\r
-<!ELEMENT a (#PCDATA)>\r
-<!ELEMENT b (#PCDATA | a)*>\r
-<!ELEMENT top (r)>\r
-";
-    assert_eq!(
-        evolved("s.dtd", old, "", &documents, &["<r kind='x'><a/><b><a/></b></r>"], &["<r kind='q'><a/><b/></r>"]),
-        expected
-    );
-}
-
-#[test]
-fn a_shared_parameter_entity_is_left_alone_and_a_private_one_is_patched() {
-    let old = "<!ENTITY % inline \"b | i\">
-<!ENTITY % common \"kind (x | y) #IMPLIED\">
-<!ENTITY % list-model \"(item+)\">
-<!ELEMENT r (p, q, list)>
-<!ELEMENT p (#PCDATA | %inline;)*>
-<!ATTLIST p %common;>
-<!ELEMENT q (#PCDATA | %inline;)*>
-<!ATTLIST q %common;>
-<!ELEMENT list %list-model;>
-"
-    .to_owned()
-        + &leaves("b i item");
-    let document = "<r><p kind='z'><item/></p><q/><list><b/><item/></list></r>";
-    let new = evolved(
-        "s.dtd",
-        &old,
-        "",
-        &[document],
-        &[],
-        &[&document.replace("<q/>", "<q><item/></q>"), &document.replace("<q/>", "<q kind='z'/>")],
-    );
-    let expected = old
-        .replace("p (#PCDATA | %inline;)", "p (#PCDATA | %inline; | item)")
-        .replace("p %common;", "p kind (x | y | z) #IMPLIED")
-        .replace("(item+)", "(b?, item+)");
-    assert_eq!(new, expected);
-}
-
-const ORDER: &str = r#"<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">
-	<xs:element name="order">
-		<xs:complexType>
-			<xs:sequence>
-				<xs:element name="from" type="Party"/>
-				<xs:element name="to" type="Party"/> <!-- the buyer -->
-				<xs:element name="line" maxOccurs="2">
-					<xs:simpleType>
-						<xs:restriction base="xs:int">
-							<xs:maxExclusive value="10"/>
-						</xs:restriction>
-					</xs:simpleType>
-				</xs:element>
-			</xs:sequence>
-			<xs:attribute name="count" type="xs:byte"/>
-			<xs:attribute name="due" type="xs:date" use="required"/>
-		</xs:complexType>
-	</xs:element>
-
-	<xs:complexType name="Party">
-		<xs:sequence>
-			<xs:element name="name" type="xs:string"/>
-		</xs:sequence>
-	</xs:complexType>
-</xs:schema>
-"#;
+const ORDER: &str = include_str!("../cases/evolve/xsd-style/s.xsd");
 const OLD_ORDER: &str = "<order due='2020-01-01'><from><name/></from><to><name/></to><line>1</line></order>";
-
-#[test]
-fn an_xsd_is_patched_in_its_style() {
-    let document = "<order count='300'><from><name/></from><to><name/></to><note>n</note><line>1</line><line>1</line><line>25</line></order>";
-    let expected = ORDER
-        .replace(
-            "<!-- the buyer -->",
-            "<!-- the buyer -->\n\t\t\t\t<xs:element name=\"note\" type=\"xs:string\" minOccurs=\"0\"/>",
-        )
-        .replace("maxOccurs=\"2\"", "maxOccurs=\"3\"")
-        .replace("maxExclusive value=\"10\"", "maxInclusive value=\"25\"")
-        .replace("xs:byte", "xs:short")
-        .replace(" use=\"required\"", "");
-    assert_eq!(evolved("s.xsd", ORDER, "", &[document], &[OLD_ORDER], &[&document.replace("25", "26")]), expected);
-}
-
-#[test]
-fn a_shared_type_changes_only_if_all_its_elements_need_that() {
-    let one = OLD_ORDER.replace("<to>", "<to vat='x'>");
-    let split = evolved("s.xsd", ORDER, "", &[&one], &[OLD_ORDER], &[&OLD_ORDER.replace("<from>", "<from vat='x'>")]);
-    assert!(split.contains("name=\"to\" type=\"ToParty\""), "{split}");
-    let shared = evolved("s.xsd", ORDER, "", &[&one.replace("<from>", "<from vat='x'>")], &[OLD_ORDER], &[]);
-    assert_eq!(shared.lines().count(), ORDER.lines().count() + 1, "{shared}");
-}
 
 #[test]
 fn every_other_kind_of_drift_in_an_xsd_gives_a_sound_patch() {
@@ -360,21 +251,6 @@ fn a_log_is_followed_without_the_documents() {
 fn a_key_stays_when_only_its_type_was_too_narrow() {
     let documents = ["<r><e k='a b'/></r>"];
     evolved("s.xsd", &crate::support::keyed("xs:NCName"), "", &documents, &[], &["<r><e k='a'/><e k='a'/></r>"]);
-}
-
-#[test]
-fn a_wider_base_keeps_the_other_facets() {
-    let schema = xsd(
-        "<xs:element name='r'><xs:simpleType><xs:restriction base='xs:positiveInteger'><xs:maxExclusive value='100'/></xs:restriction></xs:simpleType></xs:element>",
-    );
-    evolved("s.xsd", &schema, "", &["<r>0</r>"], &["<r>99</r>"], &["<r>100</r>"]);
-}
-
-#[test]
-fn a_new_namespace_is_imported_once() {
-    let schema = xsd("<xs:element name='r'><xs:complexType><xs:sequence/></xs:complexType></xs:element>");
-    let patched = evolved("s.xsd", &schema, "", &["<r><x:a xmlns:x='urn:x'><x:b/></x:a></r>"], &["<r/>"], &[]);
-    assert_eq!(patched.matches(":import ").count(), 1, "{patched}");
 }
 
 #[test]

@@ -16,14 +16,14 @@ struct Row {
     name: String,
     icon: Icon,
     tone: &'static str,
-    words: String,
+    remark: String,
     /// Schemas come first, then what needs attention.
     rank: u8,
 }
 
 fn row(name: &str, report: Option<&FileReport>) -> Row {
     let Some(FileReport { kind, status, diagnostics, .. }) = report else {
-        return Row { name: name.to_owned(), icon: Icon::File, tone: "muted", words: "waiting".to_owned(), rank: 2 };
+        return Row { name: name.to_owned(), icon: Icon::File, tone: "muted", remark: "waiting".to_owned(), rank: 2 };
     };
     let errors = diagnostics.iter().filter(|found| found.is_error()).count() as u64;
     let noun = match kind {
@@ -39,7 +39,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Zip | Kind::Other => "file",
     };
     let is_schema = matches!(kind, Kind::Dtd | Kind::Xsd);
-    let (icon, tone, words, rank) = match status {
+    let (icon, tone, remark, rank) = match status {
         Status::Unreadable => (Icon::Cross, "error", format!("unreadable {noun}"), 1),
         Status::Invalid => (Icon::Cross, "error", format!("invalid, {}", counted(errors, "error")), 1),
         Status::MustBeRejected => (Icon::Ban, "warning", "must be rejected".to_owned(), 1),
@@ -56,7 +56,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         name: name.to_owned(),
         icon,
         tone,
-        words,
+        remark,
         rank: if is_schema && *status != Status::Module { 0 } else { rank },
     }
 }
@@ -108,7 +108,7 @@ pub fn FileList() -> impl IntoView {
     }
 }
 
-fn row_view(Row { name, icon, tone, words, .. }: Row) -> impl IntoView {
+fn row_view(Row { name, icon, tone, remark, .. }: Row) -> impl IntoView {
     let workspace = workspace();
     let (folder, file) = name
         .rsplit_once('/')
@@ -122,7 +122,7 @@ fn row_view(Row { name, icon, tone, words, .. }: Row) -> impl IntoView {
             <button class="file" title=title on:click=move |_| workspace.open(&name.get_value(), 0, 0)>
                 <span class=tone>{icon.view()}</span>
                 <span class="name">{file}</span>
-                <small><span class=tone>{words}</span>{folder}</small>
+                <small><span class=tone>{remark}</span>{folder}</small>
             </button>
             <IconButton icon=Icon::Close label on:click=move |_| {
                 let name = name.get_value();

@@ -70,7 +70,7 @@ fn Records(is_open: RwSignal<bool>) -> impl IntoView {
         }
     };
     view! {
-        {move || if let Kept::Not(words) = workspace.kept.get() { Some(view! { <p class="caution">{words}</p> }) } else { None }}
+        {move || if let Kept::Not(message) = workspace.kept.get() { Some(view! { <p class="caution">{message}</p> }) } else { None }}
         <p class="muted">{move || if records.read().is_empty() { "Nothing is saved yet. Your files and settings are kept in this browser as you work." } else { "Your files and settings are kept in this browser, and nowhere else." }}</p>
         <ul class="records">{move || records.get().into_iter().map(row).collect_view()}</ul>
         <div class="row">

@@ -109,11 +109,11 @@ pub fn save_now(workspace: Workspace) {
                 reason(&error)
             )),
         };
-        if let Kept::Not(words) = &kept
-            && workspace.warned.try_update_value(|warned| std::mem::replace(warned, words.clone()) != *words)
+        if let Kept::Not(message) = &kept
+            && workspace.warned.try_update_value(|warned| std::mem::replace(warned, message.clone()) != *message)
                 == Some(true)
         {
-            workspace.tell(words);
+            workspace.tell(message);
         }
         workspace.kept.set(kept);
     });

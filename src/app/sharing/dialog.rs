@@ -31,13 +31,13 @@ pub fn ShareButton() -> impl IntoView {
 
 fn some_of(names: &[String], noun: &str) -> Option<impl IntoView + use<>> {
     const MOST_NAMED: usize = 6;
-    let words = format!(
+    let message = format!(
         "{}: {}{}",
         counted(names.len() as u64, noun),
         names[..names.len().min(MOST_NAMED)].join(", "),
         if names.len() > MOST_NAMED { ", …" } else { "" }
     );
-    (!names.is_empty()).then(|| view! { <li>{words}</li> })
+    (!names.is_empty()).then(|| view! { <li>{message}</li> })
 }
 
 fn link_view(Shared { link, length, qr, files, results }: Shared) -> AnyView {

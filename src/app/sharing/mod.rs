@@ -65,24 +65,24 @@ pub fn VisitBanner() -> impl IntoView {
         });
     };
     let banner = move |visit: Visit| {
-        let (class, words, own) = match visit {
+        let (class, message, own) = match visit {
             Visit::Open(scope, own) => {
                 let without = match scope {
                     Scope::Everything => "",
                     Scope::Structure => ", with stand-ins for the documents' text and values",
                     Scope::Result => ", without the files that it was made from",
                 };
-                let words = format!(
+                let message = format!(
                     "This was shared with you{without}. It has a workspace of its own, and yours is untouched."
                 );
-                ("banner", words, own)
+                ("banner", message, own)
             }
             Visit::Failed(reason) => ("banner failed", reason, None),
         };
         let own = own.map(|own| StoredValue::new_local(*own));
         view! {
             <section class=class aria-label="About what was shared">
-                <span role="alert">{words}</span>
+                <span role="alert">{message}</span>
                 {own.map(|own| view! { <button class="small" on:click=move |_| { let (own, record) = own.get_value(); go_back(own, record) }>"Back to my work"</button> })}
                 <IconButton icon=Icon::Close label="Dismiss" on:click=move |_| workspace.visit.set(None) />
             </section>

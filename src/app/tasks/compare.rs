@@ -77,9 +77,9 @@ fn Diff(mode: AnyView) -> impl IntoView {
 }
 
 fn element_view(ElementComparison { name, relation, findings }: ElementComparison) -> impl IntoView {
-    let finding = |Finding { description: words, is_breaking, witness, .. }| {
+    let finding = |Finding { description, is_breaking, witness, .. }| {
         let witness = witness.map(|text| view! { <details><summary>"A document that breaks"</summary><pre tabindex="0">{text}</pre></details> });
-        view! { <li class:breaking=is_breaking>{if is_breaking { Icon::Minus } else { Icon::Plus }.view()}<div>{words}{witness}</div></li> }
+        view! { <li class:breaking=is_breaking>{if is_breaking { Icon::Minus } else { Icon::Plus }.view()}<div>{description}{witness}</div></li> }
     };
     view! { <li><h3><code>{format!("<{name}>")}</code><small>{relation.name()}</small></h3><ul>{findings.into_iter().map(finding).collect_view()}</ul></li> }
 }

@@ -81,13 +81,13 @@ pub fn TaskPane() -> impl IntoView {
         Some(Task::Convert) => view! { <Results><SchemaChoice /><FormatSwitch /></Results> }.into_any(),
         Some(Task::Validate) => view! { <validate::Verdicts /> }.into_any(),
         Some(Task::Evolve) => view! { <evolve::Evolve /> }.into_any(),
-        None | Some(Task::Learn) => (move || obstacle.get().map(|words| view! { <Obstacle words /> })).into_any(),
+        None | Some(Task::Learn) => (move || obstacle.get().map(|message| view! { <Obstacle message /> })).into_any(),
     };
     view! { <Working>{content}</Working> }
 }
 
 #[component]
-fn Obstacle(words: String) -> impl IntoView {
+fn Obstacle(message: String) -> impl IntoView {
     let errors = workspace().part(|outcome| {
         let unreadable = outcome.files.iter().filter(|report| report.status == Status::Unreadable);
         Vec::from_iter(unreadable.flat_map(|report| report.diagnostics.clone()).chain(outcome.notes.clone()))
@@ -101,7 +101,7 @@ fn Obstacle(words: String) -> impl IntoView {
     };
     view! {
         <div class="obstacle">
-            <p class="lead">{words}</p>
+            <p class="lead">{message}</p>
             <div class="row">{mode}<SchemaChoice /><FilePicker label="Add files" /></div>
             <Messages list=errors />
         </div>

@@ -43,9 +43,9 @@ pub fn Repair() -> impl IntoView {
         Some((_, steps)) if steps.is_empty() => "The document is valid as it is.".to_owned(),
         Some((cost, steps)) => format!("{}, at a cost of {cost}", counted(steps.len() as u64, "edit")),
     };
-    let step_view = move |Step { line, column, description: words }| {
+    let step_view = move |Step { line, column, description }| {
         let open = move |_| workspace.open(&documents.read()[report.read().document], line, column);
-        view! { <li><button class="link place" on:click=open>{format!("{line}:{column}")}</button>{words}</li> }
+        view! { <li><button class="link place" on:click=open>{format!("{line}:{column}")}</button>{description}</li> }
     };
     let choice_view = move |Choice { place, ways }| {
         let way = |way: String| {

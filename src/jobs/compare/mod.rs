@@ -148,20 +148,20 @@ fn compare(old: &Compiled, new: &Compiled, is_witness: &dyn Fn(&str) -> bool) ->
     let mut by_name: BTreeMap<String, Vec<Finding>> = BTreeMap::new();
     for (from, to, is_breaking) in [(&before, &after, true), (&after, &before, false)] {
         Walk { from, to, pairs: IndexMap::new() }.run(&mut |name, Gap { allowance, is_certain, example }| {
-            let words = match (is_breaking, is_certain) {
+            let description = match (is_breaking, is_certain) {
                 (true, true) => format!("no longer allows {allowance}"),
                 (false, true) => format!("now allows {allowance}"),
                 (true, false) => format!("may no longer allow {allowance}; this cannot be decided"),
                 (false, false) => format!("may now allow {allowance}; this cannot be decided"),
             };
             let findings = by_name.entry(name).or_default();
-            if !findings.iter().any(|known| known.description == words) {
+            if !findings.iter().any(|known| known.description == description) {
                 let document = example.filter(|_| is_breaking).map(|mut tree| {
                     tree.link_up();
                     tree.to_document(&old.schema)
                 });
                 findings.push(Finding {
-                    description: words,
+                    description,
                     is_breaking,
                     is_certain,
                     witness: document.filter(|document| is_witness(document)),

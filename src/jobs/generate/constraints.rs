@@ -25,11 +25,11 @@ pub struct Constraint {
     place: Diagnostic,
 }
 
-/// A constraint on columns, with the words that name it in messages.
+/// A constraint on columns, with the label that names it in messages.
 #[derive(Clone)]
 pub struct Resolved {
     pub rule: Rule<BTreeSet<usize>>,
-    pub words: String,
+    pub label: String,
 }
 
 pub fn parse_constraints(source: &Source) -> Result<Vec<Constraint>, Diagnostic> {
@@ -85,7 +85,7 @@ pub fn resolve(constraints: &[Constraint], automata: &Automata<'_>) -> Result<Ve
             Rule::Include(label, other) => Rule::Include(columns(label)?, columns(other)?),
             Rule::Domain(label, values) => Rule::Domain(columns(label)?, values.clone()),
         };
-        Ok(Resolved { rule, words: place.message.clone() })
+        Ok(Resolved { rule, label: place.message.clone() })
     };
     constraints.iter().map(resolved).collect()
 }

@@ -62,17 +62,17 @@ pub fn constraints(automata: &Automata<'_>) -> Vec<Resolved> {
         _ => Rule::Unique(columns.clone()),
     };
     let mut all = Vec::from_iter(
-        keys.iter().map(|(name, (kind, columns))| Resolved { rule: rule(kind, columns), words: name.local.clone() }),
+        keys.iter().map(|(name, (kind, columns))| Resolved { rule: rule(kind, columns), label: name.local.clone() }),
     );
     let [ids, references] = [Builtin::Id, Builtin::IdRef].map(|role| {
         BTreeSet::from_iter((0..automata.columns.len()).filter(|&column| link_role(automata, column) == Some(role)))
     });
     all.extend(
-        (!ids.is_empty()).then(|| Resolved { rule: Rule::Unique(ids.clone()), words: "IDs are unique".to_owned() }),
+        (!ids.is_empty()).then(|| Resolved { rule: Rule::Unique(ids.clone()), label: "IDs are unique".to_owned() }),
     );
     all.extend(
         (!references.is_empty())
-            .then(|| Resolved { rule: Rule::Include(references, ids), words: "an IDREF names an ID".to_owned() }),
+            .then(|| Resolved { rule: Rule::Include(references, ids), label: "an IDREF names an ID".to_owned() }),
     );
     all
 }

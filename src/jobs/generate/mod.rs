@@ -32,7 +32,7 @@ pub use automata::Automata;
 pub use constraints::{Constraint, parse_constraints};
 pub use profile::{ElementProfile, Profile, Rate};
 pub use reading::Statistics;
-pub use run::CorpusModel;
+pub use run::{CorpusModel, Request, run};
 use serde::{Deserialize, Serialize};
 
 use crate::instance::{Rng, Smallest, seeded};
@@ -131,7 +131,7 @@ impl<'a> Generator<'a> {
                     needed.insert(index, left_out);
                 }
             }
-            let names = listing(needed.iter().map(|constraint| format!("'{}'", constraint.words)), "and");
+            let names = listing(needed.iter().map(|constraint| format!("'{}'", constraint.label)), "and");
             return Err(Diagnostic::about("", format!("no <{}> document can satisfy {names}", automata.name(first))));
         }
         let novelty = learning::under_constraints(&mut automata, &fields, continuations.as_ref(), statistics, settings);

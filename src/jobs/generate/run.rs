@@ -1,5 +1,7 @@
 //! Where the front ends come in to profile a corpus, or to generate documents like it.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Automata, Generation, Generator, Profile, Statistics, parse_constraints};
 use crate::files::documents::Documents;
 use crate::files::schema::LoadedSchema;
@@ -7,6 +9,12 @@ use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
 use crate::xml::{Encoding, Externals, NoExternals, ReadOptions};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Request {
+    pub settings: Generation,
+    pub seed: u64,
+}
 
 /// A schema's automata, with what a corpus did in them.
 pub struct CorpusModel<'a> {
@@ -46,19 +54,17 @@ impl<'a> CorpusModel<'a> {
     pub fn profile(&mut self) -> Option<Profile> {
         (!self.statistics.documents.is_empty()).then(|| Profile::new(&mut self.automata, &self.statistics))
     }
+}
 
-    pub fn samples(self, constraints: &[Source], settings: &Generation, seed: u64) -> Result<Samples<'a>, Diagnostic> {
-        let constraints: Vec<Vec<_>> = constraints.iter().map(parse_constraints).collect::<Result<_, _>>()?;
-        let census = vec![0; self.automata.kinds.len()];
-        let generator = Generator::new(
-            self.automata,
-            &self.statistics,
-            &Vec::from_iter(constraints.into_iter().flatten()),
-            settings,
-            seed,
-        )?;
-        Ok(Samples { schema: self.schema, generator, count: settings.count, drawn: 0, restarts: 0, census })
+/// The samples are drawn one at a time, as they are asked for. `constraints` are files, besides the schema's own keys.
+pub fn run<'a>(request: &Request, model: CorpusModel<'a>, constraints: &[Source]) -> Result<Samples<'a>, Diagnostic> {
+    let mut parsed = Vec::new();
+    for source in constraints {
+        parsed.extend(parse_constraints(source)?);
     }
+    let census = vec![0; model.automata.kinds.len()];
+    let generator = Generator::new(model.automata, &model.statistics, &parsed, &request.settings, request.seed)?;
+    Ok(Samples { schema: model.schema, generator, count: request.settings.count, drawn: 0, restarts: 0, census })
 }
 
 impl Samples<'_> {

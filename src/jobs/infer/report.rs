@@ -77,15 +77,16 @@ pub fn hints(hints: &Hints, effects: &Effects, refusals: &BTreeMap<u64, Diagnost
     for hint in &hints.list {
         let line = hint.line;
         let quoted = excerpt(&hint.text);
-        let warning = |words: String| {
+        let warning = |message: String| {
             Some(
-                Diagnostic::error(&hints.file, Position { line, column: 1 }, words)
+                Diagnostic::error(&hints.file.name, Position { line, column: 1 }, message)
                     .into_warning()
                     .coded(Code::UnusedHint),
             )
         };
         let (status, problem) = if let Some(finding) = refusals.get(&line) {
-            let place = if hints.file.is_empty() { String::new() } else { format!(" ({}:{line})", hints.file) };
+            let place =
+                if hints.file.name.is_empty() { String::new() } else { format!(" ({}:{line})", hints.file.name) };
             let message = format!("{}, so the hint '{quoted}'{place} is refused", finding.message);
             (HintStatus::Refused, Some(Diagnostic { code: Code::RefusedHint, message, ..finding.clone() }))
         } else if let Some(obstacle) = effects.obstacles.get(&line) {

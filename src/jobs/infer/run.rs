@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::{Deserialize, Serialize};
+
 use super::hints::{self, Hint};
 use super::report::{self, GuessReport, HintReport};
 use super::{Corpus, Dialect, Inferred, Learning, Options, Strictness, Style};
@@ -14,7 +16,7 @@ use crate::notation::{self, Format, Output, Written};
 use crate::text::{Diagnostic, Source};
 use crate::xml::ReadOptions;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Request {
     pub format: Format,
     /// The name of the main file.
@@ -27,12 +29,32 @@ pub struct Request {
 }
 
 /// The hints of one file.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(from = "HintsFile", into = "HintsFile")]
 pub struct Hints {
-    pub(super) file: String,
+    pub(super) file: HintsFile,
     pub(super) list: Vec<Hint>,
     /// One for each line that is not a hint.
     pub errors: Vec<Diagnostic>,
+}
+
+/// Hints as they are written, and as a request carries them.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct HintsFile {
+    pub name: String,
+    text: String,
+}
+
+impl From<HintsFile> for Hints {
+    fn from(file: HintsFile) -> Self {
+        Self::parse(&Source::new(&file.name, &file.text))
+    }
+}
+
+impl From<Hints> for HintsFile {
+    fn from(hints: Hints) -> Self {
+        hints.file
+    }
 }
 
 /// What the job reads besides the corpus.
@@ -86,7 +108,7 @@ impl Request {
 impl Hints {
     pub fn parse(source: &Source) -> Self {
         let (list, errors) = hints::parse(source);
-        Self { file: source.name.to_string(), list, errors }
+        Self { file: HintsFile { name: source.name.to_string(), text: source.text.to_string() }, list, errors }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -200,8 +222,8 @@ impl<'a> Attempt<'a> {
         let learning = Learning { strictness: Strictness::Strict, ..Learning::default() };
         match self.written(self.infer(Options { learning, ..options })) {
             Ok(mut inference) => {
-                let words = format!("the first schema failed its check, so this is a strict one: {}", fault.message);
-                inference.notes.push(Diagnostic::about("", words).into_warning());
+                let message = format!("the first schema failed its check, so this is a strict one: {}", fault.message);
+                inference.notes.push(Diagnostic::about("", message).into_warning());
                 Ok(inference)
             }
             Err(_) => Err(Diagnostic::about("", format!("no sound schema was found: {}", fault.message))),

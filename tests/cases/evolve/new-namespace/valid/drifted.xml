@@ -1,0 +1,1 @@
+<r><x:a xmlns:x='urn:x'><x:b/></x:a></r>

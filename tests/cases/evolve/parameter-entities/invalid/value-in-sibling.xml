@@ -1,0 +1,1 @@
+<r><p kind='z'><item/></p><q kind='z'/><list><b/><item/></list></r>
