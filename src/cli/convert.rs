@@ -15,7 +15,7 @@ pub struct Convert {
     /// A DTD, a document with an internal subset, or XSDs that belong together
     #[arg(required = true, value_name = "S")]
     pub schema: Vec<PathBuf>,
-    /// Documents that a DTD must accept too, such as those that fill an XSD's wildcards
+    /// Valid documents that fill an XSD's wildcards, so that a DTD can declare what they hold
     #[arg(long, value_name = "PATH")]
     pub examples: Vec<PathBuf>,
     #[command(flatten)]

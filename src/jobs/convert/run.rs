@@ -90,7 +90,7 @@ pub fn rewrite(original: &Schema, format: Format, file_name: &str) -> Report {
 fn make_room_for_examples(report: &mut Report, sources: &Sources<'_>) -> Result<(), Vec<Diagnostic>> {
     let validations = Validator::new(sources.externals, Some(sources.schema)).validate_all(sources.examples);
     for validation in validations.iter().filter(|validation| validation.verdict != Verdict::Valid) {
-        if let Some(error) = validation.diagnostics.iter().find(|found| found.is_error()) {
+        if let Some(error) = validation.first_error() {
             let message = format!("this example is passed over, since it is not valid: {}", error.message);
             report.diagnostics.push(Diagnostic { message, ..error.clone() }.into_warning());
         }

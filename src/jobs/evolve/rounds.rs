@@ -46,10 +46,8 @@ impl<'a> Report<'a> {
         if original.format() == Format::Xsd && !self.changes.is_empty() {
             let comparison = compare::run(original, loaded);
             if comparison.is_breaking() {
-                let errors = self
-                    .validate(valid)
-                    .into_iter()
-                    .filter_map(|validation| validation.diagnostics.into_iter().find(Diagnostic::is_error));
+                let errors =
+                    self.validate(valid).into_iter().filter_map(|validation| validation.first_error().cloned());
                 self.diagnostics.extend(errors.map(|error| Diagnostic {
                     message: format!("the changes break this: {}", error.message),
                     ..error
@@ -179,7 +177,7 @@ pub fn widen<'a>(
 }
 
 fn conflict(name: &str, before: &Validation, documents: &Documents<'_>, validations: &[Validation]) -> Diagnostic {
-    let Some(fault) = before.diagnostics.iter().find(|found| found.is_error()) else {
+    let Some(fault) = before.first_error() else {
         return Diagnostic::about(
             name,
             "this must be rejected, but the old schema accepts it, and evolving never narrows",
@@ -229,10 +227,7 @@ pub fn tighten<'a>(
     let mut report = Report::new(schema, externals);
     let first_errors = |report: &Report<'_>| {
         Vec::from_iter(
-            report
-                .validate(documents)
-                .into_iter()
-                .filter_map(|validation| validation.diagnostics.into_iter().find(Diagnostic::is_error)),
+            report.validate(documents).into_iter().filter_map(|validation| validation.first_error().cloned()),
         )
     };
     let errors = first_errors(&report);

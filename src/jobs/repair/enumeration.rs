@@ -174,9 +174,9 @@ impl Repairs<'_> {
     /// Only the validator can tell whether IDs and keys hold.
     fn finished(&mut self, mut cost: u64, mut rendered: Rendered) -> Option<Repair> {
         let problem = self.problem;
-        let Validation { verdict, diagnostics, .. } = problem.validate(&rendered.text);
-        if verdict != Verdict::Valid {
-            self.obstacle = self.obstacle.take().or(diagnostics.into_iter().find(Diagnostic::is_error));
+        let validation = problem.validate(&rendered.text);
+        if validation.verdict != Verdict::Valid {
+            self.obstacle = self.obstacle.take().or_else(|| validation.first_error().cloned());
             let source = Source::new(&problem.dom.source.name, &rendered.text);
             let again = Problem::new(problem.schema.clone(), Guide::default(), problem.externals, source).ok()?;
             let relinked = relink(&self.smallest, &again.dom);

@@ -44,6 +44,12 @@ pub struct Validation {
     pub(crate) broken_keys: Vec<(Name, Diagnostic)>,
 }
 
+impl Validation {
+    pub(crate) fn first_error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|found| found.is_error())
+    }
+}
+
 type Compilation = Result<(Arc<Compiled>, Vec<Diagnostic>), Vec<Diagnostic>>;
 
 #[derive(Clone)]
