@@ -48,7 +48,8 @@ impl Schema {
         Ok(Self { loaded: LoadedSchema::new(&resolver, &[normalize(main)])?, resolver })
     }
 
-    /// Warnings about the schema: ambiguous models, and undeclared, unreachable or unsatisfiable elements.
+    /// An error for each breach of XSD 1.0's constraints on schemas, in spite of which the schema has loaded. Then
+    /// warnings: a DTD's ambiguous models, and undeclared, unreachable or unsatisfiable elements.
     pub fn check(&self) -> Vec<Diagnostic> {
         self.loaded.check()
     }

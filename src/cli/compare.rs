@@ -41,7 +41,7 @@ pub struct Diff {
 }
 
 pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
-    let schemas = disk::load_each(&arguments.schemas, &arguments.references)?;
+    let schemas = disk::load_each(&arguments.schemas, &arguments.references, report)?;
     let usual = merge::Request::new(&schemas, None).format;
     let (format, file_name) = arguments.destination.target_or(usual)?;
     let path = arguments.destination.path().map(PathBuf::as_path);
@@ -52,7 +52,7 @@ pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
 }
 
 pub fn diff(arguments: &Diff, report: &mut Report) -> Result<(), Failure> {
-    let schemas = disk::load_each(&[arguments.old.clone(), arguments.new.clone()], &arguments.references)?;
+    let schemas = disk::load_each(&[arguments.old.clone(), arguments.new.clone()], &arguments.references, report)?;
     let comparison = compare::run(&schemas[0], &schemas[1]);
     arguments.mapping.write(|costs| Mapping::between(&schemas[0], &schemas[1], costs))?;
     if let Some(folder) = &arguments.witnesses {

@@ -11,7 +11,7 @@ use schemant::{Diagnostic, Output};
 
 use crate::flags::References;
 use crate::inputs::Inputs;
-use crate::output::Failure;
+use crate::output::{Failure, Report};
 use crate::paths::{name_of, unreadable};
 
 pub struct Disk {
@@ -52,8 +52,15 @@ pub fn load(resolver: &Resolver<Disk>, paths: &[PathBuf]) -> Result<LoadedSchema
 }
 
 /// Each on its own, so that a reference from one never finds a module of another by its name.
-pub fn load_each(paths: &[PathBuf], references: &References) -> Result<Vec<LoadedSchema>, Failure> {
-    paths.chunks(1).map(|path| load(&resolver(&Inputs::default(), path, references)?, path)).collect()
+pub fn load_each(
+    paths: &[PathBuf],
+    references: &References,
+    report: &mut Report,
+) -> Result<Vec<LoadedSchema>, Failure> {
+    let schemas = paths.chunks(1).map(|path| load(&resolver(&Inputs::default(), path, references)?, path));
+    let schemas: Vec<LoadedSchema> = schemas.collect::<Result<_, _>>()?;
+    schemas.iter().for_each(|schema| report.tell(schema.usage_warnings().to_vec()));
+    Ok(schemas)
 }
 
 pub fn read_text(path: &Path) -> Result<Source, Diagnostic> {

@@ -76,7 +76,7 @@ pub struct Generate {
 
 pub fn profile(arguments: &Profile, report: &mut Report) -> Result<(), Failure> {
     let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
-    let rivals = disk::load_each(&arguments.versus, &arguments.references)?;
+    let rivals = disk::load_each(&arguments.versus, &arguments.references, report)?;
     let mut profiles = Vec::new();
     for schema in [&workload.schema].into_iter().chain(&rivals) {
         let mut model = CorpusModel::new(schema, &workload.resolver, &workload.documents());

@@ -1,14 +1,14 @@
 //! Reading a schema from the user's files.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::input::{Kind, recognize};
 use super::paths::normalize;
 use super::resolver::{Files, Resolver};
 use crate::notation::{self, Format, OutputFile};
 use crate::schema::Schema;
-use crate::text::{Code, Diagnostic, Source};
+use crate::text::{Code, Diagnostic, Severity, Source};
 use crate::validate::{Compiled, lint};
 use crate::xml::dtd::{self, Dtd};
 use crate::xml::{self, Encoding, Externals, ReadOptions};
@@ -18,7 +18,8 @@ use crate::xml::{self, Encoding, Externals, ReadOptions};
 pub struct LoadedSchema {
     pub(crate) compiled: Arc<Compiled>,
     pub(crate) origin: Origin,
-    pub warnings: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    usage_warnings: Arc<OnceLock<Vec<Diagnostic>>>,
 }
 
 #[derive(Clone)]
@@ -77,7 +78,7 @@ impl LoadedSchema {
 
     fn compile(read: (Schema, Vec<Diagnostic>), origin: Origin) -> Result<Self, Vec<Diagnostic>> {
         let (compiled, warnings) = compile(read)?;
-        let mut loaded = Self { compiled, origin, warnings };
+        let mut loaded = Self { compiled, origin, warnings, usage_warnings: Arc::default() };
         loaded.warnings.extend(loaded.emptiness());
         Ok(loaded)
     }
@@ -90,7 +91,17 @@ impl LoadedSchema {
 
     /// For validating with a schema that has no text.
     pub(crate) fn unwritten(schema: Schema) -> Self {
-        Self { compiled: Arc::new(Compiled::new(schema).0), origin: Origin::Xsd(Vec::new()), warnings: Vec::new() }
+        Self {
+            compiled: Arc::new(Compiled::new(schema).0),
+            origin: Origin::Xsd(Vec::new()),
+            warnings: Vec::new(),
+            usage_warnings: Arc::default(),
+        }
+    }
+
+    /// Leaves a DTD's text out, so that its default attributes are not added to documents.
+    pub(crate) fn without_text(&self) -> Self {
+        Self { origin: Origin::Xsd(Vec::new()), ..self.clone() }
     }
 
     pub fn format(&self) -> Format {
@@ -121,14 +132,23 @@ impl LoadedSchema {
         self.compiled.schema.sources.names()
     }
 
-    /// The warnings from loading, and then what is legal but surely not meant.
+    /// Whatever breaks the standard, as errors. Then warnings about what is legal but surely not meant.
     pub fn check(&self) -> Vec<Diagnostic> {
-        [self.warnings.clone(), lint(&self.compiled, true)].concat()
+        let graded = |found: Diagnostic| match self.is_violation(&found) {
+            true => Diagnostic { severity: Severity::Error, ..found },
+            false => found,
+        };
+        self.warnings.iter().cloned().chain(lint(&self.compiled, true)).map(graded).collect()
     }
 
-    /// As [`LoadedSchema::check`], but only what bears on validation.
-    pub fn validation_warnings(&self) -> Vec<Diagnostic> {
-        [self.warnings.clone(), lint(&self.compiled, false)].concat()
+    /// As [`LoadedSchema::check`], but only what bears on using the schema, and all of it as warnings.
+    pub fn usage_warnings(&self) -> &[Diagnostic] {
+        self.usage_warnings.get_or_init(|| [self.warnings.clone(), lint(&self.compiled, false)].concat())
+    }
+
+    /// XML leaves it to each validator whether to refuse an ambiguous model in a DTD.
+    fn is_violation(&self, found: &Diagnostic) -> bool {
+        found.code == Code::InvalidSchema || (found.code == Code::AmbiguousModel && self.format() == Format::Xsd)
     }
 
     /// Reads files that are decoded already, whatever they declare. The first is the main one.
@@ -174,7 +194,7 @@ pub(crate) fn compile(
 /// A module that is missing would change what is valid, so it is an error here.
 pub(crate) fn read_dtd(dtd: &Dtd) -> (Schema, Vec<Diagnostic>) {
     let (schema, problems) = notation::dtd::read(dtd);
-    let as_error = |unread: &Diagnostic| Diagnostic { severity: crate::text::Severity::Error, ..unread.clone() };
+    let as_error = |unread: &Diagnostic| Diagnostic { severity: Severity::Error, ..unread.clone() };
     (schema, if dtd.unread.is_empty() { problems } else { dtd.unread.iter().map(as_error).collect() })
 }
 

@@ -58,7 +58,8 @@ impl Schema {
         })
     }
 
-    fn derives(&self, id: TypeId, ancestor: TypeId, blocked: Blocked) -> bool {
+    /// Whether `id` is `ancestor`, or derives from it or from a member of it by steps that are not blocked.
+    pub fn derives(&self, id: TypeId, ancestor: TypeId, blocked: Blocked) -> bool {
         let step = |&id: &TypeId| self.base_of(id).filter(|(_, how)| !blocked.forbids(*how)).map(|(base, _)| base);
         let members = match self[ancestor].simple() {
             Some(SimpleType::Union(members)) if !blocked.restriction => members.as_slice(),

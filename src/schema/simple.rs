@@ -1,5 +1,8 @@
+use std::collections::BTreeMap;
+
 use super::{Builtin, Content, Definition, Schema, TypeId};
 use crate::text::Span;
+use crate::xml::{Name, chars};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum SimpleType {
@@ -13,13 +16,25 @@ pub enum SimpleType {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Literal {
     pub text: String,
-    /// What its prefix was bound to there, in case its type makes it a qualified name.
-    pub namespace: Option<String>,
+    /// What the prefixes of its words were bound to there, in case its type makes them qualified names.
+    pub bindings: BTreeMap<String, String>,
 }
 
 impl From<&str> for Literal {
     fn from(text: &str) -> Self {
-        Self { text: text.to_owned(), namespace: None }
+        Self { text: text.to_owned(), bindings: BTreeMap::new() }
+    }
+}
+
+impl Literal {
+    pub fn prefix_of(word: &str) -> &str {
+        word.split_once(':').map_or("", |(prefix, _)| prefix)
+    }
+
+    /// Reads one of its words as a qualified name.
+    pub fn resolve(&self, word: &str) -> Option<Name> {
+        let namespace = self.bindings.get(Self::prefix_of(word)).filter(|_| chars::is_qname(word))?;
+        Some(Name::new(namespace, word.rsplit(':').next()?))
     }
 }
 
@@ -27,7 +42,15 @@ impl From<&str> for Literal {
 pub struct Facet {
     pub kind: FacetKind,
     pub value: Literal,
+    /// Derived types may not give it another value.
+    pub is_fixed: bool,
     pub span: Option<Span>,
+}
+
+impl Facet {
+    pub fn new(kind: FacetKind, value: &str) -> Self {
+        Self { kind, value: value.into(), is_fixed: false, span: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +96,7 @@ impl FacetKind {
 
 impl SimpleType {
     pub fn enumeration<'a>(base: Builtin, values: impl IntoIterator<Item = &'a str>) -> Self {
-        let facet = |value: &str| Facet { kind: FacetKind::Enumeration, value: value.into(), span: None };
+        let facet = |value: &str| Facet::new(FacetKind::Enumeration, value);
         SimpleType::Restriction { base: base.into(), facets: values.into_iter().map(facet).collect() }
     }
 }

@@ -55,6 +55,18 @@ impl Namespaces {
         self.complement().intersection(&other.complement()).complement()
     }
 
+    pub fn includes(&self, other: &Self) -> bool {
+        self.intersection(other) == *other
+    }
+
+    /// XSD 1.0 can exclude only "no namespace", and with it one other.
+    pub fn is_expressible(&self) -> bool {
+        match self {
+            Self::Only(_) => true,
+            Self::Except(excluded) => excluded.is_empty() || (excluded.len() <= 2 && excluded.contains("")),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         matches!(self, Self::Only(listed) if listed.is_empty())
     }

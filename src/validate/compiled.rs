@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::facets::Facets;
 use super::values::{Checker, Checkers, PrefixResolver};
 use crate::automata::Matcher;
+use crate::schema::datatypes::Value;
 use crate::schema::{
     Attribute, Builtin, Capabilities, ElementId, Facet, Literal, Schema, Substitutions, Term, TypeId, ValueConstraint,
 };
@@ -107,10 +108,17 @@ impl Compiled {
     }
 
     pub fn is_same_value(&self, id: TypeId, text: &str, literal: &Literal) -> bool {
-        let value = |literal: &Literal| Some(self.checker(id)?.check_literal(literal, false).ok()?.value);
         text == literal.text
-            || value(literal)
-                .is_some_and(|fixed| Some(fixed) == value(&Literal { text: text.to_owned(), ..literal.clone() }))
+            || self.are_same_literals(id, literal, &Literal { text: text.to_owned(), ..literal.clone() })
+    }
+
+    pub fn are_same_literals(&self, id: TypeId, left: &Literal, right: &Literal) -> bool {
+        left == right || self.value_of(id, left).is_some_and(|value| Some(value) == self.value_of(id, right))
+    }
+
+    /// The value that a literal has in a simple type, whether or not the type's facets allow it.
+    pub fn value_of(&self, id: TypeId, literal: &Literal) -> Option<Value<'static>> {
+        Some(self.checker(id)?.check_literal(literal, false).ok()?.value)
     }
 
     /// Whether all of `texts` would be valid if `base` were restricted by `facets`.

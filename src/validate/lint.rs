@@ -1,26 +1,31 @@
 //! Warnings about a schema that loads but is not what its author can have meant.
 
 use super::Compiled;
-use crate::automata::{Compositor, NoRewrite, Node};
-use crate::schema::{ElementId, Model, OTHER_NAME, Process, Term, TypeId};
+use super::legality::{ambiguity, violations};
+use crate::automata::{Compositor, Node};
+use crate::schema::{ElementId, Model, Process, Term};
 use crate::text::{Code, Diagnostic, Span, listing};
-use crate::xml::Name;
 
-const LONGEST_REWRITE: usize = 60;
+/// Of the violations, of which a schema written by a faulty program can have thousands.
+const MOST_REPORTED: usize = 200;
 
-/// Unless `thorough`, only ambiguous models are looked for, since other validators refuse them.
+/// Unless `thorough`, only what other validators refuse is looked for.
 pub fn lint(compiled: &Compiled, thorough: bool) -> Vec<Diagnostic> {
     let schema = &compiled.schema;
-    let warning = |code, span, message| schema.sources.error_near(span, message).into_warning().coded(code);
-    let mut findings = Vec::new();
-    for id in schema.type_ids() {
+    let mut findings = Vec::from_iter(
+        violations(compiled).into_iter().map(|violation| (violation.code, (violation.span, violation.message))),
+    );
+    findings.truncate(MOST_REPORTED);
+    for id in schema.type_ids().filter(|_| compiled.capabilities().doctype) {
         findings.extend(ambiguity(compiled, id).map(|message| (Code::AmbiguousModel, (schema[id].span, message))));
     }
     if thorough {
         findings.extend(useless_elements(compiled).into_iter().map(|finding| (Code::UselessElement, finding)));
     }
     findings.sort_by(|(_, left), (_, right)| left.cmp(right));
-    findings.into_iter().map(|(code, (span, message))| warning(code, span, message)).collect()
+    findings.dedup();
+    let warning = |(code, (span, message))| schema.sources.error_near(span, message).into_warning().coded(code);
+    findings.into_iter().map(warning).collect()
 }
 
 fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
@@ -50,30 +55,6 @@ fn useless_elements(compiled: &Compiled) -> Vec<(Option<Span>, String)> {
         findings.push((schema[first].span, format!("{these}{} cannot be reached from {start}", names(&unreachable))));
     }
     findings
-}
-
-fn ambiguity(compiled: &Compiled, id: TypeId) -> Option<String> {
-    let schema = &compiled.schema;
-    let model = schema.named_model(&compiled.substitutions, schema.model_of(id)?, &[]);
-    let example = model.clash()?.example;
-    let (clashing, before) = example.split_last()?;
-    let owner = schema.describe_type(id);
-    let place = if before.is_empty() {
-        "as the first child".to_owned()
-    } else {
-        format!("after '{}'", Vec::from_iter(before.iter().map(Name::to_string)).join(" "))
-    };
-    let advice = match model.deterministic() {
-        Ok(rewrite)
-            if rewrite.symbols().len() <= LONGEST_REWRITE
-                && rewrite.symbols().iter().all(|name| name.local != OTHER_NAME) =>
-        {
-            format!("; {} means the same and is deterministic", rewrite.parenthesized())
-        }
-        Err(NoRewrite::Impossible) => "; no deterministic model means the same".to_owned(),
-        _ => String::new(),
-    };
-    Some(format!("the content model of {owner} is not deterministic: <{clashing}> {place} fits two places{advice}"))
 }
 
 /// By element, whether some finite document can be valid against it.

@@ -9,6 +9,7 @@ mod elements;
 mod facets;
 mod ids;
 mod keys;
+pub mod legality;
 mod lint;
 mod text;
 mod trail;

@@ -59,12 +59,7 @@ impl Checker {
     }
 
     pub fn check_literal(&self, literal: &Literal, with_facets: bool) -> Result<Typed<'static>, ValueError> {
-        let resolve = |qname: &str| {
-            literal
-                .namespace
-                .as_deref()
-                .map(|namespace| Name::new(namespace, qname.rsplit(':').next().unwrap_or(qname)))
-        };
+        let resolve = |qname: &str| literal.resolve(qname);
         let text = self.white_space.apply(&literal.text);
         let typed = self.check_normalized(&text, &resolve, with_facets)?;
         Ok(Typed { value: typed.value.into_owned(), builtin: typed.builtin })

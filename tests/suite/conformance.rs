@@ -102,34 +102,65 @@ fn validity<'a>(test: Node<'a, 'a>) -> Option<&'a str> {
         .attribute("validity")
 }
 
-#[test]
-fn xsd_suite() {
-    let Some(scratch) = unpack("conformance/xsdtests-ms.tar.xz") else { return };
-    let mut cases = Vec::new();
-    for manifest in files_in(&scratch.path("xsdtests/msMeta")) {
+/// A group of Microsoft's tests: a schema, and documents to validate against it.
+struct Group {
+    name: String,
+    schemas: Vec<PathBuf>,
+    is_legal: bool,
+    instances: Vec<Case>,
+}
+
+fn xsd_groups(suite: &Path) -> Vec<Group> {
+    let mut groups = Vec::new();
+    for manifest in files_in(&suite.join("msMeta")) {
         let text = std::fs::read_to_string(&manifest).unwrap();
         let path =
             |node: Node| manifest.with_file_name(node.attribute(("http://www.w3.org/1999/xlink", "href")).unwrap());
         for group in children(Document::parse(&text).unwrap().root_element(), "testGroup") {
-            let Some(schema) = children(group, "schemaTest").find(|&test| validity(test) == Some("valid")) else {
-                continue;
-            };
-            for test in children(group, "instanceTest") {
-                let expected: &[&str] = match validity(test) {
-                    Some("valid") => &["valid"],
-                    Some("invalid") => &["invalid", "ill-formed"],
-                    _ => continue,
-                };
-                let name = test.attribute("name").unwrap().to_owned();
-                let schemas = children(schema, "schemaDocument").map(path).collect();
-                cases.push(Case {
-                    name,
-                    schemas,
-                    document: children(test, "instanceDocument").map(path).next().unwrap(),
-                    expected,
-                });
-            }
+            let is_decided = |test: &Node| matches!(validity(*test), Some("valid" | "invalid"));
+            let Some(schema) = children(group, "schemaTest").find(is_decided) else { continue };
+            let schemas = Vec::from_iter(children(schema, "schemaDocument").map(path));
+            let instances = children(group, "instanceTest").filter(is_decided).map(|test| Case {
+                name: test.attribute("name").unwrap().to_owned(),
+                schemas: schemas.clone(),
+                document: children(test, "instanceDocument").map(path).next().unwrap(),
+                expected: if validity(test) == Some("valid") { &["valid"] } else { &["invalid", "ill-formed"] },
+            });
+            groups.push(Group {
+                name: schema.attribute("name").unwrap().to_owned(),
+                instances: instances.collect(),
+                schemas,
+                is_legal: validity(schema) == Some("valid"),
+            });
         }
     }
-    assert!(cases.len() > 1000 && score(&scratch.path("xsdtests"), &cases) >= 0.97);
+    groups
+}
+
+/// The share of the schemas that the check alone judges rightly.
+fn score_schemas(suite: &Path, groups: &[Group]) -> f64 {
+    let is_right = |group: &&Group| {
+        let schemas = group.schemas.iter().flat_map(|schema| [Path::new("--schema"), schema]);
+        let ran = run_in(suite, std::iter::once(Path::new("validate")).chain(schemas), b"");
+        assert!(ran.status <= 2, "{}: {}", group.name, ran.stderr);
+        let is_right = (ran.status == 0) == group.is_legal;
+        if !is_right {
+            println!("{}: exit {}: {}", group.name, ran.status, ran.stderr.lines().next().unwrap_or_default());
+        }
+        is_right
+    };
+    let right = groups.par_iter().filter(is_right).count();
+    println!("{right} of {} schemas right", groups.len());
+    right as f64 / groups.len() as f64
+}
+
+#[test]
+fn xsd_suite() {
+    let Some(scratch) = unpack("conformance/xsdtests-ms.tar.xz") else { return };
+    let suite = scratch.path("xsdtests");
+    let (legal, illegal): (Vec<Group>, Vec<Group>) = xsd_groups(&suite).into_iter().partition(|group| group.is_legal);
+    assert!(legal.len() > 1000 && score_schemas(&suite, &legal) >= 0.998);
+    assert!(illegal.len() > 1000 && score_schemas(&suite, &illegal) >= 0.99);
+    let cases = Vec::from_iter(legal.into_iter().flat_map(|group| group.instances));
+    assert!(cases.len() > 1000 && score(&suite, &cases) >= 0.97);
 }

@@ -1,7 +1,7 @@
 //! Where the front ends come in to compare two schemas.
 
 use super::{Comparison, compare};
-use crate::files::schema::{LoadedSchema, Origin};
+use crate::files::schema::LoadedSchema;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
 use crate::xml::{Encoding, NoExternals};
@@ -25,8 +25,7 @@ fn with_namespaces(schema: &LoadedSchema) -> LoadedSchema {
     }
 }
 
-/// Leaves a DTD's text out, so that its default attributes are not added to the document.
 fn verdict(schema: &LoadedSchema, document: &str) -> Verdict {
-    let bare = LoadedSchema { origin: Origin::Xsd(Vec::new()), ..schema.clone() };
+    let bare = schema.without_text();
     Validator::new(&NoExternals, Some(&bare)).validate("", document.as_bytes(), Encoding::AlreadyDecoded).verdict
 }

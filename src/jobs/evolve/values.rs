@@ -155,10 +155,7 @@ fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool
             FacetKind::Length => (facet.kind, Vec::new()),
             kind => (kind, counts.collect()),
         };
-        let new = candidates
-            .iter()
-            .map(|text| Facet { kind, value: text.as_str().into(), span: None })
-            .find(|new| holds(std::slice::from_ref(new)));
+        let new = candidates.iter().map(|text| Facet::new(kind, text)).find(|new| holds(std::slice::from_ref(new)));
         new_values.push((kind, new.as_ref().map(|new| new.value.text.clone())));
         changes.push((facet.span?, new));
     }

@@ -49,7 +49,7 @@ impl Pattern {
     pub fn new(alternatives: &[&str]) -> Result<Self, PatternError> {
         let mut translated = Vec::new();
         for &alternative in alternatives {
-            let mut translator = Translator { rest: alternative, depth: 0 };
+            let mut translator = Translator::new(alternative);
             translated.push(translator.branches()?);
             if !translator.rest.is_empty() {
                 return Err(PatternError::UnopenedGroup);
@@ -65,7 +65,13 @@ impl Pattern {
 
     /// The syntax tree of one pattern, from which matching strings can be made.
     pub fn syntax(pattern: &str) -> Option<regex_syntax::hir::Hir> {
-        regex_syntax::parse(&Translator { rest: pattern, depth: 0 }.branches().ok()?).ok()
+        regex_syntax::parse(&Translator::new(pattern).branches().ok()?).ok()
+    }
+
+    /// A character that is taken literally here, but that the standard wants escaped in its place.
+    pub fn unescaped(pattern: &str) -> Option<char> {
+        let mut translator = Translator::new(pattern);
+        translator.branches().ok().and(translator.unescaped)
     }
 
     pub fn matches(&self, text: &str) -> bool {
@@ -76,6 +82,7 @@ impl Pattern {
 struct Translator<'a> {
     rest: &'a str,
     depth: usize,
+    unescaped: Option<char>,
 }
 
 enum Atom {
@@ -92,7 +99,11 @@ impl std::fmt::Display for Atom {
     }
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    fn new(pattern: &'a str) -> Self {
+        Self { rest: pattern, depth: 0, unescaped: None }
+    }
+
     fn eat(&mut self, token: &str) -> bool {
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
@@ -127,7 +138,10 @@ impl Translator<'_> {
                 '.' => r"[^\n\r]".to_owned(),
                 '\\' => self.escape()?.to_string(),
                 c @ ('?' | '*' | '+' | ']') => return Err(PatternError::MissingOperand(c)),
-                c => Atom::Character(c).to_string(),
+                c => {
+                    self.unescaped = self.unescaped.or((c == '{').then_some(c));
+                    Atom::Character(c).to_string()
+                }
             };
             out += &self.quantifier()?;
         }
@@ -162,6 +176,8 @@ impl Translator<'_> {
                     .then(|| format!("[[{negation}{members}]--{subtracted}]"))
                     .ok_or(PatternError::MisplacedSubtraction);
             }
+            let is_inner = !members.is_empty() && !["-]", "--["].iter().any(|ending| self.rest.starts_with(ending));
+            self.unescaped = self.unescaped.or((is_inner && self.rest.starts_with('-')).then_some('-'));
             let first = self.class_member()?;
             members += &first.to_string();
             let is_range = !["-]", "-[", "--["].iter().any(|ending| self.rest.starts_with(ending));

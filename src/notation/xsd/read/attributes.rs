@@ -75,7 +75,10 @@ impl Reader {
     fn add_use(&mut self, attributes: &mut Vec<Attribute>, attribute: Attribute, place: &Place) {
         match attributes.iter().find(|known| known.name == attribute.name) {
             None => attributes.push(attribute),
-            Some(known) if known.span == attribute.span || (known.global && attribute.global) => {}
+            Some(known) if known.span == attribute.span => {}
+            Some(known) if known.global && attribute.global => {
+                self.object(place, format!("the attribute '{}' is used twice in one type; remove one", attribute.name))
+            }
             Some(_) => self.report(place, format!("the attribute '{}' is declared twice in one type", attribute.name)),
         }
     }

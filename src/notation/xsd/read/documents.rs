@@ -17,6 +17,8 @@ pub struct Document {
     pub root: Rc<Node>,
     pub namespace: String,
     pub is_chameleon: bool,
+    /// The namespaces that this file imports.
+    pub imports: BTreeSet<String>,
 }
 
 /// A node, with what is needed to read it.
@@ -116,7 +118,9 @@ impl<'a> Documents<'a> {
             return;
         }
         let is_chameleon = root.get("targetNamespace").is_none();
-        let document = Rc::new(Document { root: root.clone(), namespace: namespace.to_owned(), is_chameleon });
+        let imports = root.children.iter().filter(|child| child.kind == "import");
+        let imports = imports.map(|import| import.get("namespace").unwrap_or_default().to_owned()).collect();
+        let document = Rc::new(Document { root: root.clone(), namespace: namespace.to_owned(), is_chameleon, imports });
         for child in (Place { node: root, document, redefines: None }).children() {
             match child.node.kind.as_str() {
                 "include" | "import" | "redefine" if depth == DEEPEST => {

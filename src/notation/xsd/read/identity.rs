@@ -35,6 +35,11 @@ impl Reader {
 
     pub(super) fn check_key_references(&mut self) {
         let constraints = Vec::from_iter(self.schema.elements.iter().flat_map(|element| &element.constraints));
+        let mut names = std::collections::BTreeSet::new();
+        for constraint in constraints.iter().filter(|constraint| !names.insert(&constraint.name)) {
+            let message = format!("another key is named '{}' too; rename one", constraint.name);
+            self.problems.push(super::violation(self.schema.sources.error_near(constraint.span, message)));
+        }
         for constraint in &constraints {
             let (ConstraintKind::KeyRef(name), Some(span)) = (&constraint.kind, constraint.span) else { continue };
             let message = match constraints

@@ -2,8 +2,10 @@
 //! with its whole content; each particle keeps the place where it was written.
 
 mod attributes;
+mod constraints;
 mod documents;
 mod elements;
+mod grammar;
 mod identity;
 pub mod tree;
 mod types;
@@ -15,7 +17,7 @@ use documents::{Documents, OwnNamespace, Place, PlaceKey};
 use indexmap::IndexMap;
 
 use crate::schema::{Attribute, Blocked, ElementId, Literal, Naming, Schema, TypeId, ValueConstraint};
-use crate::text::{Diagnostic, Source, excerpt, nearest};
+use crate::text::{Code, Diagnostic, Source, excerpt, nearest};
 use crate::xml::dtd::Notation;
 use crate::xml::{Externals, Name, XSD_NAMESPACE};
 
@@ -38,10 +40,13 @@ struct Reader {
     /// What is being read, outermost first.
     active: Vec<PlaceKey>,
     particles: usize,
+    /// Where each type that has been read is written.
+    definitions: BTreeMap<TypeId, Place>,
     problems: Vec<Diagnostic>,
 }
 
-/// Reads `mains` and all that they refer to. The schema is of no use if any problem is an error.
+/// Reads `mains` and all that they refer to. The schema is of no use if any problem is an error. A breach of
+/// the standard that leaves the meaning clear is a warning with the code [`Code::InvalidSchema`].
 pub fn read(mains: &[Source], externals: &dyn Externals) -> (Schema, Vec<Diagnostic>) {
     // Many schemas import XSD's own namespace only for its built-in types, and need nothing from that file.
     // Those for documents that embed a schema do need it.
@@ -83,6 +88,7 @@ fn read_with(mains: &[Source], externals: &dyn Externals, own_namespace: OwnName
         pending_types: Default::default(),
         active: Default::default(),
         particles: Default::default(),
+        definitions: Default::default(),
         problems,
     };
     reader.read_components();
@@ -121,10 +127,11 @@ impl Reader {
                 }
                 // Read for their errors' sake, even if nothing uses them.
                 "group" => _ = self.named_group(place),
-                "attributeGroup" => _ = self.attribute_uses(place),
+                "attributeGroup" => self.check_attribute_group(place),
                 _ => {}
             }
         }
+        let redefinitions = self.read_redefinitions();
         loop {
             if let Some((id, place)) = self.pending_elements.pop_front() {
                 self.define_element(id, &place);
@@ -136,12 +143,26 @@ impl Reader {
         }
         self.link_substitutions();
         self.check_key_references();
+        if !self.problems.iter().any(Diagnostic::is_error) {
+            self.check_finality();
+            self.check_redefinitions(&redefinitions);
+        }
     }
 
     fn report(&mut self, place: &Place, message: impl Into<String>) {
+        self.add_problem(place, message, |error| error);
+    }
+
+    /// Reports a breach of the standard that does not stop the reading.
+    fn object(&mut self, place: &Place, message: impl Into<String>) {
+        self.add_problem(place, message, violation);
+    }
+
+    fn add_problem(&mut self, place: &Place, message: impl Into<String>, grade: fn(Diagnostic) -> Diagnostic) {
         const MOST: usize = 200;
-        if self.problems.len() < MOST {
-            let problem = self.schema.sources.error(place.node.span, message);
+        let severity = grade(Diagnostic::about("", "")).severity;
+        if self.problems.iter().filter(|known| known.severity == severity).count() < MOST {
+            let problem = grade(self.schema.sources.error(place.node.span, message));
             if !self.problems.contains(&problem) {
                 self.problems.push(problem);
             }
@@ -186,8 +207,9 @@ impl Reader {
         {
             return Some(original.clone());
         }
-        if let Some(found) = self.components.get(&(space.to_owned(), name.clone())) {
-            return Some(found.clone());
+        if let Some(found) = self.components.get(&(space.to_owned(), name.clone())).cloned() {
+            self.check_import(place, &name);
+            return Some(found);
         }
         let mut explained = false;
         for (_, problem) in self.absent.iter_mut().filter(|(namespace, _)| *namespace == name.namespace) {
@@ -232,8 +254,13 @@ impl Reader {
     }
 }
 
+fn violation(error: Diagnostic) -> Diagnostic {
+    error.into_warning().coded(Code::InvalidSchema)
+}
+
 fn literal(place: &Place, text: &str) -> Literal {
-    Literal { text: text.to_owned(), namespace: place.node.resolve(text.trim()).map(|name| name.namespace) }
+    let binding = |word: &str| Some((Literal::prefix_of(word).to_owned(), place.node.resolve(word)?.namespace));
+    Literal { text: text.to_owned(), bindings: text.split_ascii_whitespace().filter_map(binding).collect() }
 }
 
 fn blocked(place: &Place) -> Blocked {

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::vocabulary;
+use super::{grammar, violation, vocabulary};
+use crate::schema::Builtin;
+use crate::schema::datatypes::Value;
 use crate::text::{Diagnostic, Source, SourceId, Span};
 use crate::xml::{
     self, Cursor, Encoding, Externals, Handler, Name, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, XSD_NAMESPACE, chars,
@@ -11,17 +13,24 @@ use crate::xml::{
 
 /// Reading recurses on this depth.
 const DEEPEST: usize = 200;
+const MOST_VIOLATIONS: usize = 200;
 const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 
 /// An element of the XSD namespace. Annotations are folded into their parent.
 pub struct Node {
     pub kind: String,
-    attributes: Vec<(String, String)>,
+    pub attributes: Vec<(String, String)>,
     pub children: Vec<Rc<Node>>,
+    pub annotations: Vec<Annotation>,
     pub documentation: Option<String>,
     /// Namespaces by prefix.
     pub bindings: Rc<BTreeMap<String, String>>,
     pub span: Span,
+}
+
+pub struct Annotation {
+    pub span: Span,
+    pub id: Option<String>,
 }
 
 impl Node {
@@ -71,6 +80,8 @@ pub fn parse(
     let reading = xml::read(&source.name, source.text.as_bytes(), options, &mut builder);
     let root = builder.root.filter(|_| reading.is_ok());
     problems.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
+    let breaches = root.iter().flat_map(grammar::check).take(MOST_VIOLATIONS);
+    problems.extend(breaches.map(|(span, message)| violation(source.error(span.start, message))));
     root.map(Rc::new)
 }
 
@@ -97,6 +108,47 @@ impl Builder<'_> {
         };
         Some(at.error(0, message))
     }
+
+    /// Checks an annotation or one of its children, whose own content is free.
+    fn check_annotation_tag(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>, allowed_attribute: &str) {
+        let name = at.name(tag.name).clone();
+        if self.ignored > 1 && !(name.is(XSD_NAMESPACE, "documentation") || name.is(XSD_NAMESPACE, "appinfo")) {
+            let message = format!("<{name}> cannot stand in <annotation>; put it inside <documentation> or <appinfo>");
+            return self.problems.push(violation(at.error(0, message)));
+        }
+        for attribute in tag.attributes {
+            let written = at.name(attribute.name).clone();
+            if written.namespace.is_empty() && written.local != allowed_attribute {
+                let message = format!("<{}> has no attribute '{written}'; remove it", name.local);
+                self.problems.push(violation(at.error(attribute.offset, message)));
+            }
+        }
+        self.check_qualified_attributes(tag, at);
+    }
+
+    fn check_qualified_attributes(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
+        for attribute in tag.attributes {
+            let name = at.name(attribute.name);
+            let is_language = || Value::is_valid(Builtin::Language, tag.value(attribute), &|_| None);
+            let message = if name.namespace == XSD_NAMESPACE {
+                format!("XSD's own attributes take no prefix; write '{}'", name.local)
+            } else if name.is(xml::XML_NAMESPACE, "lang") && !is_language() {
+                "xml:lang must be a language code, such as 'en'".to_owned()
+            } else {
+                continue;
+            };
+            self.problems.push(violation(at.error(attribute.offset, message)));
+        }
+    }
+
+    fn start_annotation(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
+        self.check_annotation_tag(tag, at, "id");
+        let id = tag.attributes.iter().find(|attribute| at.name(attribute.name).is("", "id"));
+        if let Some(parent) = self.open.last_mut() {
+            let span = Span::at(self.source, at.range().start);
+            parent.annotations.push(Annotation { span, id: id.map(|id| tag.value(id).to_owned()) });
+        }
+    }
 }
 
 impl Handler for Builder<'_> {
@@ -107,16 +159,20 @@ impl Handler for Builder<'_> {
             if let (2, Some((text, is_documentation))) = (self.ignored, &mut self.annotation) {
                 *is_documentation = kind == "documentation";
                 text.push(' ');
+                self.check_annotation_tag(tag, at, "source");
             }
             return;
         }
         let objection = self.objection(tag, at);
         if objection.is_some() || kind == "annotation" {
             self.annotation = objection.is_none().then(Default::default);
-            self.problems.extend(objection);
             self.ignored = 1;
-            return;
+            return match objection {
+                Some(objection) => self.problems.push(objection),
+                None => self.start_annotation(tag, at),
+            };
         }
+        self.check_qualified_attributes(tag, at);
         let outermost = || Rc::new(BTreeMap::from([("xml".to_owned(), xml::XML_NAMESPACE.to_owned())]));
         let mut bindings = self.open.last().map_or_else(outermost, |parent| parent.bindings.clone());
         let mut attributes = Vec::new();
@@ -133,12 +189,23 @@ impl Handler for Builder<'_> {
             }
         }
         let span = Span { source: self.source, start: at.range().start, end: at.range().end };
-        self.open.push(Node { kind, attributes, children: Vec::new(), documentation: None, bindings, span });
+        self.open.push(Node {
+            kind,
+            attributes,
+            children: Vec::new(),
+            annotations: Vec::new(),
+            documentation: None,
+            bindings,
+            span,
+        });
     }
 
     fn text(&mut self, text: &str, _: TextKind, at: &mut Cursor<'_>) {
         match &mut self.annotation {
             Some((documentation, true)) if self.ignored > 1 => documentation.push_str(text),
+            Some(_) if self.ignored == 1 && !chars::is_blank(text) => {
+                self.problems.push(violation(at.error(0, "text in <annotation> must be inside <documentation>")))
+            }
             _ if self.ignored == 0 && !chars::is_blank(text) => {
                 self.problems.push(at.error(0, "text can stand only inside an annotation"))
             }
@@ -153,6 +220,9 @@ impl Handler for Builder<'_> {
                 (self.annotation.take_if(|_| self.ignored == 0), self.open.last_mut())
             {
                 parent.documentation = Some(chars::collapse(&text)).filter(|text| !text.is_empty());
+                if let Some(annotation) = parent.annotations.last_mut() {
+                    annotation.span.end = at.range().end;
+                }
             }
             return;
         }

@@ -76,6 +76,7 @@ impl Reader {
             _ => Definition::Complex(reader.complex_type(&place)),
         })?;
         self.pending_types.remove(&id);
+        self.definitions.insert(id, place);
         self.schema[id].definition = definition;
         Some(id)
     }
@@ -109,9 +110,12 @@ impl Reader {
         let mut facets = Vec::new();
         for child in restriction.children() {
             match (FacetKind::from_name(&child.node.kind), child.node.raw("value")) {
-                (Some(kind), Some(value)) => {
-                    facets.push(Facet { kind, value: literal(&child, value), span: Some(child.node.span) })
-                }
+                (Some(kind), Some(value)) => facets.push(Facet {
+                    kind,
+                    value: literal(&child, value),
+                    is_fixed: child.node.is_true("fixed"),
+                    span: Some(child.node.span),
+                }),
                 (Some(kind), None) => self.report(&child, format!("<{}> needs a value", kind.name())),
                 (None, _) => {}
             }
@@ -165,6 +169,10 @@ impl Reader {
             self.report(derivation, "simple content needs a base that has simple content");
             return Content::Empty;
         };
+        if derivation.node.kind == "restriction" && self.schema[base].simple().is_some() {
+            let message = "simple content can restrict only a complex type; extend a <simpleType> that has the facets";
+            self.object(derivation, message);
+        }
         let facets = self.facets(derivation);
         if facets.is_empty() {
             return Content::Text(text);
@@ -187,6 +195,15 @@ impl Reader {
             (Some(base), Derivation::Extension) => base.content.clone(),
             (Some(_), Derivation::Restriction) => Content::Empty,
         };
+        let is_base_mixed = match &inherited {
+            Content::Children { mixed, .. } => Some(*mixed),
+            Content::Text(_) => Some(false),
+            Content::Empty => None,
+        };
+        if is_base_mixed.is_some_and(|base| base != mixed) && (own.is_some() || mixed) {
+            let advice = if mixed { "remove mixed=\"true\" here, or add it there" } else { "add mixed=\"true\" here" };
+            self.object(body, format!("an extension must be mixed exactly if its base is; {advice}"));
+        }
         match (inherited, own) {
             (Content::Empty, None) if !mixed => Content::Empty,
             (Content::Empty, own) => Content::Children { model: own.unwrap_or_else(Expr::empty), mixed },

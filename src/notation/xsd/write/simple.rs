@@ -53,13 +53,15 @@ impl Writer<'_> {
         markup.set(if *fixed { "fixed" } else { "default" }, self.literal(literal, text_type))
     }
 
-    /// A qualified name is respelt with this file's prefixes.
+    /// Qualified names are respelt with this file's prefixes.
     pub(super) fn literal(&mut self, literal: &Literal, id: TypeId) -> String {
-        match (self.schema.unrestricted(id).0.builtin(), &literal.namespace) {
-            (Some(Builtin::QName | Builtin::Notation), Some(namespace)) => {
-                self.prefixed(namespace, literal.text.rsplit(':').next().unwrap_or_default())
+        let is_name = |builtin: &Builtin| matches!(builtin, Builtin::QName | Builtin::Notation);
+        let words = literal.text.split_ascii_whitespace().map(|word| literal.resolve(word));
+        match words.collect::<Option<Vec<_>>>().filter(|_| self.schema.builtins_in(id).iter().all(is_name)) {
+            Some(names) => {
+                Vec::from_iter(names.iter().map(|name| self.prefixed(&name.namespace, &name.local))).join(" ")
             }
-            _ => literal.text.clone(),
+            None => literal.text.clone(),
         }
     }
 }
