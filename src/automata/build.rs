@@ -98,6 +98,14 @@ impl<S> Expr<S> {
         body.repeated(self.occurs)
     }
 
+    /// The same language without needless groups.
+    pub fn tidied(&self) -> Self
+    where
+        S: Clone,
+    {
+        self.substitute(&mut |symbol| Expr::symbol(symbol.clone()))
+    }
+
     pub fn tidy_group(compositor: Compositor, members: Vec<Self>) -> Self {
         match compositor {
             Compositor::Sequence => Self::sequence(members),

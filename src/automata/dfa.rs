@@ -37,6 +37,26 @@ impl<S: Clone + Ord> Dfa<S> {
         Some(Self::minimal(&states, 0))
     }
 
+    /// The words that both accept. `None` if that takes too many states.
+    pub fn intersection(&self, other: &Self) -> Option<Self> {
+        let mut pairs = IndexSet::from([(0, 0)]);
+        let mut states = Vec::new();
+        while let Some(&(left, right)) = pairs.get_index(states.len()) {
+            let [left, right] = [&self.states[left], &other.states[right]];
+            let edge = |(symbol, &to): (&S, &usize)| {
+                Some((symbol.clone(), pairs.insert_full((to, *right.edges.get(symbol)?)).0))
+            };
+            states.push(DfaState {
+                accepting: left.accepting && right.accepting,
+                edges: left.edges.iter().filter_map(edge).collect(),
+            });
+            if pairs.len() > MOST_STATES {
+                return None;
+            }
+        }
+        Some(Self::minimal(&states, 0))
+    }
+
     /// Drops the states that are unreachable or dead, and merges the equivalent ones (Moore).
     pub fn minimal(states: &[DfaState<S>], start: usize) -> Self {
         let mut live: Vec<bool> = states.iter().map(|state| state.accepting).collect();

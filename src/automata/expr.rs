@@ -150,6 +150,32 @@ impl<S> Expr<S> {
         symbols
     }
 
+    /// The occurrences of symbols that some word has. An empty choice rules out whatever must come with it.
+    pub fn usable_symbols(&self) -> Vec<&S> {
+        fn has_round<'e, S>(expr: &'e Expr<S>, found: &mut Vec<&'e S>) -> bool {
+            let before = found.len();
+            let mut is_possible = |member: &'e Expr<S>| has_round(member, found) || member.occurs.min == 0;
+            let has_round = match &expr.node {
+                _ if expr.occurs.max == Some(0) => false,
+                Node::Symbol(symbol) => {
+                    found.push(symbol);
+                    true
+                }
+                Node::Group(Compositor::Choice, members) => {
+                    members.iter().filter(|member| is_possible(member)).count() > 0
+                }
+                Node::Group(_, members) => members.iter().all(is_possible),
+            };
+            if !has_round {
+                found.truncate(before);
+            }
+            has_round
+        }
+        let mut found = Vec::new();
+        has_round(self, &mut found);
+        found
+    }
+
     pub fn map<T>(&self, rename: &mut impl FnMut(&S) -> T) -> Expr<T> {
         let node = match &self.node {
             Node::Symbol(symbol) => Node::Symbol(rename(symbol)),

@@ -59,7 +59,7 @@ pub fn load_each(
 ) -> Result<Vec<LoadedSchema>, Failure> {
     let schemas = paths.chunks(1).map(|path| load(&resolver(&Inputs::default(), path, references)?, path));
     let schemas: Vec<LoadedSchema> = schemas.collect::<Result<_, _>>()?;
-    schemas.iter().for_each(|schema| report.tell(schema.usage_warnings().to_vec()));
+    schemas.iter().for_each(|schema| report.tell(schema.usage_warnings()));
     Ok(schemas)
 }
 

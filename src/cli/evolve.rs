@@ -1,9 +1,12 @@
 //! `schemant evolve` and `schemant tighten`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use schemant::frontend::evolve::{self, DEFAULT_BUDGET, Method, Options, Request, RevisedFile, Sources, Tightening};
+use schemant::frontend::evolve::{
+    self, DEFAULT_BUDGET, Method, Options, Request, RevisedFile, Sources, Specialization, Tightening,
+};
 use schemant::frontend::mapping::Mapping;
 use schemant::{Diagnostic, Format};
 use serde_json::json;
@@ -26,7 +29,7 @@ pub struct Evolve {
     #[command(flatten)]
     pub destination: PatchDestination,
     /// How to search for content models
-    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Method::Auto), ("illa", Method::Illa), ("ants", Method::Ants)]))]
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Method::Auto), ("illa", Method::Illa), ("silla", Method::Silla), ("ants", Method::Ants)]))]
     method: Method,
     /// Documents that must stay invalid
     #[arg(long, value_name = "PATH")]
@@ -37,6 +40,12 @@ pub struct Evolve {
     /// Take another of the ways that an earlier run listed for a change
     #[arg(long, value_name = "CHANGE=N", value_parser = pick)]
     pick: Vec<(String, usize)>,
+    /// Leave out a change, or a part of one, by the key that an earlier run gave for it
+    #[arg(long, value_name = "KEY")]
+    decline: Vec<String>,
+    /// Leave out the changes that fewer documents than this need
+    #[arg(long, value_name = "N", default_value_t = Options::default().min_documents, conflicts_with = "log")]
+    min_documents: usize,
     #[command(flatten)]
     pub mapping: MappingFile,
     /// Grammars to try for one element
@@ -56,6 +65,9 @@ impl Evolve {
             seed: self.colony.seed,
             budget: self.budget,
             picks: self.pick.iter().cloned().collect(),
+            declined: self.decline.iter().cloned().collect(),
+            min_documents: self.min_documents,
+            ..Options::default()
         }
     }
 }
@@ -87,8 +99,16 @@ pub struct Tighten {
     /// A run of more repeats than this is left without a bound
     #[arg(long, value_name = "N", default_value_t = Tightening::default().rep_min)]
     pub rep_min: u32,
+    /// With ants, the colony also looks for models that the rules miss
+    #[arg(long = "method", value_name = "METHOD", default_value = "rules", value_parser = one_of(&[("rules", false), ("ants", true)]), action = clap::ArgAction::Set)]
+    uses_ants: bool,
+    /// Leave out a change, by the key that an earlier run gave for it
+    #[arg(long, value_name = "KEY")]
+    decline: Vec<String>,
     #[command(flatten)]
     pub references: References,
+    #[command(flatten)]
+    colony: Colony,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -123,14 +143,18 @@ pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
         log: arguments.log.as_deref().map(disk::read_text).transpose()?,
         ..Sources::new(&workload.schema, &workload.resolver, &workload.documents())
     };
-    let evolution = evolve::run(&Request::Widen(arguments.options()), &sources)?;
+    let options = arguments.options();
+    let evolution = evolve::run(&Request::Widen(options.clone()), &sources)?;
     workload.finish();
-    if let Some(pick) = evolution.unmet_picks.first() {
+    if let Some(pick) = evolution.unmet_picks.first().filter(|_| !evolution.is_refused) {
         return Err(Diagnostic::about("", format!("{pick}; without --pick the ways are listed")).into());
     }
-    arguments
-        .mapping
-        .write(|costs| Mapping::between(&evolution.revision.original, &evolution.revision.loaded, costs))?;
+    require_known(&evolution, &options.declined)?;
+    if !evolution.is_refused {
+        arguments
+            .mapping
+            .write(|costs| Mapping::between(&evolution.revision.original, &evolution.revision.loaded, costs))?;
+    }
     Ok(deliver(&evolution, &arguments.destination, report)?)
 }
 
@@ -140,11 +164,27 @@ pub fn tighten(arguments: &Tighten, report: &mut Report) -> Result<(), Failure> 
         |part| (arguments.only.is_empty() || arguments.only.contains(&part)) && !arguments.skip.contains(&part);
     let [prune, bounds, group, types, refactor] =
         [Part::Prune, Part::Bounds, Part::Group, Part::Types, Part::Refactor].map(wanted);
-    let parts = Tightening { prune, bounds, group, types, refactor, rep_min: arguments.rep_min };
+    let parts =
+        Tightening { prune, bounds, group, types, refactor, ants: arguments.uses_ants, rep_min: arguments.rep_min };
+    let declined = BTreeSet::from_iter(arguments.decline.iter().cloned());
+    let request = Specialization {
+        parts,
+        ants: arguments.colony.settings(),
+        seed: arguments.colony.seed,
+        declined: declined.clone(),
+    };
     let sources = Sources::new(&workload.schema, &workload.resolver, &workload.documents());
-    let evolution = evolve::run(&Request::Tighten(parts), &sources)?;
+    let evolution = evolve::run(&Request::Tighten(request), &sources)?;
     workload.finish();
+    require_known(&evolution, &declined)?;
     Ok(deliver(&evolution, &arguments.destination, report)?)
+}
+
+fn require_known(evolution: &evolve::Report<'_>, declined: &BTreeSet<String>) -> Result<(), Diagnostic> {
+    let unknown = |key| {
+        Diagnostic::about("", format!("there is no change '{key}' to decline; without --decline the keys are listed"))
+    };
+    evolution.unknown_key(declined).map(unknown).map_or(Ok(()), Err)
 }
 
 fn deliver(
@@ -152,18 +192,18 @@ fn deliver(
     destination: &PatchDestination,
     report: &mut Report,
 ) -> Result<(), Diagnostic> {
-    report.set("changes", json!(evolution.changes));
-    for change in &evolution.changes {
-        let place = change
-            .evidence
-            .as_ref()
-            .map_or(String::new(), |place| format!("{}:{}:{}: ", place.file, place.line, place.column));
-        report.say(&format!("{place}{}", change.description));
-        for (index, way) in change.ways.iter().enumerate().filter(|(index, _)| *index != change.chosen) {
-            report.say(&format!("  or, with --pick '{}={}': {way}", change.key, index + 1));
-        }
+    let changes = if evolution.is_refused { &[][..] } else { &evolution.changes };
+    report.set("changes", json!(changes));
+    report.set("documents", json!(evolution.documents));
+    report.set("unmet", json!(evolution.unmet));
+    report.set("checked", json!(evolution.checked));
+    if evolution.is_refused {
+        report.set("patch", json!(""));
+        report.set("files", json!([]));
+        report.tell(evolution.diagnostics.clone());
+        return Ok(());
     }
-    report.tell(evolution.diagnostics.clone());
+    crate::changes::tell(evolution, report);
     let mut files = evolution.revision.files();
     let patch: String = files.iter().filter(|file| file.is_changed()).map(RevisedFile::unified_diff).collect();
     report.set("patch", json!(patch));

@@ -1,6 +1,7 @@
 //! The `schemant` command.
 
 mod arguments;
+mod changes;
 mod compare;
 mod convert;
 mod disk;

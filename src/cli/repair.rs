@@ -68,7 +68,7 @@ fn settlement(text: &str) -> Result<(String, String), &'static str> {
 pub fn repair(Repair { schema, search }: &Repair, report: &mut Report) -> Result<(), Failure> {
     let resolver = disk::resolver(&search.inputs(), schema, &search.references)?;
     let schema = disk::load(&resolver, schema)?;
-    report.tell(schema.usage_warnings().to_vec());
+    report.tell(schema.usage_warnings());
     search.run(Target::Schema(&schema), &resolver, report)
 }
 

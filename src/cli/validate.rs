@@ -35,7 +35,7 @@ pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
         report.tell(schema.check());
         return Ok(());
     }
-    report.tell(schema.iter().flat_map(|schema| schema.usage_warnings().to_vec()));
+    report.tell(schema.iter().flat_map(|schema| schema.usage_warnings()));
     let validator = Validator::new(&resolver, schema.as_ref());
     let progress = Progress::new(inputs.size());
     let results = inputs.files.par_iter().flat_map_iter(|input| {

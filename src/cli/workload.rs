@@ -34,7 +34,7 @@ impl Workload {
         if items.is_empty() && !paths.is_empty() {
             return Err(schemant::Diagnostic::about("", "there is no XML document among these paths").into());
         }
-        report.tell(schema.usage_warnings().to_vec());
+        report.tell(schema.usage_warnings());
         let bar = progress.clone();
         Ok(Self { schema, resolver, items, progress, on_progress: Box::new(move |done, total| bar.set(done, total)) })
     }

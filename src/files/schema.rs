@@ -1,15 +1,16 @@
 //! Reading a schema from the user's files.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::input::{Kind, recognize};
 use super::paths::normalize;
 use super::resolver::{Files, Resolver};
+use crate::notation::xsd::Trees;
 use crate::notation::{self, Format, OutputFile};
 use crate::schema::Schema;
 use crate::text::{Code, Diagnostic, Severity, Source};
-use crate::validate::{Compiled, lint};
+use crate::validate::{Compiled, legality, lint};
 use crate::xml::dtd::{self, Dtd};
 use crate::xml::{self, Encoding, Externals, ReadOptions};
 
@@ -18,8 +19,7 @@ use crate::xml::{self, Encoding, Externals, ReadOptions};
 pub struct LoadedSchema {
     pub(crate) compiled: Arc<Compiled>,
     pub(crate) origin: Origin,
-    warnings: Vec<Diagnostic>,
-    usage_warnings: Arc<OnceLock<Vec<Diagnostic>>>,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone)]
@@ -27,7 +27,7 @@ pub(crate) enum Origin {
     Dtd(Source, Arc<Dtd>),
     /// The DOCTYPE of a document.
     Doctype(Source, Arc<Dtd>),
-    Xsd(Vec<Source>),
+    Xsd(Vec<Source>, Trees),
 }
 
 impl LoadedSchema {
@@ -47,9 +47,7 @@ impl LoadedSchema {
         };
         let is_xsd = |source: &Source| kind(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
         match sources {
-            _ if sources.iter().all(is_xsd) => {
-                Self::compile(notation::xsd::read(sources, externals), Origin::Xsd(sources.to_vec()))
-            }
+            _ if sources.iter().all(is_xsd) => Self::read_xsd(sources.to_vec(), externals, Trees::default()),
             [source]
                 if source.name.ends_with(".rnc")
                     || source.text.contains("relaxng.org/ns/structure") && kind(source) != Kind::Dtd =>
@@ -72,13 +70,25 @@ impl LoadedSchema {
                 dtd::parse_shared(&main, externals).map_err(|problem| vec![problem.coded(Code::InvalidSchema)])?;
             return Self::compile(read_dtd(&dtd), Origin::Dtd(main, dtd));
         }
-        let mains = vec![main];
-        Self::compile(notation::xsd::read(&mains, externals), Origin::Xsd(mains))
+        Self::read_xsd(vec![main], externals, Trees::default())
+    }
+
+    fn read_xsd(mains: Vec<Source>, externals: &dyn Externals, mut trees: Trees) -> Result<Self, Vec<Diagnostic>> {
+        let read = notation::xsd::read_again(&mains, externals, &mut trees);
+        Self::compile(read, Origin::Xsd(mains, trees))
+    }
+
+    /// Reads this schema again, after some of its files have changed.
+    pub(crate) fn revised(&self, mains: Vec<Source>, externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
+        match &self.origin {
+            Origin::Xsd(_, trees) => Self::read_xsd(mains, externals, trees.clone()),
+            Origin::Dtd(..) | Origin::Doctype(..) => Self::read(&mains, externals),
+        }
     }
 
     fn compile(read: (Schema, Vec<Diagnostic>), origin: Origin) -> Result<Self, Vec<Diagnostic>> {
         let (compiled, warnings) = compile(read)?;
-        let mut loaded = Self { compiled, origin, warnings, usage_warnings: Arc::default() };
+        let mut loaded = Self { compiled, origin, warnings };
         loaded.warnings.extend(loaded.emptiness());
         Ok(loaded)
     }
@@ -93,15 +103,14 @@ impl LoadedSchema {
     pub(crate) fn unwritten(schema: Schema) -> Self {
         Self {
             compiled: Arc::new(Compiled::new(schema).0),
-            origin: Origin::Xsd(Vec::new()),
+            origin: Origin::Xsd(Vec::new(), Trees::default()),
             warnings: Vec::new(),
-            usage_warnings: Arc::default(),
         }
     }
 
     /// Leaves a DTD's text out, so that its default attributes are not added to documents.
     pub(crate) fn without_text(&self) -> Self {
-        Self { origin: Origin::Xsd(Vec::new()), ..self.clone() }
+        Self { origin: Origin::Xsd(Vec::new(), Trees::default()), ..self.clone() }
     }
 
     pub fn format(&self) -> Format {
@@ -112,7 +121,7 @@ impl LoadedSchema {
     pub(crate) fn mains(&self) -> &[Source] {
         match &self.origin {
             Origin::Dtd(source, _) | Origin::Doctype(source, _) => std::slice::from_ref(source),
-            Origin::Xsd(sources) => sources,
+            Origin::Xsd(sources, _) => sources,
         }
     }
 
@@ -134,21 +143,24 @@ impl LoadedSchema {
 
     /// Whatever breaks the standard, as errors. Then warnings about what is legal but surely not meant.
     pub fn check(&self) -> Vec<Diagnostic> {
-        let graded = |found: Diagnostic| match self.is_violation(&found) {
-            true => Diagnostic { severity: Severity::Error, ..found },
-            false => found,
+        // XML leaves it to each validator whether to refuse an ambiguous model in a DTD.
+        let graded = |found: Diagnostic| match found.code {
+            Code::InvalidSchema | Code::AmbiguousModel if self.format() == Format::Xsd => {
+                Diagnostic { severity: Severity::Error, ..found }
+            }
+            _ => found,
         };
-        self.warnings.iter().cloned().chain(lint(&self.compiled, true)).map(graded).collect()
+        self.usage_warnings().into_iter().chain(lint(&self.compiled)).map(graded).collect()
+    }
+
+    /// Whether validators that apply every rule of its notation would take it.
+    pub(crate) fn is_legal(&self) -> bool {
+        self.compiled.violations().is_empty() && self.warnings.iter().all(|found| found.code != Code::InvalidSchema)
     }
 
     /// As [`LoadedSchema::check`], but only what bears on using the schema, and all of it as warnings.
-    pub fn usage_warnings(&self) -> &[Diagnostic] {
-        self.usage_warnings.get_or_init(|| [self.warnings.clone(), lint(&self.compiled, false)].concat())
-    }
-
-    /// XML leaves it to each validator whether to refuse an ambiguous model in a DTD.
-    fn is_violation(&self, found: &Diagnostic) -> bool {
-        found.code == Code::InvalidSchema || (found.code == Code::AmbiguousModel && self.format() == Format::Xsd)
+    pub fn usage_warnings(&self) -> Vec<Diagnostic> {
+        [self.warnings.clone(), legality::warnings(&self.compiled)].concat()
     }
 
     /// Reads files that are decoded already, whatever they declare. The first is the main one.

@@ -1,6 +1,7 @@
 //! One folder for each job. Its `mod.rs` says how the job works, and its `run.rs` is where the
 //! command line and the page come in.
 
+mod check;
 pub mod compare;
 pub mod convert;
 pub mod evolve;

@@ -1,4 +1,4 @@
-//! SILLA: learns a model from samples alone, with a population of grammars. In each generation ILLA teaches every
+//! SILLA: learns a model from samples, with a population of grammars. In each generation ILLA teaches every
 //! grammar one sample that it misses. There is no crossover or mutation, which would break LL(1).
 //!
 //! Source: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.4, algorithm 2. The
@@ -73,7 +73,7 @@ impl Individual {
 
     /// The model without the needless nesting that it inherited from its seed.
     pub fn tidy(&self) -> Expr<usize> {
-        self.model.substitute(&mut |&name| Expr::symbol(name))
+        self.model.tidied()
     }
 
     /// Whether it classifies every sample correctly.
@@ -85,40 +85,64 @@ impl Individual {
 /// A generation, the fittest first.
 pub type Step = Vec<Individual>;
 
-/// Returns the last generation. `budget` counts the grammars tried.
+/// Learns from the samples alone, and returns the last generation. `budget` counts the grammars tried.
 pub fn search(
     samples: &Samples,
     settings: SillaSettings,
     seed: u64,
-    mut budget: usize,
-    mut observer: Observer<'_, Step>,
+    budget: usize,
+    observer: Observer<'_, Step>,
 ) -> Step {
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let seeds = samples.words().flat_map(|word| first_grammars(&word[..word.len().min(LONGEST_SEED)]));
-    let mut population = select(seeds.map(|model| Individual::new(model, samples)).collect(), settings, &mut rng);
-    for generation in 0.. {
-        observer.tell(|| population.clone());
-        if generation == settings.generations || budget == 0 || population.first().is_none_or(Individual::is_complete) {
-            break;
+    let first = samples.words().flat_map(|word| first_grammars(&word[..word.len().min(LONGEST_SEED)]));
+    Search { samples, settings, seed, budget, is_writable: &|_| true }.run(first.collect(), observer)
+}
+
+/// One run of SILLA.
+pub struct Search<'a> {
+    pub samples: &'a Samples,
+    pub settings: SillaSettings,
+    pub seed: u64,
+    /// Grammars that may be tried.
+    pub budget: usize,
+    /// What the target notation can express.
+    pub is_writable: &'a dyn Fn(&Expr<usize>) -> bool,
+}
+
+impl Search<'_> {
+    /// Returns the last generation. To evolve a schema, the paper makes its old model the whole `first` one.
+    pub fn run(self, first: Vec<Expr<usize>>, mut observer: Observer<'_, Step>) -> Step {
+        let Self { samples, settings, seed, mut budget, is_writable } = self;
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut population =
+            select(first.into_iter().map(|model| Individual::new(model, samples)).collect(), settings, &mut rng);
+        for generation in 0.. {
+            observer.tell(|| population.clone());
+            if generation == settings.generations
+                || budget == 0
+                || population.first().is_none_or(Individual::is_complete)
+            {
+                break;
+            }
+            let mut children = Vec::new();
+            for parent in population.iter().filter(|parent| !parent.missed.is_empty()) {
+                let lesson = parent.missed[pick_weighted(
+                    &mut rng,
+                    parent.missed.iter().map(|&index| 1.0 / (1 + samples.accepted[index].0.len()).pow(2) as f64),
+                )];
+                // A parent that is already too wide may still have children worth keeping.
+                let rejected = if parent.negative == 1.0 { samples.rejected.clone() } else { Vec::new() };
+                let one = Samples { accepted: vec![samples.accepted[lesson].clone()], rejected };
+                let found = illa::Search::new(&one, is_writable, STEP_BUDGET, Observer::none()).run(&parent.model);
+                children.extend(
+                    found.models.into_iter().take(CHILDREN_PER_STEP).map(|model| Individual::new(model, samples)),
+                );
+                budget = budget.saturating_sub(STEP_BUDGET);
+            }
+            population.append(&mut children);
+            population = select(population, settings, &mut rng);
         }
-        let mut children = Vec::new();
-        for parent in population.iter().filter(|parent| !parent.missed.is_empty()) {
-            let lesson = parent.missed[pick_weighted(
-                &mut rng,
-                parent.missed.iter().map(|&index| 1.0 / (1 + samples.accepted[index].0.len()).pow(2) as f64),
-            )];
-            // A parent that is already too wide may still have children worth keeping.
-            let rejected = if parent.negative == 1.0 { samples.rejected.clone() } else { Vec::new() };
-            let one = Samples { accepted: vec![samples.accepted[lesson].clone()], rejected };
-            let found = illa::Search::new(&one, &|_| true, STEP_BUDGET, Observer::none()).run(&parent.model);
-            children
-                .extend(found.models.into_iter().take(CHILDREN_PER_STEP).map(|model| Individual::new(model, samples)));
-            budget = budget.saturating_sub(STEP_BUDGET);
-        }
-        population.append(&mut children);
-        population = select(population, settings, &mut rng);
+        population
     }
-    population
 }
 
 /// The paper's two kinds: a chain of pairs, as in Chomsky normal form, and a balanced tree.

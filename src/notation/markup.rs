@@ -70,6 +70,7 @@ impl Markup {
     }
 
     pub fn set(mut self, name: &str, value: impl ToString) -> Self {
+        self.attributes.retain(|(known, _)| known != name);
         self.attributes.push((name.to_owned(), value.to_string()));
         self
     }

@@ -1,5 +1,5 @@
 use super::{Blocked, ElementId, Namespaces, Process, TypeId, ValueConstraint, Wildcard};
-use crate::automata::{Expr, Occurs};
+use crate::automata::{Expr, Node, Occurs};
 use crate::text::Span;
 use crate::xml::Name;
 
@@ -23,6 +23,17 @@ impl Term {
 impl Model {
     pub fn has_wildcard(&self) -> bool {
         self.symbols().iter().any(|term| term.element().is_none())
+    }
+
+    /// Where the wildcards are written that check in this way, or only those that cover one namespace.
+    pub fn wildcards(&self, process: Process, namespace: Option<&str>) -> Vec<Option<Span>> {
+        let mut found = Vec::new();
+        self.visit(&mut |particle| {
+            if matches!(&particle.node, Node::Symbol(Term::Any(any)) if any.process == process && namespace.is_none_or(|namespace| any.namespaces.contains(namespace))) {
+                found.push(particle.span);
+            }
+        });
+        found
     }
 
     /// Any number of elements, whatever their names.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Blocked, Builtin, Definition, Derivation, ElementId, Schema, SimpleType, TypeId};
+use super::{Blocked, Builtin, Definition, Derivation, ElementId, Model, Schema, SimpleType, TypeId};
 
 /// For each head of a substitution group, the other elements that may take its place.
 pub struct Substitutions(BTreeMap<ElementId, Vec<ElementId>>);
@@ -26,7 +26,64 @@ impl Substitutions {
     }
 }
 
+/// For each type, those that name it as their base.
+pub struct Derivations(BTreeMap<TypeId, Vec<TypeId>>);
+
+impl Derivations {
+    pub fn new(schema: &Schema) -> Self {
+        let mut derived: BTreeMap<TypeId, Vec<TypeId>> = BTreeMap::new();
+        for id in (0..schema.types.len() as u32).map(TypeId) {
+            if let Some((base, _)) = schema.base_of(id) {
+                derived.entry(base).or_default().push(id);
+            }
+        }
+        Self(derived)
+    }
+
+    /// The types below `id`, each after its base. `follows` says whether to take a type and go on below it.
+    pub fn below(&self, id: TypeId, follows: impl Fn(TypeId) -> bool) -> Vec<TypeId> {
+        let mut found = vec![id];
+        for index in 0.. {
+            let Some(base) = found.get(index) else { break };
+            found.extend(self.0.get(base).into_iter().flatten().filter(|&&derived| follows(derived)));
+        }
+        found.split_off(1)
+    }
+}
+
 impl Schema {
+    /// The type and then its bases, short of `anyType`.
+    pub fn lineage(&self, id: TypeId) -> impl Iterator<Item = TypeId> + '_ {
+        std::iter::successors(Some(id), |&id| Some(self.base_of(id)?.0)).take_while(|&id| id != TypeId::ANY)
+    }
+
+    /// The base of a complex type, if that is complex too, is not `anyType`, and is derived from in this way.
+    pub fn complex_base(&self, id: TypeId, how: Derivation) -> Option<TypeId> {
+        let complex = self[id].complex().filter(|complex| complex.derivation == how)?;
+        Some(complex.base).filter(|&base| base != TypeId::ANY && self[base].complex().is_some())
+    }
+
+    /// The type and the bases whose content it extends, the topmost first.
+    pub fn extension_chain(&self, id: TypeId) -> Vec<TypeId> {
+        let mut chain =
+            Vec::from_iter(std::iter::successors(Some(id), |&id| self.complex_base(id, Derivation::Extension)));
+        chain.reverse();
+        chain
+    }
+
+    /// The part of a type's model that it does not inherit.
+    pub fn own_model(&self, id: TypeId) -> Option<&Model> {
+        let complex = self[id].complex()?;
+        let model = self.model_of(id)?;
+        let inherited = self.model_of(complex.base).filter(|_| complex.derivation == Derivation::Extension);
+        let own = match (inherited, model.members()) {
+            (Some(inherited), _) if inherited == model => return None,
+            (Some(inherited), [first, own]) if first == inherited => own,
+            _ => model,
+        };
+        (!own.is_empty()).then_some(own)
+    }
+
     pub fn base_of(&self, id: TypeId) -> Option<(TypeId, Derivation)> {
         let base = match &self[id].definition {
             _ if id == TypeId::ANY => return None,

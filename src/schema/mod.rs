@@ -20,7 +20,7 @@ pub use alphabet::{OTHER_NAME, OTHER_NAMESPACE};
 pub use capabilities::Capabilities;
 pub use complex::{Attribute, ComplexType, Content, Derivation, Model, Term};
 pub use datatypes::Builtin;
-pub use derivation::Substitutions;
+pub use derivation::{Derivations, Substitutions};
 pub use element::{Blocked, Element, ValueConstraint};
 pub use identity::{ConstraintKind, IdentityConstraint, NameTest, Path};
 pub use simple::{Facet, FacetKind, Literal, SimpleType};
@@ -187,6 +187,10 @@ impl Schema {
             Content::Children { model, .. } => Some(model),
             _ => None,
         }
+    }
+
+    pub fn is_mixed(&self, id: TypeId) -> bool {
+        matches!(self[id].complex().map(|complex| &complex.content), Some(Content::Children { mixed: true, .. }))
     }
 
     /// Every attribute declaration, in a type or on its own.

@@ -10,6 +10,16 @@ impl Schema {
         terms.filter_map(Term::element)
     }
 
+    /// Whether a lax wildcard lets in any element of this namespace, which a new global declaration would then constrain.
+    pub fn is_open_to(&self, namespace: &str) -> bool {
+        let is_untyped = |element: &super::Element| element.type_id == TypeId::ANY && !element.is_abstract;
+        self.elements.iter().any(|element| is_untyped(element) && element.span.is_some())
+            || self
+                .type_ids()
+                .filter_map(|id| self.model_of(id))
+                .any(|model| !model.wildcards(super::Process::Lax, Some(namespace)).is_empty())
+    }
+
     /// Through content models, and through types derived from the declared ones or that they derive from.
     pub fn reachable_from(&self, roots: &[ElementId]) -> BTreeSet<ElementId> {
         let mut related: BTreeMap<TypeId, Vec<TypeId>> = BTreeMap::new();

@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use super::datatypes::WhiteSpace;
 use super::{Builtin, Content, Definition, Schema, TypeId};
 use crate::text::Span;
 use crate::xml::{Name, chars};
@@ -50,6 +51,13 @@ pub struct Facet {
 impl Facet {
     pub fn new(kind: FacetKind, value: &str) -> Self {
         Self { kind, value: value.into(), is_fixed: false, span: None }
+    }
+
+    /// The value of a facet that counts something. The ways of treating white space count as ranks, from the mildest.
+    pub fn count(&self) -> Option<u128> {
+        let text = self.value.text.trim();
+        let rank = ["preserve", "replace", "collapse"].iter().position(|word| *word == text);
+        rank.map(|rank| rank as u128).or(text.parse().ok())
     }
 }
 
@@ -111,6 +119,18 @@ impl Schema {
             id = *base;
         }
         (id, steps)
+    }
+
+    /// How a simple type treats white space before it checks a value. A union leaves that to its members.
+    pub fn white_space_of(&self, id: TypeId) -> WhiteSpace {
+        let (root, steps) = self.unrestricted(id);
+        let own = steps.into_iter().flatten().find(|facet| facet.kind == FacetKind::WhiteSpace);
+        match (own.map(|facet| facet.value.text.trim()), self[root].simple()) {
+            (Some("preserve"), _) | (None, Some(SimpleType::Union(_))) => WhiteSpace::Preserve,
+            (Some("replace"), _) => WhiteSpace::Replace,
+            (None, Some(&SimpleType::Builtin(builtin))) => WhiteSpace::of(builtin),
+            _ => WhiteSpace::Collapse,
+        }
     }
 
     /// The values of the narrowest enumeration that restricts a simple type; empty if none does.

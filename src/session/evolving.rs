@@ -3,10 +3,10 @@
 use super::errors::Obstacle;
 use super::finished::{Finished, Ran, Subject, lazily, obstacle};
 use super::inputs::TaskInputs;
-use super::protocol::{ChangeReport, Kind, Outcome, ResultFile};
+use super::protocol::{ChangeReport, EvolutionReport, Kind, Outcome, ResultFile, Status};
 use crate::classroom::{LessonSettings, Topic, as_lines};
 use crate::files::schema::LoadedSchema;
-use crate::jobs::evolve::{self, Options, Problem, Report, Request, RevisedFile, Sources};
+use crate::jobs::evolve::{self, Options, Problem, Report, Request, RevisedFile, Sources, Specialization};
 use crate::jobs::mapping::{Costs, Mapping};
 use crate::text::Diagnostic;
 
@@ -24,6 +24,13 @@ fn schema(inputs: &TaskInputs<'_>) -> Result<LoadedSchema, Obstacle> {
     if inputs.chosen.is_some() { inputs.schema() } else { own().ok_or(Obstacle::NoSchemaToEvolve) }
 }
 
+/// Whether the invalid documents look misspelt, and so should change rather than the schema.
+pub fn has_only_typos(inputs: &TaskInputs<'_>) -> bool {
+    let invalid = inputs.documents.iter().filter(|item| inputs.reports[&item.id].status == Status::Invalid);
+    let documents = inputs.over(invalid.cloned());
+    inputs.schema().is_ok_and(|schema| evolve::has_only_typos(&Sources::new(&schema, &inputs.resolver, &documents)))
+}
+
 pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
     let schema = schema(inputs)?;
     let settings = inputs.settings;
@@ -36,13 +43,21 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
         return Err(Obstacle::NothingToEvolveBy);
     }
     let request = if settings.tightens {
-        Request::Tighten(settings.tightening)
+        Request::Tighten(Specialization {
+            parts: settings.tightening,
+            ants: settings.learning.ants,
+            seed: settings.learning.seed,
+            declined: settings.declined_narrowings.clone(),
+        })
     } else {
         Request::Widen(Options {
             method: settings.method,
             ants: settings.learning.ants,
             seed: settings.learning.seed,
+            silla: settings.learning.silla,
             picks: settings.picks.clone(),
+            declined: settings.declined.clone(),
+            min_documents: settings.min_documents.0,
             ..Options::default()
         })
     };
@@ -87,14 +102,24 @@ fn finished(evolution: &Report<'_>) -> Finished {
     let unmet_picks = evolution
         .unmet_picks
         .iter()
-        .filter(|pick| evolution.changes.iter().any(|change| change.key == pick.key))
-        .map(|pick| Diagnostic::about("", format!("{pick}, so the first is taken")).into_warning());
+        .filter(|pick| evolution.changes.iter().any(|change| change.key == pick.key()))
+        .map(|pick| Diagnostic::about("", format!("{pick}, so another is taken")).into_warning());
     let outcome = Outcome {
         results: results.collect(),
         changes: reports.collect(),
+        evolution: Some(EvolutionReport {
+            documents: evolution.documents,
+            unmet: evolution.unmet.clone(),
+            still_invalid: evolution.still_invalid.clone(),
+            is_refused: evolution.is_refused,
+        }),
+        checked: evolution.checked.clone(),
         notes: evolution.diagnostics.iter().cloned().chain(unpatchable).chain(unmet_picks).collect(),
         ..Outcome::default()
     };
+    if evolution.is_refused {
+        return Outcome { results: Vec::new(), ..outcome }.into();
+    }
     let revision = &evolution.revision;
     let old = revision.original.clone();
     let new = revision.loaded.clone();

@@ -6,7 +6,7 @@ use super::settings::{Settings, Task};
 use crate::classroom::{LessonSettings, Outline};
 use crate::files::input::Kind;
 use crate::jobs::compare::Comparison;
-use crate::jobs::evolve::Change;
+use crate::jobs::evolve::{Change, Need};
 use crate::jobs::generate::Profile;
 use crate::jobs::infer::{GuessReport, HintReport};
 use crate::jobs::repair::{Choice, Step};
@@ -44,6 +44,11 @@ pub struct Outcome {
     pub guesses: Vec<GuessReport>,
     pub hints: Vec<HintReport>,
     pub changes: Vec<ChangeReport>,
+    #[serde(default)]
+    pub evolution: Option<EvolutionReport>,
+    /// What the job has checked its result for, as a sentence.
+    #[serde(default)]
+    pub checked: Option<String>,
     pub lesson: Option<Outline>,
     /// With the paths of the old schema and the new.
     pub comparison: Option<([String; 2], Comparison)>,
@@ -104,6 +109,17 @@ pub struct ChangeReport {
     pub change: Change,
     /// Its search, for the classroom.
     pub lesson: Option<LessonSettings>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct EvolutionReport {
+    pub documents: usize,
+    /// What was declined, is too rare, or cannot be done.
+    pub unmet: Vec<Need>,
+    /// The first error of each document that needs one of those.
+    pub still_invalid: Vec<Diagnostic>,
+    /// The changes were not enough, so there is no result.
+    pub is_refused: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

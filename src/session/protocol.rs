@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 pub use super::outcome::{
-    ChangeReport, FileId, FileReport, Fit, Job, Outcome, RepairReport, ResultFile, SampleReport, Status,
+    ChangeReport, EvolutionReport, FileId, FileReport, Fit, Job, Outcome, RepairReport, ResultFile, SampleReport, Status,
 };
 pub use super::project::{Project, ProjectFile, Scope, Shared, View, from_link};
 pub use super::settings::{RepairSettings, Settings, Task};
@@ -12,7 +12,7 @@ pub use crate::automata::drawing::{Drawing, DrawnEdge, DrawnState, Look};
 pub use crate::classroom::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
 pub use crate::files::input::Kind;
 pub use crate::jobs::compare::{Comparison, ElementComparison, Finding};
-pub use crate::jobs::evolve::{Change, Method, Tightening};
+pub use crate::jobs::evolve::{Change, Method, Need, Standing, Tightening};
 pub use crate::jobs::generate::{ElementProfile, Generation, Profile, Rate, Strategy};
 pub use crate::jobs::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
 pub use crate::jobs::infer::{GuessKind, GuessReport, HintReport, HintStatus, Learner, Learning, Strictness, Style};

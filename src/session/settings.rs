@@ -1,11 +1,11 @@
 //! What the user has chosen in the page. Links and project files store this.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use crate::classroom::LessonSettings;
-use crate::jobs::evolve::{Method, Tightening};
+use crate::jobs::evolve::{Method, Options, Tightening};
 use crate::jobs::generate::Generation;
 use crate::jobs::infer::{Learning, Style};
 use crate::jobs::mapping::Costs;
@@ -41,6 +41,12 @@ pub struct Settings {
     pub method: Method,
     /// By a change's key, which of its ways to take.
     pub picks: BTreeMap<String, usize>,
+    /// The keys of the changes that widening is not to make.
+    pub declined: BTreeSet<String>,
+    /// Widening leaves out what fewer documents need.
+    pub min_documents: MinDocuments,
+    /// The keys of the changes that tightening is not to make.
+    pub declined_narrowings: BTreeSet<String>,
     /// Evolving narrows the schema, rather than widening it.
     pub tightens: bool,
     pub tightening: Tightening,
@@ -56,6 +62,16 @@ pub struct Settings {
     /// As in a constraints file.
     pub constraints: String,
     pub lesson: LessonSettings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct MinDocuments(pub usize);
+
+impl Default for MinDocuments {
+    fn default() -> Self {
+        Self(Options::default().min_documents)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -48,7 +48,7 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         _ if inputs.first_of(Kind::Log).is_some() => Task::Evolve,
         (1, 0) => Task::Convert,
         (_, 0) => Task::Compare,
-        _ if inputs.validate() == Ok(false) => Task::Evolve,
+        _ if inputs.validate() == Ok(false) && !super::evolving::has_only_typos(inputs) => Task::Evolve,
         _ => Task::Validate,
     }
 }

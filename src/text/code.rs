@@ -46,6 +46,12 @@ pub enum Code {
     RefusedHint,
     /// A hint has no effect.
     UnusedHint,
+    /// A schema that is meant to accept all that another did has an exception, which XSD leaves no way to avoid.
+    Narrowing,
+    /// No result passed the job's own check, so there is none.
+    FailedCheck,
+    /// A document stays invalid, because a change that it needs was declined.
+    DeclinedChange,
     /// Anything else.
     #[default]
     Other,

@@ -55,6 +55,10 @@ impl Span {
         Self { source, start: offset, end: offset }
     }
 
+    pub fn contains(self, inner: Span) -> bool {
+        self.source == inner.source && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// From here to the end of `last`, unless an entity boundary put `last` somewhere else.
     pub fn through(self, last: Span) -> Span {
         if self.source == last.source && self.start <= last.end { Span { end: last.end, ..self } } else { self }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::facets::Facets;
+use super::legality::{self, Violation};
 use super::values::{Checker, Checkers, PrefixResolver};
 use crate::automata::Matcher;
 use crate::schema::datatypes::Value;
@@ -20,6 +21,7 @@ pub struct Compiled {
     checkers: Checkers,
     /// By type; built when a document first needs one.
     matchers: Vec<OnceLock<Option<Matcher<Term>>>>,
+    violations: OnceLock<Vec<Violation>>,
     /// By type, how many attributes are required or have a default.
     notable_attributes: Vec<usize>,
     pub(super) elements: FxHashMap<Name, ElementId>,
@@ -37,6 +39,7 @@ impl Compiled {
             substitutions: Substitutions::new(&schema),
             checkers: Checkers::new(&schema, &mut faults),
             matchers: all_types().map(|_| OnceLock::new()).collect(),
+            violations: OnceLock::new(),
             notable_attributes: all_types().map(notable).collect(),
             elements: schema
                 .element_ids()
@@ -79,6 +82,11 @@ impl Compiled {
     #[inline]
     pub fn capabilities(&self) -> Capabilities {
         self.schema.capabilities()
+    }
+
+    /// The breaches of the notation's constraints, in spite of which the schema can be used.
+    pub fn violations(&self) -> &[Violation] {
+        self.violations.get_or_init(|| legality::violations(self))
     }
 
     pub fn declares(&self, root: &Name) -> bool {

@@ -1,30 +1,15 @@
-//! Warnings about a schema that loads but is not what its author can have meant.
+//! Warnings about a schema that is legal but is not what its author can have meant.
 
 use super::Compiled;
-use super::legality::{ambiguity, violations};
 use crate::automata::{Compositor, Node};
 use crate::schema::{ElementId, Model, Process, Term};
 use crate::text::{Code, Diagnostic, Span, listing};
 
-/// Of the violations, of which a schema written by a faulty program can have thousands.
-const MOST_REPORTED: usize = 200;
-
-/// Unless `thorough`, only what other validators refuse is looked for.
-pub fn lint(compiled: &Compiled, thorough: bool) -> Vec<Diagnostic> {
-    let schema = &compiled.schema;
-    let mut findings = Vec::from_iter(
-        violations(compiled).into_iter().map(|violation| (violation.code, (violation.span, violation.message))),
-    );
-    findings.truncate(MOST_REPORTED);
-    for id in schema.type_ids().filter(|_| compiled.capabilities().doctype) {
-        findings.extend(ambiguity(compiled, id).map(|message| (Code::AmbiguousModel, (schema[id].span, message))));
-    }
-    if thorough {
-        findings.extend(useless_elements(compiled).into_iter().map(|finding| (Code::UselessElement, finding)));
-    }
-    findings.sort_by(|(_, left), (_, right)| left.cmp(right));
-    findings.dedup();
-    let warning = |(code, (span, message))| schema.sources.error_near(span, message).into_warning().coded(code);
+pub fn lint(compiled: &Compiled) -> Vec<Diagnostic> {
+    let mut findings = useless_elements(compiled);
+    findings.sort();
+    let sources = &compiled.schema.sources;
+    let warning = |(span, message)| sources.error_near(span, message).into_warning().coded(Code::UselessElement);
     findings.into_iter().map(warning).collect()
 }
 

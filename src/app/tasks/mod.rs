@@ -1,5 +1,6 @@
 //! The middle of the page: the task, and its result.
 
+mod changes;
 mod compare;
 mod evolve;
 mod generate;

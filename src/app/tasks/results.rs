@@ -43,7 +43,10 @@ fn Adopt() -> impl IntoView {
         };
         workspace.add(outcome.results.iter().map(file).collect());
         workspace.step.set(0);
-        workspace.settings.update(|settings| (settings.task, settings.format, settings.picks) = Default::default());
+        workspace.settings.update(|settings| {
+(settings.task, settings.format, settings.picks) = Default::default();
+settings.declined_narrowings.clear();
+});
     };
     view! { <Show when=move || is_possible.get()><button title="Add it to the files, to validate, tighten or generate with" on:click=adopt>"Use it here"</button></Show> }
 }
@@ -104,6 +107,7 @@ pub fn Results(
         </div>
     }.into_any()
     };
+    let checked = workspace.part(|outcome| outcome.checked.clone());
     let text = Signal::derive(move || file.get().map(|file| file.text.clone()).unwrap_or_default());
     view! {
         <div class="bar toolbar">
@@ -126,6 +130,7 @@ pub fn Results(
         </div>
         {above}
         <Notes />
+        {move || checked.get().map(|checked| view! { <p class="checked">{Icon::Check.view()}{checked}</p> })}
         {move || file.get().map(|file| view! { <Code file selected select /> })}
     }
 }

@@ -2,18 +2,22 @@
 //! walking the pairs of declarations that one place in a document gets from the two.
 
 mod keys;
+pub(super) mod narrowing;
 mod pair;
 mod run;
+mod typing;
 pub(super) mod value_inclusion;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
+use narrowing::Cause;
 pub use run::run;
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::instance::{Child, Smallest, Tree, UNREACHABLE};
-use crate::schema::{ElementId, TypeId};
+use crate::schema::{Derivations, ElementId, IdentityConstraint, TypeId};
 use crate::text::listing;
 use crate::validate::Compiled;
 use crate::xml::PREDEFINED_ENTITIES;
@@ -65,13 +69,28 @@ struct Gap {
     is_certain: bool,
     /// The element that shows it.
     example: Option<Tree>,
+    cause: Cause,
 }
 
 struct Walk<'a> {
     from: &'a Smallest<'a>,
-    to: &'a Smallest<'a>,
+    to: &'a Compiled,
+    purpose: Purpose,
     /// Each with the index of its parent, and the child that it is there.
-    pairs: IndexMap<(Side, Side), (Option<usize>, Child)>,
+    pairs: IndexMap<(Side, Side), (Option<usize>, Child), FxBuildHasher>,
+    derivations: Derivations,
+    /// The second schema's identity constraints.
+    keys: Vec<&'a IdentityConstraint>,
+    /// The pairs of types whose children and attributes have shown no gap.
+    settled: BTreeSet<(TypeId, TypeId)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// To tell a person what differs, with examples.
+    Explaining,
+    /// To check a job's result, in which every type must also keep its name.
+    Checking,
 }
 
 impl Relation {
@@ -146,8 +165,8 @@ fn compare(old: &Compiled, new: &Compiled, is_witness: &dyn Fn(&str) -> bool) ->
     let before = Smallest::new(old);
     let after = Smallest::new(new);
     let mut by_name: BTreeMap<String, Vec<Finding>> = BTreeMap::new();
-    for (from, to, is_breaking) in [(&before, &after, true), (&after, &before, false)] {
-        Walk { from, to, pairs: IndexMap::new() }.run(&mut |name, Gap { allowance, is_certain, example }| {
+    for (from, to, is_breaking) in [(&before, new, true), (&after, old, false)] {
+        Walk::new(from, to, Purpose::Explaining).run(&mut |name, Gap { allowance, is_certain, example, .. }| {
             let description = match (is_breaking, is_certain) {
                 (true, true) => format!("no longer allows {allowance}"),
                 (false, true) => format!("now allows {allowance}"),
@@ -178,18 +197,44 @@ fn compare(old: &Compiled, new: &Compiled, is_witness: &dyn Fn(&str) -> bool) ->
     Comparison { relation: Relation::of(elements.iter().flat_map(|element| &element.findings)), elements }
 }
 
-impl Walk<'_> {
+impl Gap {
+    fn new(allowance: impl Into<String>, example: Option<Tree>) -> Self {
+        Self { allowance: allowance.into(), is_certain: true, example, cause: Cause::Other }
+    }
+
+    fn doubt(allowance: impl Into<String>) -> Self {
+        Self { is_certain: false, ..Self::new(allowance, None) }
+    }
+
+    fn because(self, cause: Cause) -> Self {
+        Self { cause, ..self }
+    }
+}
+
+impl<'a> Walk<'a> {
+    fn new(from: &'a Smallest<'a>, to: &'a Compiled, purpose: Purpose) -> Self {
+        Self {
+            from,
+            to,
+            purpose,
+            pairs: IndexMap::default(),
+            derivations: Derivations::new(&from.compiled.schema),
+            keys: to.schema.elements.iter().flat_map(|element| &element.constraints).collect(),
+            settled: BTreeSet::new(),
+        }
+    }
+
     /// Breadth first, so that each pair is reached by the shortest way. Examples are whole documents.
-    fn run(mut self, report: &mut dyn FnMut(String, Gap)) {
+    fn run(&mut self, report: &mut dyn FnMut(String, Gap)) {
         let schema = &self.from.compiled.schema;
         // A DTD allows any root, but a document that starts with the intended one says more.
         let intended =
-            Vec::from_iter(schema.likeliest_root().filter(|_| !self.from.compiled.capabilities().declared_roots));
+            Vec::from_iter((!schema.capabilities().declared_roots).then(|| schema.likeliest_root()).flatten());
         let others = Vec::from_iter(schema.roots.iter().copied().filter(|root| !intended.contains(root)));
         self.walk_from(&intended, report);
         self.walk_from(&others, report);
-        let rival = &self.to.compiled.schema;
-        if let Some(root) = intended.first().filter(|_| self.to.compiled.capabilities().doctype) {
+        let rival = &self.to.schema;
+        if let Some(root) = intended.first().filter(|_| self.to.capabilities().doctype) {
             let kept =
                 BTreeSet::from_iter(rival.entities.iter().map(|(name, _)| name.as_str()).chain(PREDEFINED_ENTITIES));
             let lost = Vec::from_iter(
@@ -201,7 +246,7 @@ impl Walk<'_> {
             );
             if !lost.is_empty() {
                 let allowance = format!("documents to use {}", listing(lost, "or"));
-                report(schema[*root].name.to_string(), Gap { allowance, is_certain: true, example: None });
+                report(schema[*root].name.to_string(), Gap::new(allowance, None));
             }
         }
     }
@@ -210,35 +255,37 @@ impl Walk<'_> {
         let schema = &self.from.compiled.schema;
         let first = self.pairs.len();
         for &root in roots.iter().filter(|&&root| self.from.size(&Child::Declared(root)) < UNREACHABLE) {
-            match self.to.compiled.global(&schema[root].name).filter(|&id| !self.to.compiled.schema[id].is_abstract) {
-                Some(other) => {
-                    self.meet(None, Child::Declared(root), (Some(other), self.to.compiled.schema[other].type_id))
+            match self.to.global(&schema[root].name).filter(|&id| !self.to.schema[id].is_abstract) {
+                Some(other) => self.meet(None, Child::Declared(root), (Some(other), self.to.schema[other].type_id)),
+                None => {
+                    let allowance =
+                        if schema.capabilities().declared_roots { "this element as a root" } else { "this element" };
+                    report(schema[root].name.to_string(), Gap::new(allowance, self.from.tree(&Child::Declared(root))))
                 }
-                None => report(
-                    schema[root].name.to_string(),
-                    Gap {
-                        allowance: (if self.from.compiled.capabilities().declared_roots {
-                            "this element as a root"
-                        } else {
-                            "this element"
-                        })
-                        .to_owned(),
-                        is_certain: true,
-                        example: self.from.tree(&Child::Declared(root)),
-                    },
-                ),
             }
         }
+        self.walk_on(first, report);
+    }
+
+    fn walk_on(&mut self, first: usize, report: &mut dyn FnMut(String, Gap)) {
         for index in first.. {
             let Some((&(ours, theirs), (_, child))) = self.pairs.get_index(index) else { break };
             let name = self.from.name(child).to_string();
             for gap in self.gaps(index, ours, theirs) {
+                let gap = self.undeclared_by(index).into_iter().fold(gap, Gap::because);
                 report(
                     name.clone(),
                     Gap { example: gap.example.and_then(|example| self.in_context(index, example)), ..gap },
                 );
             }
         }
+    }
+
+    /// If only the second schema declares this element, the cause that all its gaps have.
+    fn undeclared_by(&self, index: usize) -> Option<Cause> {
+        let (&((None, TypeId::ANY), _), &(Some(parent), _)) = self.pairs.get_index(index)? else { return None };
+        let within = self.pairs.get_index(parent)?.0.0.1;
+        Some(if within == TypeId::ANY { Cause::DeclaredUnderAnyType } else { Cause::DeclaredUnderWildcard })
     }
 
     fn meet(&mut self, parent: Option<usize>, child: Child, theirs: Side) {

@@ -1,35 +1,30 @@
 //! What one declaration allows that another does not.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::keys::affected_key;
+use super::narrowing::Cause;
 use super::value_inclusion::{Inclusion, facets_of, inclusion, probes};
-use super::{Gap, Side, Walk};
+use super::{Gap, Purpose, Side, Walk};
 use crate::automata::{Expr, Undecided};
 use crate::instance::{Child, Tree, UNREACHABLE, foreign_name};
 use crate::schema::{
-    Attribute, Builtin, Content, Literal, Namespaces, OTHER_NAME, OTHER_NAMESPACE, Process, Schema, Term, TypeId,
+    Attribute, Builtin, ElementId, Literal, Namespaces, OTHER_NAME, OTHER_NAMESPACE, Process, Schema, Term, TypeId,
     ValueConstraint,
 };
 use crate::text::excerpt;
 use crate::xml::Name;
 
 fn takes_text(schema: &Schema, id: TypeId) -> Option<TypeId> {
-    let is_mixed =
-        matches!(schema[id].complex().map(|complex| &complex.content), Some(Content::Children { mixed: true, .. }));
-    schema.text_type_of(id).or(is_mixed.then_some(TypeId::STRING))
+    schema.text_type_of(id).or(schema.is_mixed(id).then_some(TypeId::STRING))
 }
 
 fn fixed(value: Option<&ValueConstraint>) -> Option<&Literal> {
     value.filter(|value| value.fixed).map(|value| &value.literal)
 }
 
-fn gap(allowance: impl Into<String>, example: Option<Tree>) -> Gap {
-    Gap { allowance: allowance.into(), is_certain: true, example }
-}
-
-fn doubt(allowance: impl Into<String>) -> Gap {
-    Gap { is_certain: false, ..gap(allowance, None) }
+fn key_doubt(what: &str, key: &Name) -> Gap {
+    Gap::doubt(format!("the same values of {what} under the constraint '{key}'")).because(Cause::Key(key.clone()))
 }
 
 impl Walk<'_> {
@@ -49,49 +44,48 @@ impl Walk<'_> {
         self.from.compiled.schema.model_of(id).map_or_else(Expr::empty, |model| model.expand(possible))
     }
 
-    fn filled(&self, index: usize, word: &[Child]) -> Option<Tree> {
-        Some(Tree {
-            children: word.iter().map(|child| self.from.tree(child)).collect::<Option<_>>()?,
-            ..self.bare(index)
-        })
+    pub(super) fn filled(&self, bare: impl FnOnce() -> Tree, word: &[Child]) -> Option<Tree> {
+        let children = word.iter().map(|child| (self.purpose == Purpose::Explaining).then(|| self.from.tree(child))?);
+        Some(Tree { children: children.collect::<Option<_>>()?, ..bare() })
+    }
+
+    /// The least that an element of this type can be.
+    pub(super) fn least(&self, bare: impl FnOnce() -> Tree, id: TypeId) -> Option<Tree> {
+        self.filled(bare, &self.own_model(id, None).cheapest(None, &|child| self.from.size(child))?.1)
     }
 
     pub(super) fn gaps(&mut self, index: usize, ours: Side, theirs: Side) -> Vec<Gap> {
         let left = &self.from.compiled.schema;
-        let right = &self.to.compiled.schema;
+        let right = &self.to.schema;
         let element = ours.0.map(|id| &left[id]);
         let rival = theirs.0.map(|id| &right[id]);
         let mut gaps = self.alternative_gaps(index, ours, theirs);
         if left[ours.1].complex().is_some_and(|complex| complex.is_abstract) {
             return gaps;
         }
-        let least = self
-            .own_model(ours.1, None)
-            .cheapest(None, &|child| self.from.size(child))
-            .and_then(|(_, word)| self.filled(index, &word));
+        let is_settled = self.settled.contains(&(ours.1, theirs.1));
+        let child_gap = if is_settled { None } else { self.child_gaps(index, ours.1, theirs.1) };
+        let has_same_children = child_gap.is_none();
+        let least = || self.least(|| self.bare(index), ours.1);
         let changed = |change: &dyn Fn(&mut Tree)| {
-            least.clone().map(|mut tree| {
+            least().map(|mut tree| {
                 change(&mut tree);
                 tree
             })
         };
         if right[theirs.1].complex().is_some_and(|complex| complex.is_abstract) {
-            gaps.push(gap("itself without xsi:type", least.clone()));
+            gaps.push(Gap::new("itself without xsi:type", least()));
         }
         if element.is_some_and(|element| element.nillable) && rival.is_some_and(|rival| !rival.nillable) {
-            gaps.push(gap("xsi:nil", changed(&Tree::set_nil)));
+            gaps.push(Gap::new("xsi:nil", changed(&Tree::set_nil)));
         }
         let is_new_key = |key: &&crate::schema::IdentityConstraint| {
             element.is_none_or(|element| !element.constraints.iter().any(|old| old.means_the_same(key)))
         };
-        gaps.extend(
-            rival
-                .iter()
-                .flat_map(|rival| &rival.constraints)
-                .filter(is_new_key)
-                .map(|key| doubt(format!("what breaks the constraint '{}'", key.name))),
-        );
-        gaps.extend(self.child_gaps(index, ours.1, theirs.1));
+        gaps.extend(rival.iter().flat_map(|rival| &rival.constraints).filter(is_new_key).map(|key| {
+            Gap::doubt(format!("what breaks the constraint '{}'", key.name)).because(Cause::Key(key.name.clone()))
+        }));
+        gaps.extend(child_gap);
         let values = [element, rival].map(|side| side.and_then(|element| element.value.as_ref()));
         let allows_layout = |schema: &Schema, id| schema.model_of(id).is_some();
         match (takes_text(left, ours.1), takes_text(right, theirs.1)) {
@@ -99,68 +93,42 @@ impl Walk<'_> {
                 gaps.extend(self.value_gap("its text", (text, values[0]), (other, values[1]), &|value| {
                     changed(&|tree| tree.text = value.to_owned())
                 }));
-                let key = element
-                    .and_then(|own| affected_key(&own.name, false, (left, text, values[0]), (right, other, values[1])));
-                gaps.extend(key.map(|key| doubt(format!("the same values of its text under the constraint '{key}'"))));
+                // A field must have a simple type, which mixed content has not.
+                let new = (right, right.text_type_of(theirs.1).unwrap_or(TypeId::ANY), values[1]);
+                let old = (left, left.text_type_of(ours.1).unwrap_or(TypeId::ANY), values[0]);
+                let key = element.and_then(|own| affected_key(&self.keys, &own.name, false, old, new));
+                gaps.extend(key.map(|key| key_doubt("its text", key)));
             }
             (Some(text), None) => gaps.extend(
                 probes(self.from, text, &[])
                     .into_iter()
                     .find(|value| !value.trim().is_empty())
-                    .map(|value| gap("text", changed(&|tree| tree.text.clone_from(&value)))),
+                    .map(|value| Gap::new("text", changed(&|tree| tree.text.clone_from(&value)))),
             ),
             (None, Some(other))
                 if values[1].is_none()
-                    && !self.to.compiled.accepts_value(other, "")
+                    && !self.to.accepts_value(other, "")
                     && !right[theirs.1].complex().is_some_and(|_| allows_layout(right, theirs.1)) =>
             {
-                gaps.push(gap("itself to be empty", least.clone()))
+                gaps.push(Gap::new("itself to be empty", least()))
             }
             (None, None) if allows_layout(left, ours.1) && !allows_layout(right, theirs.1) && gaps.is_empty() => {
-                gaps.push(gap("white space", changed(&|tree| tree.text = " ".to_owned())))
+                gaps.push(Gap::new("white space", changed(&|tree| tree.text = " ".to_owned())))
             }
             _ => {}
         }
         if values[0].is_some()
             && values[1].is_none()
-            && takes_text(right, theirs.1).is_some_and(|other| !self.to.compiled.accepts_value(other, ""))
+            && takes_text(right, theirs.1).is_some_and(|other| !self.to.accepts_value(other, ""))
         {
-            gaps.push(gap("itself to be empty", least.clone()));
+            gaps.push(Gap::new("itself to be empty", least()));
         }
-        gaps.extend(self.attribute_gaps(ours.1, theirs.1, &|name, value| {
-            changed(&|tree| value.into_iter().for_each(|value| tree.set(name, value)))
-        }));
-        gaps
-    }
-
-    /// The types that `xsi:type` may name.
-    fn alternative_gaps(&mut self, index: usize, ours: Side, theirs: Side) -> Vec<Gap> {
-        let left = &self.from.compiled.schema;
-        let right = &self.to.compiled.schema;
-        let mut gaps = Vec::new();
-        let Some(id) = ours.0.filter(|&id| left[id].type_id == ours.1) else { return gaps };
-        for (type_id, name) in
-            left.alternative_types(id).filter_map(|type_id| Some((type_id, left[type_id].name.as_ref()?)))
-        {
-            match self
-                .to
-                .compiled
-                .named_type(name)
-                .filter(|&other| theirs.0.is_none_or(|rival| right.may_have_type(rival, other)))
-            {
-                Some(other) => {
-                    let place = self.pairs[index].clone();
-                    self.pairs.entry(((ours.0, type_id), (theirs.0, other))).or_insert(place);
-                }
-                None => {
-                    let word = self.own_model(type_id, None).cheapest(None, &|child| self.from.size(child));
-                    let children = word.and_then(|(_, word)| word.iter().map(|child| self.from.tree(child)).collect());
-                    gaps.push(gap(
-                        format!("xsi:type=\"{name}\""),
-                        children.map(|children| Tree { children, ..self.from.bare(id, type_id) }),
-                    ));
-                }
-            }
+        if !is_settled {
+            let attribute_gaps = self.attribute_gaps(ours.1, theirs.1, &|name, value| {
+                changed(&|tree| value.into_iter().for_each(|value| tree.set(name, value)))
+            });
+            self.settled.extend((has_same_children && attribute_gaps.is_empty()).then_some((ours.1, theirs.1)));
+            gaps.extend(attribute_gaps);
         }
         gaps
     }
@@ -168,7 +136,7 @@ impl Walk<'_> {
     fn child_gaps(&mut self, index: usize, ours: TypeId, theirs: TypeId) -> Option<Gap> {
         let from = self.from;
         let to = self.to;
-        let right = &self.to.compiled.schema;
+        let right = &self.to.schema;
         let terms = right.model_of(theirs).map(|model| model.symbols()).unwrap_or_default();
         let own_wildcard = from.compiled.schema.model_of(ours).and_then(|model| {
             model
@@ -181,7 +149,7 @@ impl Walk<'_> {
         let special = right
             .model_of(theirs)
             .into_iter()
-            .flat_map(|model| right.alphabet(&to.compiled.substitutions, model))
+            .flat_map(|model| right.alphabet(&to.substitutions, model))
             .chain(right.roots.iter().filter(|_| is_checked).map(|&id| right[id].name.clone()));
         let as_child = |name: Name| {
             from.compiled
@@ -191,45 +159,47 @@ impl Walk<'_> {
         };
         let further = Vec::from_iter(special.filter(|_| own_wildcard.is_some()).map(as_child));
         let model = self.own_model(ours, &further);
-        let children = BTreeSet::from_iter(model.symbols().into_iter().cloned());
-        let matches = |term: &Term, child: &Child| match term {
-            Term::Element(head) => to
-                .compiled
-                .substitutions
-                .of(*head)
-                .find(|&id| right[id].name == *from.name(child) && !right[id].is_abstract)
-                .map(Some),
-            Term::Any(any) if !any.namespaces.contains(&from.name(child).namespace) => None,
-            Term::Any(any) => Some(
-                to.compiled
-                    .global(from.name(child))
-                    .filter(|&id| any.process != Process::Skip && !right[id].is_abstract),
-            )
-            .filter(|found| found.is_some() || any.process != Process::Strict),
+        let children = BTreeMap::from_iter(model.usable_symbols().into_iter().map(|child| (from.name(child), child)));
+        let mut met = BTreeMap::new();
+        // Our children that a term of theirs matches. Each meets the first declaration that it is given.
+        let mut matching = |term: &Term| {
+            let concrete = |id: &ElementId| !right[*id].is_abstract;
+            let found = match term {
+                Term::Element(head) => {
+                    let members = to.substitutions.of(*head).filter(concrete);
+                    Vec::from_iter(members.filter_map(|id| {
+                        Some((&right[id].name, Some(id))).filter(|(name, _)| children.contains_key(name))
+                    }))
+                }
+                Term::Any(any) => {
+                    let covered = children.keys().filter(|name| any.namespaces.contains(&name.namespace));
+                    let declared = covered
+                        .map(|&name| (name, to.global(name).filter(|_| any.process != Process::Skip).filter(concrete)));
+                    declared.filter(|(_, id)| id.is_some() || any.process != Process::Strict).collect()
+                }
+            };
+            found.iter().for_each(|&(name, id)| _ = met.entry(children[name]).or_insert(id));
+            Vec::from_iter(BTreeSet::from_iter(found.into_iter().map(|(name, _)| children[name].clone())))
         };
-        for child in children.iter().filter(|child| model.cheapest(Some(child), &|_| 1).is_some()) {
-            if let Some(Some(other)) = terms.iter().find_map(|term| matches(term, child)) {
-                self.meet(Some(index), child.clone(), (Some(other), right[other].type_id));
-            }
+        let covering = right.model_of(theirs).map_or_else(Expr::empty, |rival| rival.expand(&mut matching));
+        for (child, other) in met.into_iter().filter_map(|(child, other)| Some((child, other?))) {
+            self.meet(Some(index), child.clone(), (Some(other), right[other].type_id));
         }
-        let covering = right.model_of(theirs).map_or_else(Expr::empty, |rival| {
-            rival.expand(&mut |term| {
-                Vec::from_iter(children.iter().filter(|child| matches(term, child).is_some()).cloned())
-            })
-        });
+        // Several declarations can have one name, and are then one symbol.
+        let model = model.map(&mut |child| children.get(from.name(child)).copied().unwrap_or(child).clone());
         match model.word_outside(&covering) {
             Ok(word) => word.map(|word| {
                 let names = Vec::from_iter(word.iter().map(|child| from.name(child)));
-                gap(
+                Gap::new(
                     if word.is_empty() {
                         "itself to have no children".to_owned()
                     } else {
                         format!("the children ({})", crate::text::with_runs(&names))
                     },
-                    self.filled(index, &word),
+                    self.filled(|| self.bare(index), &word),
                 )
             }),
-            Err(Undecided) => Some(doubt("some long sequence of children")),
+            Err(Undecided) => Some(Gap::doubt("some long sequence of children")),
         }
     }
 
@@ -241,8 +211,8 @@ impl Walk<'_> {
         example: &dyn Fn(&str) -> Option<Tree>,
     ) -> Option<Gap> {
         let left = &self.from.compiled.schema;
-        let right = &self.to.compiled.schema;
-        let to = self.to.compiled;
+        let right = &self.to.schema;
+        let to = self.to;
         let is_refused = |value: &String| {
             !to.accepts_value(theirs, value) || fixed(rival).is_some_and(|only| !to.is_same_value(theirs, value, only))
         };
@@ -261,15 +231,15 @@ impl Walk<'_> {
             || right.all_attributes().any(|attribute| role(right, attribute.type_id) == Some(Builtin::IdRef));
         match (verdict, role(left, ours), role(right, theirs)) {
             (Inclusion::Fails(value), ..) if !(value.is_empty() && rival.is_some() && what == "its text") => {
-                Some(gap(format!("'{}' as {what}", excerpt(&value)), example(&value)))
+                Some(Gap::new(format!("'{}' as {what}", excerpt(&value)), example(&value)))
             }
             (Inclusion::Undecided | Inclusion::Fails(_), ..) => {
-                Some(doubt(format!("every value that it did as {what}")))
+                Some(Gap::doubt(format!("every value that it did as {what}")))
             }
             (_, before, after) if before == after => None,
-            (_, _, Some(Builtin::IdRef)) => Some(gap(format!("{what} to name no ID"), example("nowhere"))),
-            (_, _, Some(Builtin::Id)) => Some(doubt(format!("the same value twice as {what}"))),
-            (_, Some(Builtin::Id), _) if has_references() => Some(doubt(format!("references to {what}"))),
+            (_, _, Some(Builtin::IdRef)) => Some(Gap::new(format!("{what} to name no ID"), example("nowhere"))),
+            (_, _, Some(Builtin::Id)) => Some(Gap::doubt(format!("the same value twice as {what}"))),
+            (_, Some(Builtin::Id), _) if has_references() => Some(Gap::doubt(format!("references to {what}"))),
             _ => None,
         }
     }
@@ -282,7 +252,7 @@ impl Walk<'_> {
         example: &dyn Fn(&Name, Option<&str>) -> Option<Tree>,
     ) -> Vec<Gap> {
         let left = &self.from.compiled.schema;
-        let right = &self.to.compiled.schema;
+        let right = &self.to.schema;
         let wildcard =
             |schema: &'_ Schema, id: TypeId| schema[id].complex().and_then(|complex| complex.any_attribute.clone());
         let find = |schema: &Schema, id: TypeId, name: &Name| {
@@ -316,10 +286,11 @@ impl Walk<'_> {
             let rival = find(right, theirs, name);
             let what = format!("the attribute '{name}'");
             if rival.as_ref().is_some_and(|rival| rival.required) && !own.as_ref().is_some_and(|own| own.required) {
-                gaps.push(gap(format!("leaving out {what}"), example(name, None)));
+                gaps.push(Gap::new(format!("leaving out {what}"), example(name, None)));
             }
             let key = own.as_ref().zip(rival.as_ref()).and_then(|(own, rival)| {
                 affected_key(
+                    &self.keys,
                     name,
                     true,
                     (left, own.type_id, own.value.as_ref()),
@@ -327,9 +298,9 @@ impl Walk<'_> {
                 )
                 .cloned()
             });
-            gaps.extend(key.map(|key| doubt(format!("the same values of {what} under the constraint '{key}'"))));
+            gaps.extend(key.map(|key| key_doubt(&what, &key)));
             gaps.extend(own.and_then(|own| match &rival {
-                None => Some(gap(&what, example(name, Some(&self.from.value(&own))))),
+                None => Some(Gap::new(&what, example(name, Some(&self.from.value(&own))))),
                 Some(rival) => self.value_gap(
                     &what,
                     (own.type_id, own.value.as_ref()),

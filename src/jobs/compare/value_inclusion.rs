@@ -1,7 +1,9 @@
 //! Whether one simple type takes every value of another.
 
 use crate::instance::{Smallest, seeded};
+use crate::schema::datatypes::Pattern;
 use crate::schema::{Builtin, Facet, FacetKind, Schema, SimpleType, TypeId};
+use crate::validate::Compiled;
 
 #[derive(Debug, PartialEq)]
 pub enum Inclusion {
@@ -82,16 +84,75 @@ pub fn is_same(left: (&Schema, TypeId), right: (&Schema, TypeId)) -> bool {
     }
 }
 
-pub fn inclusion((old, ours): (&Smallest<'_>, TypeId), (new, theirs): (&Smallest<'_>, TypeId)) -> Inclusion {
+/// Whether the second type is the first with wider facets, a wider base or further members.
+pub fn is_plainly_within((left, ours): (&Schema, TypeId), (new, theirs): (&Compiled, TypeId)) -> bool {
+    let right = &new.schema;
+    let holds = |ours: TypeId, theirs: TypeId| is_plainly_within((left, ours), (new, theirs));
+    if is_same((left, ours), (right, theirs)) || right.accepts_any_text(theirs) {
+        return true;
+    }
+    let has_same_white_space = || left.white_space_of(ours) == right.white_space_of(theirs);
+    match (left[ours].simple(), right[theirs].simple()) {
+        (Some(SimpleType::Union(members)), _) => members.iter().all(|&member| holds(member, theirs)),
+        (_, Some(SimpleType::Union(members))) if members.iter().any(|&member| holds(ours, member)) => true,
+        (Some(SimpleType::List(item)), Some(SimpleType::List(other))) => holds(*item, *other),
+        (Some(SimpleType::Builtin(narrow)), Some(SimpleType::Builtin(wide))) => narrow.derives_from(*wide),
+        (_, Some(SimpleType::Restriction { base, facets })) => {
+            let own = left.unrestricted(ours).1;
+            let is_implied = |facet: &Facet| own.iter().any(|step| implies(step, facet.kind, facets, (new, *base)));
+            holds(ours, *base) && (facets.is_empty() || (has_same_white_space() && facets.iter().all(is_implied)))
+        }
+        (Some(SimpleType::Restriction { base, .. }), _) => holds(*base, theirs),
+        _ => false,
+    }
+}
+
+/// Whether one restriction of ours allows no more than their facets of this kind do.
+fn implies(own: &[Facet], kind: FacetKind, rivals: &[Facet], (new, base): (&Compiled, TypeId)) -> bool {
+    use FacetKind::{
+        Enumeration, Length, MaxExclusive, MaxInclusive, MaxLength, MinExclusive, MinInclusive, MinLength,
+    };
+    let rivals = Vec::from_iter(rivals.iter().filter(|rival| rival.kind == kind));
+    let counts = |facet: &&Facet| {
+        facet.kind == kind
+            || matches!(
+                (facet.kind, kind),
+                (Length, MinLength | MaxLength) | (MinExclusive, MinInclusive) | (MaxExclusive, MaxInclusive)
+            )
+    };
+    let is_covered = |own: &Facet| {
+        let order = match kind {
+            _ if rivals.iter().any(|rival| rival.value == own.value) => return true,
+            Enumeration => return rivals.iter().any(|rival| new.are_same_literals(base, &rival.value, &own.value)),
+            FacetKind::Pattern => {
+                return Pattern::is_within(
+                    &own.value.text,
+                    &Vec::from_iter(rivals.iter().map(|rival| rival.value.text.as_str())),
+                );
+            }
+            MinInclusive | MinExclusive | MaxInclusive | MaxExclusive => {
+                let values = new.value_of(base, &own.value).zip(new.value_of(base, &rivals[0].value));
+                values.and_then(|(own, rival)| own.compare(&rival))
+            }
+            _ => own.count().zip(rivals[0].count()).map(|(own, rival)| own.cmp(&rival)),
+        };
+        order.is_some_and(|order| match kind {
+            MinLength | MinInclusive | MinExclusive => order.is_ge(),
+            Length => order.is_eq(),
+            _ => order.is_le(),
+        })
+    };
+    let mut own = own.iter().filter(counts).peekable();
+    own.peek().is_some() && own.all(is_covered)
+}
+
+pub fn inclusion((old, ours): (&Smallest<'_>, TypeId), (new, theirs): (&Compiled, TypeId)) -> Inclusion {
     let left = (&old.compiled.schema, ours);
-    let right = (&new.compiled.schema, theirs);
-    if is_same(left, right) || right.0.accepts_any_text(theirs) {
+    let right = (&new.schema, theirs);
+    if is_plainly_within(left, (new, theirs)) {
         return Inclusion::Holds;
     }
-    match probes(old, ours, &facets_of(right.0, theirs))
-        .into_iter()
-        .find(|text| !new.compiled.accepts_value(theirs, text))
-    {
+    match probes(old, ours, &facets_of(right.0, theirs)).into_iter().find(|text| !new.accepts_value(theirs, text)) {
         Some(text) => Inclusion::Fails(text),
         None if are_probes_enough(old, ours, new, theirs) => Inclusion::Holds,
         None => Inclusion::Undecided,
@@ -99,9 +160,9 @@ pub fn inclusion((old, ours): (&Smallest<'_>, TypeId), (new, theirs): (&Smallest
 }
 
 /// They are for lists of values and for bounds, which were probed at their edges, but not across different patterns.
-fn are_probes_enough(old: &Smallest<'_>, ours: TypeId, new: &Smallest<'_>, theirs: TypeId) -> bool {
+fn are_probes_enough(old: &Smallest<'_>, ours: TypeId, new: &Compiled, theirs: TypeId) -> bool {
     let left = &old.compiled.schema;
-    let right = &new.compiled.schema;
+    let right = &new.schema;
     let holds = |ours, theirs| inclusion((old, ours), (new, theirs)) == Inclusion::Holds;
     let own = facets_of(left, ours);
     let rival = facets_of(right, theirs);

@@ -11,15 +11,16 @@ pub struct Alphabet {
 }
 
 impl Alphabet {
-    pub fn add(&mut self, schema: &Schema, term: &Term) -> usize {
+    pub fn position(&self, schema: &Schema, term: &Term) -> Option<usize> {
         let name = |term: &Term| term.element().map(|id| &schema[id].name);
-        self.terms
-            .iter()
-            .position(|known| known == term || (name(term).is_some() && name(known) == name(term)))
-            .unwrap_or_else(|| {
-                self.terms.push(term.clone());
-                self.terms.len() - 1
-            })
+        self.terms.iter().position(|known| known == term || (name(term).is_some() && name(known) == name(term)))
+    }
+
+    pub fn add(&mut self, schema: &Schema, term: &Term) -> usize {
+        self.position(schema, term).unwrap_or_else(|| {
+            self.terms.push(term.clone());
+            self.terms.len() - 1
+        })
     }
 
     pub fn number(&mut self, schema: &Schema, model: &Model) -> Expr<usize> {
@@ -53,10 +54,5 @@ impl Alphabet {
             .iter()
             .map(|term| term.element().map_or("any".to_owned(), |id| schema[id].name.to_string()))
             .collect()
-    }
-
-    pub fn spell(&self, schema: &Schema, numbered: &Expr<usize>) -> String {
-        let labels = self.labels(schema);
-        numbered.map(&mut |&number| &labels[number]).parenthesized()
     }
 }

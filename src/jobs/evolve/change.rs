@@ -1,12 +1,8 @@
 //! The changes to a schema, as a maintainer reviews them.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
-use super::Options;
-use crate::schema::{Builtin, FacetKind};
-use crate::text::{Diagnostic, excerpt, listing};
+use crate::text::{Diagnostic, listing};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Change {
@@ -20,213 +16,97 @@ pub struct Change {
     /// The good ways to make it, if there are several.
     pub ways: Vec<String>,
     pub chosen: usize,
-    /// It is not sent to the page, which only shows the description.
+    /// The indices of the ways that were tried, and failed the check.
+    pub failed: Vec<usize>,
+    /// What it is for. There is none if it only follows from the change before it.
+    pub needs: Vec<Need>,
+    /// The type, group or entity that is changed, if other elements use it too.
+    pub shared: Option<String>,
+    /// Those other elements.
+    pub affects: Vec<String>,
+}
+
+/// One thing that documents have and the schema lacks, such as a child or a value. Each can be declined.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Need {
+    pub key: String,
+    #[serde(rename = "words")]
+    pub description: String,
+    pub evidence: Option<Diagnostic>,
+    /// How many documents have it. It is 0 where documents do not call for changes, as in tightening.
+    pub documents: usize,
+    /// What may have been meant, such as `<qty>`.
+    pub suggestion: Option<String>,
+    pub standing: Standing,
+    /// The names of those documents.
     #[serde(skip)]
-    effect: Option<Effect>,
+    pub(super) names: Vec<String>,
+    /// Other keys that decline it, such as that of its change.
+    #[serde(skip)]
+    pub(super) aliases: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Standing {
+    Accepted,
+    Declined,
+    /// Too few documents have it.
+    Rare,
+    /// No way to meet it passed the check.
+    Impossible,
 }
 
 impl Change {
-    pub(super) fn new(key: impl ToString, effect: Effect, evidence: Option<Diagnostic>) -> Self {
-        let description = effect.to_string();
-        Self { key: key.to_string(), description, evidence, ways: Vec::new(), chosen: 0, effect: Some(effect) }
-    }
-
-    /// Lists the ways that it could have been made, if there are several.
-    pub(super) fn among(self, ways: &[impl fmt::Display], chosen: usize) -> Self {
-        let ways = if ways.len() > 1 { ways.iter().map(ToString::to_string).collect() } else { Vec::new() };
-        Self { ways, chosen, ..self }
-    }
-
-    pub(super) fn repeats(&self, earlier: &Self) -> bool {
-        self.effect == earlier.effect
-    }
-}
-
-impl Options {
-    /// The index of the way that the user picked for a change, or else of the first.
-    pub(super) fn picked(&self, key: &str, way_count: usize) -> usize {
-        self.picks.get(key).copied().filter(|&index| index < way_count).unwrap_or(0)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Effect {
-    Element(String, ElementEffect),
-    Value(Place, ValueEffect),
-    ConstraintRemoved(String),
-    /// Follows from [`ValueEffect::NoLongerId`].
-    AllReferencesDropped,
-}
-
-/// Models are as a DTD spells them.
-#[derive(Clone, Debug, PartialEq)]
-pub enum ElementEffect {
-    Declared,
-    DeclaredAsRoot,
-    Undeclared,
-    MayBeNil,
-    NoLongerAbstract,
-    NewDerivedType(String),
-    MayHoldText,
-    /// A DTD cannot order the children of an element that has text.
-    MayHoldTextInAnyOrder,
-    MayHoldTextAndChildren(Vec<String>),
-    /// The model is left out where it would be too long to help.
-    MayContain {
-        children: Vec<String>,
-        model: Option<String>,
-    },
-    MayHoldInAnyOrder {
-        children: Vec<String>,
-        text: bool,
-    },
-    /// With a clause that compares the new model to the old.
-    Remodelled(String),
-    Narrowed {
-        model: String,
-        text: bool,
-    },
-    OnlyText,
-    Emptied,
-    AttributeAdded(String),
-    AttributeOptional(String),
-    AttributeRequired(String),
-    AttributeRemoved(String),
-    AttributeUnfixed(String),
-    AttributeValueAdded {
-        attribute: String,
-        value: String,
-    },
-    /// Of the attribute, or else of the text.
-    TypeNarrowed {
-        attribute: Option<String>,
-        datatype: Builtin,
-    },
-}
-
-/// An attribute of an element, or else its text.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Place {
-    pub element: String,
-    pub attribute: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum ValueEffect {
-    Unfixed,
-    DefaultDropped,
-    NoLongerId,
-    NoLongerReference,
-    AlsoValues(Vec<String>),
-    AlsoAny(Builtin),
-    Any(Builtin),
-    AnyWithinFacets(Builtin),
-    AnyText,
-    /// Each facet with its new value, or `None` if it goes.
-    Facets(Vec<(FacetKind, Option<String>)>),
-}
-
-impl Effect {
-    pub fn on(element: impl ToString, effect: ElementEffect) -> Self {
-        Self::Element(element.to_string(), effect)
-    }
-}
-
-impl Place {
-    pub fn key(&self) -> String {
-        match &self.attribute {
-            Some(attribute) => format!("{}@{attribute}", self.element),
-            None => format!("{}#text", self.element),
+    pub(super) fn new(key: impl ToString, description: impl ToString, needs: Vec<Need>) -> Self {
+        Self {
+            key: key.to_string(),
+            description: description.to_string(),
+            evidence: needs.iter().find_map(|need| need.evidence.clone()),
+            ways: Vec::new(),
+            chosen: 0,
+            failed: Vec::new(),
+            needs,
+            shared: None,
+            affects: Vec::new(),
         }
     }
-}
 
-impl fmt::Display for Effect {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Element(element, effect) => write!(f, "<{element}> {effect}."),
-            Self::Value(Place { element, attribute: Some(name) }, effect) => {
-                write!(f, "'{name}' of <{element}> {effect}.")
-            }
-            Self::Value(Place { element, attribute: None }, effect) => write!(f, "The text of <{element}> {effect}."),
-            Self::ConstraintRemoved(name) => {
-                write!(f, "The constraint '{name}' is removed, since the documents do not keep it.")
-            }
-            Self::AllReferencesDropped => {
-                f.write_str("References to IDs become plain names, since they may point at what is no longer an ID.")
-            }
-        }
+    /// Who else it affects, as a sentence.
+    pub fn reach(&self) -> Option<String> {
+        let others = listing(self.affects.iter().map(|name| format!("<{name}>")), "and");
+        self.shared.as_ref().map(|shared| format!("This changes {shared}, and so also {others}."))
+    }
+
+    /// The ways that the user can pick, each with its index.
+    pub fn open_ways(&self) -> impl Iterator<Item = (usize, &String)> {
+        self.ways.iter().enumerate().filter(|(index, _)| !self.failed.contains(index))
     }
 }
 
-impl fmt::Display for ElementEffect {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let tags = |names: &[String]| listing(names.iter().map(|name| format!("<{name}>")), "and");
-        match self {
-            Self::Declared => f.write_str("is new, and is declared"),
-            Self::DeclaredAsRoot => f.write_str("is a new root, and is declared"),
-            Self::Undeclared => f.write_str("is never used, and is no longer declared"),
-            Self::MayBeNil => f.write_str("may now be nil"),
-            Self::NoLongerAbstract => f.write_str("is no longer abstract"),
-            Self::NewDerivedType(name) => write!(f, "may now have the new type '{name}'"),
-            Self::MayHoldText => f.write_str("may now hold text"),
-            Self::MayHoldTextInAnyOrder => {
-                f.write_str("may now hold text, and so, in a DTD, its children in any order")
-            }
-            Self::MayHoldTextAndChildren(children) => write!(f, "may now hold text, and contain {}", tags(children)),
-            Self::MayContain { children, model: None } => write!(f, "may now contain {}", tags(children)),
-            Self::MayContain { children, model: Some(model) } => {
-                write!(f, "may now contain {}: {model}", tags(children))
-            }
-            Self::MayHoldInAnyOrder { children, text } => {
-                let text = if *text { "text and " } else { "" };
-                write!(f, "may now hold {text}{} in any order and number", tags(children))
-            }
-            Self::Remodelled(clause) => f.write_str(clause),
-            Self::Narrowed { model, text: false } => write!(f, "now has the model {model}"),
-            Self::Narrowed { model, text: true } => write!(f, "now has the model {model}, with text"),
-            Self::OnlyText => f.write_str("now holds only text"),
-            Self::Emptied => f.write_str("is now empty"),
-            Self::AttributeAdded(name) => write!(f, "may now have the attribute '{name}'"),
-            Self::AttributeOptional(name) => write!(f, "may now omit the attribute '{name}'"),
-            Self::AttributeRequired(name) => write!(f, "now requires the attribute '{name}'"),
-            Self::AttributeRemoved(name) => write!(f, "loses the unused attribute '{name}'"),
-            Self::AttributeUnfixed(name) => write!(f, "no longer has a fixed value for '{name}'"),
-            Self::AttributeValueAdded { attribute, value } => {
-                write!(f, "may now have \"{}\" as '{attribute}'", excerpt(value))
-            }
-            Self::TypeNarrowed { attribute: Some(name), datatype } => {
-                write!(f, "now has the type {} for '{name}'", datatype.name())
-            }
-            Self::TypeNarrowed { attribute: None, datatype } => {
-                write!(f, "now has the type {} for its text", datatype.name())
-            }
+impl Need {
+    pub(super) fn new(key: impl ToString, description: impl ToString, evidence: Option<Diagnostic>) -> Self {
+        Self {
+            key: key.to_string(),
+            description: description.to_string(),
+            evidence,
+            documents: 0,
+            suggestion: None,
+            standing: Standing::Accepted,
+            names: Vec::new(),
+            aliases: Vec::new(),
         }
     }
-}
 
-impl fmt::Display for ValueEffect {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Unfixed => f.write_str("is no longer fixed; its value becomes a default"),
-            Self::DefaultDropped => f.write_str("loses its default, which a standalone document may not rely on"),
-            Self::NoLongerId => f.write_str("is no longer an ID, since a value is repeated or is no name"),
-            Self::NoLongerReference => f.write_str("is no longer a reference, since one points nowhere"),
-            Self::AlsoValues(values) => {
-                let quoted = values.iter().map(|value| format!("'{}'", excerpt(value)));
-                write!(f, "may now also be {}", listing(quoted, "or"))
-            }
-            Self::AlsoAny(datatype) => write!(f, "may now also be any {}", datatype.name()),
-            Self::Any(datatype) => write!(f, "may now be any {}", datatype.name()),
-            Self::AnyWithinFacets(datatype) => write!(f, "may now be any {} within its other limits", datatype.name()),
-            Self::AnyText => f.write_str("may now be any text"),
-            Self::Facets(facets) => {
-                let each = facets.iter().map(|(kind, value)| match value {
-                    Some(value) => format!("a {} of {}", kind.name(), excerpt(value)),
-                    None => format!("no {}", kind.name()),
-                });
-                write!(f, "now has {}", listing(each, "and"))
-            }
-        }
+    /// Whether the user has chosen not to meet it.
+    pub(super) fn is_waived(&self) -> bool {
+        matches!(self.standing, Standing::Declined | Standing::Rare)
+    }
+
+    /// Such as "1 of 50 documents; did you mean <qty>?".
+    pub fn support(&self, total: usize) -> Option<String> {
+        let hint = self.suggestion.as_ref().map(|meant| format!("; did you mean {meant}?")).unwrap_or_default();
+        let noun = if total == 1 { "document" } else { "documents" };
+        (self.documents > 0).then(|| format!("{} of {total} {noun}{hint}", self.documents))
     }
 }

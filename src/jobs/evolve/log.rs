@@ -8,10 +8,12 @@
 //! - Add and Delete Attribute (section 7.3): `Follower::add_attribute` and `Follower::delete_attribute`.
 //! - Degeneration (rule 9 of section 6.1.1): `Follower::degenerate`.
 
+use std::collections::BTreeSet;
+
 use indexmap::{IndexMap, IndexSet};
 
-use super::change::{Effect, ElementEffect};
-use super::{Change, Plan};
+use super::effect::{Effect, ElementEffect};
+use super::plan::{Plan, Way};
 use crate::automata::{Compositor, Expr, Occurs};
 use crate::notation::dtd::content_spec;
 use crate::notation::patch::{Action, Retyping};
@@ -39,6 +41,7 @@ pub(super) enum LogError {
 
 struct Follower<'a> {
     compiled: &'a Compiled,
+    declined: &'a BTreeSet<String>,
     plan: Plan,
     /// The elements whose content has changed, each with the first line that changed it.
     touched: IndexMap<ElementId, Diagnostic>,
@@ -46,9 +49,14 @@ struct Follower<'a> {
 }
 
 /// Plans the changes that `log` calls for. The error names the first line that cannot be followed.
-pub fn follow_log(compiled: &Compiled, log: &Source) -> Result<Plan, Diagnostic> {
-    let mut follower =
-        Follower { compiled, plan: Plan::new(&compiled.schema), touched: IndexMap::new(), place: log.error(0, "") };
+pub fn follow_log(compiled: &Compiled, log: &Source, declined: &BTreeSet<String>) -> Result<Plan, Diagnostic> {
+    let mut follower = Follower {
+        compiled,
+        declined,
+        plan: Plan::new(&compiled.schema),
+        touched: IndexMap::new(),
+        place: log.error(0, ""),
+    };
     for (number, line) in (1..).zip(lines(&log.text)) {
         let words = Vec::from_iter(line.split_ascii_whitespace());
         follower.place = Diagnostic { line: number, column: 1, ..follower.place }.into_warning();
@@ -146,13 +154,10 @@ impl Follower<'_> {
 
     fn propose(&mut self, id: ElementId, name: &str, action: Action, effect: ElementEffect) {
         let element = &self.plan.draft[id];
-        let change = Change::new(
-            format!("{}@{name}", element.name),
-            Effect::on(&element.name, effect),
-            Some(self.place.clone()),
-        );
-        if element.span.is_some() && !self.plan.proposals.iter().any(|earlier| change.repeats(&earlier.change)) {
-            self.plan.propose((id, element.type_id), action, change);
+        let key = format!("{}@{name}", element.name);
+        let way = Way::single(Effect::on(&element.name, effect), (id, element.type_id), action);
+        if element.span.is_some() && !self.plan.proposals.iter().any(|earlier| earlier.ways[0].effect == way.effect) {
+            self.plan.add_unless_declined(&key, way, Some(self.place.clone()), self.declined);
         }
     }
 
@@ -183,7 +188,7 @@ impl Follower<'_> {
         if !self.compiled.accepts_value(old.type_id, value) {
             let is_listed = !self.plan.draft.enumeration_of(old.type_id).is_empty() && chars::is_nmtoken(value);
             let retyping = if is_listed {
-                Retyping::Enumerate(vec![value.to_owned()])
+                Retyping::Enumerate(old.type_id, vec![value.to_owned()])
             } else {
                 Retyping::Builtin(Builtin::String)
             };
@@ -232,10 +237,11 @@ impl Follower<'_> {
                 Some(_) if children.is_empty() => (Action::SetContent(content), ElementEffect::MayHoldText),
                 Some(_) => (Action::SetContent(content), ElementEffect::MayHoldInAnyOrder { children, text }),
             };
-            self.plan.propose((id, type_id), action, Change::new(&name, Effect::on(&name, effect), Some(place)));
+            let way = Way::single(Effect::on(&name, effect), (id, type_id), action);
+            self.plan.add_unless_declined(&name.to_string(), way, Some(place), self.declined);
         }
         // Parents come first, so that new elements are declared beside them.
-        self.plan.proposals.sort_by_key(|proposal| matches!(proposal.amendments[0].action, Action::Declare));
+        self.plan.proposals.sort_by_key(|proposal| matches!(proposal.ways[0].amendments[0].action, Action::Declare));
         self.plan
     }
 }

@@ -1,41 +1,39 @@
 //! The jobs `evolve` and `tighten`. Both work in `rounds`, each of three steps:
 //!
 //! 1. Sort what the documents hold by the schema's declarations (`observations`).
-//! 2. Plan the changes: to fit documents that the schema rejects (`correct`), to fit documents
-//!    closely (`tighten`), or to follow a log of edits (`log`).
-//! 3. Patch the schema's text and read it again (`revision`). The patching itself is in `crate::notation`.
+//! 2. Make a `plan`: to fit documents that the schema rejects (`correct`), to fit documents closely (`tighten`), or
+//!    to follow a log of edits (`log`). It has several ways for each change, the best first.
+//! 3. Patch the schema's text, read it again and check it (`trial`). A change that fails the check takes its next
+//!    way (`attempts`). The patching itself is in `crate::notation`.
 
 mod alphabet;
-mod attributes;
+mod attempts;
 mod change;
-mod content;
 mod correct;
-mod declare;
+mod effect;
 mod log;
 mod observations;
+mod plan;
 mod remodel;
+mod reorder;
 mod revision;
 mod rounds;
 mod run;
+mod spelling;
 mod tighten;
-mod values;
+mod trial;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub use change::Change;
-use correct::correct;
-use log::follow_log;
+pub use change::{Change, Need, Standing};
 pub use remodel::{Problem, loosened};
 pub use revision::RevisedFile;
-pub use run::{Report, Request, Sources, run};
+pub use run::{Report, Request, Sources, has_only_typos, run};
 use serde::{Deserialize, Serialize};
-pub use tighten::Tightening;
-use tighten::tighten;
+pub use tighten::{Specialization, Tightening};
 
 use crate::learners::ants::AntSettings;
-use crate::notation::patch::{Action, Amendment};
-use crate::schema::{ElementId, Schema, TypeId};
-use crate::text::Diagnostic;
+use crate::learners::silla::SillaSettings;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -43,6 +41,7 @@ pub enum Method {
     #[default]
     Auto,
     Illa,
+    Silla,
     Ants,
 }
 
@@ -50,11 +49,16 @@ pub enum Method {
 pub struct Options {
     pub method: Method,
     pub ants: AntSettings,
+    pub silla: SillaSettings,
     pub seed: u64,
     /// Grammars that ILLA may try for one element.
     pub budget: usize,
     /// By a change's key, which of its ways to take, from 0.
     pub picks: BTreeMap<String, usize>,
+    /// The keys of the changes, or of the needs, that are not to be made.
+    pub declined: BTreeSet<String>,
+    /// What fewer documents than this need is not changed.
+    pub min_documents: usize,
 }
 
 pub const DEFAULT_BUDGET: usize = 2_000;
@@ -64,40 +68,12 @@ impl Default for Options {
         Self {
             method: Method::Auto,
             ants: AntSettings::default(),
+            silla: SillaSettings::default(),
             seed: 0,
             budget: DEFAULT_BUDGET,
             picks: BTreeMap::new(),
+            declined: BTreeSet::new(),
+            min_documents: 1,
         }
-    }
-}
-
-pub struct Proposal {
-    pub change: Change,
-    pub amendments: Vec<Amendment>,
-    /// What the search for a content model was given.
-    pub problem: Option<Problem>,
-}
-
-pub struct Plan {
-    /// The schema with the new elements and types that the amendments refer to.
-    pub draft: Schema,
-    pub proposals: Vec<Proposal>,
-    pub notes: Vec<Diagnostic>,
-}
-
-/// An element, and the type that it has where the change applies.
-type Target = (ElementId, TypeId);
-
-impl Plan {
-    fn new(schema: &Schema) -> Self {
-        Self { draft: schema.clone(), proposals: Vec::new(), notes: Vec::new() }
-    }
-
-    fn propose(&mut self, (element, type_id): Target, action: Action, change: Change) {
-        self.proposals.push(Proposal {
-            change,
-            amendments: vec![Amendment { element, type_id, action, narrows: false }],
-            problem: None,
-        });
     }
 }

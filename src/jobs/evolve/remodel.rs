@@ -1,6 +1,6 @@
-//! Finds a few small edits that make one content model accept more sequences, by ILLA, the ant colony or both.
+//! Finds a few small edits that make one content model accept more sequences, by ILLA, SILLA or the ant colony.
 //!
-//! Sources: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, section 3.3, and Mlýnková,
+//! Sources: Silva, Pozo, Vergilio and Musicante, *Search-Based Evolution of XML Schemas*, sections 3.3 and 3.4, and Mlýnková,
 //! *On Inference of XML Schema with the Knowledge of an Obsolete One*, sections 5.2 and 5.2.1. In the latter's terms:
 //!
 //! - The old production q_e and the failing productions p_e: `old` and `samples` of [`Problem`].
@@ -9,13 +9,19 @@
 
 use indexmap::IndexSet;
 
-use super::{Method, Options};
-use crate::automata::{Compositor, Dfa, Expr, Node, Occurs};
+use super::{Method, Options, reorder};
+use crate::automata::{Compositor, Dfa, Expr, Matcher, Node, Occurs};
 use crate::learners::ants::{Automaton, Colony};
 use crate::learners::ll1::{Grammar, Table};
-use crate::learners::{Observer, Samples, illa};
+use crate::learners::{Observer, Samples, illa, silla};
 
 const MOST_WAYS: usize = 4;
+/// Further ways, which are tried if the better ones make the schema illegal somewhere else.
+const MOST_FALLBACKS: usize = 4;
+/// Beyond this many names, a model that is read off an automaton is never a small edit of the old one.
+const MOST_NAMES_FOR_ANTS: usize = 12;
+/// What ILLA may spend on further ways, once there is an exact one.
+const SPARE_BUDGET: usize = 100;
 const MOST_ANT_STATES: usize = 600;
 /// The budget counts grammars. Trying one costs about as much as an ant copying this many table cells.
 const ANT_WORK_PER_GRAMMAR: usize = 5_000;
@@ -29,9 +35,23 @@ pub struct Problem {
     pub samples: Samples,
 }
 
+/// What the schema around a model allows it to become.
+pub struct Setting<'a> {
+    /// What the notation can express there.
+    pub is_writable: &'a dyn Fn(&Expr<usize>) -> bool,
+    /// Whether a name may be written a second time, though `is_writable` would rather not.
+    pub may_copy: &'a dyn Fn(&Expr<usize>) -> bool,
+    pub may_be_unordered: bool,
+    /// Decides between edits of the same size.
+    pub inconvenience: &'a dyn Fn(&Expr<usize>) -> usize,
+}
+
+/// Each model is deterministic, includes the old one, and accepts the samples.
+#[derive(Default)]
 pub struct Ways {
-    /// Each is deterministic, includes the old model, and accepts the samples. The best is first.
+    /// With distinct languages, the best first.
     pub models: Vec<Expr<usize>>,
+    pub fallbacks: Vec<Expr<usize>>,
     pub is_cut_short: bool,
 }
 
@@ -41,70 +61,138 @@ pub fn loosened(old: &Expr<usize>) -> Expr<usize> {
 }
 
 impl Problem {
-    /// The best few widenings with distinct languages. `is_writable` says what the notation can express.
-    pub fn solve(&self, options: &Options, is_writable: &dyn Fn(&Expr<usize>) -> bool) -> Ways {
+    pub fn is_solved_by(&self, model: &Expr<usize>) -> bool {
+        model.clash().is_none() && self.samples.fit(model) && self.old.word_outside(model) == Ok(None)
+    }
+
+    pub fn solve(&self, options: &Options, setting: &Setting<'_>) -> Ways {
+        let mut models = if options.method == Method::Auto { self.reorderings(options, setting) } else { Vec::new() };
+        let is_exact = !models.is_empty();
+        let budget = if is_exact { options.budget.min(SPARE_BUDGET) } else { options.budget };
+        let (edits, is_cut_short) = self.edits(&Options { budget, ..options.clone() }, setting);
+        let least = edits.first().map_or(0, |best| illa::edit_size(&self.old, best));
+        let mut fallbacks = Vec::new();
+        for edit in edits {
+            let is_same =
+                |known: &Expr<usize>| known.word_outside(&edit) == Ok(None) && edit.word_outside(known) == Ok(None);
+            if models.len() < MOST_WAYS
+                && illa::edit_size(&self.old, &edit) <= 2 * least + 2
+                && !models.iter().any(is_same)
+            {
+                models.push(edit);
+            } else if fallbacks.len() < MOST_FALLBACKS {
+                fallbacks.push(edit);
+            }
+        }
+        if models.is_empty() {
+            models.extend(self.last_resorts().find(|model| (setting.may_copy)(model) && self.is_solved_by(model)));
+        }
+        Ways { models, fallbacks, is_cut_short: is_cut_short && !is_exact }
+    }
+
+    /// The ways that allow the samples' orders as such. What else the samples need is added to each.
+    fn reorderings(&self, options: &Options, setting: &Setting<'_>) -> Vec<Expr<usize>> {
+        let unordered = reorder::unordered(&self.old, &self.samples).filter(|_| setting.may_be_unordered);
+        let unordered = unordered.and_then(|old| self.within_any_order(&old));
+        let exact = reorder::with_orders(&self.old, &self.samples)
+            .filter(|model| (setting.may_copy)(model) && model.clash().is_none());
+        let completed = exact.and_then(|old| {
+            let matcher = Matcher::new(&old);
+            let mut samples = self.samples.clone();
+            samples.accepted.retain(|(word, _)| !matcher.accepts(word));
+            if samples.accepted.is_empty() {
+                return Some(old);
+            }
+            let rest = Problem { names: self.names.clone(), old, samples };
+            rest.edits(options, &Setting { is_writable: setting.may_copy, ..*setting }).0.into_iter().next()
+        });
+        unordered.into_iter().chain(completed).filter(|model| self.is_solved_by(model)).collect()
+    }
+
+    /// The smallest edits, the best first, and whether the budget ran out.
+    fn edits(&self, options: &Options, setting: &Setting<'_>) -> (Vec<Expr<usize>>, bool) {
+        // No merging of states can undercut one small edit.
+        const ONE_EDIT: usize = 3;
         let Self { old, samples, .. } = self;
-        let is_good = |model: &Expr<usize>| {
-            is_writable(model) && model.clash().is_none() && samples.fit(model) && old.word_outside(model) == Ok(None)
+        let is_writable = setting.is_writable;
+        let is_good = |model: &Expr<usize>| is_writable(model) && self.is_solved_by(model);
+        let sift = |models: &mut Vec<Expr<usize>>| {
+            models.retain(is_good);
+            illa::rank(old, models, samples);
+            models.sort_by_cached_key(|model| (illa::edit_size(old, model), (setting.inconvenience)(model)));
         };
-        let mut models = Vec::from_iter(self.reordered().filter(is_good));
+        let unordered = self.within_any_order(old).into_iter().chain(self.with_repeats());
+        let mut models = Vec::from_iter(unordered.filter(is_good).take(1));
         let mut is_cut_short = false;
         // The automaton would unroll counts and unordered groups, so such models are left to ILLA.
         let suits_ants = models.is_empty() && loosened(old) == *old;
         if suits_ants && options.method == Method::Ants {
             is_cut_short = self.by_ants(options, &mut models);
-            models.retain(is_good);
+            models.retain(|model| self.is_solved_by(model));
             illa::rank(old, &mut models, samples);
-            models.extend(models.first().and_then(|learnt| self.as_edit(learnt, options, is_writable)).filter(is_good));
-            illa::rank(old, &mut models, samples);
+            models.extend(models.first().and_then(|learnt| self.as_edit(learnt, options, is_writable)));
+        } else if models.is_empty() && options.method == Method::Silla {
+            models = self.by_silla(options, is_writable);
         }
+        sift(&mut models);
         if models.is_empty() {
             is_cut_short |= self.by_illa(options, is_writable, &mut models);
-            // No merging of states can undercut one small edit.
-            const ONE_EDIT: usize = 3;
+            let is_large_edit = models.first().is_none_or(|best| illa::edit_size(old, best) > ONE_EDIT);
             if suits_ants
                 && options.method == Method::Auto
-                && models.first().is_none_or(|best| illa::edit_size(old, best) > ONE_EDIT)
+                && is_large_edit
+                && old.symbols().len() <= MOST_NAMES_FOR_ANTS && old.tidied() == *old
             {
                 self.by_ants(options, &mut models);
             }
-            models.retain(is_good);
-            illa::rank(old, &mut models, samples);
+            sift(&mut models);
         }
-        if models.is_empty() {
-            models.extend(self.last_resorts().find(is_good));
-        }
-        let least = models.first().map_or(0, |best| illa::edit_size(old, best));
-        let mut languages = Vec::new();
-        models.retain(|model| {
-            let is_new = !languages.iter().any(|known: &Expr<usize>| {
-                known.word_outside(model) == Ok(None) && model.word_outside(known) == Ok(None)
-            });
-            let is_kept = languages.len() < MOST_WAYS && is_new && illa::edit_size(old, model) <= 2 * least + 2;
-            languages.extend(is_kept.then(|| model.clone()));
-            is_kept
-        });
-        Ways { models, is_cut_short }
+        (models, is_cut_short)
+    }
+
+    /// The names that only the samples have.
+    fn newcomers(&self) -> impl Iterator<Item = Expr<usize>> {
+        let known = self.old.symbols();
+        let new = self.samples.words().flatten().filter(|name| !known.contains(name));
+        IndexSet::<usize>::from_iter(new.copied()).into_iter().map(Expr::symbol)
     }
 
     /// An unordered group takes new members and optional ones as it is, so long as nothing repeats.
-    fn reordered(&self) -> Option<Expr<usize>> {
-        let Node::Group(Compositor::All, members) = &self.old.node else { return None };
-        let known = IndexSet::<usize>::from_iter(self.old.symbols().into_iter().copied());
-        let new =
-            IndexSet::<usize>::from_iter(self.samples.words().flatten().copied().filter(|name| !known.contains(name)));
+    fn within_any_order(&self, group: &Expr<usize>) -> Option<Expr<usize>> {
+        let Node::Group(Compositor::All, members) = &group.node else { return None };
         let relaxed = members.iter().map(|member| {
             let is_always_there =
                 self.samples.words().all(|word| member.symbols().iter().all(|name| word.contains(name)));
             Expr { occurs: if is_always_there { member.occurs } else { Occurs::OPTIONAL }, ..member.clone() }
         });
+        let members = relaxed.chain(self.newcomers().map(Expr::optional)).collect();
+        Some(Expr { node: Node::Group(Compositor::All, members), ..group.clone() })
+    }
+
+    /// If something does repeat, it becomes a repeated choice. Its members stay as they are written.
+    fn with_repeats(&self) -> Option<Expr<usize>> {
+        let Node::Group(Compositor::All, members) = &self.old.node else { return None };
+        let members = members.iter().cloned().chain(self.newcomers()).collect();
+        let min = if self.samples.words().any(<[usize]>::is_empty) { 0 } else { self.old.occurs.min };
         Some(Expr {
-            node: Node::Group(
-                Compositor::All,
-                relaxed.chain(new.into_iter().map(|name| Expr::symbol(name).optional())).collect(),
-            ),
-            ..self.old.clone()
+            node: Node::Group(Compositor::Choice, members),
+            occurs: Occurs { min, max: None },
+            span: self.old.span,
         })
+    }
+
+    /// The complete solutions of the last generation, whose first was the old model alone.
+    fn by_silla(&self, options: &Options, is_writable: &dyn Fn(&Expr<usize>) -> bool) -> Vec<Expr<usize>> {
+        let start = loosened(&self.old);
+        let is_counted = start != self.old;
+        let budget = options.budget.saturating_mul(options.silla.population as usize);
+        let search =
+            silla::Search { samples: &self.samples, settings: options.silla, seed: options.seed, budget, is_writable };
+        let complete = search.run(vec![start], Observer::none()).into_iter().filter(silla::Individual::is_complete);
+        complete
+            .flat_map(|found| [is_counted.then(|| self.recounted(&found.model)), Some(found.model)])
+            .flatten()
+            .collect()
     }
 
     /// Says whether the budget ran out.

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use crate::files::paths;
 use crate::files::schema::{LoadedSchema, Origin};
-use crate::notation::patch::{Amendment, Fate};
+use crate::notation::patch::{Order, Patch};
 use crate::notation::{OutputFile, dtd, xsd};
 use crate::schema::Schema;
 use crate::text::diff::hunks;
@@ -13,6 +13,7 @@ use crate::text::{Charset, Diagnostic, Source};
 use crate::xml::{ExternalId, Externals, ParsedDtd};
 
 /// The user's files, with the patched ones in their place.
+#[derive(Clone)]
 pub struct Overlay<'a> {
     under: &'a dyn Externals,
     patched: BTreeMap<String, Source>,
@@ -44,11 +45,17 @@ impl Externals for Overlay<'_> {
     }
 }
 
+#[derive(Clone)]
 pub struct Revision<'a> {
     pub original: LoadedSchema,
     pub loaded: LoadedSchema,
     pub(crate) files: Overlay<'a>,
-    pub(super) has_just_changed: bool,
+}
+
+/// Why a patch gave no schema.
+pub(super) enum Unusable {
+    Encoding(Diagnostic),
+    Errors(Vec<Diagnostic>),
 }
 
 /// One file of the schema, before and after.
@@ -98,17 +105,26 @@ impl<'a> Revision<'a> {
             patched: BTreeMap::new(),
             main_dtd: (schema.mains()[0].name.to_string(), OnceLock::new()),
         };
-        Self { original: schema.clone(), loaded: schema.clone(), files, has_just_changed: false }
+        Self { original: schema.clone(), loaded: schema.clone(), files }
     }
 
-    pub(super) fn amend(&mut self, draft: &Schema, amendments: &[Amendment]) -> Result<Vec<Fate>, Vec<Diagnostic>> {
-        let patch = match &self.loaded.origin {
-            Origin::Dtd(_, parsed) | Origin::Doctype(_, parsed) => dtd::patch(parsed, draft, amendments),
-            Origin::Xsd(_) => xsd::patch(draft, amendments, &self.files),
-        };
+    pub(super) fn patch(&self, draft: &Schema, orders: &[Order<'_>]) -> Patch {
+        match &self.loaded.origin {
+            Origin::Dtd(_, parsed) | Origin::Doctype(_, parsed) => dtd::patch(parsed, draft, orders),
+            Origin::Xsd(_, trees) => xsd::patch(draft, trees, orders),
+        }
+    }
+
+    /// `None` if the patch changes nothing.
+    pub(super) fn patched(&self, patch: &Patch) -> Result<Option<Self>, Unusable> {
         let main = &self.loaded.mains()[0];
-        self.has_just_changed = false;
-        for (source, text) in patch.apply(draft).into_iter().filter(|(source, text)| *source.text != **text) {
+        let mut changed = patch.apply(&self.loaded.compiled.schema);
+        changed.retain(|(source, text)| *source.text != **text);
+        if changed.is_empty() {
+            return Ok(None);
+        }
+        let mut files = Overlay { main_dtd: (main.name.to_string(), OnceLock::new()), ..self.files.clone() };
+        for (source, text) in changed {
             // The source of an internal subset is only the DOCTYPE.
             let (whole, text) = if source.name == main.name && source.text != main.text {
                 (main, main.text.replacen(&*source.text, &text, 1))
@@ -116,35 +132,23 @@ impl<'a> Revision<'a> {
                 (source, text)
             };
             // A name in a DTD cannot be written with character references.
-            if let Some(lacking) = whole.charset.lacks(&text).filter(|_| self.loaded.compiled.capabilities().doctype) {
+            if self.loaded.compiled.capabilities().doctype
+                && let Some(lacking) = whole.charset.lacks(&text)
+            {
                 let message = format!(
                     "a change needs the character '{lacking}', which this file's encoding lacks; save it as UTF-8 first"
                 );
-                return Err(vec![Diagnostic::about(&whole.name, message)]);
+                return Err(Unusable::Encoding(Diagnostic::about(&whole.name, message)));
             }
-            self.files.patched.insert(whole.name.to_string(), Source { text: text.into(), ..whole.clone() });
-            self.has_just_changed = true;
+            files.patched.insert(whole.name.to_string(), Source { text: text.into(), ..whole.clone() });
         }
         for (name, text) in &patch.new_files {
             let path = paths::resolve(&main.name, name).unwrap_or_default();
-            self.files.patched.insert(path.clone(), Source::new(&path, text));
+            files.patched.insert(path.clone(), Source::new(&path, text));
         }
-        if self.has_just_changed {
-            self.files.main_dtd.1 = OnceLock::new();
-            let mains = Vec::from_iter(self.loaded.mains().iter().map(|main| self.files.current(main)));
-            let explained = |errors| {
-                [
-                    vec![Diagnostic::about(
-                        "",
-                        "the patched schema would not load, so nothing is changed; its errors follow",
-                    )],
-                    errors,
-                ]
-                .concat()
-            };
-            self.loaded = LoadedSchema::read(&mains, &self.files).map_err(explained)?;
-        }
-        Ok(patch.fates)
+        let mains = Vec::from_iter(self.loaded.mains().iter().map(|main| files.current(main)));
+        let loaded = self.loaded.revised(mains, &files).map_err(Unusable::Errors)?;
+        Ok(Some(Self { original: self.original.clone(), loaded, files }))
     }
 
     /// The main file first.

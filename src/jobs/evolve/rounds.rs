@@ -2,177 +2,242 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::log::LogError;
+use super::attempts::{Preferences, settle};
+use super::correct::correct;
+use super::log::{self, LogError};
 use super::observations::Observations;
+use super::plan::Plan;
 use super::revision::Revision;
-use super::run::Report;
-use super::{Change, Options, Plan, Tightening};
+use super::run::{Report, Sources};
+use super::trial::Promise;
+use super::{Need, Options, Specialization, tighten};
 use crate::files::documents::Documents;
-use crate::files::schema::LoadedSchema;
-use crate::jobs::compare;
 use crate::jobs::validate::{Validation, Validator, Verdict};
 use crate::notation::Format;
-use crate::notation::patch::Fate;
-use crate::text::{Diagnostic, Source, listing};
-use crate::xml::{Externals, ReadOptions};
+use crate::schema::Schema;
+use crate::text::{Code, Diagnostic, Severity, Source, listing};
+use crate::xml::{Name, ReadOptions};
 
-/// A round may only make room for a change, or uncover the next; real schemas take three or four.
-const MOST_ROUNDS: usize = 24;
+/// A round may only make room for a change, or uncover the next, and changes one shared type only once.
+const MOST_ROUNDS: usize = 200;
+/// Of the errors of a document that stays invalid.
+const MOST_SHOWN: usize = 5;
 
-impl<'a> Report<'a> {
-    fn new(schema: &LoadedSchema, externals: &'a dyn Externals) -> Self {
-        Self {
-            revision: Revision::new(schema, externals),
+/// A job in progress.
+struct Rounds<'a> {
+    report: Report<'a>,
+    preferences: Preferences,
+    /// Why the last round could not make some of its changes.
+    obstacles: Vec<Diagnostic>,
+}
+
+impl<'a> Rounds<'a> {
+    fn new(sources: &Sources<'a>, preferences: Preferences) -> Self {
+        let report = Report {
+            revision: Revision::new(sources.schema, sources.externals),
+            documents: sources.documents.items.len(),
             changes: Vec::new(),
+            unmet: Vec::new(),
+            still_invalid: Vec::new(),
             diagnostics: Vec::new(),
+            is_refused: false,
+            checked: None,
             problems: Vec::new(),
+            failed_picks: BTreeMap::new(),
             unmet_picks: Vec::new(),
-        }
+        };
+        Self { report, preferences, obstacles: Vec::new() }
+    }
+
+    fn schema(&self) -> &Schema {
+        &self.report.revision.loaded.compiled.schema
     }
 
     fn validate(&self, documents: &Documents<'_>) -> Vec<Validation> {
-        Validator::new(&self.revision.files, Some(&self.revision.loaded)).validate_all(documents)
+        let Revision { files, loaded, .. } = &self.report.revision;
+        Validator::new(files, Some(loaded)).validate_all(documents)
     }
 
     fn observe(&self, documents: &Documents<'_>) -> Observations {
-        self.revision.loaded.observe(documents, &self.revision.files)
-    }
-
-    /// An element that needs more than its XSD type can give gets another type, and with that loses
-    /// the types that `xsi:type` could name, or its values' equality as keys. No patch avoids this, so it is reported,
-    /// and so is each of the `valid` documents that suffers.
-    fn note_narrowings(&mut self, valid: &Documents<'_>) {
-        let Revision { original, loaded, .. } = &self.revision;
-        if original.format() == Format::Xsd && !self.changes.is_empty() {
-            let comparison = compare::run(original, loaded);
-            if comparison.is_breaking() {
-                let errors =
-                    self.validate(valid).into_iter().filter_map(|validation| validation.first_error().cloned());
-                self.diagnostics.extend(errors.map(|error| Diagnostic {
-                    message: format!("the changes break this: {}", error.message),
-                    ..error
-                }));
-            }
-            for element in comparison.elements {
-                let certain = element.findings.iter().filter(|finding| finding.is_breaking && finding.is_certain);
-                self.diagnostics.extend(certain.map(|finding| {
-                    Diagnostic::about("", format!("<{}> {}", element.name, finding.description)).into_warning()
-                }));
-            }
-        }
+        let Revision { files, loaded, .. } = &self.report.revision;
+        let mut observations = Observations::new(&loaded.compiled.schema);
+        documents.each(|item, content| {
+            let options = ReadOptions {
+                encoding: item.encoding,
+                externals: files,
+                dtd: loaded.external_subset(),
+                lenient: false,
+            };
+            _ = content.and_then(|content| observations.add(&loaded.compiled, &item.name, content, options));
+        });
+        observations
     }
 
     /// Says whether the text has changed.
-    fn carry_out(&mut self, Plan { draft, proposals, notes }: Plan) -> Result<bool, Vec<Diagnostic>> {
-        let amendments = Vec::from_iter(proposals.iter().flat_map(|proposal| proposal.amendments.clone()));
-        let mut fates = self.revision.amend(&draft, &amendments)?.into_iter();
-        let has_changed = self.revision.has_just_changed;
-        for proposal in proposals {
-            let fates = Vec::from_iter(fates.by_ref().take(proposal.amendments.len()));
-            let Change { description, evidence, .. } = &proposal.change;
-            let note = |message| Diagnostic {
-                message,
-                ..evidence.clone().unwrap_or_else(|| Diagnostic::about("", "").into_warning())
-            };
-            let remark = fates.iter().find_map(|fate| match fate {
-                Fate::Shared(others) => Some(note(format!(
-                    "{description} This also widens {}, which cannot be kept apart from it",
-                    listing(others, "and")
-                ))),
-                Fate::Impossible(reason) if !proposal.amendments[0].narrows => {
-                    Some(note(format!("this change cannot be made, since {reason}: {description}")))
-                }
-                _ => None,
-            });
-            self.diagnostics.extend(remark.filter(|remark| !self.diagnostics.contains(remark)));
-            let is_done = fates.iter().all(|fate| matches!(fate, Fate::Done | Fate::Shared(_)));
-            if is_done && has_changed && !self.changes.iter().any(|earlier| proposal.change.repeats(earlier)) {
-                self.changes.push(proposal.change);
-                self.problems.push(proposal.problem);
+    fn carry_out(&mut self, plan: Plan, promise: Promise<'_>) -> Result<bool, Diagnostic> {
+        let settled = settle(&self.report.revision, &plan, promise, &mut self.preferences)?;
+        let (needs, obstacles): (Vec<Vec<Need>>, _) = settled.impossible.into_iter().unzip();
+        self.obstacles = obstacles;
+        self.report.unmet = [plan.unmet, needs.concat()].concat();
+        self.report.failed_picks.extend(settled.failed_picks);
+        let Some(revision) = settled.revision else { return Ok(false) };
+        let count = |schema: &Schema, name: &Name| {
+            schema.elements.iter().filter(|element| element.name == *name && !element.is_abstract).count()
+        };
+        let is_declared = |name: &Name| count(&revision.loaded.compiled.schema, name) > count(self.schema(), name);
+        let declared =
+            plan.declarations.into_iter().filter(|(name, _)| is_declared(name)).map(|(_, change)| (change, None));
+        let made = settled.changes.into_iter().map(|(index, change)| (change, plan.proposals[index].problem.clone()));
+        let changes = Vec::from_iter(declared.chain(made));
+        let report = &mut self.report;
+        let mut said = BTreeSet::from_iter(report.changes.iter().map(|change| change.description.clone()));
+        for (change, problem) in changes.into_iter().filter(|(change, _)| said.insert(change.description.clone())) {
+            report.changes.push(change);
+            report.problems.push(problem);
+        }
+        for note in plan.notes.into_iter().chain(settled.warnings) {
+            if !report.diagnostics.contains(&note) {
+                report.diagnostics.push(note);
             }
         }
-        self.diagnostics.extend(notes.into_iter().filter(|note| !self.diagnostics.contains(note)).collect::<Vec<_>>());
-        Ok(has_changed)
+        report.revision = revision;
+        Ok(true)
     }
 
-    /// Returns the documents that are still invalid, with their errors.
+    /// `validations` holds each document's verdict by the old schema, and comes back with that by the new.
     fn widen(
         &mut self,
         documents: &Documents<'_>,
-        mut validations: Vec<Validation>,
+        validations: &mut [Validation],
         guarded: &Documents<'_>,
         options: &Options,
-    ) -> Result<Vec<Validation>, Vec<Diagnostic>> {
-        let mut failing = documents.clone();
-        for round in 0.. {
-            failing = failing.filter(|index| validations[index].verdict == Verdict::Invalid);
-            validations.retain(|validation| validation.verdict == Verdict::Invalid);
-            let broken_keys =
-                BTreeMap::from_iter(validations.iter().flat_map(|validation| validation.broken_keys.clone()));
-            if validations.is_empty() || round == MOST_ROUNDS {
+    ) -> Result<(), Diagnostic> {
+        // The documents that were valid before the last change, and have not been looked at since.
+        let mut unconfirmed = BTreeSet::new();
+        for _ in 0..MOST_ROUNDS {
+            let having = |verdict| {
+                BTreeSet::from_iter((0..validations.len()).filter(|&index| validations[index].verdict == verdict))
+            };
+            let failing = having(Verdict::Invalid);
+            let stale = if !failing.is_empty()
+                && self.correct(&documents.filter(|index| failing.contains(&index)), validations, guarded, options)?
+            {
+                unconfirmed = having(Verdict::Valid);
+                failing
+            } else {
+                std::mem::take(&mut unconfirmed)
+            };
+            let verdicts = self.validate(&documents.filter(|index| stale.contains(&index)));
+            let is_settled =
+                unconfirmed.is_empty() && verdicts.iter().all(|validation| validation.verdict == Verdict::Valid);
+            stale.into_iter().zip(verdicts).for_each(|(index, validation)| validations[index] = validation);
+            if is_settled {
                 break;
             }
-            let plan = super::correct(
-                &self.revision.loaded.compiled,
-                &self.observe(&failing),
-                &self.observe(guarded),
-                &broken_keys,
-                options,
-            );
-            if !self.carry_out(plan)? {
-                break;
-            }
-            validations = self.validate(&failing);
         }
-        Ok(validations)
+        if validations.iter().all(|validation| validation.verdict != Verdict::Invalid) {
+            self.report.unmet.clear();
+        }
+        Ok(())
+    }
+
+    fn correct(
+        &mut self,
+        failing: &Documents<'_>,
+        validations: &[Validation],
+        guarded: &Documents<'_>,
+        options: &Options,
+    ) -> Result<bool, Diagnostic> {
+        let compiled = &self.report.revision.loaded.compiled;
+        let plan = correct(compiled, &self.observe(failing), &self.observe(guarded), validations, options);
+        self.carry_out(plan, Promise::Conservative)
+    }
+
+    /// Sorts the documents that are still invalid into those that the user has given up, and those that forbid a result.
+    fn account_for(&mut self, documents: &Documents<'_>, validations: &[Validation]) {
+        let report = &mut self.report;
+        let mut errors = Vec::new();
+        for (item, validation) in
+            documents.items.iter().zip(validations).filter(|(_, found)| found.verdict == Verdict::Invalid)
+        {
+            let mut faults = validation.diagnostics.iter().filter(|found| found.is_error()).take(MOST_SHOWN).cloned();
+            let reworded = |start: &str, code, found: Diagnostic| Diagnostic {
+                message: format!("{start}: {}", found.message),
+                code,
+                ..found
+            };
+            match report.unmet.iter().filter(|need| need.names.contains(&item.name)).map(Need::is_waived).max() {
+                Some(true) => report.still_invalid.extend(faults.next().map(|found| Diagnostic {
+                    severity: Severity::Warning,
+                    ..reworded("this document stays invalid", Code::DeclinedChange, found)
+                })),
+                Some(false) => errors.append(&mut self.obstacles),
+                None => errors.extend(
+                    faults.map(|found| reworded("no change to the schema covers this", Code::FailedCheck, found)),
+                ),
+            }
+        }
+        self.refuse_for(errors);
+    }
+
+    fn refuse_for(&mut self, errors: Vec<Diagnostic>) {
+        self.report.is_refused |= !errors.is_empty();
+        self.report.diagnostics.extend(errors);
+    }
+
+    /// `promises` completes "The new schema is legal".
+    fn finish(mut self, promises: &str) -> Report<'a> {
+        let report = &mut self.report;
+        if report.is_refused {
+            report.diagnostics.retain(Diagnostic::is_error);
+            report.diagnostics.push(Diagnostic::about("", "the schema is left as it was").coded(Code::FailedCheck));
+        } else if !report.changes.is_empty() {
+            let is_legal = report.revision.loaded.is_legal();
+            let legality = if is_legal { "is legal" } else { "breaks no rule that the old one kept" };
+            report.checked = Some(format!("Checked: the new schema {legality}{promises}."));
+        }
+        self.report
     }
 }
 
-/// Widens `schema` until it accepts `documents`, and keeps `rejects` invalid where that can be done.
-pub fn widen<'a>(
-    schema: &LoadedSchema,
-    externals: &'a dyn Externals,
-    documents: &Documents<'_>,
-    rejects: &Documents<'_>,
-    options: &Options,
-) -> Result<Report<'a>, Vec<Diagnostic>> {
-    let start = Report::new(schema, externals);
-    let validations = start.validate(documents);
+fn accepted(count: usize) -> String {
+    if count == 1 { "accepts 1 document".to_owned() } else { format!("accepts {count} documents") }
+}
+
+/// Widens the schema until it accepts the documents, and keeps the rejects invalid.
+pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Result<Report<'a>, Diagnostic> {
+    let Sources { documents, rejects, .. } = sources;
+    let start = Rounds::new(sources, Preferences::default());
+    let before = start.validate(documents);
     let rejections = start.validate(rejects);
-    let unreadable =
-        validations.iter().filter(|validation| !matches!(validation.verdict, Verdict::Valid | Verdict::Invalid));
-    let mut errors = Vec::from_iter(
-        unreadable.filter_map(|validation| validation.diagnostics.iter().rfind(|found| found.is_error()).cloned()),
-    );
     // A document to reject constrains the search only once a free search has let it in.
     let mut guarded = BTreeSet::new();
+    let mut prefers_copies = false;
     loop {
-        let mut report = Report::new(schema, externals);
-        let remaining =
-            report.widen(documents, validations.clone(), &rejects.filter(|index| guarded.contains(&index)), options)?;
-        let verdicts = report.validate(rejects);
+        let mut rounds = Rounds::new(
+            sources,
+            Preferences { picks: options.picks.clone(), prefers_copies, ..Preferences::default() },
+        );
+        let mut after = before.clone();
+        rounds.widen(documents, &mut after, &rejects.filter(|index| guarded.contains(&index)), options)?;
+        let verdicts = rounds.validate(rejects);
         let admitted = Vec::from_iter((0..verdicts.len()).filter(|&index| verdicts[index].verdict == Verdict::Valid));
-        if admitted.iter().fold(false, |is_news, &index| guarded.insert(index) | is_news) {
+        let is_news = admitted.iter().fold(false, |is_news, &index| guarded.insert(index) | is_news);
+        if is_news || (!admitted.is_empty() && !std::mem::replace(&mut prefers_copies, true)) {
             continue;
         }
-        let unmet = |found: Diagnostic| Diagnostic {
-            message: format!("no change to the schema covers this: {}", found.message),
-            ..found
-        };
-        errors.extend(
-            remaining
-                .into_iter()
-                .flat_map(|validation| validation.diagnostics.into_iter().filter(Diagnostic::is_error).take(5))
-                .map(unmet),
-        );
-        errors.extend(
-            admitted
-                .iter()
-                .map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &validations)),
-        );
-        report.note_narrowings(&documents.filter(|index| validations[index].verdict == Verdict::Valid));
-        report.diagnostics.append(&mut errors);
-        return Ok(report);
+        let unreadable =
+            before.iter().filter(|validation| !matches!(validation.verdict, Verdict::Valid | Verdict::Invalid));
+        let errors = unreadable.filter_map(|validation| validation.diagnostics.iter().rfind(|found| found.is_error()));
+        rounds.report.diagnostics.extend(errors.cloned());
+        rounds.account_for(documents, &after);
+        let conflicts =
+            admitted.iter().map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &before));
+        rounds.refuse_for(conflicts.collect());
+        let valid = after.iter().filter(|validation| validation.verdict == Verdict::Valid).count();
+        let has_exception = rounds.report.diagnostics.iter().any(|found| found.code == Code::Narrowing);
+        let exception = if has_exception { ", but for what the warnings say" } else { "" };
+        return Ok(rounds.finish(&format!(", {}, and accepts all that the old one did{exception}", accepted(valid))));
     }
 }
 
@@ -200,70 +265,58 @@ fn conflict(name: &str, before: &Validation, documents: &Documents<'_>, validati
     }
 }
 
-pub fn follow_log<'a>(
-    schema: &LoadedSchema,
-    externals: &'a dyn Externals,
-    log: &Source,
-) -> Result<Report<'a>, Vec<Diagnostic>> {
-    if schema.format() != Format::Dtd {
-        return Err(vec![Diagnostic::about(&log.name, LogError::NotADtd.to_string())]);
+pub fn follow_log<'a>(sources: &Sources<'a>, log: &Source, options: &Options) -> Result<Report<'a>, Diagnostic> {
+    if sources.schema.format() != Format::Dtd {
+        return Err(Diagnostic::about(&log.name, LogError::NotADtd.to_string()));
     }
-    let mut report = Report::new(schema, externals);
+    let mut rounds = Rounds::new(sources, Preferences { picks: options.picks.clone(), ..Preferences::default() });
     for _ in 0..MOST_ROUNDS {
-        let plan = super::follow_log(&report.revision.loaded.compiled, log).map_err(|problem| vec![problem])?;
-        if !report.carry_out(plan)? {
+        let plan = log::follow_log(&rounds.report.revision.loaded.compiled, log, &options.declined)?;
+        if !rounds.carry_out(plan, Promise::Conservative)? {
             break;
         }
     }
-    Ok(report)
+    let obstacles = std::mem::take(&mut rounds.obstacles);
+    rounds.refuse_for(obstacles);
+    Ok(rounds.finish(", and accepts all that the old one did"))
 }
 
-pub fn tighten<'a>(
-    schema: &LoadedSchema,
-    externals: &'a dyn Externals,
-    documents: &Documents<'_>,
-    parts: Tightening,
-) -> Result<Report<'a>, Vec<Diagnostic>> {
-    let mut report = Report::new(schema, externals);
-    let first_errors = |report: &Report<'_>| {
+pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Report<'a>, Vec<Diagnostic>> {
+    let documents = &sources.documents;
+    let first_errors = |rounds: &Rounds<'_>| {
         Vec::from_iter(
-            report.validate(documents).into_iter().filter_map(|validation| validation.first_error().cloned()),
+            rounds.validate(documents).into_iter().filter_map(|validation| validation.first_error().cloned()),
         )
     };
-    let errors = first_errors(&report);
+    let start = Rounds::new(sources, Preferences::default());
+    let mut errors = first_errors(&start);
     if !errors.is_empty() || documents.items.is_empty() {
-        return Err([
-            errors,
-            vec![Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first")],
-        ]
-        .concat());
+        errors.push(Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first"));
+        return Err(errors);
     }
-    for _ in 0..MOST_ROUNDS {
-        if !report.carry_out(super::tighten(&report.revision.loaded.compiled, &report.observe(documents), parts))? {
-            break;
-        }
-    }
-    let errors = first_errors(&report);
-    if !errors.is_empty() {
-        return Err([
-            errors,
-            vec![Diagnostic::about("", "the tighter schema would reject these; leave out a part of the tightening")],
-        ]
-        .concat());
+    let observations = start.observe(documents);
+    let run = |promise| -> Result<Rounds<'a>, Vec<Diagnostic>> {
+        let mut rounds = Rounds::new(sources, Preferences { narrows: true, ..Preferences::default() });
+        let compiled = &sources.schema.compiled;
+        rounds
+            .carry_out(tighten::narrow(compiled, &observations, request), promise)
+            .map_err(|problem| vec![problem])?;
+        let mut unmet = std::mem::take(&mut rounds.report.unmet);
+        let plan =
+            tighten::undeclare(rounds.schema(), &tighten::used_globals(&compiled.schema, &observations), request);
+        rounds.carry_out(plan, promise).map_err(|problem| vec![problem])?;
+        // What cannot be narrowed stays as it is, which is no fault.
+        unmet.append(&mut rounds.report.unmet);
+        rounds.report.unmet = unmet.into_iter().filter(Need::is_waived).collect();
+        Ok(rounds)
+    };
+    // Validating after each attempt is slow, and is needed only if validating at the end finds something.
+    let mut rounds = run(Promise::Nothing)?;
+    if !rounds.report.changes.is_empty() && !first_errors(&rounds).is_empty() {
+        rounds = run(Promise::Accepts(documents))?;
     }
     let warning = "every given document is still valid, but others that the old schema accepted may now fail";
+    let report = &mut rounds.report;
     report.diagnostics.extend((!report.changes.is_empty()).then(|| Diagnostic::about("", warning).into_warning()));
-    Ok(report)
-}
-
-impl LoadedSchema {
-    fn observe(&self, documents: &Documents<'_>, externals: &dyn Externals) -> Observations {
-        let mut observations = Observations::default();
-        documents.each(|item, content| {
-            let options =
-                ReadOptions { encoding: item.encoding, externals, dtd: self.external_subset(), lenient: false };
-            _ = content.and_then(|content| observations.add(&self.compiled, &item.name, content, options));
-        });
-        observations
-    }
+    Ok(rounds.finish(&format!(", and {}", accepted(documents.items.len()))))
 }

@@ -24,7 +24,7 @@ mod learners;
 mod links;
 mod markup;
 mod models;
-mod numbers;
+pub(super) mod numbers;
 mod pooling;
 mod report;
 mod run;

@@ -65,19 +65,40 @@ pub fn names_a_unit(attribute: &str) -> bool {
     words_of(attribute).iter().any(|word| ["ccy", "currency", "unit", "units", "uom"].contains(&word.as_str()))
 }
 
-/// The datatype for values that all fit `fitting`, which is a numeric type.
-pub fn datatype(fitting: Builtin, values: &Values, name: &str, has_unit: bool) -> Builtin {
-    let meaning = if has_unit { Some(Meaning::Measurement) } else { meaning_of(name) };
-    let are_varied = values.listed.as_ref().is_none_or(|listed| listed.len() >= FEWEST_DIFFERENT);
-    let is_attested = are_varied || values.filled.documents >= FEWEST_DOCUMENTS;
-    let look_like_codes = values.shortest >= SHORTEST_CODE && (values.shortest == values.longest || !is_attested);
-    match (meaning, fitting) {
-        (Some(Meaning::Code), _) | (Some(Meaning::Identifier), Builtin::Decimal | Builtin::Double) => Builtin::String,
-        (_, Builtin::Decimal | Builtin::Double) | (Some(Meaning::Count), _) => fitting,
-        (Some(Meaning::Measurement), _) => Builtin::Decimal,
-        _ if look_like_codes => Builtin::String,
-        _ if is_attested => Builtin::Integer,
-        (Some(Meaning::Identifier), _) => Builtin::String,
-        (None, _) => Builtin::Decimal,
+/// What is known of values that look like numbers.
+pub struct Numerals {
+    pub different: usize,
+    pub documents: u64,
+    /// In bytes.
+    pub shortest: usize,
+    pub longest: usize,
+}
+
+impl Numerals {
+    pub fn of(values: &Values) -> Self {
+        Self {
+            different: values.listed.as_ref().map_or(usize::MAX, |listed| listed.len()),
+            documents: values.filled.documents,
+            shortest: values.shortest,
+            longest: values.longest,
+        }
+    }
+
+    /// The datatype for values that all fit `fitting`, which is a numeric type.
+    pub fn datatype(&self, fitting: Builtin, name: &str, has_unit: bool) -> Builtin {
+        let meaning = if has_unit { Some(Meaning::Measurement) } else { meaning_of(name) };
+        let is_attested = self.different >= FEWEST_DIFFERENT || self.documents >= FEWEST_DOCUMENTS;
+        let look_like_codes = self.shortest >= SHORTEST_CODE && (self.shortest == self.longest || !is_attested);
+        match (meaning, fitting) {
+            (Some(Meaning::Code), _) | (Some(Meaning::Identifier), Builtin::Decimal | Builtin::Double) => {
+                Builtin::String
+            }
+            (_, Builtin::Decimal | Builtin::Double) | (Some(Meaning::Count), _) => fitting,
+            (Some(Meaning::Measurement), _) => Builtin::Decimal,
+            _ if look_like_codes => Builtin::String,
+            _ if is_attested => Builtin::Integer,
+            (Some(Meaning::Identifier), _) => Builtin::String,
+            (None, _) => Builtin::Decimal,
+        }
     }
 }

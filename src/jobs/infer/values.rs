@@ -62,7 +62,7 @@ pub fn kind_of(summary: &DialectSummary, values: &Values, label: Label<'_>) -> V
         Some(numeric @ (Builtin::Integer | Builtin::Decimal | Builtin::Double)) if summary.generalization.guesses() => {
             typed(
                 summary,
-                numbers::datatype(numeric, label.integers.unwrap_or(values), label.name, label.has_unit),
+                numbers::Numerals::of(label.integers.unwrap_or(values)).datatype(numeric, label.name, label.has_unit),
                 values,
             )
         }

@@ -10,7 +10,7 @@ use crate::files::documents::Documents;
 use crate::files::schema::{LoadedSchema, Origin, compile, read_dtd};
 use crate::notation;
 use crate::text::{Code, Diagnostic, Source};
-use crate::validate::{self, Compiled, Schemas, lint};
+use crate::validate::{self, Compiled, Schemas, legality};
 use crate::xml::dtd::Dtd;
 use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag, XSI_NAMESPACE};
 
@@ -113,7 +113,8 @@ impl<'a> Validator<'a> {
         let known = recent().iter().find(|entry| is_same(&entry.0)).map(|entry| entry.1.clone());
         let compilation = known.unwrap_or_else(|| {
             let (compiled, warnings) = build()?;
-            let lints = if self.given.is_none() { [warnings, lint(&compiled, false)].concat() } else { Vec::new() };
+            let lints =
+                if self.given.is_none() { [warnings, legality::warnings(&compiled)].concat() } else { Vec::new() };
             Ok((compiled, lints))
         });
         let mut recent = recent();

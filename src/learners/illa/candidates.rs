@@ -122,6 +122,7 @@ impl Walk<'_> {
 
     /// The particle at `path` has just finished a round.
     fn leave(&mut self, mut path: Path) {
+        self.offer_follower(&path);
         loop {
             self.offer_another_round(&path);
             let Some(index) = path.pop() else {
@@ -135,6 +136,21 @@ impl Walk<'_> {
                 _ => self.insert_beside(&child(&path, index), 1),
             }
         }
+    }
+
+    /// Lets the name follow the particle that was just matched, and only that. Where the particle can be absent and
+    /// the model has the name elsewhere, putting it beside the particle would often not be deterministic.
+    fn offer_follower(&mut self, path: &[usize]) {
+        let is_known = self.name.is_some_and(|name| self.model.symbols().contains(&&name));
+        let Some(newcomer) = self.newcomer().filter(|_| is_known && self.model.at(path).occurs.min == 0) else {
+            return;
+        };
+        self.offer(Operation::Concatenation, |model| {
+            regroup(model.at_mut(path), |old| Expr {
+                occurs: old.occurs,
+                ..Expr::group(Compositor::Sequence, vec![Expr { occurs: Occurs::ONCE, ..old }, newcomer])
+            });
+        });
     }
 
     fn offer_another_round(&mut self, path: &[usize]) {

@@ -4,6 +4,7 @@ mod builtin;
 pub mod calendar;
 mod decimal;
 mod pattern;
+mod pattern_inclusion;
 mod value;
 
 pub use builtin::Builtin;

@@ -131,6 +131,7 @@ impl Project {
                 // Each of these can quote a value, and so can the result of the real documents.
                 (project.settings.constraints, project.settings.picks, project.settings.repair.settled) =
                     Default::default();
+                project.settings.declined.retain(|key| !key.contains('='));
                 project.settings.hints = crate::jobs::infer::hints::without_values(&project.settings.hints);
                 project.results = project.replay().0.results;
             }

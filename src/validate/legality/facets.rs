@@ -187,12 +187,12 @@ impl<'a> Step<'a> {
                     excerpt(&facet.value.text)
                 )
             }),
-            TotalDigits if count(facet) == Some(0) => Some("totalDigits must be at least 1".to_owned()),
+            TotalDigits if facet.count() == Some(0) => Some("totalDigits must be at least 1".to_owned()),
             kind => {
                 let are_rivals = |other: FacetKind| RIVALS.contains(&(kind, other)) || RIVALS.contains(&(other, kind));
                 let is_inherited = |facet: &Facet| {
                     matches!(facet.kind, MinLength | MaxLength)
-                        && self.inherited.iter().any(|old| old.kind == facet.kind && count(old) == count(facet))
+                        && self.inherited.iter().any(|old| old.kind == facet.kind && old.count() == facet.count())
                 };
                 let other = earlier.iter().find(|other| {
                     other.kind == kind || (are_rivals(other.kind) && !is_inherited(facet) && !is_inherited(other))
@@ -237,14 +237,7 @@ impl<'a> Step<'a> {
         let value = |facet: &Facet| self.compiled.value_of(self.base, &facet.value);
         match left.kind {
             MinInclusive | MinExclusive | MaxInclusive | MaxExclusive => value(left)?.compare(&value(right)?),
-            _ => Some(count(left)?.cmp(&count(right)?)),
+            _ => Some(left.count()?.cmp(&right.count()?)),
         }
     }
-}
-
-/// The ways of treating white space count as ranks, from the mildest.
-fn count(facet: &Facet) -> Option<u128> {
-    let text = facet.value.text.trim();
-    let rank = ["preserve", "replace", "collapse"].iter().position(|word| *word == text);
-    rank.map(|rank| rank as u128).or(text.parse().ok())
 }

@@ -11,16 +11,16 @@ mod particles;
 
 use std::collections::BTreeMap;
 
-pub use ambiguity::ambiguity;
+use ambiguity::ambiguity;
 pub use attributes::second_id;
 
 use super::Compiled;
 use crate::automata::{Compositor, Node};
 use crate::schema::{
-    Blocked, Builtin, ComplexType, Content, Derivation, ElementId, Literal, Model, Schema, Substitutions, TypeId,
-    ValueConstraint,
+    Blocked, Builtin, ComplexType, Content, Derivation, Element, ElementId, Literal, Model, Schema, Substitutions,
+    TypeId, ValueConstraint,
 };
-use crate::text::{Code, Span};
+use crate::text::{Code, Diagnostic, Span};
 use crate::xml::Name;
 
 #[derive(Clone, Debug)]
@@ -36,8 +36,11 @@ pub struct Violation {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Subject {
     Type(TypeId),
-    Element(ElementId),
-    GlobalAttribute,
+    /// A complex type that allows more than the base that it restricts.
+    Restriction(TypeId),
+    /// An element whose type does not derive from that of its substitution group's head.
+    Substitute(ElementId),
+    Declaration,
 }
 
 /// Decides whether one complex type is a restriction of another.
@@ -92,10 +95,30 @@ impl Restrictions<'_> {
     }
 }
 
-/// Every breach of the constraints. A DTD has none of these.
-pub fn violations(compiled: &Compiled) -> Vec<Violation> {
+/// The violations in the order of the text. A schema written by a faulty program can have thousands, so not all.
+pub fn warnings(compiled: &Compiled) -> Vec<Diagnostic> {
+    const MOST_REPORTED: usize = 200;
+    let mut violations = Vec::from_iter(compiled.violations());
+    violations.sort_by_key(|violation| (violation.span, &violation.message));
+    violations.dedup_by_key(|violation| (violation.span, &violation.message));
+    violations.iter().take(MOST_REPORTED).map(|violation| violation.located(&compiled.schema).into_warning()).collect()
+}
+
+impl Violation {
+    pub fn located(&self, schema: &Schema) -> Diagnostic {
+        schema.sources.error_near(self.span, &self.message).coded(self.code)
+    }
+}
+
+/// Of all these constraints, a DTD has only that its models be deterministic.
+pub(super) fn violations(compiled: &Compiled) -> Vec<Violation> {
     let schema = &compiled.schema;
-    let mut found = Vec::new();
+    let violation = |subject, (span, message)| Violation { subject, code: Code::InvalidSchema, span, message };
+    let ambiguous = schema.type_ids().filter_map(|id| {
+        let breach = (schema[id].span, ambiguity(compiled, id)?);
+        Some(Violation { code: Code::AmbiguousModel, ..violation(Subject::Type(id), breach) })
+    });
+    let mut found = Vec::from_iter(ambiguous);
     if compiled.capabilities().doctype {
         return found;
     }
@@ -104,52 +127,56 @@ pub fn violations(compiled: &Compiled) -> Vec<Violation> {
         substitutions: &compiled.substitutions,
         is_same_value: &|id, left, right| compiled.are_same_literals(id, left, right),
     };
-    let violation = |subject, (span, message)| Violation { subject, code: Code::InvalidSchema, span, message };
     for id in schema.type_ids() {
         let breaches = match schema[id].complex() {
             Some(complex) => complex_type(&restrictions, id, complex),
             None => facets::simple_type(compiled, id),
         };
         found.extend(breaches.into_iter().map(|breach| violation(Subject::Type(id), breach)));
-        found.extend(ambiguity(compiled, id).map(|message| Violation {
-            code: Code::AmbiguousModel,
-            ..violation(Subject::Type(id), (schema[id].span, message))
-        }));
+        found.extend(
+            restriction(&restrictions, id)
+                .map(|message| violation(Subject::Restriction(id), (schema[id].span, message))),
+        );
     }
-    for id in schema.element_ids() {
-        found.extend(element(schema, id).map(|message| violation(Subject::Element(id), (schema[id].span, message))));
+    for (id, element) in schema.element_ids().zip(&schema.elements) {
+        found.extend(
+            substitute(schema, element).map(|message| violation(Subject::Substitute(id), (element.span, message))),
+        );
+        found.extend(
+            element_value(schema, element).map(|message| violation(Subject::Declaration, (element.span, message))),
+        );
     }
     for attribute in &schema.attributes {
         let message = declaration(schema, &attribute.name, attribute.type_id, attribute.value.as_ref());
-        found.extend(message.map(|message| violation(Subject::GlobalAttribute, (attribute.span, message))));
+        found.extend(message.map(|message| violation(Subject::Declaration, (attribute.span, message))));
     }
     found
 }
 
 type Breach = (Option<Span>, String);
 
+fn restriction(restrictions: &Restrictions<'_>, id: TypeId) -> Option<String> {
+    let schema = restrictions.schema;
+    let base = schema.complex_base(id, Derivation::Restriction)?;
+    let mismatch = restrictions.mismatch(schema[id].complex()?, schema[base].complex()?)?;
+    let [own, base] = [id, base].map(|id| schema.describe_type(id));
+    Some(format!(
+        "{own} must allow no more than {base}, which it restricts, but {mismatch}; narrow it, or widen the base"
+    ))
+}
+
 fn complex_type(restrictions: &Restrictions<'_>, id: TypeId, complex: &ComplexType) -> Vec<Breach> {
     let schema = restrictions.schema;
     let mut breaches = restrictions.attribute_breaches(complex);
-    let mut messages = Vec::from_iter(second_id(schema, &complex.attributes));
+    breaches.extend(second_id(schema, &complex.attributes).map(|message| (schema[id].span, message)));
     if complex.any_attribute.as_ref().is_some_and(|any| !any.namespaces.is_expressible()) {
-        messages.push("its attribute wildcards combine to one that XSD 1.0 cannot express; make them alike".to_owned());
-    }
-    if let Some(base) = schema[complex.base].complex()
-        && complex.derivation == Derivation::Restriction
-        && complex.base != TypeId::ANY
-        && let Some(mismatch) = restrictions.mismatch(complex, base)
-    {
-        let [own, base] = [id, complex.base].map(|id| schema.describe_type(id));
-        messages.push(format!(
-            "{own} must allow no more than {base}, which it restricts, but {mismatch}; narrow it, or widen the base"
-        ));
+        let message = "its attribute wildcards combine to one that XSD 1.0 cannot express; make them alike";
+        breaches.push((schema[id].span, message.to_owned()));
     }
     if let Some(model) = schema.model_of(id) {
         breaches.extend(misplaced_all(model));
         breaches.extend(inconsistent_declaration(restrictions, model));
     }
-    breaches.extend(messages.into_iter().map(|message| (schema[id].span, message)));
     breaches
 }
 
@@ -178,19 +205,25 @@ fn inconsistent_declaration(restrictions: &Restrictions<'_>, model: &Model) -> O
     Some((odd.span, message))
 }
 
-/// e-props-correct and cos-valid-default
-fn element(schema: &Schema, id: ElementId) -> Option<String> {
-    let element = &schema[id];
-    let name = &element.name;
-    if let Some(head) = element.substitutes.map(|head| &schema[head])
-        && !schema.derives(element.type_id, head.type_id, Blocked::default())
-    {
-        return Some(format!(
-            "<{name}> can stand for <{}> only if its type derives from {}; derive it, or remove the substitutionGroup",
-            head.name,
-            head_type(schema, head.type_id)
-        ));
+/// e-props-correct.4
+fn substitute(schema: &Schema, element: &Element) -> Option<String> {
+    let head = &schema[element.substitutes?];
+    if schema.derives(element.type_id, head.type_id, Blocked::default()) {
+        return None;
     }
+    let base = match schema[head.type_id].name {
+        Some(_) => schema.describe_type(head.type_id),
+        None => "that element's, which needs a name for it".to_owned(),
+    };
+    Some(format!(
+        "<{}> can stand for <{}> only if its type derives from {base}; derive it, or remove the substitutionGroup",
+        element.name, head.name
+    ))
+}
+
+/// cos-valid-default
+fn element_value(schema: &Schema, element: &Element) -> Option<String> {
+    let name = &element.name;
     let takes_value = match schema[element.type_id].complex().map(|complex| &complex.content) {
         None | Some(Content::Text(_)) => true,
         Some(Content::Children { model, mixed }) => *mixed && model.is_nullable(),
@@ -202,14 +235,6 @@ fn element(schema: &Schema, id: ElementId) -> Option<String> {
         ));
     }
     declaration(schema, name, schema.text_type_of(element.type_id)?, element.value.as_ref())
-}
-
-fn head_type(schema: &Schema, id: TypeId) -> String {
-    if schema[id].name.is_some() {
-        schema.describe_type(id)
-    } else {
-        "that element's, which needs a name for it".to_owned()
-    }
 }
 
 /// What elements and attributes of a simple type have in common.

@@ -8,8 +8,9 @@ use std::io::Read;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::jobs::infer::numbers::Numerals;
 use crate::jobs::infer::summary::{Datatypes, Map};
-use crate::schema::{ElementId, TypeId};
+use crate::schema::{Builtin, ElementId, Schema, TypeId};
 use crate::text::{Diagnostic, Position};
 use crate::validate::Compiled;
 use crate::xml::{self, Name, ReadOptions};
@@ -19,11 +20,13 @@ const MOST_VALUES: usize = 1_000;
 const LONGEST_VALUE: usize = 2_000;
 pub const MOST_MISFITS: usize = 30;
 
-/// Where something was first seen.
-#[derive(Clone, Copy, Debug)]
-pub struct Spot {
-    document: usize,
-    position: Position,
+/// Where something was first seen, and the documents that have it.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// In the first of `documents`.
+    position: Option<Position>,
+    /// Indices, in order.
+    pub documents: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,7 +41,7 @@ pub enum Subject {
 #[derive(Clone, Debug, Default)]
 pub struct Column {
     pub count: u64,
-    pub first: Option<Spot>,
+    pub evidence: Evidence,
     pub values: Map<String, u64>,
     /// Whether some values are not in `values`.
     pub is_partial: bool,
@@ -46,42 +49,47 @@ pub struct Column {
     pub has_blank: bool,
     pub has_padding: bool,
     /// Values that the declared type refuses; one more than the limit means there are further ones.
-    pub misfits: Map<String, Spot>,
-    pub breaks_fixed: Option<Spot>,
+    pub misfits: Map<String, Evidence>,
+    pub has_misfit: Evidence,
+    pub breaks_fixed: Evidence,
     /// A repeated ID, or a reference to none.
-    pub broken_link: Option<Spot>,
+    pub broken_link: Evidence,
     /// A standalone document relied on its external default.
-    pub borrowed_default: Option<Spot>,
+    pub borrowed_default: Evidence,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Seen {
     pub instances: u64,
-    pub first: Option<Spot>,
+    pub evidence: Evidence,
     /// Every distinct sequence of children's names, with its count.
-    pub sequences: Map<Vec<usize>, (u64, Spot)>,
+    pub sequences: Map<Vec<usize>, (u64, Evidence)>,
     /// What each child was taken for; `None` if it was not checked.
     pub children: Map<usize, Option<Subject>>,
     pub text: Column,
     /// Text other than layout.
-    pub words: Option<Spot>,
+    pub words: Evidence,
     /// White space or a comment, and whether a standalone document had it.
-    pub layout: Option<Spot>,
-    pub standalone_layout: Option<Spot>,
+    pub layout: Evidence,
+    pub standalone_layout: Evidence,
     pub attributes: Map<usize, Column>,
     /// Required attributes that were absent, by their index in the type.
-    pub absent: Map<usize, Spot>,
-    pub nil: Option<Spot>,
+    pub absent: Map<usize, Evidence>,
+    pub nil: Evidence,
     /// It stood where only a global declaration will do.
     pub needs_global: bool,
     /// What `xsi:type` named that the schema lacks.
-    pub unknown_types: Map<Name, Spot>,
+    pub unknown_types: Map<Name, Evidence>,
+    /// The same, on undeclared elements that a lax wildcard of this one let in.
+    pub unknown_inner_types: Map<Name, Evidence>,
+    /// What `xsi:type` named that the schema has, with how often.
+    pub known_types: Map<TypeId, u64>,
 }
 
 #[derive(Default)]
 pub struct Observations {
     pub documents: Vec<String>,
-    /// As the schema writes names.
+    /// As the schema writes names. Not all of them need have been seen.
     pub names: IndexSet<Name, FxBuildHasher>,
     /// By namespace, as the documents had them.
     pub prefixes: Map<String, String>,
@@ -90,6 +98,11 @@ pub struct Observations {
 }
 
 impl Observations {
+    /// The schema's names have numbers from the start, so that a misspelt name can be replaced by one that no document has.
+    pub fn new(schema: &Schema) -> Self {
+        Self { names: schema.elements.iter().map(|element| element.name.clone()).collect(), ..Self::default() }
+    }
+
     /// What was read of a document that turns out ill-formed stays in.
     pub fn add(
         &mut self,
@@ -102,15 +115,75 @@ impl Observations {
         xml::read(name, input, options, &mut reader::Reader::new(self, compiled)).map(drop)
     }
 
-    pub fn note(&self, spot: Spot, message: String) -> Diagnostic {
-        Diagnostic::error(&self.documents[spot.document], spot.position, message).into_warning()
+    /// The place that something was first seen, as a warning without words.
+    pub fn place(&self, evidence: &Evidence) -> Option<Diagnostic> {
+        Some(Diagnostic::error(&self.documents[*evidence.documents.first()?], evidence.position?, "").into_warning())
+    }
+
+    /// The declared elements, each with the type in force.
+    pub fn declared(&self) -> impl Iterator<Item = ((ElementId, TypeId), &Seen)> {
+        self.subjects.iter().filter_map(|(subject, seen)| match *subject {
+            Subject::Declared(element, type_id) => Some(((element, type_id), seen)),
+            Subject::New(_) => None,
+        })
+    }
+}
+
+impl Evidence {
+    pub fn exists(&self) -> bool {
+        !self.documents.is_empty()
+    }
+
+    /// Documents are read in order.
+    fn add(&mut self, document: usize, position: impl FnOnce() -> Position) {
+        self.position.get_or_insert_with(position);
+        if self.documents.last() != Some(&document) {
+            self.documents.push(document);
+        }
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        if !self.exists() || other.documents.first().is_some_and(|first| *first < self.documents[0]) {
+            self.position = other.position;
+        }
+        self.documents.extend(&other.documents);
+        self.documents.sort_unstable();
+        self.documents.dedup();
     }
 }
 
 impl Column {
     /// The datatype that every value has, if one is typical. Validators differ over padded values.
-    pub fn datatype(&self) -> Option<crate::schema::Builtin> {
+    pub fn datatype(&self) -> Option<Builtin> {
         self.datatypes.best().filter(|_| !self.has_blank && !self.has_padding)
+    }
+
+    /// The datatype that inference would give these values under this name.
+    pub fn guess(&self, name: &str, has_unit: bool) -> Option<Builtin> {
+        let lengths = self.values.keys().map(String::len);
+        let numerals = Numerals {
+            different: self.values.len(),
+            documents: self.evidence.documents.len() as u64,
+            shortest: lengths.clone().min()?,
+            longest: lengths.max()?,
+        };
+        Some(match self.datatype()? {
+            numeric @ (Builtin::Integer | Builtin::Decimal | Builtin::Double) => {
+                numerals.datatype(numeric, name, has_unit)
+            }
+            other => other,
+        })
+    }
+
+    /// Takes in another column's values, but not how they fit their declaration.
+    pub fn absorb(&mut self, other: &Self) {
+        self.count += other.count;
+        self.evidence.absorb(&other.evidence);
+        other.values.iter().for_each(|(value, count)| *self.values.entry(value.clone()).or_default() += count);
+        self.is_partial |= other.is_partial;
+        self.datatypes.absorb(other.datatypes);
+        self.has_blank |= other.has_blank;
+        self.has_padding |= other.has_padding;
     }
 
     fn add(&mut self, value: &str) {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Column, MOST_MISFITS, Observations, Spot, Subject};
+use super::{Column, Evidence, MOST_MISFITS, Observations, Seen, Subject};
 use crate::schema::{Builtin, ElementId, Process, Term, TypeId, ValueConstraint};
+use crate::text::Position;
 use crate::validate::Compiled;
 use crate::xml::dtd::Dtd;
 use crate::xml::{Aside, Cursor, Handler, NameId, Tag, TextKind, XMLNS_NAMESPACE, XSI_NAMESPACE, chars};
@@ -26,6 +27,7 @@ type Slot = (usize, Option<usize>);
 pub struct Reader<'a> {
     observations: &'a mut Observations,
     compiled: &'a Compiled,
+    document: usize,
     /// The observations' number for each of the document's names.
     names: FxHashMap<NameId, usize>,
     open: Vec<Open>,
@@ -34,12 +36,13 @@ pub struct Reader<'a> {
     own: Option<Arc<Dtd>>,
     is_standalone: bool,
     ids: FxHashMap<String, Slot>,
-    references: Vec<(String, Slot, Spot)>,
+    references: Vec<(String, Slot, Position)>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(observations: &'a mut Observations, compiled: &'a Compiled) -> Self {
         Self {
+            document: observations.documents.len() - 1,
             observations,
             compiled,
             names: Default::default(),
@@ -62,8 +65,9 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn spot(&self, at: &mut Cursor<'_>) -> Spot {
-        Spot { document: self.observations.documents.len() - 1, position: at.element_position() }
+    /// Notes that this document has something of a subject's, at the present element.
+    fn sight(&mut self, subject: usize, at: &mut Cursor<'_>, evidence: impl FnOnce(&mut Seen) -> &mut Evidence) {
+        evidence(&mut self.observations.subjects[subject]).add(self.document, || at.element_position());
     }
 
     fn declared(&self, id: ElementId) -> Subject {
@@ -90,13 +94,22 @@ impl<'a> Reader<'a> {
         });
         let is_real = |id: &ElementId| compiled.capabilities().abstract_elements || !schema[*id].is_abstract;
         let global = compiled.global(written).filter(is_real);
+        // A restriction must take its elements from its base.
+        let inherited = || {
+            let Some(Subject::Declared(_, type_id)) = parent else { return None };
+            schema
+                .lineage(type_id)
+                .flat_map(|id| schema.children_of(id))
+                .find(|&id| schema[id].name == *written)
+                .filter(is_real)
+        };
         // A local element that has strayed keeps its type, if that can be named.
         let namesake = || {
+            let can_stray =
+                |id: ElementId| schema[schema[id].type_id].name.is_some() && schema[id].constraints.is_empty();
             schema
                 .element_ids()
-                .find(|&id| {
-                    parent.is_some() && schema[id].name == *written && schema[schema[id].type_id].name.is_some()
-                })
+                .find(|&id| parent.is_some() && schema[id].name == *written && can_stray(id))
                 .filter(is_real)
         };
         let declaration = match (members.filter(is_real).find(|&id| schema[id].name == *written), wildcard) {
@@ -104,7 +117,7 @@ impl<'a> Reader<'a> {
             (None, Some(Process::Skip)) => return (None, wildcard),
             (None, Some(Process::Lax)) if global.is_none() => return (None, wildcard),
             (None, Some(_)) => global,
-            (None, None) => global.or_else(namesake),
+            (None, None) => inherited().or(global).or_else(namesake),
         };
         let is_own = self.own.as_ref().is_some_and(|dtd| dtd.elements.contains_key(&written.local));
         (declaration.map(|id| self.declared(id)).or((!is_own).then_some(Subject::New(name))), wildcard)
@@ -145,44 +158,38 @@ impl<'a> Reader<'a> {
         declared: Option<(TypeId, Option<&ValueConstraint>)>,
         at: &mut Cursor<'_>,
     ) {
-        self.column(slot).add(text);
-        if self.column(slot).first.is_none() {
-            self.column(slot).first = Some(self.spot(at));
-        }
+        let document = self.document;
+        let compiled = self.compiled;
+        let column = self.column(slot);
+        column.add(text);
+        column.evidence.add(document, || at.element_position());
         let Some((type_id, constraint)) = declared else { return };
-        if constraint.is_some_and(|constraint| {
-            constraint.fixed && !self.compiled.is_same_value(type_id, text, &constraint.literal)
-        }) {
-            let spot = self.spot(at);
-            self.column(slot).breaks_fixed.get_or_insert(spot);
+        if constraint
+            .is_some_and(|constraint| constraint.fixed && !compiled.is_same_value(type_id, text, &constraint.literal))
+        {
+            column.breaks_fixed.add(document, || at.element_position());
         }
-        match self.compiled.kind_of_value(type_id, text, &|qname| at.resolve(qname)) {
+        let is_broken_link = match compiled.kind_of_value(type_id, text, &|qname| at.resolve(qname)) {
             None => {
-                let spot = self.spot(at);
-                let misfits = &mut self.column(slot).misfits;
-                if misfits.len() <= MOST_MISFITS {
-                    misfits.entry(text.to_owned()).or_insert(spot);
+                column.has_misfit.add(document, || at.element_position());
+                if column.misfits.len() <= MOST_MISFITS || column.misfits.contains_key(text) {
+                    column.misfits.entry(text.to_owned()).or_default().add(document, || at.element_position());
                 }
+                false
             }
-            Some(Builtin::Id) => {
-                if self.ids.insert(chars::trim(text).to_owned(), slot).is_some() {
-                    let spot = self.spot(at);
-                    self.column(slot).broken_link.get_or_insert(spot);
-                }
-            }
+            Some(Builtin::Id) => self.ids.insert(chars::trim(text).to_owned(), slot).is_some(),
             Some(Builtin::IdRef) => {
-                let spot = self.spot(at);
-                self.references.extend(text.split_ascii_whitespace().map(|word| (word.to_owned(), slot, spot)));
+                let position = at.element_position();
+                self.references.extend(text.split_ascii_whitespace().map(|word| (word.to_owned(), slot, position)));
+                false
             }
-            Some(Builtin::Entity)
-                if text
-                    .split_ascii_whitespace()
-                    .any(|name| self.own.as_ref().is_none_or(|dtd| !dtd.entities.contains_key(name))) =>
-            {
-                let spot = self.spot(at);
-                self.column(slot).broken_link.get_or_insert(spot);
-            }
-            Some(_) => {}
+            Some(Builtin::Entity) => text
+                .split_ascii_whitespace()
+                .any(|name| self.own.as_ref().is_none_or(|dtd| !dtd.entities.contains_key(name))),
+            Some(_) => false,
+        };
+        if is_broken_link {
+            self.column(slot).broken_link.add(document, || at.element_position());
         }
     }
 
@@ -203,11 +210,9 @@ impl<'a> Reader<'a> {
             let own_list = || self.own.as_ref().and_then(|dtd| dtd.attributes.get(&at.name(tag.name).to_string()));
             if name.is(XSI_NAMESPACE, "nil") {
                 is_nil = matches!(value.trim(), "true" | "1");
-                let spot = self.spot(at);
-                self.observations.subjects[index].nil.get_or_insert(spot);
+                self.sight(index, at, |seen| &mut seen.nil);
             } else if attribute.defaulted && self.is_standalone && self.compiled.capabilities().doctype {
-                let spot = self.spot(at);
-                self.column((index, Some(number))).borrowed_default.get_or_insert(spot);
+                self.sight(index, at, |seen| &mut seen.attributes.entry(number).or_default().borrowed_default);
             } else if (declared.is_some()
                 || !([XSI_NAMESPACE, XMLNS_NAMESPACE].contains(&name.namespace.as_str())
                     || wildcard.is_some_and(|any| {
@@ -231,8 +236,7 @@ impl<'a> Reader<'a> {
                 .iter()
                 .any(|attribute| self.observations.names[self.names[&attribute.name]] == required.name)
             {
-                let spot = self.spot(at);
-                self.observations.subjects[index].absent.entry(place).or_insert(spot);
+                self.sight(index, at, |seen| seen.absent.entry(place).or_default());
             }
         }
         is_nil
@@ -240,13 +244,9 @@ impl<'a> Reader<'a> {
 
     fn note_layout(&mut self, is_white_space: bool, at: &mut Cursor<'_>) {
         let Some(index) = self.open.last().and_then(|open| open.subject) else { return };
-        let seen = &self.observations.subjects[index];
-        let is_standalone = self.is_standalone && is_white_space;
-        if seen.layout.is_none() || (is_standalone && seen.standalone_layout.is_none()) {
-            let spot = self.spot(at);
-            let seen = &mut self.observations.subjects[index];
-            seen.layout.get_or_insert(spot);
-            seen.standalone_layout = seen.standalone_layout.or(is_standalone.then_some(spot));
+        self.sight(index, at, |seen| &mut seen.layout);
+        if self.is_standalone && is_white_space {
+            self.sight(index, at, |seen| &mut seen.standalone_layout);
         }
     }
 }
@@ -269,6 +269,7 @@ impl Handler for Reader<'_> {
         if let (Some(Subject::Declared(_, type_id)), Some(known)) = (&mut subject, known) {
             *type_id = known;
         }
+        let unknown = named.filter(|_| known.is_none());
         let mut open = Open { subject: None, is_lax, is_nil: false, children: Vec::new() };
         if let Some(subject) = subject {
             let entry = self.observations.subjects.entry(subject);
@@ -276,19 +277,19 @@ impl Handler for Reader<'_> {
             let seen = entry.or_default();
             seen.instances += 1;
             seen.needs_global = seen.needs_global || needs_global;
-            if seen.first.is_none() || (named.is_some() && known.is_none()) {
-                let spot = self.spot(at);
-                let seen = &mut self.observations.subjects[index];
-                seen.first.get_or_insert(spot);
-                named
-                    .filter(|_| known.is_none())
-                    .into_iter()
-                    .for_each(|name| _ = seen.unknown_types.entry(name).or_insert(spot));
+            known.into_iter().for_each(|id| *seen.known_types.entry(id).or_default() += 1);
+            self.sight(index, at, |seen| &mut seen.evidence);
+            if let Some(name) = unknown {
+                self.sight(index, at, |seen| seen.unknown_types.entry(name).or_default());
             }
             if self.open.is_empty() {
                 *self.observations.roots.entry(subject).or_default() += 1;
             }
             (open.subject, open.is_nil) = (Some(index), self.attributes(index, subject, tag, at));
+        } else if let Some((name, outer)) =
+            unknown.filter(|_| is_lax).zip(self.open.iter().rev().find_map(|open| open.subject))
+        {
+            self.sight(outer, at, |seen| seen.unknown_inner_types.entry(name).or_default());
         }
         self.open.push(open);
         self.text.clear();
@@ -301,8 +302,8 @@ impl Handler for Reader<'_> {
         }
         if chars::is_blank(text) && kind == TextKind::Plain {
             self.note_layout(true, at);
-        } else if self.observations.subjects[*index].words.is_none() {
-            self.observations.subjects[*index].words = Some(self.spot(at));
+        } else {
+            self.sight(*index, at, |seen| &mut seen.words);
         }
     }
 
@@ -329,18 +330,17 @@ impl Handler for Reader<'_> {
                 );
             }
             self.text = text;
-            match self.observations.subjects[index].sequences.get_mut(&children) {
-                Some((count, _)) => *count += 1,
-                None => {
-                    let spot = self.spot(at);
-                    self.observations.subjects[index].sequences.insert(children, (1, spot));
-                }
-            }
+            self.sight(index, at, |seen| {
+                let (count, evidence) = seen.sequences.entry(children).or_default();
+                *count += 1;
+                evidence
+            });
         }
         if self.open.is_empty() {
-            for (name, slot, spot) in std::mem::take(&mut self.references) {
+            let document = self.document;
+            for (name, slot, position) in std::mem::take(&mut self.references) {
                 if !self.ids.contains_key(&name) {
-                    self.column(slot).broken_link.get_or_insert(spot);
+                    self.column(slot).broken_link.add(document, || position);
                 }
             }
         }

@@ -1,9 +1,8 @@
 //! One declaration as tokens, seen through its parameter entities, and edits to those tokens.
 //!
-//! An edit inside an entity that only this declaration uses is made there. Any other entity that an
-//! edit falls in is written out in place, one level deep, so that nothing else changes.
+//! An edit inside an entity is made there, unless that entity is to be spared. Then it is written out in place, one
+//! level deep, so that nothing else changes.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use similar::DiffTag;
@@ -57,7 +56,7 @@ struct Frame {
     span: Span,
     /// The frame with the reference to it, and where that is.
     parent: Option<(usize, Range<usize>)>,
-    is_shared: bool,
+    is_spared: bool,
     edits: Vec<Edit>,
 }
 
@@ -76,11 +75,10 @@ pub struct Expansion<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    /// `uses` counts the declarations that reach each entity.
-    pub fn new(dtd: &'a Dtd, declaration: Span, uses: &BTreeMap<&str, usize>) -> Option<Self> {
-        let root = Frame { span: declaration, parent: None, is_shared: false, edits: Vec::new() };
+    pub fn new(dtd: &'a Dtd, declaration: Span, spares: &dyn Fn(&str) -> bool) -> Option<Self> {
+        let root = Frame { span: declaration, parent: None, is_spared: false, edits: Vec::new() };
         let mut expansion = Self { dtd, frames: vec![root], tokens: Vec::new(), regrouped: Vec::new() };
-        expansion.read(0, uses)?;
+        expansion.read(0, spares)?;
         Some(expansion).filter(|expansion| {
             expansion.tokens.len() > 4 && expansion.tokens.last().is_some_and(|last| last.text == ">")
         })
@@ -90,7 +88,7 @@ impl<'a> Expansion<'a> {
         &self.dtd.sources.get(self.frames[frame].span.source).text
     }
 
-    fn read(&mut self, frame: usize, uses: &BTreeMap<&str, usize>) -> Option<()> {
+    fn read(&mut self, frame: usize, spares: &dyn Fn(&str) -> bool) -> Option<()> {
         let span = self.frames[frame].span;
         for (range, lexeme) in lex(&self.text(frame)[span.start..span.end]) {
             let range = span.start + range.start..span.start + range.end;
@@ -103,14 +101,14 @@ impl<'a> Expansion<'a> {
                     }
                     _ if self.ancestors(frame).count() > crate::xml::limits::ENTITY_DEPTH => return None,
                     _ => {
-                        let is_shared = self.frames[frame].is_shared || uses.get(name) != Some(&1);
+                        let is_spared = self.frames[frame].is_spared || spares(name);
                         self.frames.push(Frame {
                             span: literal_of(self.dtd, name)?,
                             parent: Some((frame, range)),
-                            is_shared,
+                            is_spared,
                             edits: Vec::new(),
                         });
-                        self.read(self.frames.len() - 1, uses)?;
+                        self.read(self.frames.len() - 1, spares)?;
                         continue;
                     }
                 },
@@ -299,12 +297,12 @@ impl<'a> Expansion<'a> {
         let mut edits = Vec::new();
         for index in (0..self.frames.len()).rev() {
             let text = self.text(index);
-            let &Frame { span, is_shared, .. } = &self.frames[index];
+            let &Frame { span, is_spared, .. } = &self.frames[index];
             let mut own = std::mem::take(&mut self.frames[index].edits);
             own.sort_by_key(|edit| (edit.range.start, edit.range.end));
             match self.frames[index].parent.clone() {
                 _ if own.is_empty() => {}
-                Some((parent, reference)) if is_shared || is_torn => {
+                Some((parent, reference)) if is_spared || is_torn => {
                     own.extend(self.glued_names(index, &own));
                     own.sort_by_key(|edit| (edit.range.start, edit.range.end));
                     self.push(parent, reference, spliced(text, span.start..span.end, &own).trim().to_owned());

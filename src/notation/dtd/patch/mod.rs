@@ -6,16 +6,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use entities::{Expansion, Lexeme, lex, literal_of};
+use indexmap::IndexSet;
 
 use super::write::{attribute_default, attribute_type, content_spec};
 use crate::notation::patch::{
-    Action, Amendment, Edit, Fate, Patch, Retyping, indentation, line_break, line_end, past_comment, removal,
+    Action, Amendment, Claims, Edit, Fate, Order, Patch, Retyping, Scope, Sharing, indentation, line_break, line_end,
+    past_comment, removal,
 };
 use crate::schema::{Attribute, Content, ElementId, Schema, ValueConstraint};
 use crate::text::Span;
 use crate::xml::dtd::Dtd;
 
-const UNREADABLE: &str = "its declaration is put together from entities in a way that cannot be followed";
+type Users<'a> = BTreeMap<&'a str, Vec<&'a str>>;
 
 /// What follows a comma, and what stands around a bar.
 type Spacing = (&'static str, &'static str);
@@ -23,45 +25,62 @@ type Spacing = (&'static str, &'static str);
 struct Patcher<'a> {
     dtd: &'a Dtd,
     draft: &'a Schema,
-    /// For each parameter entity, how often declarations use it, directly or not.
-    uses: BTreeMap<&'a str, usize>,
+    users: Users<'a>,
+    scope: Scope,
     spacing: Spacing,
     declared: BTreeSet<ElementId>,
 }
 
-pub fn patch(dtd: &Dtd, draft: &Schema, amendments: &[Amendment]) -> Patch {
+pub fn patch(dtd: &Dtd, draft: &Schema, orders: &[Order<'_>]) -> Patch {
     let text = |span: Span| &dtd.sources.get(span.source).text[span.start..span.end];
-    let mut uses = BTreeMap::new();
-    let mut pending = Vec::from_iter(
-        dtd.elements.values().map(|declared| declared.span).chain(dtd.lists.values().flatten().copied()),
-    );
-    while let Some(span) = pending.pop() {
-        for (_, lexeme) in lex(text(span)) {
-            // A second use is all that matters, and it makes everything inside shared too.
-            if let Lexeme::Reference(name) = lexeme
-                && *uses.entry(name).and_modify(|count| *count += 1).or_insert(1) <= 2
-            {
-                pending.extend(literal_of(dtd, name));
-            }
-        }
-    }
     let spacing =
         spacing_of(&dtd.elements.values().map(|declared| text(declared.span)).collect::<String>(), (" ", " "));
-    let mut patcher = Patcher { dtd, draft, uses, spacing, declared: BTreeSet::new() };
+    let mut patcher =
+        Patcher { dtd, draft, users: entity_users(dtd), spacing, scope: Scope::Shared, declared: BTreeSet::new() };
     let mut patch = Patch::default();
-    for amendment in amendments {
+    for Order { amendments, scope } in orders {
         let declared = patcher.declared.clone();
-        let own = draft[amendment.element].span.filter(|_| matches!(amendment.action, Action::SetContent(_)));
-        patcher.spacing = spacing_of(own.map_or("", text), spacing);
-        let is_taken = match patcher.edits(amendment) {
-            Some(edits) => patch.take(edits, Fate::Done),
-            None => !patch.take(Vec::new(), Fate::Impossible(UNREADABLE)),
+        patcher.scope = *scope;
+        let edits = amendments.iter().map(|amendment| {
+            let own = draft[amendment.element].span.filter(|_| matches!(amendment.action, Action::SetContent(_)));
+            patcher.spacing = spacing_of(own.map_or("", text), spacing);
+            patcher.edits(amendment)
+        });
+        let is_taken = match edits.collect::<Option<Vec<_>>>() {
+            Some(edits) => {
+                // Elements that share an entity ask for the same edits.
+                let edits = IndexSet::<Vec<Edit>>::from_iter(edits).into_iter().flatten().collect::<Vec<_>>();
+                let (claims, sharing) = patcher.shared_entities(&amendments[0], &edits);
+                patch.take(edits, claims, Fate::Done(sharing))
+            }
+            None => !patch.take(Vec::new(), Claims::default(), Fate::Impossible),
         };
         if !is_taken {
             patcher.declared = declared;
         }
     }
     patch
+}
+
+/// For each parameter entity, the element of each declaration that reaches it, once for each time that it does.
+fn entity_users(dtd: &Dtd) -> Users<'_> {
+    let mut users = Users::new();
+    let lists = dtd.lists.iter().flat_map(|(name, lists)| lists.iter().map(move |&list| (name, list)));
+    for (element, declaration) in dtd.elements.iter().map(|(name, declared)| (name, declared.span)).chain(lists) {
+        let mut pending = vec![declaration];
+        while let Some(span) = pending.pop() {
+            for (_, lexeme) in lex(&dtd.sources.get(span.source).text[span.start..span.end]) {
+                let Lexeme::Reference(name) = lexeme else { continue };
+                let elements = users.entry(name).or_default();
+                // A second use is all that matters.
+                if !elements.ends_with(&[element.as_str(), element.as_str()]) {
+                    elements.push(element);
+                    pending.extend(literal_of(dtd, name));
+                }
+            }
+        }
+    }
+    users
 }
 
 /// What `text` mostly has after commas and around bars. If it has only one of them, that speaks for both.
@@ -79,6 +98,33 @@ fn spacing_of(text: &str, otherwise: Spacing) -> Spacing {
 impl Patcher<'_> {
     fn text(&self, span: Span) -> &str {
         &self.dtd.sources.get(span.source).text
+    }
+
+    fn expansion(&self, declaration: Span) -> Option<Expansion<'_>> {
+        let is_shared = |name: &str| self.users.get(name).is_none_or(|users| users.len() != 1);
+        Expansion::new(self.dtd, declaration, &|name| self.scope != Scope::Shared && is_shared(name))
+    }
+
+    /// The shared entities that `edits` change, and who else uses the first of them.
+    fn shared_entities(&self, amendment: &Amendment, edits: &[Edit]) -> (Claims, Option<Sharing>) {
+        let own = &self.draft[amendment.element].name.local;
+        let mut claims = Claims::default();
+        let mut sharing = None;
+        for (name, users) in self.users.iter().filter(|(_, users)| users.len() > 1 && self.scope == Scope::Shared) {
+            let Some(literal) = literal_of(self.dtd, name).filter(|_| users.contains(&own.as_str())) else { continue };
+            claims.read.push(literal);
+            if edits.iter().any(|edit| literal.contains(edit.span())) {
+                claims.written.push(literal);
+                let others =
+                    IndexSet::<_>::from_iter(users.iter().filter(|user| **user != own).map(|user| user.to_string()));
+                sharing.get_or_insert(Sharing {
+                    component: format!("the entity %{name};"),
+                    others: others.into_iter().collect(),
+                    can_be_copied: true,
+                });
+            }
+        }
+        (claims, sharing.filter(|sharing| !sharing.others.is_empty()))
     }
 
     fn spell(&self, tokens: &[&str]) -> String {
@@ -129,7 +175,7 @@ impl Patcher<'_> {
                     .collect(),
             ),
             Action::SetContent(content) => {
-                let mut expansion = Expansion::new(self.dtd, declaration?, &self.uses)?;
+                let mut expansion = self.expansion(declaration?)?;
                 expansion.rewrite(4..expansion.tokens.len() - 1, &content_spec(draft, content), &|tokens| {
                     self.spell(tokens)
                 });
@@ -161,7 +207,7 @@ impl Patcher<'_> {
             Action::Retype(Some(index), Retyping::Builtin(builtin)) => {
                 redefined(self, Attribute { type_id: (*builtin).into(), ..attribute(*index) })
             }
-            Action::Retype(Some(index), Retyping::Enumerate(values)) => {
+            Action::Retype(Some(index), Retyping::Enumerate(_, values)) => {
                 let old = attribute(*index);
                 self.redefine(name, &old.name.local, &self.definition(&old, Some(values)))
             }
@@ -179,7 +225,7 @@ impl Patcher<'_> {
     /// An empty `definition` removes the attribute.
     fn redefine(&self, element: &str, name: &str, definition: &str) -> Option<Vec<Edit>> {
         for &list in self.dtd.lists.get(element)? {
-            let mut expansion = Expansion::new(self.dtd, list, &self.uses)?;
+            let mut expansion = self.expansion(list)?;
             let all = definitions(&expansion);
             let Some(part) = all.iter().find(|part| expansion.tokens[part.start].text == name) else { continue };
             if definition.is_empty() && all.len() == 1 {
@@ -218,7 +264,7 @@ impl Patcher<'_> {
             );
             return Some(vec![Edit::insert(anchor.source, past_comment(self.text(anchor), anchor.end), text)]);
         };
-        let mut expansion = Expansion::new(self.dtd, list, &self.uses)?;
+        let mut expansion = self.expansion(list)?;
         let text = self.text(list);
         let previous = definitions(&expansion).last().map(|part| expansion.own_offset(part.start));
         let mut gap = previous.map(|offset| line_break(text, offset)).unwrap_or_default();

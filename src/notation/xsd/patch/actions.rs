@@ -1,257 +1,185 @@
 //! The edits for each kind of amendment.
 
 use super::Patcher;
-use super::compose::{Site, tag};
+use super::compose::{tag, wildcard};
+use super::references::Site;
+use super::tags::File;
 use crate::notation::markup::Markup;
 use crate::notation::patch::{Action, Amendment, Edit, removal};
 use crate::notation::xsd::read::tree::Node;
-use crate::schema::{ComplexType, Content, Derivation, ElementId, TypeId};
+use crate::schema::{ElementId, Namespaces, Process, TypeId, Wildcard};
 use crate::text::Span;
-use crate::xml::Name;
+use crate::xml::{Name, XSD_NAMESPACE};
 
-pub enum Step {
+pub enum Step<'a> {
     Amends(Vec<Edit>),
-    /// These only give the type a shape that can be amended.
-    Prepares(Vec<Edit>),
+    /// The type that is written inside this declaration must get a name first.
+    NeedsNamedType(&'a Node),
+}
+
+/// The node of a complex type that holds its own particle and attributes.
+pub fn body_of(definition: &Node) -> &Node {
+    let derivation =
+        definition.child(&["simpleContent", "complexContent"]).and_then(|wrapper| wrapper.children.first());
+    derivation.map_or(definition, |derivation| derivation)
 }
 
 impl<'a> Patcher<'a> {
     /// The declarations that share an element's name and type, which must go on sharing a type.
     pub(super) fn twins(&self, id: ElementId) -> Vec<&'a Node> {
-        let draft = self.draft;
         let element = &self.draft[id];
         let twins =
-            draft.elements.iter().filter(|other| other.name == element.name && other.type_id == element.type_id);
+            self.draft.elements.iter().filter(|other| other.type_id == element.type_id && other.name == element.name);
         twins.filter_map(|twin| self.outline.node(twin.span)).collect()
     }
 
-    pub(super) fn step(&mut self, Amendment { element, type_id, action, narrows }: &Amendment) -> Option<Step> {
+    pub(super) fn remove(&self, span: Span) -> Edit {
+        removal(&self.draft.sources.get(span.source).text, span)
+    }
+
+    fn on_each(&self, nodes: &[&'a Node], edit: impl Fn(File<'_>, &Node) -> Option<Edit>) -> Vec<Edit> {
+        nodes.iter().filter_map(|node| edit(self.file(node), node)).collect()
+    }
+
+    pub(super) fn step(&mut self, Amendment { element, type_id, action }: &Amendment) -> Option<Step<'a>> {
         let draft = self.draft;
         let twins = self.twins(*element);
-        let complex = draft[*type_id].complex();
         let definition = self.outline.node(draft[*type_id].span);
-        let on_twins = |patcher: &Self, edit: &dyn Fn(super::File<'_>, &Node) -> Option<Edit>| {
-            Vec::from_iter(twins.iter().filter_map(|twin| edit(patcher.file(twin), twin)))
-        };
+        let with_definition = Vec::from_iter(twins.iter().copied().chain(definition));
         let attribute = |index: usize| self.outline.node(draft.attributes_of(*type_id)[index].span);
-        let is_restriction =
-            complex.is_some_and(|complex| complex.derivation == Derivation::Restriction && complex.base != TypeId::ANY);
-        // Written anew, a type loses its derivation, and `xsi:type` could no longer name it.
-        let must_stay_derived = *type_id != draft[*element].type_id;
         let edits = match action {
+            Action::MakeComplex { .. } | Action::DeriveType(_) if draft[*type_id].name.is_none() => {
+                return Some(Step::NeedsNamedType(*self.outline.ancestry(definition?.span).iter().nth_back(1)?));
+            }
             Action::Declare => {
+                let head = self.outline.node(draft[*element].substitutes.and_then(|head| self.last_member(head)));
                 let main = self.outline.roots.values().next()?;
-                let relative = main.children.iter().rfind(|top| top.kind == "element").or(main.children.last())?;
-                self.declare_globally(Site::At(relative), *element);
+                let last = main.children.iter().rfind(|top| top.kind == "element").or(main.children.last());
+                self.declare_globally(Site::Beside(head.or(last.map(|last| &**last))?), *element);
                 Vec::new()
             }
-            Action::Undeclare => twins.iter().map(|twin| removal(self.file(twin).text, twin.span)).collect(),
-            Action::AllowNil => on_twins(self, &|file, twin| file.set(twin, "nillable", Some("true"))),
-            Action::Unfix(None) => on_twins(self, &|file, twin| file.rename_attribute(twin, "fixed", "default")),
-            Action::AllowDirectUse => twins
-                .iter()
-                .copied()
-                .chain(definition)
-                .filter_map(|node| self.file(node).set(node, "abstract", None))
-                .collect(),
-            Action::RemoveConstraint(span) => vec![removal(self.file(self.outline.node(Some(*span))?).text, *span)],
+            Action::Undeclare => vec![self.remove(draft[*element].span.filter(|span| self.removable.contains(span))?)],
+            Action::RemoveConstraint(span) => vec![self.remove(*span)],
+            Action::AllowNil => self.on_each(&twins, |file, twin| file.set(twin, "nillable", Some("true"))),
+            Action::AllowDirectUse => self.on_each(&with_definition, |file, node| file.set(node, "abstract", None)),
+            Action::Unblock => {
+                let blockers = Vec::from_iter(with_definition.into_iter().filter(|node| node.kind != "simpleType"));
+                self.on_each(&blockers, |file, node| file.set(node, "block", file.root.get("blockDefault").map(|_| "")))
+            }
+            Action::SetProcess(span, process) => {
+                let word = if *process == Process::Skip { "skip" } else { "lax" };
+                self.on_each(&[self.outline.node(Some(*span))?], |file, any| {
+                    file.set(any, "processContents", Some(word))
+                })
+            }
+            Action::Untype => {
+                let mut edits = self.on_each(&twins, |file, twin| file.rename_attribute(twin, "fixed", "default"));
+                edits.extend(twins.iter().flat_map(|twin| self.give_type(twin, &Name::new(XSD_NAMESPACE, "anyType"))));
+                edits
+            }
+            Action::SetContent(_) => return None,
+            Action::SetOwnModel(model) => return self.set_own_model(*type_id, model),
+            Action::MakeMixed => self.make_mixed(definition?, *type_id),
+            Action::MakeComplex { complex, rebased } => self.make_complex(*element, complex, rebased)?,
             Action::DeriveType(name) => self.derive(twins.first()?, *type_id, name)?,
-            Action::Retype(None, retyping) if complex.is_none() => twins
-                .iter()
-                .map(|twin| self.retype(twin, *type_id, retyping, &draft[*element].name.local))
-                .collect::<Option<Vec<_>>>()?
-                .concat(),
-            _ if complex.is_none() => return self.make_complex(*element, &twins, action),
-            // A restriction may allow no more than its base.
-            _ if is_restriction && must_stay_derived => return None,
-            _ if is_restriction => return self.respell(definition?, complex?).map(Step::Prepares),
-            Action::SetContent(content) => {
-                self.set_content(definition?, complex?, content, !*narrows && !must_stay_derived)?
-            }
+            Action::Unrestrict => self.unrestrict(definition?, *type_id)?,
+            Action::Detach(content) => self.detach(definition?, *type_id, content)?,
             Action::AddAttribute(new) => {
-                let body = definition?
-                    .child(&["simpleContent", "complexContent"])
-                    .and_then(|wrapper| wrapper.children.first())
-                    .map_or(definition?, |inner| inner);
-                let file = self.file(body);
-                let markup = self.attribute(Site::At(body), new);
-                vec![
-                    body.child(&["anyAttribute"])
-                        .map_or_else(|| file.inside(body, &markup), |any| file.before(any, &markup, 0)),
-                ]
+                let markup = self.attribute(Site::At(body_of(definition?)), new);
+                vec![self.add_to_attributes(body_of(definition?), &markup)]
             }
-            Action::RemoveAttribute(index) => {
-                attribute(*index).map(|node| vec![removal(self.file(node).text, node.span)])?
+            Action::AllowAnyAttribute(namespace) => {
+                let any = Wildcard { namespaces: Namespaces::Only([namespace.clone()].into()), process: Process::Skip };
+                let body = Some(body_of(definition?)).filter(|body| body.child(&["anyAttribute"]).is_none())?;
+                vec![self.add_to_attributes(body, &wildcard("anyAttribute", &any))]
             }
-            Action::SetRequired(index, required) => attribute(*index)
-                .map(|node| Vec::from_iter(self.file(node).set(node, "use", required.then_some("required"))))?,
+            Action::RemoveAttribute(index) => vec![self.remove(attribute(*index)?.span)],
+            Action::Unprohibit(name) => {
+                let local = |node: &Node| node.get("name").or(node.get("ref"))?.rsplit(':').next().map(str::to_owned);
+                let prohibits = |node: &&_| {
+                    Node::get(node, "use") == Some("prohibited") && local(node).as_ref() == Some(&name.local)
+                };
+                vec![self.remove(body_of(definition?).children.iter().map(|child| &**child).find(prohibits)?.span)]
+            }
+            Action::SetRequired(index, required) => {
+                self.on_each(&[attribute(*index)?], |file, node| file.set(node, "use", required.then_some("required")))
+            }
+            Action::Unfix(None) => self.on_each(&twins, |file, twin| file.rename_attribute(twin, "fixed", "default")),
             Action::Unfix(Some(index)) | Action::DropDefault(index) => {
                 let node = attribute(*index)?;
-                let is_required = draft.attributes_of(*type_id)[*index].required;
-                let places = std::iter::once(node)
-                    .chain(self.outline.hops(node).into_iter().filter(|hop| hop.attribute == "ref").map(|hop| hop.to));
-                // A required attribute cannot have a default.
-                let unfix = |node: &Node| {
-                    if is_required {
-                        self.file(node).set(node, "fixed", None)
-                    } else {
-                        self.file(node).rename_attribute(node, "fixed", "default")
-                    }
-                };
-                places.filter_map(unfix).collect()
+                self.on_each(&[node, self.declaration_of(node)], |file, node| match node.get("use") {
+                    // A required attribute cannot have a default.
+                    Some("required") => file.set(node, "fixed", None),
+                    _ => file.rename_attribute(node, "fixed", "default"),
+                })
             }
             Action::Retype(Some(index), retyping) => {
-                let node = attribute(*index)?;
                 let old = &draft.attributes_of(*type_id)[*index];
-                let holder =
-                    self.outline.hops(node).into_iter().find(|hop| hop.attribute == "ref").map_or(node, |hop| hop.to);
-                self.retype(holder, old.type_id, retyping, &old.name.local)?
+                self.retype(&[self.declaration_of(attribute(*index)?)], old.type_id, retyping, &old.name.local)?
             }
-            Action::Retype(None, retyping) => match self.text_holder(*type_id) {
-                Some(holder) => self.retype(
-                    holder,
-                    draft.text_type_of(*type_id)?,
-                    retyping,
-                    &format!("{}-value", draft[*element].name.local),
-                )?,
-                None => return self.respell(definition?, complex?).map(Step::Prepares),
-            },
+            Action::Retype(None, retyping) => self.retype_text(*element, *type_id, retyping)?,
         };
-        Some(Step::Amends(edits))
+        Some(Step::Amends(indexmap::IndexSet::<_>::from_iter(edits).into_iter().collect()))
     }
 
-    fn set_content(
-        &mut self,
-        definition: &'a Node,
-        old: &ComplexType,
-        content: &Content,
-        may_respell: bool,
-    ) -> Option<Vec<Edit>> {
-        let file = self.file(definition);
-        let is_plain = definition.child(&["simpleContent", "complexContent"]).is_none();
-        let before = self.checkpoint();
-        let edits = match (&old.content, content) {
-            (Content::Children { model: old, mixed: was_mixed }, Content::Children { model, mixed })
-                if is_plain || was_mixed == mixed =>
-            {
-                let remodelled = if old.span.is_none() && old.members().is_empty() {
-                    self.first_model(definition, model).filter(|_| is_plain)
-                } else {
-                    self.remodel(old, model)
-                };
-                remodelled.map(|edits| {
-                    edits
-                        .into_iter()
-                        .chain(
-                            file.set(definition, "mixed", Some("true").filter(|_| *mixed))
-                                .filter(|_| was_mixed != mixed),
-                        )
-                        .collect()
-                })
-            }
-            (Content::Empty, Content::Children { model, mixed })
-                if is_plain && definition.child(&["sequence", "choice", "all", "group"]).is_none() =>
-            {
-                self.first_model(definition, model).map(|edits| {
-                    file.set(definition, "mixed", Some("true")).filter(|_| *mixed).into_iter().chain(edits).collect()
-                })
-            }
-            _ => None,
-        };
-        edits.or_else(|| {
-            self.restore(before);
-            self.respell(definition, &ComplexType { content: content.clone(), ..old.clone() }).filter(|_| may_respell)
-        })
+    /// Where the last member of a substitution group is declared, or else its head.
+    fn last_member(&self, head: ElementId) -> Option<Span> {
+        let members = self.draft.elements.iter().filter(|element| element.substitutes == Some(head));
+        members.filter_map(|member| member.span).next_back().or(self.draft[head].span)
     }
 
-    fn first_model(&mut self, definition: &'a Node, model: &crate::schema::Model) -> Option<Vec<Edit>> {
-        let file = self.file(definition);
-        let group = self.model_group(Site::At(definition), model);
-        Some(Vec::from_iter(group.map(|group| {
-            definition
-                .children
-                .first()
-                .map_or_else(|| file.inside(definition, &group), |first| file.before(first, &group, 0))
-        })))
+    /// The global attribute that a use refers to, or else the use itself.
+    fn declaration_of(&self, attribute: &'a Node) -> &'a Node {
+        self.outline.hops(attribute).into_iter().find(|hop| hop.attribute == "ref").map_or(attribute, |hop| hop.to)
     }
 
-    /// Writes a complex type anew, with what it inherited spelt out. Its annotation and comments stay.
-    fn respell(&mut self, definition: &'a Node, complex: &ComplexType) -> Option<Vec<Edit>> {
-        let file = self.file(definition);
-        let head_end = definition
-            .children
-            .first()
-            .map(|first| first.span.start)
-            .or(file.end_tag(definition).map(|end| end.start))
-            .unwrap_or(definition.span.end);
-        let head = file.text[file.start_tag(definition).end.min(head_end)..head_end].trim();
-        let kept = ["name", "id", "abstract", "block", "final"]
-            .into_iter()
-            .fold(tag("complexType"), |start, name| start.set_if(name, definition.raw(name)));
-        let start = kept.with((!head.is_empty()).then(|| Markup::verbatim(head.replace("\r\n", "\n"))));
-        let text =
-            file.print(&self.complex_type(Site::At(definition), start, complex), &file.line_break(definition, 0));
-        let comments = file.text[head_end..definition.span.end]
-            .split("<!--")
-            .skip(1)
-            .filter_map(|rest| rest.split_once("-->"))
-            .map(|(comment, _)| format!("<!--{comment}-->"));
-        let rescued: String = comments
-            .filter(|comment| !text.contains(comment))
-            .map(|comment| comment + &file.line_break(definition, 0))
-            .collect();
-        Some(vec![Edit::replace(definition.span, rescued + &text)])
+    fn add_to_attributes(&self, body: &Node, markup: &Markup) -> Edit {
+        let file = self.file(body);
+        body.child(&["anyAttribute"]).map_or_else(|| file.inside(body, markup), |any| file.before(any, markup, 0))
     }
 
-    /// Gives an element of a simple type a complex one.
-    fn make_complex(&mut self, id: ElementId, twins: &[&'a Node], action: &Action) -> Option<Step> {
-        let element = &self.draft[id];
-        let first = *twins.first()?;
-        let mut complex = ComplexType::new(Content::Text(element.type_id));
-        match action {
-            Action::SetContent(content) => complex.content = content.clone(),
-            Action::AddAttribute(attribute) => complex.attributes.push(attribute.clone()),
-            _ => return None,
+    /// Names a type in a declaration, in place of the one that it names or holds.
+    pub(super) fn give_type(&mut self, declaration: &'a Node, name: &Name) -> Vec<Edit> {
+        let attribute = if matches!(declaration.kind.as_str(), "extension" | "restriction") { "base" } else { "type" };
+        let mut edits = self.repoint(declaration, attribute, name);
+        let file = self.file(declaration);
+        match declaration.child(&["simpleType", "complexType"]) {
+            Some(inline) if file.holds_only(declaration, inline) => edits.push(file.emptied(declaration)),
+            inline => edits.extend(inline.map(|inline| self.remove(inline.span))),
         }
-        // Another amendment of this round may have done the same, and then this one must wait for that.
-        if !self.declared.insert(("complexType", element.name.clone())) {
-            return Some(Step::Prepares(Vec::new()));
+        edits
+    }
+
+    /// Moves the type that a declaration holds to the top level, as it is written.
+    pub(super) fn name_type(&mut self, declaration: &'a Node) -> Option<Vec<Edit>> {
+        let inline = declaration.child(&["simpleType", "complexType"])?;
+        let file = self.file(inline);
+        let owner = declaration.get("name")?;
+        let id = self.draft.type_ids().find(|&id| self.draft[id].span == Some(inline.span))?;
+        if self.added.types.contains_key(&id) {
+            return Some(Vec::new());
         }
-        let name = Name::new(self.namespace_at(Site::At(first)), &self.type_name(&element.name.local));
-        let component = self.complex_type(Site::At(first), tag("complexType").set("name", &name.local), &complex);
-        self.add_component(Site::At(first), component);
-        let mut edits = Vec::new();
-        for twin in twins {
-            edits.extend(
-                self.repoint(twin, "type", &name)
-                    .into_iter()
-                    .chain(twin.child(&["simpleType"]).map(|old| removal(self.file(twin).text, old.span))),
-            );
-        }
-        Some(Step::Amends(edits))
+        let wish = if self.draft[id].simple().is_some() { format!("{owner}-value") } else { owner.to_owned() };
+        let name = Name::new(self.namespace_at(Site::At(inline)), &self.type_name(&wish));
+        self.added.types.insert(id, name.clone());
+        let inherited =
+            inline.bindings.iter().filter(|(prefix, namespace)| file.root.bindings.get(*prefix) != Some(namespace));
+        let declarations = inherited.filter_map(|(prefix, namespace)| {
+            file.set(inline, format!("xmlns:{prefix}").trim_end_matches(':'), Some(namespace))
+        });
+        let head = file.set(inline, "name", Some(&name.local)).into_iter().chain(declarations).collect();
+        self.add_component(Site::Beside(inline), file.excerpt(inline.span, head));
+        Some(self.give_type(declaration, &name))
     }
 
     fn derive(&mut self, declaration: &'a Node, base: TypeId, name: &Name) -> Option<Vec<Edit>> {
         let namespace = self.draft.prefixes.get_key_value(&name.namespace).map_or("", |known| known.0);
         let site = self.home_of(namespace, Site::At(declaration));
-        let base_name = self.draft[base].name.as_ref()?;
-        self.qualified(Site::At(declaration), name);
-        let wrapper = if self.draft.text_type_of(base).is_some() { "simpleContent" } else { "complexContent" };
-        let is_mixed = matches!(
-            self.draft[base].complex().map(|complex| &complex.content),
-            Some(Content::Children { mixed: true, .. })
-        );
-        let extension = tag(wrapper).with([self.refer(site, tag("extension"), "base", base_name)]);
-        if self.declared.insert(("type", name.clone())) {
-            self.add_component(
-                site,
-                tag("complexType").set("name", &name.local).set_if("mixed", is_mixed.then_some(true)).with([extension]),
-            );
+        self.import(Site::At(declaration), namespace);
+        if name.namespace != XSD_NAMESPACE && self.added.components.insert(("type", name.clone())) {
+            let extension = self.empty_extension(site, tag("complexType").set("name", &name.local), base)?;
+            self.add_component(site, extension);
         }
         Some(Vec::new())
     }
-}
-
-pub fn place_of(edit: &Edit) -> Span {
-    Span { source: edit.source, start: edit.range.start, end: edit.range.end }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::outline::descendants;
 use crate::automata::Occurs;
 use crate::notation::markup::{Markup, escape};
 use crate::notation::patch::{Edit, indentation, line_break, line_end, past_comment, removal, spliced};
@@ -90,12 +91,52 @@ impl<'a> File<'a> {
         std::iter::once(node.span.start + 1).chain(self.end_tag(node).map(|end| end.start + 2)).map(local).collect()
     }
 
-    pub fn set_occurs(self, node: &Node, old: Occurs, new: Occurs) -> Vec<Edit> {
-        let min = (old.min != new.min).then(|| ("minOccurs", (new.min != 1).then(|| new.min.to_string())));
-        let max = (old.max != new.max).then(|| {
-            ("maxOccurs", (new.max != Some(1)).then(|| new.max.map_or("unbounded".to_owned(), |max| max.to_string())))
-        });
-        min.into_iter().chain(max).filter_map(|(name, value)| self.set(node, name, value.as_deref())).collect()
+    /// A count that stays keeps its spelling. One that becomes 1 is left out.
+    pub fn set_occurs(self, node: &Node, new: Occurs) -> Vec<Edit> {
+        let max = new.max.map_or("unbounded".to_owned(), |max| max.to_string());
+        let counts = [("minOccurs", new.min.to_string()), ("maxOccurs", max)].into_iter();
+        let changed = counts.filter(|(name, count)| node.get(name).unwrap_or("1") != count);
+        changed
+            .filter_map(|(name, count)| self.set(node, name, Some(count.as_str()).filter(|count| *count != "1")))
+            .collect()
+    }
+
+    /// For a copy, since an `id` must be unique in its file.
+    pub fn without_ids(self, node: &Node) -> Vec<Edit> {
+        descendants(node)
+            .into_iter()
+            .filter(|node| node.get("id").is_some())
+            .filter_map(|node| self.set(node, "id", None))
+            .collect()
+    }
+
+    pub fn without_annotations(self, node: &Node) -> Vec<Edit> {
+        match node.children.is_empty() && self.end_tag(node).is_some() {
+            true => vec![self.emptied(node)],
+            false => node.annotations.iter().map(|annotation| removal(self.text, annotation.span)).collect(),
+        }
+    }
+
+    /// Whether there is nothing in a node but this child: no other, no annotation and no comment.
+    pub fn holds_only(self, node: &Node, child: &Node) -> bool {
+        let end = self.end_tag(node).map_or(child.span.end, |end| end.start);
+        self.text[self.start_tag(node).end..end].trim().len() == child.span.end - child.span.start
+    }
+
+    /// Makes a node an empty-element tag.
+    pub fn emptied(self, node: &Node) -> Edit {
+        Edit::replace(Span { start: self.attributes_end(node), ..node.span }, self.empty_end())
+    }
+
+    /// The first ones stand for the file's habit.
+    fn empty_end(self) -> &'static str {
+        const COUNTED: usize = 50;
+        let ends = Vec::from_iter(self.text.match_indices("/>").take(COUNTED));
+        if ends.iter().filter(|(at, _)| self.text[..*at].ends_with(' ')).count() * 2 > ends.len() {
+            " />"
+        } else {
+            "/>"
+        }
     }
 
     /// One step of indentation.
@@ -116,8 +157,7 @@ impl<'a> File<'a> {
     /// Without a break before the first line.
     pub fn print(self, markup: &Markup, line_break: &str) -> String {
         let prefix = self.tag_name(self.root).strip_suffix("schema").unwrap_or_default();
-        let empty_end =
-            if self.text.matches(" />").count() * 2 > self.text.matches("/>").count() { " />" } else { "/>" };
+        let empty_end = self.empty_end();
         markup.styled(
             line_break,
             &crate::notation::markup::Style { prefix, unit: self.unit(), quote: self.quote(), empty_end },
@@ -189,13 +229,11 @@ impl<'a> File<'a> {
         tags.chain(self.text[node.span.start..node.span.end].match_indices('\n').filter_map(outdent)).collect()
     }
 
-    /// A node's text with some edits, to be put somewhere else.
-    pub fn copy(self, node: &Node, mut edits: Vec<Edit>) -> Markup {
-        edits.sort_by_key(|edit| edit.range.start);
-        let text = spliced(self.text, node.span.start..node.span.end, &edits);
-        Markup::verbatim(
-            text.replace("\r\n", "\n")
-                .replace(&format!("\n{}", indentation(self.text, node.span.start).unwrap_or_default()), "\n"),
-        )
+    /// A part of the text with some edits, to be put somewhere else.
+    pub fn excerpt(self, span: Span, mut edits: Vec<Edit>) -> Markup {
+        edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+        let text = spliced(self.text, span.start..span.end, &edits);
+        let indent = indentation(self.text, span.start).unwrap_or_default();
+        Markup::verbatim(text.replace("\r\n", "\n").replace(&format!("\n{indent}"), "\n"))
     }
 }

@@ -1,11 +1,12 @@
 //! Follows include, import and redefine, and lists the named components that they bring.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::tree::{self, Node};
+use super::tree::{self, Node, ParsedFile, Trees};
 use crate::text::{Diagnostic, Source, SourceId, Sources};
 use crate::xml::{ExternalId, Externals, Name, XML_NAMESPACE, XSD_NAMESPACE};
 
@@ -14,7 +15,7 @@ const DEEPEST: usize = 200;
 
 /// One use of a file. A file without a namespace takes that of each file that includes it.
 pub struct Document {
-    pub root: Rc<Node>,
+    pub root: Arc<Node>,
     pub namespace: String,
     pub is_chameleon: bool,
     /// The namespaces that this file imports.
@@ -24,7 +25,7 @@ pub struct Document {
 /// A node, with what is needed to read it.
 #[derive(Clone)]
 pub struct Place {
-    pub node: Rc<Node>,
+    pub node: Arc<Node>,
     pub document: Rc<Document>,
     /// Inside a redefinition: its name, and the definition that this name means there.
     pub redefines: Option<Rc<(Name, Place)>>,
@@ -34,7 +35,7 @@ pub struct Place {
 pub type PlaceKey = (*const Node, *const Document);
 
 impl Place {
-    pub fn at(&self, node: &Rc<Node>) -> Place {
+    pub fn at(&self, node: &Arc<Node>) -> Place {
         Place { node: node.clone(), ..self.clone() }
     }
 
@@ -47,7 +48,7 @@ impl Place {
     }
 
     pub fn key(&self) -> PlaceKey {
-        (Rc::as_ptr(&self.node), Rc::as_ptr(&self.document))
+        (Arc::as_ptr(&self.node), Rc::as_ptr(&self.document))
     }
 
     /// Names of different kinds do not collide, but simple and complex types are one kind.
@@ -67,7 +68,8 @@ pub struct Documents<'a> {
     own_namespace: OwnNamespace,
     pub externals: &'a dyn Externals,
     pub sources: Sources,
-    pub trees: BTreeMap<SourceId, Option<Rc<Node>>>,
+    pub trees: Trees,
+    earlier: &'a Trees,
     pub loaded: BTreeSet<(SourceId, String)>,
     pub components: IndexMap<(String, Name), Place>,
     /// The files that were not found, each with the namespace it would have added to.
@@ -76,12 +78,13 @@ pub struct Documents<'a> {
 }
 
 impl<'a> Documents<'a> {
-    pub fn new(externals: &'a dyn Externals, own_namespace: OwnNamespace) -> Self {
+    pub fn new(externals: &'a dyn Externals, earlier: &'a Trees, own_namespace: OwnNamespace) -> Self {
         Self {
             own_namespace,
             externals,
             sources: Sources::default(),
-            trees: BTreeMap::new(),
+            trees: Trees::default(),
+            earlier,
             loaded: BTreeSet::new(),
             components: IndexMap::new(),
             absent: Vec::new(),
@@ -89,10 +92,19 @@ impl<'a> Documents<'a> {
         }
     }
 
-    fn parse(&mut self, source: &Source) -> Option<(SourceId, Rc<Node>)> {
+    fn parse(&mut self, source: &Source) -> Option<(SourceId, Arc<Node>)> {
         let id = self.sources.add(source.clone());
-        let root = self.trees.entry(id).or_insert_with(|| tree::parse(source, id, self.externals, &mut self.problems));
-        Some((id, root.clone()?))
+        let file = self.trees.0.entry(id).or_insert_with(|| {
+            let known = self.earlier.0.get(&id).filter(|known| Arc::ptr_eq(&known.text, &source.text));
+            let file = known.cloned().unwrap_or_else(|| {
+                let mut problems = Vec::new();
+                let root = tree::parse(source, id, self.externals, &mut problems);
+                Arc::new(ParsedFile { text: source.text.clone(), root, problems })
+            });
+            self.problems.extend(file.problems.iter().cloned());
+            file
+        });
+        Some((id, file.root.clone()?))
     }
 
     /// Adds a file that the user named, and returns its namespace.
@@ -104,7 +116,7 @@ impl<'a> Documents<'a> {
 
     /// Supplies `xml:lang` and its kin if they are imported and no file has them.
     pub fn add_xml_namespace(&mut self) {
-        let imports = self.trees.values().flatten().flat_map(|root| &root.children);
+        let imports = self.trees.roots().flat_map(|root| &root.children);
         let is_wanted =
             imports.into_iter().any(|child| child.kind == "import" && child.get("namespace") == Some(XML_NAMESPACE));
         if is_wanted && !self.loaded.iter().any(|(_, namespace)| namespace == XML_NAMESPACE) {

@@ -15,6 +15,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use documents::{Documents, OwnNamespace, Place, PlaceKey};
 use indexmap::IndexMap;
+pub use tree::Trees;
 
 use crate::schema::{Attribute, Blocked, ElementId, Literal, Naming, Schema, TypeId, ValueConstraint};
 use crate::text::{Code, Diagnostic, Source, excerpt, nearest};
@@ -48,11 +49,16 @@ struct Reader {
 /// Reads `mains` and all that they refer to. The schema is of no use if any problem is an error. A breach of
 /// the standard that leaves the meaning clear is a warning with the code [`Code::InvalidSchema`].
 pub fn read(mains: &[Source], externals: &dyn Externals) -> (Schema, Vec<Diagnostic>) {
+    read_again(mains, externals, &mut Trees::default())
+}
+
+/// As [`read`], but takes the files that have not changed from `trees`, and leaves its own there.
+pub fn read_again(mains: &[Source], externals: &dyn Externals, trees: &mut Trees) -> (Schema, Vec<Diagnostic>) {
     // Many schemas import XSD's own namespace only for its built-in types, and need nothing from that file.
     // Those for documents that embed a schema do need it.
-    let reading = read_with(mains, externals, OwnNamespace::Skipped);
+    let reading = read_with(mains, externals, trees, OwnNamespace::Skipped);
     if reading.1.iter().any(Diagnostic::is_error) {
-        let complete = read_with(mains, externals, OwnNamespace::Imported);
+        let complete = read_with(mains, externals, trees, OwnNamespace::Imported);
         if !complete.1.iter().any(Diagnostic::is_error) {
             return complete;
         }
@@ -60,8 +66,13 @@ pub fn read(mains: &[Source], externals: &dyn Externals) -> (Schema, Vec<Diagnos
     reading
 }
 
-fn read_with(mains: &[Source], externals: &dyn Externals, own_namespace: OwnNamespace) -> (Schema, Vec<Diagnostic>) {
-    let mut documents = Documents::new(externals, own_namespace);
+fn read_with(
+    mains: &[Source],
+    externals: &dyn Externals,
+    kept: &mut Trees,
+    own_namespace: OwnNamespace,
+) -> (Schema, Vec<Diagnostic>) {
+    let mut documents = Documents::new(externals, kept, own_namespace);
     let namespaces: Vec<String> = mains.iter().filter_map(|main| documents.add_main(main)).collect();
     documents.add_xml_namespace();
     let Documents { sources, trees, components, mut absent, problems, .. } = documents;
@@ -70,11 +81,12 @@ fn read_with(mains: &[Source], externals: &dyn Externals, own_namespace: OwnName
         namespace: namespaces.into_iter().next().unwrap_or_default(),
         ..Schema::new(Naming::Namespaced)
     };
-    for (prefix, namespace) in trees.values().flatten().flat_map(|root| root.bindings.iter()) {
+    for (prefix, namespace) in trees.roots().flat_map(|root| root.bindings.iter()) {
         if !prefix.is_empty() && namespace != XSD_NAMESPACE {
             schema.prefixes.entry(namespace.clone()).or_insert_with(|| prefix.clone());
         }
     }
+    *kept = trees;
     // A file that turns out to be needed becomes an error again.
     absent.iter_mut().for_each(|(_, problem)| *problem = problem.clone().into_warning());
     let mut reader = Reader {

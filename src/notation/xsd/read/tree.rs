@@ -1,7 +1,7 @@
 //! One XSD file as a tree, checked against what XSD 1.0 allows in each place.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{grammar, violation, vocabulary};
 use crate::schema::Builtin;
@@ -20,11 +20,11 @@ const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 pub struct Node {
     pub kind: String,
     pub attributes: Vec<(String, String)>,
-    pub children: Vec<Rc<Node>>,
+    pub children: Vec<Arc<Node>>,
     pub annotations: Vec<Annotation>,
     pub documentation: Option<String>,
     /// Namespaces by prefix.
-    pub bindings: Rc<BTreeMap<String, String>>,
+    pub bindings: Arc<BTreeMap<String, String>>,
     pub span: Span,
 }
 
@@ -47,7 +47,7 @@ impl Node {
         matches!(self.get(name), Some("true" | "1"))
     }
 
-    pub fn child(&self, kinds: &[&str]) -> Option<&Rc<Node>> {
+    pub fn child(&self, kinds: &[&str]) -> Option<&Arc<Node>> {
         self.children.iter().find(|child| kinds.contains(&child.kind.as_str()))
     }
 
@@ -55,6 +55,22 @@ impl Node {
         let (prefix, local) = qname.split_once(':').unwrap_or(("", qname));
         let namespace = self.bindings.get(prefix).map(String::as_str).or(prefix.is_empty().then_some(""))?;
         chars::is_qname(qname).then(|| Name::new(namespace, local))
+    }
+}
+
+/// The parsed files of a schema. Patching needs them, and spares reading again those that it leaves alone.
+#[derive(Clone, Default)]
+pub struct Trees(pub(super) BTreeMap<SourceId, Arc<ParsedFile>>);
+
+pub(super) struct ParsedFile {
+    pub text: Arc<str>,
+    pub root: Option<Arc<Node>>,
+    pub problems: Vec<Diagnostic>,
+}
+
+impl Trees {
+    pub fn roots(&self) -> impl Iterator<Item = &Node> {
+        self.0.values().filter_map(|file| file.root.as_deref())
     }
 }
 
@@ -74,7 +90,7 @@ pub fn parse(
     id: SourceId,
     externals: &dyn Externals,
     problems: &mut Vec<Diagnostic>,
-) -> Option<Rc<Node>> {
+) -> Option<Arc<Node>> {
     let mut builder = Builder { source: id, open: Vec::new(), root: None, ignored: 0, annotation: None, problems };
     let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
     let reading = xml::read(&source.name, source.text.as_bytes(), options, &mut builder);
@@ -82,7 +98,7 @@ pub fn parse(
     problems.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
     let breaches = root.iter().flat_map(grammar::check).take(MOST_VIOLATIONS);
     problems.extend(breaches.map(|(span, message)| violation(source.error(span.start, message))));
-    root.map(Rc::new)
+    root.map(Arc::new)
 }
 
 impl Builder<'_> {
@@ -173,14 +189,14 @@ impl Handler for Builder<'_> {
             };
         }
         self.check_qualified_attributes(tag, at);
-        let outermost = || Rc::new(BTreeMap::from([("xml".to_owned(), xml::XML_NAMESPACE.to_owned())]));
+        let outermost = || Arc::new(BTreeMap::from([("xml".to_owned(), xml::XML_NAMESPACE.to_owned())]));
         let mut bindings = self.open.last().map_or_else(outermost, |parent| parent.bindings.clone());
         let mut attributes = Vec::new();
         for attribute in tag.attributes {
             let name = at.name(attribute.name).clone();
             let value = tag.value(attribute).to_owned();
             if name.namespace == XMLNS_NAMESPACE {
-                Rc::make_mut(&mut bindings)
+                Arc::make_mut(&mut bindings)
                     .insert(if name.prefix.is_empty() { String::new() } else { name.local }, value);
             } else if name.namespace.is_empty() {
                 let checked = vocabulary::check_attribute(&kind, &name.local, chars::trim(&value));
@@ -229,7 +245,7 @@ impl Handler for Builder<'_> {
         let Some(mut node) = self.open.pop() else { return };
         node.span.end = at.range().end;
         match self.open.last_mut() {
-            Some(parent) => parent.children.push(Rc::new(node)),
+            Some(parent) => parent.children.push(Arc::new(node)),
             None => self.root = Some(node),
         }
     }

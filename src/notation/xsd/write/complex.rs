@@ -3,10 +3,10 @@
 use super::elements::block_list;
 use super::{Writer, xs};
 use crate::notation::markup::Markup;
-use crate::schema::{ComplexType, Content, Derivation, Model, SimpleType, TypeId};
+use crate::schema::{ComplexType, Content, Derivation, SimpleType, TypeId};
 
 impl Writer<'_> {
-    pub(super) fn complex_type(&mut self, start: Markup, complex: &ComplexType) -> Markup {
+    pub(super) fn complex_type(&mut self, start: Markup, id: TypeId, complex: &ComplexType) -> Markup {
         let mixed = matches!(complex.content, Content::Children { mixed: true, .. });
         let start = start
             .set_if("mixed", mixed.then_some(true))
@@ -22,7 +22,7 @@ impl Writer<'_> {
                 };
                 return start.with([xs("simpleContent").with([derivation.with(self.own_attributes(complex))])]);
             }
-            Content::Children { model, .. } => self.own_model(model, complex).map(|model| self.model_group(model)),
+            Content::Children { .. } => self.schema.own_model(id).map(|model| self.model_group(model)),
             Content::Empty => None,
         };
         let body = body.into_iter().chain(self.own_attributes(complex));
@@ -30,16 +30,6 @@ impl Writer<'_> {
             return start.with(body);
         }
         start.with([xs("complexContent").with([self.typed(derivation, "base", complex.base).with(body)])])
-    }
-
-    fn own_model<'m>(&self, model: &'m Model, complex: &ComplexType) -> Option<&'m Model> {
-        let inherited = self.schema.model_of(complex.base).filter(|_| complex.derivation == Derivation::Extension);
-        let own = match (inherited, model.members()) {
-            (Some(inherited), _) if inherited == model => return None,
-            (Some(inherited), [first, own]) if first == inherited => own,
-            _ => model,
-        };
-        (!own.is_empty()).then_some(own)
     }
 
     /// The facets by which a type's text is narrower than that of its base.

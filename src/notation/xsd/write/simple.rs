@@ -17,7 +17,7 @@ impl Writer<'_> {
         let definition = &self.schema[id];
         let start = |local| xs(local).set_if("name", name).with(annotation(&definition.documentation));
         let markup = match &definition.definition {
-            Definition::Complex(complex) => self.complex_type(start("complexType"), complex),
+            Definition::Complex(complex) => self.complex_type(start("complexType"), id, complex),
             Definition::Simple(simple) => start("simpleType").with([self.variety(simple)]),
         };
         markup.about(self.plan.owner(id).filter(|_| name.is_some()))

@@ -1,0 +1,127 @@
+//! Widens a schema until it accepts the observed documents, as a plan of separate changes.
+//!
+//! Source: Mlýnková, *On Inference of XML Schema with the Knowledge of an Obsolete One*, section 5.2.1. Its s_orig is
+//! `compiled`, the productions of the documents are `observations`, and applying the plan gives s_correct. The paper
+//! corrects content models, which `remodel` does; attributes, types and keys are corrected here as well.
+
+mod attributes;
+mod children;
+mod content;
+mod declare;
+mod levels;
+mod links;
+mod patterns;
+mod substitutes;
+mod text;
+mod typing;
+mod values;
+
+use std::collections::BTreeMap;
+
+use super::effect::Effect;
+use super::observations::{Evidence, Observations, Seen, Subject};
+use super::plan::{Plan, Target, Way};
+use super::{Need, Options, Standing};
+use crate::jobs::validate::Validation;
+use crate::schema::{Derivations, ElementId};
+use crate::validate::Compiled;
+use crate::xml::Name;
+
+struct Corrector<'a> {
+    compiled: &'a Compiled,
+    derivations: Derivations,
+    observations: &'a Observations,
+    /// What was observed in the documents that must stay invalid.
+    rejects: &'a Observations,
+    options: &'a Options,
+    plan: Plan,
+    /// The draft's element for each new name.
+    new_elements: BTreeMap<usize, ElementId>,
+}
+
+/// Plans the changes. `validations` say which identity constraints the documents break.
+pub fn correct(
+    compiled: &Compiled,
+    observations: &Observations,
+    rejects: &Observations,
+    validations: &[Validation],
+    options: &Options,
+) -> Plan {
+    let schema = &compiled.schema;
+    let mut corrector = Corrector {
+        compiled,
+        derivations: Derivations::new(schema),
+        observations,
+        rejects,
+        options,
+        plan: Plan::new(schema),
+        new_elements: BTreeMap::new(),
+    };
+    corrector.declare_new_elements();
+    let mut subjects = Vec::from_iter(observations.declared());
+    // A change to a base may be all that a derived type needs.
+    subjects.sort_by_key(|((_, type_id), _)| {
+        schema.lineage(*type_id).filter(|&id| schema[id].complex().is_some()).count().max(1)
+    });
+    // An element that gets a new type is corrected later, against that type.
+    subjects.retain(|&(target, seen)| !corrector.correct_typing(target, seen));
+    let additions = corrector.new_attributes(&subjects);
+    for &(target, seen) in &subjects {
+        corrector.correct_content(target, seen);
+        corrector.correct_attributes(target, seen, &additions);
+    }
+    corrector.drop_broken_links();
+    // Keys are dropped last, since another change may be enough to satisfy them.
+    if corrector.plan.proposals.is_empty() {
+        corrector.drop_keys(validations);
+    }
+    corrector.plan
+}
+
+impl<'a> Corrector<'a> {
+    fn label(&self, (element, _): Target) -> &'a Name {
+        &self.compiled.schema[element].name
+    }
+
+    fn rejected(&self, (element, type_id): Target) -> Option<&'a Seen> {
+        self.rejects.subjects.get(&Subject::Declared(element, type_id))
+    }
+
+    fn need(&self, key: impl ToString, description: impl ToString, evidence: &Evidence) -> Need {
+        let names = Vec::from_iter(evidence.documents.iter().map(|&index| self.observations.documents[index].clone()));
+        Need { documents: names.len(), names, ..Need::new(key, description, self.observations.place(evidence)) }
+    }
+
+    fn standing(&self, need: &Need) -> Standing {
+        if std::iter::once(&need.key).chain(&need.aliases).any(|key| self.options.declined.contains(key)) {
+            Standing::Declined
+        } else if need.documents < self.options.min_documents {
+            Standing::Rare
+        } else {
+            Standing::Accepted
+        }
+    }
+
+    /// Gives the need back if it is to be met, and else lists it as unmet.
+    fn admit(&mut self, mut need: Need) -> Option<Need> {
+        need.standing = self.standing(&need);
+        if need.standing == Standing::Accepted {
+            return Some(need);
+        }
+        // The page takes a decline back by this key.
+        if let Some(alias) = need.aliases.iter_mut().find(|alias| self.options.declined.contains(*alias)) {
+            std::mem::swap(alias, &mut need.key);
+        }
+        self.plan.unmet.push(need);
+        None
+    }
+
+    /// Proposes a change that meets one need, unless the user has declined it. Says whether it has.
+    fn propose(&mut self, key: impl ToString, evidence: &Evidence, ways: Vec<Way>) -> bool {
+        let key = key.to_string();
+        let wanted: Option<&Effect> = ways.first().map(|way| &way.effect);
+        let Some(need) = wanted.and_then(|effect| self.admit(self.need(&key, effect, evidence))) else { return false };
+        self.plan.add(key, vec![need], ways);
+        true
+    }
+}
