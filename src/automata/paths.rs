@@ -1,6 +1,9 @@
 //! Addressing the particles of an expression, in order to edit it.
 
+use std::collections::BTreeSet;
+
 use super::{Expr, Node};
+use crate::text::Span;
 
 /// The index of the member to take at each level.
 pub type Path = Vec<usize>;
@@ -14,6 +17,20 @@ impl<S> Expr<S> {
             .enumerate()
             .flat_map(|(index, member)| member.paths().into_iter().map(move |rest| [vec![index], rest].concat()));
         std::iter::once(Path::new()).chain(inner).collect()
+    }
+
+    /// Where the particles are written that refer to a named group, which is to say whose members are written elsewhere.
+    pub fn references(&self) -> BTreeSet<Span> {
+        let mut found = BTreeSet::new();
+        self.visit(&mut |particle| {
+            let mut inner = particle.members().iter().filter_map(Expr::first_span);
+            found.extend(particle.span.filter(|span| inner.any(|inner| !span.contains(inner))));
+        });
+        found
+    }
+
+    fn first_span(&self) -> Option<Span> {
+        self.span.or_else(|| self.members().iter().find_map(Self::first_span))
     }
 
     pub fn at(&self, path: &[usize]) -> &Self {

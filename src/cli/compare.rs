@@ -45,10 +45,19 @@ pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
     let usual = merge::Request::new(&schemas, None).format;
     let (format, file_name) = arguments.destination.target_or(usual)?;
     let path = arguments.destination.path().map(PathBuf::as_path);
-    let merged = merge::run(&merge::Request { format, file_name }, &schemas);
+    let merge::Report { output: merged, checked } = match merge::run(&merge::Request { format, file_name }, &schemas) {
+        Ok(merged) => merged,
+        Err(errors) => {
+            report.tell(errors);
+            return Ok(());
+        }
+    };
     schemas.iter().try_for_each(|schema| disk::protect(schema, &merged, path))?;
     arguments.mapping.write(|costs| Mapping::of_merge(&schemas, &merged, costs))?;
-    Ok(report.deliver(merged, path)?)
+    report.deliver(merged, path)?;
+    report.set("checked", json!(checked));
+    report.conclude(&checked);
+    Ok(())
 }
 
 pub fn diff(arguments: &Diff, report: &mut Report) -> Result<(), Failure> {

@@ -8,7 +8,7 @@ use super::paths::normalize;
 use super::resolver::{Files, Resolver};
 use crate::notation::xsd::Trees;
 use crate::notation::{self, Format, OutputFile};
-use crate::schema::Schema;
+use crate::schema::{Annotations, Schema};
 use crate::text::{Code, Diagnostic, Severity, Source};
 use crate::validate::{Compiled, legality, lint};
 use crate::xml::dtd::{self, Dtd};
@@ -115,6 +115,14 @@ impl LoadedSchema {
 
     pub fn format(&self) -> Format {
         if self.compiled.capabilities().doctype { Format::Dtd } else { Format::Xsd }
+    }
+
+    /// An XSD's annotations as they are written.
+    pub(crate) fn annotations(&self) -> Annotations {
+        match &self.origin {
+            Origin::Xsd(_, trees) => notation::xsd::annotations(trees, &self.compiled.schema.sources),
+            Origin::Dtd(..) | Origin::Doctype(..) => Annotations::new(),
+        }
     }
 
     /// The files that were named, rather than referred to.

@@ -34,12 +34,12 @@ pub fn exceptions(narrowings: &[Narrowing]) -> Vec<Diagnostic> {
     let mut declared = IndexSet::new();
     for Narrowing { subject, cause, .. } in narrowings {
         match cause {
-            Cause::Typing { named, .. } => _ = types.entry(subject).or_default().insert(format!("'{named}'")),
+            Cause::Typing { named, .. } => _ = types.entry(subject).or_default().insert(format!("\"{named}\"")),
             _ => _ = declared.insert(format!("<{subject}>")),
         }
     }
     let lost_types = types.into_iter().map(|(element, names)| {
-        format!("<{element}> has another type now, so xsi:type can no longer give it {}", listing(names, "or"))
+        format!("<{element}> no longer allows xsi:type={}, since it has another type now", listing(names, "or"))
     });
     let checked = (!declared.is_empty()).then(|| {
         format!(

@@ -87,6 +87,12 @@ impl Markup {
         self
     }
 
+    /// Puts a child before the others.
+    pub fn led_by(mut self, child: Markup) -> Self {
+        self.children.insert(0, child);
+        self
+    }
+
     pub fn text(self, text: &str) -> Self {
         Self { text: Some(text.to_owned()), ..self }
     }
@@ -117,6 +123,7 @@ impl Markup {
         let outer = out.subject;
         out.subject = self.subject.or(outer);
         match (&self.text, self.children.is_empty()) {
+            (Some(text), _) if self.name.is_empty() => out.line(text),
             (Some(text), _) => self.start_tag(out, &format!(">{}</{}>", escape(text), self.name)),
             (None, true) => self.start_tag(out, "/>"),
             (None, false) => {

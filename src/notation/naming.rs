@@ -100,6 +100,12 @@ impl<'a> Prefixes<'a> {
         prefixes
     }
 
+    /// Whether a prefix can be declared for a namespace without getting in the way. If so, no other namespace gets it.
+    pub fn may_bind(&mut self, prefix: &str, namespace: &str) -> bool {
+        self.namer.reserve(prefix);
+        self.chosen.iter().all(|(other, chosen)| chosen != prefix || other == namespace)
+    }
+
     pub fn of(&mut self, namespace: &str) -> String {
         if let Some(prefix) = self.chosen.get(namespace) {
             return prefix.clone();

@@ -3,6 +3,7 @@
 //! per name.
 
 mod alphabet;
+mod annotation;
 mod capabilities;
 mod complex;
 pub mod datatypes;
@@ -17,6 +18,7 @@ use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 pub use alphabet::{OTHER_NAME, OTHER_NAMESPACE};
+pub use annotation::{Annotation, Annotations};
 pub use capabilities::Capabilities;
 pub use complex::{Attribute, ComplexType, Content, Derivation, Model, Term};
 pub use datatypes::Builtin;
@@ -133,6 +135,8 @@ pub struct Schema {
     pub prefixes: BTreeMap<String, String>,
     pub entities: Vec<(String, Entity)>,
     pub notations: Vec<(Name, Notation)>,
+    /// Empty unless a job has asked for them. Otherwise there is only the `documentation` of each component.
+    pub annotations: Annotations,
     pub sources: Sources,
 }
 
@@ -155,6 +159,7 @@ impl Schema {
             prefixes: BTreeMap::new(),
             entities: Vec::new(),
             notations: Vec::new(),
+            annotations: Annotations::new(),
             sources: Sources::default(),
         }
     }

@@ -7,7 +7,8 @@ use super::protocol::{Kind, MappingView, Outcome, ResultFile};
 use crate::files::schema::LoadedSchema;
 use crate::jobs::mapping::Mapping;
 use crate::jobs::{compare, merge};
-use crate::notation::{Format, Output, OutputFile};
+use crate::notation::{Format, OutputFile};
+use crate::text::Diagnostic;
 
 /// The mapping files, composed in their order.
 pub fn dropped_mapping(inputs: &TaskInputs<'_>) -> Option<Made> {
@@ -24,7 +25,7 @@ fn all_schemas(inputs: &TaskInputs<'_>) -> Result<Vec<LoadedSchema>, Obstacle> {
 pub fn merged(
     inputs: &TaskInputs<'_>,
     format: Option<Format>,
-) -> Result<(Vec<LoadedSchema>, Format, Output), Obstacle> {
+) -> Result<(Vec<LoadedSchema>, Format, Result<merge::Report, Vec<Diagnostic>>), Obstacle> {
     let schemas = all_schemas(inputs)?;
     let request = merge::Request::new(&schemas, format);
     let output = merge::run(&request, &schemas);
@@ -44,10 +45,19 @@ pub fn run(inputs: &TaskInputs<'_>) -> Ran {
             Err(errors) => obstacle("The mapping cannot be used.", errors),
         });
     } else if settings.merges {
-        let (schemas, format, output) = merged(inputs, settings.format)?;
+        let (schemas, format, report) = merged(inputs, settings.format)?;
+        let merge::Report { output, checked } = match report {
+            Ok(report) => report,
+            Err(errors) => return Ok(obstacle("The schemas could not be merged.", errors)),
+        };
         let results = output.files.iter().map(|file| ResultFile::new(&file.name, &file.text)).collect();
-        let outcome =
-            Outcome { format: Some(format), results, notes: output.diagnostics.clone(), ..Outcome::default() };
+        let outcome = Outcome {
+            format: Some(format),
+            checked: Some(checked),
+            results,
+            notes: output.diagnostics.clone(),
+            ..Outcome::default()
+        };
         let mapping = lazily(move || Mapping::of_merge(&schemas, &output, costs))
             .filter(|_| matches!(format, Format::Dtd | Format::Xsd));
         return Ok(Finished { mapping, ..outcome.into() });

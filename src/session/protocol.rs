@@ -4,7 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 pub use super::outcome::{
-    ChangeReport, EvolutionReport, FileId, FileReport, Fit, Job, Outcome, RepairReport, ResultFile, SampleReport, Status,
+    ChangeReport, EvolutionReport, FileId, FileReport, Fit, Job, Outcome, RepairReport, ResultFile, SampleReport,
+    Status,
 };
 pub use super::project::{Project, ProjectFile, Scope, Shared, View, from_link};
 pub use super::settings::{RepairSettings, Settings, Task};

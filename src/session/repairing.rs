@@ -18,8 +18,8 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
     let settings = &inputs.settings.repair;
     let mapping = match dropped_mapping(inputs) {
         None if settings.translates => {
-            let (schemas, _, output) = merged(inputs, None).map_err(|_| Obstacle::NoMapping)?;
-            Some(Mapping::of_merge(&schemas, &output, inputs.settings.costs))
+            let (schemas, _, report) = merged(inputs, None).map_err(|_| Obstacle::NoMapping)?;
+            Some(report.and_then(|report| Mapping::of_merge(&schemas, &report.output, inputs.settings.costs)))
         }
         dropped => dropped,
     };

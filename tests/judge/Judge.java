@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.StringReader;
 import java.nio.charset.StandardCharsets;
+import java.util.MissingResourceException;
 import java.util.function.Supplier;
 import javax.xml.parsers.ParserConfigurationException;
 import javax.xml.parsers.SAXParserFactory;
@@ -86,7 +87,8 @@ public final class Judge {
       reader.setContentHandler(validator);
       reader.parse(document.toURI().toString());
       return "ok";
-    } catch (SAXException | IOException problem) {
+    } catch (SAXException | IOException | MissingResourceException problem) {
+      // The JDK lacks the text of one of its own validation errors.
       return describe(problem);
     }
   }

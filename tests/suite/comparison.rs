@@ -76,6 +76,12 @@ fn relations_are_decided_on_the_language() {
             "xsd",
             typed("base='xs:string'><xs:pattern value='a+'/>"),
             typed("base='xs:string'><xs:pattern value='aa*'/>"),
+            "equivalent",
+        ),
+        (
+            "xsd",
+            typed("base='xs:string'><xs:pattern value='a{1,3}'/>"),
+            typed("base='xs:string'><xs:pattern value='a+'/><xs:maxLength value='3'/>"),
             "undecided",
         ),
     ] {

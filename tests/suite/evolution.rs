@@ -67,7 +67,7 @@ fn examples_4_to_8_of_the_ant_paper_are_corrected() {
         ("((A,B)|(A,C))", &["A X"], "(A,(B|C|X))"),
         ("(A,(B|C),D+)", &["A C Q D D D"], "(A,(B|C),Q?,D+)"),
     ] {
-        for method in ["auto", "illa", "ants"] {
+        for method in ["auto", "illa", "silla", "ants"] {
             let documents = Vec::from_iter(documents.iter().map(|names| sequence(names)));
             let schema = format!("<!ELEMENT E {old}>\n{}", leaves("A B C D X"));
             let new = evolved(
@@ -136,7 +136,7 @@ fn derived_types_groups_and_keys_are_handled() {
 #[test]
 fn documents_to_reject_stay_rejected_or_the_conflict_is_named() {
     let schema = format!("<!ELEMENT E (A|B)*>\n{}", leaves("A B"));
-    for method in ["auto", "illa", "ants"] {
+    for method in ["auto", "illa", "silla", "ants"] {
         evolved(
             "s.dtd",
             &schema,
@@ -175,7 +175,7 @@ fn a_search_without_budget_says_so_and_is_still_sound() {
     let scratch = Scratch::new();
     scratch.write("s.dtd", format!("<!ELEMENT E (A,B)>\n{}", leaves("A B")));
     let documents = scratch.write_all("d", &[sequence("B C A D"), sequence("A B")]);
-    let ran = scratch.run("evolve --schema s.dtd d --budget 1 -o new.dtd");
+    let ran = scratch.run("evolve --schema s.dtd d --budget 1 --method illa -o new.dtd");
     assert!(ran.status == 0 && ran.stderr.contains("ran out of budget"), "{}", ran.stderr);
     assert_accepts(&scratch.path("new.dtd"), &documents);
 }
@@ -254,15 +254,101 @@ fn a_key_stays_when_only_its_type_was_too_narrow() {
 }
 
 #[test]
-fn a_restriction_that_documents_name_is_not_cut_from_its_base() {
-    let scratch = Scratch::new();
+fn a_restriction_that_documents_name_is_widened_with_its_base() {
     let schema = xsd(
-        "<xs:complexType name='B'/><xs:complexType name='R'><xs:complexContent><xs:restriction base='B'/></xs:complexContent></xs:complexType><xs:element name='r' type='B'/>",
+        "<xs:complexType name='B'><xs:sequence><xs:element name='a' type='xs:int'/><xs:element name='b' type='xs:int' minOccurs='0'/></xs:sequence><xs:attribute name='gone'/></xs:complexType>
+        <xs:complexType name='R'><xs:complexContent><xs:restriction base='B'><xs:sequence><xs:element name='a' type='xs:byte'/></xs:sequence>
+          <xs:attribute name='gone' use='prohibited'/></xs:restriction></xs:complexContent></xs:complexType><xs:element name='r' type='B'/>",
     );
-    scratch.write("s.xsd", &schema);
-    scratch.write("d.xml", format!("<r {XSI} xsi:type='R' new='1'/>"));
-    let ran = scratch.run("evolve --schema s.xsd d.xml");
-    assert_eq!((ran.status, ran.stdout), (1, schema));
+    for content in [
+        " new='1'><a>1</a>",
+        " gone=''><a>1</a>",
+        "><a>1</a><b>2</b>",
+        "><a>1</a><c/>",
+        "><a>1</a><a>2</a>",
+        ">",
+        ">text<a>1</a>",
+    ] {
+        let document = format!("<r XSI xsi:type='R'{content}</r>");
+        let new = evolved(
+            "s.xsd",
+            &schema,
+            "",
+            &[&document],
+            &["<r><a>1000</a></r>"],
+            &["<r XSI xsi:type='R'><a>1000</a></r>"],
+        );
+        assert!(new.contains("<xs:restriction base='B'>"), "{new}");
+    }
+}
+
+#[test]
+fn an_element_of_a_simple_type_keeps_the_types_that_documents_may_name() {
+    let code = "<xs:simpleType name='Code'><xs:restriction base='xs:token'/></xs:simpleType>";
+    let tagged = |base: &str| {
+        format!(
+            "<xs:complexType name='Tagged'><xs:simpleContent><xs:extension base='{base}'><xs:attribute name='tag'/></xs:extension></xs:simpleContent></xs:complexType>"
+        )
+    };
+    let short = "<xs:simpleType name='Short'><xs:restriction base='Code'><xs:maxLength value='3'/></xs:restriction></xs:simpleType>";
+    for (declared, types, old) in [
+        ("xs:string", tagged("xs:string"), "<r XSI xsi:type='Tagged' tag=''>a</r>"),
+        ("Code", code.to_owned() + &tagged("Code"), "<r XSI xsi:type='Tagged' tag=''>a</r>"),
+        ("Code", code.to_owned() + short, "<r XSI xsi:type='Short'>a</r>"),
+    ] {
+        evolved(
+            "s.xsd",
+            &xsd(&format!("<xs:element name='r' type='{declared}'/>{types}")),
+            "",
+            &["<r unit='m'>a</r>"],
+            &[old],
+            &[],
+        );
+    }
+    let named = "<r XSI xmlns:xs='http://www.w3.org/2001/XMLSchema' xsi:type='xs:token'>a</r>";
+    evolved("s.xsd", &xsd("<xs:element name='r' type='xs:string'/>"), "", &["<r unit='m'>a</r>", named], &[], &[]);
+}
+
+#[test]
+fn a_new_sibling_of_substitutes_joins_their_group() {
+    let schema = xsd(
+        "<xs:complexType name='Shape'><xs:attribute name='id' use='required'/></xs:complexType>
+        <xs:element name='shape' type='Shape' abstract='true'/><xs:element name='dot' type='Shape' substitutionGroup='shape'/>
+        <xs:element name='r'><xs:complexType><xs:sequence><xs:element ref='shape' maxOccurs='9'/></xs:sequence></xs:complexType></xs:element>",
+    );
+    for sibling in ["<ring id='b'/>", "<ring id='b' radius='2'><hole/></ring>"] {
+        let new = evolved(
+            "s.xsd",
+            &schema,
+            "",
+            &[&format!("<r><dot id='a'/>{sibling}</r>")],
+            &["<r><dot id='a'/></r>"],
+            &["<r><ring/></r>"],
+        );
+        assert!(new.matches("substitutionGroup='shape'").count() == 2 && !new.contains("ref='ring'"), "{new}");
+    }
+}
+
+#[test]
+fn a_pattern_is_widened_or_gets_an_alternative() {
+    let schema = xsd(
+        "<xs:element name='r'><xs:simpleType><xs:restriction base='xs:string'><xs:pattern value='[A-Z]{2}-[0-9]{4}'/></xs:restriction></xs:simpleType></xs:element>",
+    );
+    for (value, pattern) in [("AB-12345", "[A-Z]{2}-[0-9]{4,5}"), ("12/ab", "[0-9]{2}/[a-z]{2}")] {
+        let new =
+            evolved("s.xsd", &schema, "", &[&format!("<r>{value}</r>")], &["<r>AB-1234</r>"], &["<r>anything</r>"]);
+        assert!(new.contains(&format!("<xs:pattern value='{pattern}'/>")), "{new}");
+    }
+}
+
+#[test]
+fn a_new_root_does_not_constrain_what_wildcards_have_let_pass() {
+    for open in [
+        "<xs:element name='r'/>",
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:any processContents='lax'/></xs:sequence></xs:complexType></xs:element>",
+    ] {
+        evolved("s.xsd", &xsd(open), "", &["<batch><item/></batch>"], &["<r><batch any='thing'>text</batch></r>"], &[]);
+    }
 }
 
 #[test]

@@ -26,11 +26,17 @@ pub fn assert_conservative(scratch: &Scratch, old: &Path, new: &Path) {
     assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
 }
 
-/// An element that had to leave its type can no longer name a type derived from it, and `said` must own up to that.
+/// An element that had to leave a built-in type can no longer name a type derived from it, and `said` must own up to that.
 pub fn assert_evolved_conservatively(scratch: &Scratch, old: &Path, new: &Path, said: &str) {
     for finding in crate::comparison::breaking_findings(&crate::comparison::compared(scratch, old, new)) {
         let words = finding["words"].as_str().unwrap();
-        assert!(words.contains("xsi:type=") && said.contains(words), "{finding:#}\n{said}\n{}", new.display());
+        let named = words.strip_prefix("no longer allows xsi:type=");
+        let mut warnings = said.lines().filter(|line| line.contains("no longer allows xsi:type="));
+        assert!(
+            named.is_some_and(|name| warnings.any(|line| line.contains(name) || line.contains(" others,"))),
+            "{finding:#}\n{said}\n{}",
+            new.display()
+        );
     }
 }
 
@@ -41,7 +47,7 @@ fn maintainers_own_changes_are_matched_or_undercut() {
         let theirs = files_in(&pair.join("new")).remove(0);
         let old = std::fs::read_to_string(&old_path).unwrap();
         let name = old_path.file_name().unwrap().to_str().unwrap();
-        for method in ["auto", "illa", "ants"] {
+        for method in ["auto", "illa", "silla", "ants"] {
             let scratch = Scratch::new();
             let ran = scratch.run(&format!(
                 "evolve --schema {} {} --method {method} -o {name}",
@@ -74,32 +80,26 @@ fn maintainers_own_changes_are_matched_or_undercut() {
 
 #[test]
 fn randomly_edited_documents_are_taken_in() {
-    on_each_corpus(
-        &[SCHEMA_IN_PARENT_FOLDER, ("bpmn", "evolve drops derivations that xsi:type relies on")],
-        |corpus| {
-            let schema = main_schema(&corpus);
-            let originals = editable_documents(&corpus.join("docs"), 6);
-            for seed in 0..rounds(3) {
-                let scratch = Scratch::new();
-                let mut rng = ChaCha8Rng::seed_from_u64(seed);
-                let edited = scratch.write_all(
-                    "edited",
-                    &Vec::from_iter((0..20).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng))),
-                );
+    on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
+        let schema = main_schema(&corpus);
+        let originals = editable_documents(&corpus.join("docs"), 6);
+        for seed in 0..rounds(3) {
+            let scratch = Scratch::new();
+            let mut rng = ChaCha8Rng::seed_from_u64(seed);
+            let edited = scratch.write_all(
+                "edited",
+                &Vec::from_iter((0..20).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng))),
+            );
 
-                let out = scratch.path("out").join(schema.file_name().unwrap());
-                let ran = scratch.run(&format!("evolve --schema {} edited -o {}", schema.display(), out.display()));
+            let out = scratch.path("out").join(schema.file_name().unwrap());
+            let ran = scratch.run(&format!("evolve --schema {} edited -o {}", schema.display(), out.display()));
 
-                assert_eq!(ran.status, 0, "{} with seed {seed}: {}", corpus.display(), ran.stderr);
-                _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
-                let documents = [edited, scratch.write_all("old", &originals)].concat();
-                assert_verdicts(&out, &documents, &xmllint(&out, &documents), true);
-                assert_evolved_conservatively(&scratch, &schema, &out, &ran.stderr);
-                assert_keeps_comments(
-                    &std::fs::read_to_string(&schema).unwrap(),
-                    &std::fs::read_to_string(&out).unwrap(),
-                );
-            }
-        },
-    );
+            assert_eq!(ran.status, 0, "{} with seed {seed}: {}", corpus.display(), ran.stderr);
+            _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
+            let documents = [edited, scratch.write_all("old", &originals)].concat();
+            assert_verdicts(&out, &documents, &xmllint(&out, &documents), true);
+            assert_evolved_conservatively(&scratch, &schema, &out, &ran.stderr);
+            assert_keeps_comments(&std::fs::read_to_string(&schema).unwrap(), &std::fs::read_to_string(&out).unwrap());
+        }
+    });
 }

@@ -18,6 +18,8 @@ fn the_examples_of_the_ant_paper_are_specialized() {
         (10, "(A+|B|(C,D))", &["A", "B", "A A"], "prune,bounds", "((A,A?)|B)"),
         (11, "(A?,B?,C,D*)", &["A B C D D D", "A B C", "C D D"], "group", "((A,B)?,C,D*)"),
         (11, "(A?,B?,C,D*)", &["A C D D D D", "B C"], "group", "((A|B),C,D*)"),
+        (0, "(A,A*)", &["A"], "refactor", "(A+)"),
+        (0, "(A|B|C)*", &["A B C", "A B B B B B B C", "A C"], "prune --method ants", "(A,B*,C)"),
         (0, "(A?,A+)", &["A"], "refactor", "(A+)"),
         (0, "((A*)?,(B+)+)", &["B"], "refactor", "(A*,B+)"),
     ] {
@@ -75,4 +77,19 @@ fn real_schemas_still_accept_their_documents() {
             assert_accepts(&scratch.path(&out), &documents[..1]);
         }
     });
+}
+
+#[test]
+fn a_datatype_is_guessed_no_sooner_than_inference_would() {
+    let scratch = Scratch::new();
+    let children = ["zip", "id", "count"].map(|name| format!("<xs:element name='{name}' type='xs:string'/>")).concat();
+    let old = xsd(&format!(
+        "<xs:element name='r'><xs:complexType><xs:sequence>{children}</xs:sequence></xs:complexType></xs:element>"
+    ));
+    scratch.write("s.xsd", &old);
+    scratch.write("d.xml", "<r><zip>12345</zip><id>7</id><count>3</count></r>");
+    assert_eq!(
+        scratch.run("tighten --schema s.xsd d.xml").stdout,
+        old.replace("'count' type='xs:string'", "'count' type='xs:integer'")
+    );
 }

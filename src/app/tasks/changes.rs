@@ -60,13 +60,17 @@ pub fn Changes() -> impl IntoView {
         let list = List { documents: report.read().documents, last_used };
         let row = |row| match row {
             Row::Made(report) => made(*report, list).into_any(),
-            Row::Unmet(need) => view! { <li class="unmet">{checkbox(need.description.clone(), need, list)}</li> }.into_any(),
+            Row::Unmet(need) => {
+                view! { <li class="unmet">{checkbox(need.description.clone(), need, list)}</li> }.into_any()
+            }
         };
         rows.get().into_iter().take(MOST_LISTED).map(row).collect_view()
     };
     let hidden = move || {
         let count = rows.read().len().checked_sub(MOST_LISTED).filter(|&count| count > 0)?;
-        Some(view! { <li class="muted">{format!("And {}, which the diff shows.", counted(count as u64, "more change"))}</li> })
+        Some(
+            view! { <li class="muted">{format!("And {}, which the diff shows.", counted(count as u64, "more change"))}</li> },
+        )
     };
     view! { <details class="changes" open><summary>{summary}</summary><ol>{listed}{hidden}</ol></details> }
 }
@@ -87,7 +91,8 @@ fn checkbox(label: String, need: Need, List { documents, last_used }: List) -> i
         });
     }
     let support = need.support(documents);
-    let support = if need.standing == Standing::Rare { support.map(|support| format!("Too rare: {support}")) } else { support };
+    let support =
+        if need.standing == Standing::Rare { support.map(|support| format!("Too rare: {support}")) } else { support };
     let key = need.key;
     let toggle = move |event| {
         last_used.set_value(Some(key.clone()));
@@ -142,7 +147,8 @@ fn made(ChangeReport { change, lesson }: ChangeReport, list: List) -> impl IntoV
 #[component]
 pub fn StillInvalid() -> impl IntoView {
     let workspace = workspace();
-    let errors = workspace.part(|outcome| outcome.evolution.iter().flat_map(|report| report.still_invalid.clone()).collect::<Vec<_>>());
+    let errors = workspace
+        .part(|outcome| outcome.evolution.iter().flat_map(|report| report.still_invalid.clone()).collect::<Vec<_>>());
     let row = move |error: Diagnostic| {
         let document = error.file.clone();
         let label = format!("Repair {document}");

@@ -44,9 +44,9 @@ fn Adopt() -> impl IntoView {
         workspace.add(outcome.results.iter().map(file).collect());
         workspace.step.set(0);
         workspace.settings.update(|settings| {
-(settings.task, settings.format, settings.picks) = Default::default();
-settings.declined_narrowings.clear();
-});
+            (settings.task, settings.format, settings.picks) = Default::default();
+            settings.declined_narrowings.clear();
+        });
     };
     view! { <Show when=move || is_possible.get()><button title="Add it to the files, to validate, tighten or generate with" on:click=adopt>"Use it here"</button></Show> }
 }

@@ -13,6 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexMap;
 use narrowing::Cause;
 pub use run::run;
+pub(super) use run::with_namespaces;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 

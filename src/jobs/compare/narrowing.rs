@@ -2,7 +2,7 @@
 
 use super::{Gap, Purpose, Walk};
 use crate::instance::Smallest;
-use crate::schema::ElementId;
+use crate::schema::{ElementId, TypeId};
 use crate::validate::Compiled;
 use crate::xml::Name;
 
@@ -18,11 +18,11 @@ pub struct Narrowing {
 /// What a job must know in order to try another way.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cause {
-    /// `xsi:type` can no longer name a type. The element is the new schema's.
+    /// `xsi:type` can no longer name a type. The element is the new schema's, and its `declared` type the old one's.
     Typing {
         element: Option<ElementId>,
         named: Name,
-        was_builtin: bool,
+        declared: TypeId,
     },
     /// A lax wildcard let the element in unchecked, and now it has a declaration.
     DeclaredUnderWildcard,
@@ -30,6 +30,8 @@ pub enum Cause {
     DeclaredUnderAnyType,
     /// An identity constraint is new, or reads its values otherwise.
     Key(Name),
+    /// An ID or a reference to one has changed its kind.
+    Link,
     Other,
 }
 

@@ -237,9 +237,15 @@ impl Walk<'_> {
                 Some(Gap::doubt(format!("every value that it did as {what}")))
             }
             (_, before, after) if before == after => None,
-            (_, _, Some(Builtin::IdRef)) => Some(Gap::new(format!("{what} to name no ID"), example("nowhere"))),
-            (_, _, Some(Builtin::Id)) => Some(Gap::doubt(format!("the same value twice as {what}"))),
-            (_, Some(Builtin::Id), _) if has_references() => Some(Gap::doubt(format!("references to {what}"))),
+            (_, _, Some(Builtin::IdRef)) => {
+                Some(Gap::new(format!("{what} to name no ID"), example("nowhere")).because(Cause::Link))
+            }
+            (_, _, Some(Builtin::Id)) => {
+                Some(Gap::doubt(format!("the same value twice as {what}")).because(Cause::Link))
+            }
+            (_, Some(Builtin::Id), _) if has_references() => {
+                Some(Gap::doubt(format!("references to {what}")).because(Cause::Link))
+            }
             _ => None,
         }
     }

@@ -17,7 +17,7 @@ pub fn run(old: &LoadedSchema, new: &LoadedSchema) -> Comparison {
 }
 
 /// A DTD's names are literal, and must be read with namespaces to be compared with an XSD's.
-fn with_namespaces(schema: &LoadedSchema) -> LoadedSchema {
+pub(in crate::jobs) fn with_namespaces(schema: &LoadedSchema) -> LoadedSchema {
     if schema.compiled.capabilities().namespaces {
         schema.clone()
     } else {

@@ -41,8 +41,7 @@ impl Walk<'_> {
                 }
                 None => {
                     let example = self.least(|| self.from.bare(id, type_id), type_id);
-                    let cause =
-                        Cause::Typing { element: theirs.0, named: name.clone(), was_builtin: ours.1.is_builtin() };
+                    let cause = Cause::Typing { element: theirs.0, named: name.clone(), declared: ours.1 };
                     gaps.push(Gap::new(format!("xsi:type=\"{name}\""), example).because(cause));
                 }
             }

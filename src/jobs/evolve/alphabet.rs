@@ -5,7 +5,7 @@ use crate::schema::{Model, Schema, Substitutions, Term};
 use crate::xml::Name;
 
 /// Declarations of one name are one term, as they must have one type.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Alphabet {
     pub terms: Vec<Term>,
 }

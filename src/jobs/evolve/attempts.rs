@@ -32,6 +32,8 @@ struct Attempt {
     way: usize,
     scope: Scope,
     may_repair: bool,
+    /// The user has asked for a copy, which `xsi:type` will then have to name instead of the original.
+    may_retype: bool,
 }
 
 /// How one proposal fares.
@@ -80,7 +82,7 @@ fn offered(proposal: &Proposal) -> usize {
 }
 
 fn attempts(proposal: &Proposal, preferences: &Preferences) -> VecDeque<Attempt> {
-    let plain = |way| Attempt { way, scope: Scope::Shared, may_repair: false };
+    let plain = |way| Attempt { way, scope: Scope::Shared, may_repair: false, may_retype: false };
     if preferences.narrows {
         return (0..proposal.ways.len()).map(|way| Attempt { scope: Scope::Narrowing, ..plain(way) }).collect();
     }
@@ -91,12 +93,14 @@ fn attempts(proposal: &Proposal, preferences: &Preferences) -> VecDeque<Attempt>
         || pick.map_or(preferences.prefers_copies, |way| way == offered(proposal));
     let picked = pick.filter(|&way| way < offered(proposal) && !wants_copy);
     let usual = proposal.ways.iter().filter(|way| way.rank < Rank::LastResort).count();
-    let all = (wants_copy.then_some(local).into_iter())
-        .chain(picked.into_iter().flat_map(|way| [plain(way), repairing(way)]))
-        .chain((0..usual).map(plain))
-        .chain([local])
-        .chain((0..usual).map(repairing))
-        .chain((usual..proposal.ways.len()).map(repairing));
+    let all = (wants_copy
+        .then_some(Attempt { may_retype: pick.is_some() || preferences.prefers_copies, ..local })
+        .into_iter())
+    .chain(picked.into_iter().flat_map(|way| [plain(way), repairing(way)]))
+    .chain((0..usual).map(plain))
+    .chain([local])
+    .chain((0..usual).map(repairing))
+    .chain((usual..proposal.ways.len()).map(repairing));
     let mut attempts = VecDeque::new();
     for attempt in all.filter(|attempt| attempt.way < proposal.ways.len()) {
         if !attempts.contains(&attempt) {
@@ -184,7 +188,7 @@ impl<'a> Search<'_, 'a> {
         if !unpatchable.is_empty() {
             return Ok(Outcome::Unpatchable(unpatchable));
         }
-        let retyping = chosen.iter().filter(|(way, attempt)| way.replaces_type || attempt.scope == Scope::Local);
+        let retyping = chosen.iter().filter(|(way, attempt)| way.replaces_type || attempt.may_retype);
         let amendments = retyping.flat_map(|(way, _)| &way.amendments);
         let trial = Trial {
             before: self.before,

@@ -141,7 +141,8 @@ impl Problem {
             if suits_ants
                 && options.method == Method::Auto
                 && is_large_edit
-                && old.symbols().len() <= MOST_NAMES_FOR_ANTS && old.tidied() == *old
+                && old.symbols().len() <= MOST_NAMES_FOR_ANTS
+                && old.tidied() == *old
             {
                 self.by_ants(options, &mut models);
             }

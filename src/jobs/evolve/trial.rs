@@ -116,7 +116,7 @@ impl<'a> Trial<'_, 'a> {
     /// Nearly every type in a schema derives from some built-in type. Holding an element of a built-in type to all of
     /// those would leave it no type but `anyType`.
     fn tolerates(&self, narrowing: &Narrowing) -> bool {
-        matches!(narrowing.cause, Cause::Typing { was_builtin, .. } if was_builtin || self.retyped.contains(&narrowing.subject))
+        matches!(narrowing.cause, Cause::Typing { declared, .. } if declared.is_builtin() || self.retyped.contains(&narrowing.subject))
     }
 }
 

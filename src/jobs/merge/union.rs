@@ -4,26 +4,27 @@
 //! Source: Amavi, Chabin, Halfeld Ferrari and Réty, *A ToolBox for Conservative XML Schema Evolution and Document
 //! Adaptation*, section 2 (ExtSchemaGenerator), figure 1.
 //!
-//! - The regular tree grammar (RTG) that holds all the rules: `together`.
+//! - The regular tree grammar (RTG) that holds all the rules: [`together`].
 //! - The least local tree grammar (LTG), which is a DTD: `fit::to_literal`.
 //! - The least single-type tree grammar (STTG), which is an XSD: `single_type::unite`.
 
+use crate::files::schema::LoadedSchema;
 use crate::notation::fit::{self, Losses};
 use crate::schema::{Content, Definition, ElementId, Naming, Schema, SimpleType, Term, TypeId};
 use crate::text::Span;
 
-/// One schema that accepts the documents of all `schemas`: a DTD if `naming` is literal, and else an XSD.
-pub fn merge(schemas: &[&Schema], naming: Naming, losses: &mut Losses) -> Schema {
+/// All the declarations of `schemas`, with their names read as `naming` says.
+pub fn together(schemas: &[LoadedSchema], naming: Naming, losses: &mut Losses) -> Schema {
     let mut together = Schema::new(naming);
-    for schema in schemas {
-        let alike = if naming == Naming::Literal { fit::for_dtd(schema, losses) } else { fit::for_xsd(schema, losses) };
+    for loaded in schemas {
+        let schema = &loaded.compiled.schema;
+        let alike = match naming {
+            Naming::Literal => fit::for_dtd(schema, losses),
+            Naming::Namespaced => Schema { annotations: loaded.annotations(), ..fit::for_xsd(schema, losses) },
+        };
         append(&mut together, alike);
     }
-    if naming == Naming::Literal {
-        fit::to_literal(&together, losses)
-    } else {
-        super::single_type::unite(&together, losses)
-    }
+    together
 }
 
 /// Adds `part` to `whole` and renumbers it. The result may declare a name twice, and so is not yet a legal schema.
@@ -42,6 +43,12 @@ fn append(whole: &mut Schema, mut part: Schema) {
         declared.constraints.iter_mut().for_each(|constraint| place(&mut constraint.span));
         declared.substitutes = declared.substitutes.map(element);
     }
+    for attribute in &mut part.attributes {
+        shift(&mut attribute.type_id);
+        place(&mut attribute.span);
+    }
+    let annotations = std::mem::take(&mut part.annotations).into_iter();
+    whole.annotations.extend(annotations.map(|(span, all)| (Span { source: sources[&span.source], ..span }, all)));
     part.types.drain(..=TypeId::ANY.0 as usize);
     for defined in &mut part.types {
         place(&mut defined.span);
@@ -63,7 +70,8 @@ fn append(whole: &mut Schema, mut part: Schema) {
                     Content::Text(text) => shift(text),
                     Content::Children { model, .. } => {
                         *model =
-                            model.map(&mut |term| term.element().map_or(term.clone(), |id| Term::Element(element(id))))
+                            model.map(&mut |term| term.element().map_or(term.clone(), |id| Term::Element(element(id))));
+                        model.visit_mut(&mut |particle| place(&mut particle.span));
                     }
                     Content::Empty => {}
                 }
@@ -75,6 +83,7 @@ fn append(whole: &mut Schema, mut part: Schema) {
     }
     whole.roots.extend(part.roots.into_iter().map(element));
     whole.elements.append(&mut part.elements);
+    whole.attributes.append(&mut part.attributes);
     whole.types.append(&mut part.types);
     part.prefixes.into_iter().for_each(|(namespace, prefix)| _ = whole.prefixes.entry(namespace).or_insert(prefix));
     part.entities.retain(|(name, _)| !whole.entities.iter().any(|(known, _)| known == name));

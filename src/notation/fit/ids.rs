@@ -48,6 +48,10 @@ pub fn keep_compatible(schema: &mut Schema, losses: &mut Losses) {
     if follow_from_names(schema) && !schema.elements.iter().any(|element| is_open(element.type_id)) {
         return;
     }
+    make_plain(schema, losses);
+}
+
+pub fn make_plain(schema: &mut Schema, losses: &mut Losses) {
     for attribute in
         schema.all_attributes().filter(|attribute| schema.builtins_in(attribute.type_id).into_iter().any(is_link))
     {

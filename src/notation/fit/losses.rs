@@ -35,6 +35,12 @@ impl Losses {
         subjects.names.insert(subject.to_string());
     }
 
+    pub fn absorb(&mut self, other: Self) {
+        for (kind, Subjects { span, names }) in other.by_kind {
+            names.into_iter().for_each(|name| self.note(kind, name, span));
+        }
+    }
+
     /// Each is placed at its first subject.
     pub fn into_list(self) -> Vec<Loss> {
         let loss =

@@ -9,7 +9,7 @@ mod losses;
 mod namespaced;
 mod relaxng;
 
-pub use ids::keep_compatible as keep_ids_compatible;
+pub use ids::make_plain as make_ids_plain;
 pub use literal::to_literal;
 pub use losses::Losses;
 pub use namespaced::to_namespaced;

@@ -5,5 +5,5 @@ mod read;
 mod write;
 
 pub use patch::patch;
-pub use read::{BUILT_IN_XML, Trees, read, read_again};
+pub use read::{BUILT_IN_XML, Trees, annotations, read, read_again};
 pub use write::{write, write_with_copies};

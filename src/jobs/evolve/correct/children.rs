@@ -146,7 +146,8 @@ impl Corrector<'_> {
                     (None, Some(after)) => format!("may now start with <{after}>"),
                     (None, None) => "may now have no children".to_owned(),
                 };
-                let [before, after] = [(before, "^"), (after, "$")].map(|(side, edge)| side.map_or(edge.to_owned(), |side| name(side).to_string()));
+                let [before, after] = [(before, "^"), (after, "$")]
+                    .map(|(side, edge)| side.map_or(edge.to_owned(), |side| name(side).to_string()));
                 (format!("{before},{after}"), ElementEffect::Remodelled(clause))
             }
         };

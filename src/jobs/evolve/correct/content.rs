@@ -1,11 +1,9 @@
 //! Widens which children an element may have.
 
-use std::collections::BTreeSet;
-
 use super::Corrector;
 use super::children::{Sequence, Wanted};
 use super::levels::{Levels, joined};
-use crate::automata::{Compositor, Expr, Matcher, Node, Occurs};
+use crate::automata::{Compositor, Expr, Matcher, Occurs};
 use crate::jobs::evolve::alphabet::Alphabet;
 use crate::jobs::evolve::effect::{Effect, ElementEffect};
 use crate::jobs::evolve::observations::{Seen, Subject};
@@ -15,19 +13,20 @@ use crate::jobs::evolve::spelling::{changed_part, describe};
 use crate::learners::{Samples, Word};
 use crate::notation::patch::Action;
 use crate::schema::{ComplexType, Content, Derivation, ElementId, Term};
-use crate::text::{Diagnostic, Span};
+use crate::text::Diagnostic;
 
 /// A declaration with a type of more bytes than this inside it is not worth moving, to have its name twice in a model.
 const LONGEST_MOVED: usize = 600;
 
 /// One type's model and what it must come to accept, in numbers.
-struct Remodelling {
-    target: Target,
-    alphabet: Alphabet,
+#[derive(Clone)]
+pub struct Remodelling {
+    pub target: Target,
+    pub alphabet: Alphabet,
     /// The terms from this index on are new to the model.
-    known: usize,
-    levels: Levels,
-    problem: Problem,
+    pub known: usize,
+    pub levels: Levels,
+    pub problem: Problem,
 }
 
 impl Corrector<'_> {
@@ -144,15 +143,15 @@ impl Corrector<'_> {
         ways.extend(splits(&found.fallbacks).iter().map(|parts| way(parts, Rank::Fallback)));
         if schema.capabilities().local_elements {
             ways.extend(self.as_its_base(remodelling));
-            let freed = levels.freed(alphabet.terms.len()).filter(|parts| problem.is_solved_by(&joined(parts)));
-            ways.extend(freed.map(|parts| way(&parts, Rank::LastResort)));
+            ways.extend(self.pulled_up(remodelling));
+            ways.extend((0..levels.types.len()).rev().filter_map(|level| self.freed(remodelling, level)));
             let content = schema[target.1].complex().map(|complex| complex.content.clone());
             ways.extend(content.and_then(|content| self.detached(*target, content)));
         }
         ways
     }
 
-    fn way_for(&self, remodelling: &Remodelling, parts: &[Expr<usize>]) -> Way {
+    pub(super) fn way_for(&self, remodelling: &Remodelling, parts: &[Expr<usize>]) -> Way {
         let Remodelling { target, alphabet, levels, problem, .. } = remodelling;
         let schema = &self.compiled.schema;
         let amendments = levels.types.iter().zip(parts).map(|(&id, part)| {
@@ -173,25 +172,6 @@ impl Corrector<'_> {
             label: changed_part(&problem.old, &whole, &problem.names),
             ..Way::new(Effect::on(self.label(*target), remodelling.effect(&whole)), amendments)
         }
-    }
-
-    /// XSD compares a restriction with its base by shape. The base's own model always passes, also without the
-    /// optional children that the restriction has no use for.
-    fn as_its_base(&self, remodelling: &Remodelling) -> Option<Way> {
-        fn kept(particle: &Expr<Option<usize>>) -> Option<Expr<usize>> {
-            let node = match &particle.node {
-                Node::Symbol(name) => Node::Symbol((*name)?),
-                Node::Group(compositor, members) => {
-                    let members = members.iter().filter(|member| member.symbols().iter().any(|name| name.is_some()));
-                    Node::Group(*compositor, members.filter_map(kept).collect())
-                }
-            };
-            Some(Expr { node, occurs: particle.occurs, span: None })
-        }
-        let schema = &self.compiled.schema;
-        let base = schema.model_of(schema.complex_base(remodelling.target.1, Derivation::Restriction)?)?;
-        let model = kept(&base.map(&mut |term| remodelling.alphabet.position(&self.plan.draft, term)))?;
-        remodelling.problem.is_solved_by(&model).then(|| self.way_for(remodelling, &[model]).ranked(Rank::Fallback))
     }
 
     /// The starts of the sequences that the types which extend this one lack. Of two equal edits, the better takes those too.
@@ -234,10 +214,14 @@ impl Corrector<'_> {
         let clashes = |model: &Expr<usize>| {
             draft.named_model(substitutions, &alphabet.model(draft, model, None), &[]).clash().is_some()
         };
-        let references = group_references(&problem.old);
-        let keeps_groups = |model: &Expr<usize>| !has_locals || references.is_empty() || references.is_subset(&group_references(model));
+        let references = problem.old.references();
+        let keeps_groups =
+            |model: &Expr<usize>| !has_locals || references.is_empty() || references.is_subset(&model.references());
         let may_copy = |model: &Expr<usize>| {
-            repeats_none(model, &unique) && keeps_groups(model) && levels.split(model).is_some() && !(may_overlap && clashes(model))
+            repeats_none(model, &unique)
+                && keeps_groups(model)
+                && levels.split(model).is_some()
+                && !(may_overlap && clashes(model))
         };
         let is_writable = |model: &Expr<usize>| repeats_none(model, &anonymous) && may_copy(model);
         let hints = self.starts_of_extensions(remodelling);
@@ -247,11 +231,7 @@ impl Corrector<'_> {
             let changed_bases = parts.iter().zip(&levels.models).rev().skip(1).filter(|(new, old)| new != old).count();
             hints.iter().filter(|word| !matcher.accepts(word)).count() * levels.models.len() + changed_bases
         };
-        let is_extended = !self
-            .derivations
-            .below(target.1, |id| draft.complex_base(id, Derivation::Extension).is_some())
-            .iter()
-            .all(|&id| draft.own_model(id).is_none());
+        let is_extended = !self.extensions(target.1).is_empty();
         let may_be_unordered = has_locals
             && !levels.inherits()
             && !is_extended
@@ -277,14 +257,4 @@ impl Remodelling {
             },
         }
     }
-}
-
-/// Where the particles are written that have members written somewhere else.
-fn group_references(model: &Expr<usize>) -> BTreeSet<Span> {
-    let mut found = BTreeSet::new();
-    model.visit(&mut |particle| {
-        let Some(span) = particle.span else { return };
-        particle.visit(&mut |inner| found.extend(inner.span.filter(|&inner| !span.contains(inner)).map(|_| span)));
-    });
-    found
 }

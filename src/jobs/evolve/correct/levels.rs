@@ -5,6 +5,7 @@ use crate::automata::{Compositor, Expr, Node, Occurs};
 use crate::jobs::evolve::alphabet::Alphabet;
 use crate::schema::{Schema, TypeId};
 
+#[derive(Clone)]
 pub struct Levels {
     /// The topmost base first, and the type itself last.
     pub types: Vec<TypeId>,
@@ -52,24 +53,6 @@ impl Levels {
         let is_kept = |(part, old): (&Vec<_>, &Expr<usize>)| !part.is_empty() || old.is_empty();
         parts.iter().zip(&self.models).all(is_kept).then(|| parts.into_iter().map(one_particle).collect())
     }
-
-    /// The models in which one level takes over all that the later ones have, in any order and number, the latest level first.
-    pub fn freed(&self, names: usize) -> impl Iterator<Item = Vec<Expr<usize>>> + '_ {
-        (0..self.models.len()).rev().map(move |level| {
-            let earlier = Vec::from_iter(self.models[..level].iter().flat_map(Expr::symbols).copied());
-            let mut leaves: Vec<Expr<usize>> = Vec::new();
-            let mut add = |leaf: Expr<usize>| {
-                if leaf.members().is_empty() && !leaf.is_empty() && leaves.iter().all(|known| known.node != leaf.node) {
-                    leaves.push(Expr { occurs: Occurs::ONCE, ..leaf });
-                }
-            };
-            self.models[level..].iter().for_each(|model| model.visit(&mut |particle| add(particle.clone())));
-            (0..names).filter(|name| !earlier.contains(name)).map(Expr::symbol).for_each(add);
-            let free = Expr { occurs: Occurs::STAR, ..Expr::group(Compositor::Choice, leaves) };
-            let later = std::iter::repeat_n(Expr::empty(), self.models.len() - level - 1);
-            self.models[..level].iter().cloned().chain([free]).chain(later).collect()
-        })
-    }
 }
 
 pub fn joined(models: &[Expr<usize>]) -> Expr<usize> {
@@ -77,7 +60,7 @@ pub fn joined(models: &[Expr<usize>]) -> Expr<usize> {
 }
 
 /// Puts a level's new neighbours into its sequence, if it is written as one.
-fn one_particle(mut part: Vec<Expr<usize>>) -> Expr<usize> {
+pub fn one_particle(mut part: Vec<Expr<usize>>) -> Expr<usize> {
     let is_plain_sequence = |particle: &Expr<usize>| {
         let holds_its_members = particle.span.zip(particle.members().iter().find_map(|member| member.span));
         matches!(particle.node, Node::Group(Compositor::Sequence, _))

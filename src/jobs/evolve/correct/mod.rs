@@ -8,6 +8,7 @@ mod attributes;
 mod children;
 mod content;
 mod declare;
+mod fallbacks;
 mod levels;
 mod links;
 mod patterns;
@@ -64,7 +65,7 @@ pub fn correct(
         schema.lineage(*type_id).filter(|&id| schema[id].complex().is_some()).count().max(1)
     });
     // An element that gets a new type is corrected later, against that type.
-    subjects.retain(|&(target, seen)| !corrector.correct_typing(target, seen));
+    subjects.retain(|&(target, seen)| seen.is_guest || !corrector.correct_typing(target, seen));
     let additions = corrector.new_attributes(&subjects);
     for &(target, seen) in &subjects {
         corrector.correct_content(target, seen);

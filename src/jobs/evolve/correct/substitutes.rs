@@ -74,7 +74,9 @@ impl Corrector<'_> {
             None => schema.is_mixed(base) || !seen.words.exists(),
         };
         let declared = schema.attributes_of(base);
-        let is_always_there = |name: &Name| seen.attributes.iter().any(|(&own, column)| names[own] == *name && column.count == seen.instances);
+        let is_always_there = |name: &Name| {
+            seen.attributes.iter().any(|(&own, column)| names[own] == *name && column.count == seen.instances)
+        };
         let acceptor = self.acceptor(seen, base);
         let continues_base = |word: &Vec<usize>| {
             let inherited = self.names_of(word).take_while(|name| acceptor.knows(name)).count();

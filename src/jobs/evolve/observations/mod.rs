@@ -76,6 +76,8 @@ pub struct Seen {
     /// Required attributes that were absent, by their index in the type.
     pub absent: Map<usize, Evidence>,
     pub nil: Evidence,
+    /// It is really an undeclared element inside this one, which a lax wildcard let in and `xsi:type` gave this type.
+    pub is_guest: bool,
     /// It stood where only a global declaration will do.
     pub needs_global: bool,
     /// What `xsi:type` named that the schema lacks.

@@ -94,14 +94,13 @@ impl<'a> Reader<'a> {
         });
         let is_real = |id: &ElementId| compiled.capabilities().abstract_elements || !schema[*id].is_abstract;
         let global = compiled.global(written).filter(is_real);
-        // A restriction must take its elements from its base.
+        // Related types must agree on the type of a child.
         let inherited = || {
             let Some(Subject::Declared(_, type_id)) = parent else { return None };
-            schema
-                .lineage(type_id)
-                .flat_map(|id| schema.children_of(id))
-                .find(|&id| schema[id].name == *written)
-                .filter(is_real)
+            let top = schema.lineage(type_id).last();
+            let family =
+                schema.lineage(type_id).chain(schema.type_ids().filter(|&id| schema.lineage(id).last() == top));
+            family.flat_map(|id| schema.children_of(id)).find(|&id| schema[id].name == *written).filter(is_real)
         };
         // A local element that has strayed keeps its type, if that can be named.
         let namesake = || {
@@ -269,6 +268,14 @@ impl Handler for Reader<'_> {
         if let (Some(Subject::Declared(_, type_id)), Some(known)) = (&mut subject, known) {
             *type_id = known;
         }
+        let guest = known.filter(|&id| subject.is_none() && is_lax && self.compiled.schema[id].complex().is_some());
+        let host = subject.is_none().then(|| self.open.iter().rev().find_map(|open| open.subject)).flatten();
+        if let Some((type_id, (&Subject::Declared(element, _), _))) =
+            guest.zip(host.and_then(|host| self.observations.subjects.get_index(host)))
+        {
+            subject = Some(Subject::Declared(element, type_id));
+            self.observations.subjects.entry(Subject::Declared(element, type_id)).or_default().is_guest = true;
+        }
         let unknown = named.filter(|_| known.is_none());
         let mut open = Open { subject: None, is_lax, is_nil: false, children: Vec::new() };
         if let Some(subject) = subject {
@@ -286,9 +293,7 @@ impl Handler for Reader<'_> {
                 *self.observations.roots.entry(subject).or_default() += 1;
             }
             (open.subject, open.is_nil) = (Some(index), self.attributes(index, subject, tag, at));
-        } else if let Some((name, outer)) =
-            unknown.filter(|_| is_lax).zip(self.open.iter().rev().find_map(|open| open.subject))
-        {
+        } else if let Some((name, outer)) = unknown.filter(|_| is_lax).zip(host) {
             self.sight(outer, at, |seen| seen.unknown_inner_types.entry(name).or_default());
         }
         self.open.push(open);

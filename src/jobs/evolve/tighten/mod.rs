@@ -9,17 +9,17 @@ mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use models::Narrower;
 use serde::{Deserialize, Serialize};
 pub use unused::{undeclare, used_globals};
 
 use super::alphabet::Alphabet;
 use super::effect::{Effect, ElementEffect};
-use super::observations::{Observations, Seen};
+use super::observations::{Observations, Seen, Subject};
 use super::plan::{Plan, Target, Way};
 use super::spelling::changed_part;
-use crate::automata::{Compositor, Expr, Matcher};
+use crate::automata::{Compositor, Expr, Matcher, components};
 use crate::learners::ants::AntSettings;
 use crate::learners::{Samples, Word};
 use crate::notation::patch::Action;
@@ -65,6 +65,7 @@ struct Tightener<'a> {
     request: &'a Specialization,
     /// The types that a restriction must go on fitting, and so stay as they are.
     restricted: BTreeSet<TypeId>,
+    recursive: BTreeSet<TypeId>,
     plan: Plan,
 }
 
@@ -75,6 +76,8 @@ struct Level {
     /// By the names' numbers in the observations.
     sequences: Vec<(Word, u64)>,
     has_layout: bool,
+    /// Whether one of those elements can hold another of its own type.
+    is_recursive: bool,
 }
 
 /// Plans the changes to types. Every observed document must be valid.
@@ -82,7 +85,14 @@ pub fn narrow(compiled: &Compiled, observations: &Observations, request: &Specia
     let schema = &compiled.schema;
     let bases = schema.type_ids().filter_map(|id| schema.complex_base(id, Derivation::Restriction));
     let restricted = bases.flat_map(|base| schema.lineage(base)).collect();
-    let mut tightener = Tightener { compiled, observations, request, restricted, plan: Plan::new(schema) };
+    let mut tightener = Tightener {
+        compiled,
+        observations,
+        request,
+        restricted,
+        recursive: recursive_types(observations),
+        plan: Plan::new(schema),
+    };
     let mut levels = IndexMap::new();
     for (target, seen) in observations.declared().filter(|((_, id), _)| !id.is_builtin()) {
         tightener.sort_into_levels(target, seen, &mut levels);
@@ -97,6 +107,35 @@ pub fn narrow(compiled: &Compiled, observations: &Observations, request: &Specia
     tightener.narrow_attributes();
     tightener.narrow_texts();
     tightener.plan
+}
+
+/// The types whose elements can hold, at some depth, an element of the same type, by what the documents have.
+fn recursive_types(observations: &Observations) -> BTreeSet<TypeId> {
+    let types = IndexSet::<TypeId>::from_iter(observations.declared().map(|((_, id), _)| id));
+    let mut by_element: BTreeMap<ElementId, Vec<usize>> = BTreeMap::new();
+    for ((element, id), _) in observations.declared() {
+        by_element.entry(element).or_default().extend(types.get_index_of(&id));
+    }
+    let mut edges = BTreeSet::new();
+    for ((_, id), seen) in observations.declared() {
+        for child in seen.children.values().flatten() {
+            let Subject::Declared(element, _) = child else { continue };
+            edges.extend(
+                by_element
+                    .get(element)
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|&inner| Some((types.get_index_of(&id)?, inner))),
+            );
+        }
+    }
+    let is_cycle = |component: &Vec<usize>| component.len() > 1 || edges.contains(&(component[0], component[0]));
+    components(types.len(), edges.iter().copied())
+        .into_iter()
+        .filter(is_cycle)
+        .flatten()
+        .map(|index| types[index])
+        .collect()
 }
 
 impl Tightener<'_> {
@@ -130,11 +169,17 @@ impl Tightener<'_> {
                 progress = step.map(|(next, _)| next);
             }
             for (&id, run) in chain.iter().zip(runs) {
-                let level = levels.entry(id).or_insert(Level { element, sequences: Vec::new(), has_layout: false });
+                let level = levels.entry(id).or_insert(Level {
+                    element,
+                    sequences: Vec::new(),
+                    has_layout: false,
+                    is_recursive: false,
+                });
                 if id == type_id && schema[level.element].type_id != id {
                     level.element = element;
                 }
                 level.sequences.push((run, *count));
+                level.is_recursive |= self.recursive.contains(&type_id);
                 level.has_layout |= seen.layout.exists();
             }
         }
@@ -161,10 +206,17 @@ impl Tightener<'_> {
             .map(|(names, count)| Some((names.iter().map(&mut number).collect::<Option<_>>()?, *count)));
         let samples = Samples::new(words.collect::<Option<_>>()?, Vec::new());
         let is_unordered = mixed && !capabilities.ordered_mixed_content;
+        // Java's validator miscounts wildcards, and counts a particle across nested elements of one type. It would reject
+        // valid documents.
+        let rep_min = if (level.is_recursive || model.has_wildcard()) && capabilities.counts {
+            1
+        } else {
+            self.request.parts.rep_min
+        };
         let only_pruning =
             Tightening { bounds: false, group: false, refactor: false, ants: false, ..self.request.parts };
         let request = Specialization {
-            parts: if is_unordered { only_pruning } else { self.request.parts },
+            parts: if is_unordered { only_pruning } else { Tightening { rep_min, ..self.request.parts } },
             declined: BTreeSet::new(),
             ..*self.request
         };

@@ -36,7 +36,7 @@ impl Narrower<'_> {
     pub fn run(&self) -> Expr<usize> {
         let parts = self.request.parts;
         let mut model = self.old.clone();
-        let is_own = !self.has_shared_part(&model);
+        let is_own = !self.has_named_group(&model);
         if parts.refactor && is_own && model.clash().is_some() {
             self.old.deterministic().into_iter().for_each(|rewrite| _ = self.attempt(&mut model, rewrite));
         }
@@ -61,7 +61,7 @@ impl Narrower<'_> {
         if parts.ants && is_own {
             self.by_ants(&model).into_iter().for_each(|learnt| _ = self.attempt(&mut model, learnt));
         }
-        if parts.refactor && !self.has_shared_part(&model) {
+        if parts.refactor && !self.has_named_group(&model) {
             let tidy = refactored(&model.tidied());
             let weight = |model: &Expr<usize>| model.parenthesized().len();
             if weight(&tidy) < weight(&model) {
@@ -90,8 +90,9 @@ impl Narrower<'_> {
         particle.span.is_some_and(self.is_shared)
     }
 
-    fn has_shared_part(&self, model: &Expr<usize>) -> bool {
-        self.is_frozen(model) || model.members().iter().any(|member| self.has_shared_part(member))
+    /// Rewriting such a model would write the group out. A DTD's entities need no such care, since its patch is made of tokens.
+    fn has_named_group(&self, model: &Expr<usize>) -> bool {
+        self.has_counts && !model.references().is_empty()
     }
 
     fn bounds(&self, particle: &Expr<usize>, (least, most): (u32, u32)) -> Occurs {

@@ -97,6 +97,12 @@ impl<'a> Patcher<'a> {
         if edits.iter().any(|edit| self.is_built_in(edit.source)) {
             return None;
         } else if order.scope == Scope::Narrowing {
+            // What is removed takes its annotation with it, but a group may only have lost its brackets.
+            let is_remodelled =
+                order.amendments.iter().any(|amendment| matches!(amendment.action, Action::SetOwnModel(_)));
+            self.rescue_annotations(&edits, |owner| {
+                is_remodelled && ["sequence", "choice", "all"].contains(&owner.kind.as_str())
+            });
             return Some((edits, Fate::Done(None)));
         }
         let amendment = order.amendments.last()?;
@@ -105,7 +111,7 @@ impl<'a> Patcher<'a> {
             self.start_over(before);
             return Some((self.copy_for(amendment, &shared)?, Fate::Prepared));
         }
-        self.rescue_annotations(&edits);
+        self.rescue_annotations(&edits, |_| true);
         let sharing = self.sharing(amendment, &edits, &shared);
         Some((edits, Fate::Done(sharing)))
     }
@@ -138,13 +144,16 @@ impl<'a> Patcher<'a> {
     }
 
     /// An annotation that would go with the text that is replaced is kept after its component.
-    fn rescue_annotations(&mut self, edits: &[Edit]) {
+    fn rescue_annotations(&mut self, edits: &[Edit], is_wanted: impl Fn(&Node) -> bool) {
         let written =
             chars::collapse(&String::from_iter(edits.iter().chain(&self.support).map(|edit| edit.text.as_str())));
         let mut lost = IndexSet::new();
         for edit in edits.iter().filter(|edit| !edit.range.is_empty()) {
-            let Some(around) = self.outline.ancestry(edit.span()).pop() else { continue };
-            let annotations = descendants(around).into_iter().flat_map(|node| &node.annotations);
+            let Some(around) = self.outline.ancestry(edit.span()).pop().filter(|around| around.kind != "schema") else {
+                continue;
+            };
+            let annotations =
+                descendants(around).into_iter().filter(|node| is_wanted(node)).flat_map(|node| &node.annotations);
             lost.extend(annotations.map(|annotation| annotation.span).filter(|&span| edit.span().contains(span)));
         }
         for span in lost {

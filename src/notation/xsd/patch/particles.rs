@@ -219,13 +219,15 @@ impl<'a> Aligner<'_, 'a> {
         let extent = |particles: &[Paired], leaves: &BTreeSet<usize>| {
             (1..=particles.len()).find(|&count| kept(&particles[..count]) == *leaves)
         };
-        let order = if old_leaves == new_leaves && old.span == new.span && old.members().is_empty() == new.members().is_empty() {
-            std::cmp::Ordering::Equal
-        } else if old_leaves == new_leaves {
-            layers(old).cmp(&layers(new))
-        } else {
-            old_leaves.len().cmp(&new_leaves.len())
-        };
+        let order =
+            if old_leaves == new_leaves && old.span == new.span && old.members().is_empty() == new.members().is_empty()
+            {
+                std::cmp::Ordering::Equal
+            } else if old_leaves == new_leaves {
+                layers(old).cmp(&layers(new))
+            } else {
+                old_leaves.len().cmp(&new_leaves.len())
+            };
         let file = self.patcher.file(node);
         match order {
             std::cmp::Ordering::Equal => self.revise(old, new, deeper).map(|()| (1, 1)),
@@ -249,7 +251,8 @@ impl<'a> Aligner<'_, 'a> {
                 Some((wrapped.len(), 1))
             }
             std::cmp::Ordering::Greater => {
-                let freed = &news[..extent(news, old_leaves).filter(|_| node.kind != "group")?];
+                let freed = &news
+                    [..extent(news, old_leaves).filter(|_| node.kind != "group" && node.annotations.is_empty())?];
                 self.edits.extend(file.unwrap(node));
                 self.align(old.members(), freed, deeper).map(|()| (1, freed.len()))
             }

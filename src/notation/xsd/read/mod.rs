@@ -1,6 +1,7 @@
 //! Reads XSD files into a schema. Groups are expanded and derivations applied, so every type ends up
 //! with its whole content; each particle keeps the place where it was written.
 
+mod annotations;
 mod attributes;
 mod constraints;
 mod documents;
@@ -13,6 +14,7 @@ mod vocabulary;
 
 use std::collections::{BTreeMap, VecDeque};
 
+pub use annotations::annotations;
 use documents::{Documents, OwnNamespace, Place, PlaceKey};
 use indexmap::IndexMap;
 pub use tree::Trees;

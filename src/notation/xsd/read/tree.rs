@@ -31,6 +31,7 @@ pub struct Node {
 pub struct Annotation {
     pub span: Span,
     pub id: Option<String>,
+    pub bindings: Arc<BTreeMap<String, String>>,
 }
 
 impl Node {
@@ -157,12 +158,26 @@ impl Builder<'_> {
         }
     }
 
+    fn bindings_of(&self, tag: &Tag<'_>, at: &Cursor<'_>) -> Arc<BTreeMap<String, String>> {
+        let outermost = || Arc::new(BTreeMap::from([("xml".to_owned(), xml::XML_NAMESPACE.to_owned())]));
+        let mut bindings = self.open.last().map_or_else(outermost, |parent| parent.bindings.clone());
+        for attribute in tag.attributes {
+            let name = at.name(attribute.name);
+            if name.namespace == XMLNS_NAMESPACE {
+                let prefix = if name.prefix.is_empty() { String::new() } else { name.local.clone() };
+                Arc::make_mut(&mut bindings).insert(prefix, tag.value(attribute).to_owned());
+            }
+        }
+        bindings
+    }
+
     fn start_annotation(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
         self.check_annotation_tag(tag, at, "id");
         let id = tag.attributes.iter().find(|attribute| at.name(attribute.name).is("", "id"));
+        let bindings = self.bindings_of(tag, at);
         if let Some(parent) = self.open.last_mut() {
             let span = Span::at(self.source, at.range().start);
-            parent.annotations.push(Annotation { span, id: id.map(|id| tag.value(id).to_owned()) });
+            parent.annotations.push(Annotation { span, bindings, id: id.map(|id| tag.value(id).to_owned()) });
         }
     }
 }
@@ -189,16 +204,12 @@ impl Handler for Builder<'_> {
             };
         }
         self.check_qualified_attributes(tag, at);
-        let outermost = || Arc::new(BTreeMap::from([("xml".to_owned(), xml::XML_NAMESPACE.to_owned())]));
-        let mut bindings = self.open.last().map_or_else(outermost, |parent| parent.bindings.clone());
+        let bindings = self.bindings_of(tag, at);
         let mut attributes = Vec::new();
         for attribute in tag.attributes {
             let name = at.name(attribute.name).clone();
             let value = tag.value(attribute).to_owned();
-            if name.namespace == XMLNS_NAMESPACE {
-                Arc::make_mut(&mut bindings)
-                    .insert(if name.prefix.is_empty() { String::new() } else { name.local }, value);
-            } else if name.namespace.is_empty() {
+            if name.namespace.is_empty() {
                 let checked = vocabulary::check_attribute(&kind, &name.local, chars::trim(&value));
                 self.problems.extend(checked.err().map(|misuse| at.error(attribute.offset, misuse.to_string())));
                 attributes.push((name.local, value));

@@ -1,6 +1,6 @@
 //! Attributes and wildcards.
 
-use super::{Writer, annotation, xs};
+use super::{Writer, xs};
 use crate::notation::Loss;
 use crate::notation::markup::Markup;
 use crate::schema::{Attribute, Builtin, Namespaces, Process, Wildcard};
@@ -8,7 +8,9 @@ use crate::xml::Name;
 
 impl Writer<'_> {
     pub(super) fn attribute_declaration(&mut self, attribute: &Attribute) -> Markup {
-        let mut markup = xs("attribute").set("name", &attribute.name.local).with(annotation(&attribute.documentation));
+        let mut markup = xs("attribute")
+            .set("name", &attribute.name.local)
+            .with(self.annotation(attribute.span, attribute.documentation.as_ref()));
         if attribute.type_id != Builtin::AnySimpleType.into() {
             markup = self.typed(markup, "type", attribute.type_id);
         }
@@ -24,7 +26,8 @@ impl Writer<'_> {
         }
         let value = attribute.value.clone().filter(|value| usage.is_none() || (value.fixed && attribute.required));
         let markup = if attribute.global {
-            let reference = xs("attribute").set("ref", self.reference(&attribute.name));
+            let reference =
+                xs("attribute").set("ref", self.reference(&attribute.name)).with(self.annotation(attribute.span, None));
             self.with_value(reference, &value, attribute.type_id)
         } else {
             let declaration = self.attribute_declaration(&Attribute { value, ..attribute.clone() });

@@ -44,10 +44,7 @@ impl Writer<'_> {
         };
         let inline = (inherited != Some(narrowed))
             .then(|| xs("simpleType").with([self.typed(xs("restriction"), "base", narrowed)]));
-        inline
-            .into_iter()
-            .chain(facets.iter().map(|f| xs(f.kind.name()).set("value", self.literal(&f.value, narrowed))))
-            .collect()
+        inline.into_iter().chain(facets.iter().map(|facet| self.facet(facet, narrowed))).collect()
     }
 
     fn own_attributes(&mut self, complex: &ComplexType) -> Vec<Markup> {

@@ -1,6 +1,6 @@
 //! Element declarations, and the particles that hold them.
 
-use super::{Writer, annotation, xs};
+use super::{Writer, xs};
 use crate::automata::{Compositor, Node, Occurs};
 use crate::notation::markup::Markup;
 use crate::schema::{Blocked, ConstraintKind, ElementId, IdentityConstraint, Model, NameTest, Path, Term, TypeId};
@@ -28,7 +28,9 @@ impl Writer<'_> {
         let unusual_form =
             !element.global && !self.home.is_empty() && qualified != self.plan.qualifies_elements(&self.home);
         let head = element.substitutes.map(|head| self.reference(&self.schema[head].name));
-        let declaration = xs("element").set("name", &element.name.local).with(annotation(&element.documentation));
+        let declaration = xs("element")
+            .set("name", &element.name.local)
+            .with(self.annotation(element.span, element.documentation.as_ref()));
         let declaration = match element.type_id {
             TypeId::ANY if head.is_none() => declaration,
             type_id => self.typed(declaration, "type", type_id),
@@ -66,7 +68,7 @@ impl Writer<'_> {
             Node::Group(Compositor::All, members)
                 if let Some(home) = members.iter().find_map(|m| self.foreign_home(m)) =>
             {
-                let whole = Model { occurs: Occurs::ONCE, ..particle.clone() };
+                let whole = Model { occurs: Occurs::ONCE, span: None, ..particle.clone() };
                 let group = self.group_in(&home, "members", |writer| writer.particle(&whole));
                 xs("group").set("ref", self.reference(&group))
             }
@@ -74,7 +76,9 @@ impl Writer<'_> {
                 xs(compositor.xsd_name()).with(members.iter().map(|member| self.particle(member)).collect::<Vec<_>>())
             }
         };
-        with_occurs(markup, particle.occurs)
+        let is_declaration = matches!(particle.node, Node::Symbol(Term::Element(id)) if !self.schema[id].global);
+        let annotation = self.annotation(particle.span.filter(|_| !is_declaration), None);
+        with_occurs(annotation.into_iter().fold(markup, Markup::led_by), particle.occurs)
     }
 
     /// The namespace of a local element that this file cannot declare.
@@ -112,7 +116,10 @@ impl Writer<'_> {
             ConstraintKind::Key => ("key", None),
             ConstraintKind::KeyRef(key) => ("keyref", Some(self.reference(key))),
         };
-        let mut markup = xs(local).set("name", &constraint.name.local).set_if("refer", refer);
+        let mut markup = xs(local)
+            .set("name", &constraint.name.local)
+            .set_if("refer", refer)
+            .with(self.annotation(constraint.span, None));
         for (part, paths) in
             [("selector", &constraint.selector)].into_iter().chain(constraint.fields.iter().map(|f| ("field", f)))
         {

@@ -1,5 +1,6 @@
 //! Writes a namespaced schema as one XSD file for each namespace.
 
+mod annotations;
 mod attributes;
 mod complex;
 mod elements;
@@ -25,6 +26,8 @@ struct File {
     /// The namespaces whose prefixes it uses.
     prefixed: BTreeSet<String>,
     imports: BTreeSet<String>,
+    /// The namespaces that its annotations use, by their prefixes there.
+    annotation_prefixes: BTreeMap<String, String>,
 }
 
 struct Writer<'a> {
@@ -37,15 +40,12 @@ struct Writer<'a> {
     group_names: Namer,
     /// Local elements that are written once, in a group of their own.
     wrapped: BTreeMap<ElementId, Name>,
+    written_annotations: BTreeSet<&'a str>,
     losses: Vec<Loss>,
 }
 
 fn xs(local: &str) -> Markup {
     Markup::new(format!("xs:{local}"))
-}
-
-fn annotation(documentation: &Option<String>) -> Option<Markup> {
-    documentation.as_ref().map(|text| xs("annotation").with([xs("documentation").text(text)]))
 }
 
 /// Companion files are named after `file_name` and their namespace's prefix.
@@ -67,9 +67,11 @@ fn write_by(schema: &Schema, plan: Plan, file_name: &str) -> Written {
         home: String::new(),
         group_names: Namer::default(),
         wrapped: BTreeMap::new(),
+        written_annotations: BTreeSet::new(),
         losses: Vec::new(),
     };
     writer.components();
+    writer.remaining_annotations();
     writer.assemble(file_name)
 }
 
@@ -160,6 +162,9 @@ impl Writer<'_> {
             file.prefixed.iter().filter(|namespace| ![XSD_NAMESPACE, XML_NAMESPACE].contains(&namespace.as_str()))
         {
             root = root.set(&format!("xmlns:{}", self.prefixes.of(namespace)), namespace);
+        }
+        for (prefix, namespace) in file.annotation_prefixes.iter().filter(|(prefix, _)| *prefix != "xs") {
+            root = root.set(&format!("xmlns:{prefix}"), namespace);
         }
         let qualified = target.is_some_and(|home| self.plan.qualifies_elements(home));
         let imports = file.imports.iter().filter(|namespace| **namespace != self.home).filter_map(|namespace| {

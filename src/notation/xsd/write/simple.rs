@@ -1,8 +1,8 @@
 //! Simple types, and the values that declarations give.
 
-use super::{Writer, annotation, xs};
+use super::{Writer, xs};
 use crate::notation::markup::Markup;
-use crate::schema::{Builtin, Definition, Literal, SimpleType, TypeId, ValueConstraint};
+use crate::schema::{Builtin, Definition, Facet, FacetKind, Literal, SimpleType, TypeId, ValueConstraint};
 
 impl Writer<'_> {
     /// Names the type in `attribute`, or writes it inside `markup` if it has no name.
@@ -15,7 +15,8 @@ impl Writer<'_> {
 
     pub(super) fn type_definition(&mut self, id: TypeId, name: Option<&str>) -> Markup {
         let definition = &self.schema[id];
-        let start = |local| xs(local).set_if("name", name).with(annotation(&definition.documentation));
+        let annotation = self.annotation(definition.span, definition.documentation.as_ref());
+        let start = |local| xs(local).set_if("name", name).with(annotation);
         let markup = match &definition.definition {
             Definition::Complex(complex) => self.complex_type(start("complexType"), id, complex),
             Definition::Simple(simple) => start("simpleType").with([self.variety(simple)]),
@@ -28,9 +29,7 @@ impl Writer<'_> {
             SimpleType::Builtin(builtin) => self.typed(xs("restriction"), "base", (*builtin).into()),
             SimpleType::Restriction { base, facets } => {
                 let restriction = self.typed(xs("restriction"), "base", *base);
-                restriction.with(
-                    facets.iter().map(|facet| xs(facet.kind.name()).set("value", self.literal(&facet.value, *base))),
-                )
+                restriction.with(facets.iter().map(|facet| self.facet(facet, *base)))
             }
             SimpleType::List(item) => self.typed(xs("list"), "itemType", *item),
             SimpleType::Union(members) => {
@@ -45,6 +44,12 @@ impl Writer<'_> {
                 xs("union").set_if("memberTypes", (!named.is_empty()).then(|| references.join(" "))).with(inline)
             }
         }
+    }
+
+    pub(super) fn facet(&mut self, facet: &Facet, base: TypeId) -> Markup {
+        let is_value = facet.kind == FacetKind::Enumeration;
+        let value = if is_value { self.literal(&facet.value, base) } else { facet.value.text.clone() };
+        xs(facet.kind.name()).set("value", value).with(self.annotation(facet.span, None))
     }
 
     pub(super) fn with_value(&mut self, markup: Markup, value: &Option<ValueConstraint>, id: TypeId) -> Markup {

@@ -1,0 +1,1 @@
+<author><first/></author>
