@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures Schemant beside its peers. Usage: benchmark.sh CORPORA [quality|speed|scale|jobs|tomita|page]...
+# Measures Schemant beside its peers. Usage: benchmark.sh CORPORA [quality|speed|scale|jobs|evolve|tomita|page]...
 set -euo pipefail
 corpora=$(realpath -e "${1:?give a folder of corpora; docs/benchmarks.md describes it}")
 # shellcheck source=scripts/tools.sh

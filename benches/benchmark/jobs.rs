@@ -1,4 +1,4 @@
-//! Evolving, repairing and generating, each as a multiple of the time to validate the same documents.
+//! Evolving, tightening, repairing and generating, each as a multiple of the time to validate the same documents.
 
 use std::path::Path;
 
@@ -8,14 +8,21 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::edits::{any_edit, structural_edit};
 use crate::speed::big_file;
-use crate::support::{Corpus, files_in, measure, table, write_all};
+use crate::support::{Corpus, files_in, measure, table, verdicts, write_all};
 
-fn evolving(Corpus { schema, documents, .. }: &Corpus, rng: &mut ChaCha8Rng) -> String {
-    write_all("edited", (0..20).map(|_| any_edit(documents.choose(rng).unwrap(), rng)));
-    let ratio = measure(&format!("schemant evolve -s '{schema}' edited --patch -o patch")).0
-        / measure(&format!("schemant validate -s '{schema}' edited")).0;
-    let changed = std::fs::read_to_string("patch").unwrap().lines().filter(|line| line.starts_with("+++ b/")).count();
-    format!("{ratio:.1} ({changed})")
+/// By `count` documents with one random edit each. It tries until at least one of them is invalid.
+fn evolving(Corpus { schema, documents, .. }: &Corpus, count: usize, rng: &mut ChaCha8Rng) -> f64 {
+    let mut draw = || write_all("edited", (0..count).map(|_| any_edit(documents.choose(rng).unwrap(), rng)));
+    while verdicts(schema, &draw()).is_some_and(|verdicts| !verdicts.contains(&false)) {}
+    measure(&format!("schemant evolve -s '{schema}' edited --patch -o patch")).0
+        / measure(&format!("schemant validate -s '{schema}' edited")).0
+}
+
+fn tightening(Corpus { schema, documents, .. }: &Corpus) -> f64 {
+    let verdicts = verdicts(schema, &write_all("corpus", documents)).unwrap_or_default();
+    write_all("corpus", documents.iter().zip(verdicts).filter(|(_, is_valid)| *is_valid).map(|(document, _)| document));
+    measure(&format!("schemant tighten -s '{schema}' corpus --patch -o patch")).0
+        / measure(&format!("schemant validate -s '{schema}' corpus")).0
 }
 
 /// Against the schema inferred from the document before it was edited, since no corpus has one of this size.
@@ -43,17 +50,25 @@ fn generating(Corpus { schema, documents, .. }: &Corpus) -> String {
     )
 }
 
-pub fn run(corpora: &[Corpus]) {
-    table("Corpus | Evolve by 20 edited documents (files changed) | Repair 10 edits in 1 MB | Generate");
+pub fn changing(corpora: &[Corpus]) {
+    const TRIES: usize = 5;
+    table("Corpus | Evolve by one edited document | Evolve by 20 edited documents | Tighten to the corpus");
     for corpus in corpora {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
-        println!(
-            "| {} | {} | {:.1} | {} |",
-            corpus.name,
-            evolving(corpus, &mut rng),
-            repairing(corpus, &mut rng),
-            generating(corpus)
-        );
+        let [one, twenty] = [1, 20].map(|count| {
+            let mut ratios = Vec::from_iter((0..TRIES).map(|_| evolving(corpus, count, &mut rng)));
+            ratios.sort_by(f64::total_cmp);
+            ratios[TRIES / 2]
+        });
+        println!("| {} | {one:.1} | {twenty:.1} | {:.1} |", corpus.name, tightening(corpus));
+    }
+}
+
+pub fn run(corpora: &[Corpus]) {
+    table("Corpus | Repair 10 edits in 1 MB | Generate");
+    for corpus in corpora {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        println!("| {} | {:.1} | {} |", corpus.name, repairing(corpus, &mut rng), generating(corpus));
     }
     // About the size of the paper's case, with two gaps that can each be filled in six ways.
     let leaves = "abcdef".chars().map(|name| format!("<!ELEMENT {name} EMPTY>")).collect::<String>();

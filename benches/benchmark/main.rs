@@ -18,8 +18,13 @@ fn main() {
         return eprintln!("usage: scripts/benchmark.sh CORPORA [PART...]");
     };
     let corpora = support::corpora(&Path::new(folder).canonicalize().expect("there is no such folder of corpora"));
-    let all: [(&str, support::Part); 4] =
-        [("quality", quality::run), ("speed", speed::run), ("scale", speed::scale), ("jobs", jobs::run)];
+    let all: [(&str, support::Part); 5] = [
+        ("quality", quality::run),
+        ("speed", speed::run),
+        ("scale", speed::scale),
+        ("evolve", jobs::changing),
+        ("jobs", jobs::run),
+    ];
     for (name, run) in all.into_iter().filter(|(name, _)| parts.is_empty() || parts.iter().any(|part| part == name)) {
         let scratch = tempfile::tempdir().unwrap();
         std::env::set_current_dir(scratch.path()).unwrap();

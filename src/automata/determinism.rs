@@ -1,6 +1,6 @@
 //! DTD and XSD demand that each child match one particle without looking ahead.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
@@ -18,9 +18,30 @@ pub struct Clash<S> {
 }
 
 impl<S: Clone + Ord> Expr<S> {
-    pub fn clash(&self) -> Option<Clash<S>> {
+    pub fn is_deterministic(&self) -> bool {
+        self.is_plainly_deterministic() || (self.relaxed() != *self && self.clash().is_none())
+    }
+
+    /// Whether it is deterministic even with its counts read as loops and its unordered groups as repeated choices.
+    fn is_plainly_deterministic(&self) -> bool {
         let symbols = self.symbols();
-        if BTreeSet::from_iter(&symbols).len() == symbols.len() {
+        let mut first_positions = BTreeMap::new();
+        let firsts = Vec::from_iter(
+            symbols.iter().enumerate().map(|(position, symbol)| *first_positions.entry(symbol).or_insert(position)),
+        );
+        if first_positions.len() == symbols.len() {
+            return true;
+        }
+        let automaton = Glushkov::new(self);
+        // For each symbol, the last state that was seen to offer it.
+        let mut offered = vec![usize::MAX; symbols.len()];
+        (0..=automaton.start()).all(|state| {
+            automaton.successors(state).all(|next| std::mem::replace(&mut offered[firsts[next]], state) != state)
+        })
+    }
+
+    pub fn clash(&self) -> Option<Clash<S>> {
+        if self.is_plainly_deterministic() {
             return None;
         }
         let matcher = Matcher::new(&self.with_low_counts());

@@ -205,8 +205,12 @@ fn deliver(
     }
     crate::changes::tell(evolution, report);
     let mut files = evolution.revision.files();
-    let patch: String = files.iter().filter(|file| file.is_changed()).map(RevisedFile::unified_diff).collect();
-    report.set("patch", json!(patch));
+    if report.is_json() {
+        report.set(
+            "patch",
+            json!(String::from_iter(files.iter().filter(|file| file.is_changed()).map(RevisedFile::unified_diff))),
+        );
+    }
     match (destination.output.as_deref().filter(|path| path.as_os_str() != "-"), destination.patch) {
         (Some(path), true) => output::replace(path, &patch_bytes(&files)?),
         (Some(path), false) if is_other_notation(path, evolution.revision.original.format()) => {

@@ -11,8 +11,10 @@ use crate::text::{Code, Diagnostic, listing};
 /// The breaches of its notation's rules that `new` has, and did not inherit from the schemas it was made from.
 pub fn new_violations(originals: &[LoadedSchema], new: &LoadedSchema) -> Vec<Diagnostic> {
     let violations = |schema: &LoadedSchema| {
-        let is_violation = |found: &Diagnostic| matches!(found.code, Code::InvalidSchema | Code::AmbiguousModel);
-        Vec::from_iter(schema.usage_warnings().into_iter().filter(is_violation))
+        let in_text = schema.warnings.iter().filter(|found| found.code == Code::InvalidSchema).cloned();
+        Vec::from_iter(
+            in_text.chain(schema.compiled.violations().iter().map(|found| found.located(&schema.compiled.schema))),
+        )
     };
     let mut found = violations(new);
     if !found.is_empty() {

@@ -25,6 +25,10 @@ impl<'a, Step> Observer<'a, Step> {
         Self(Some(listener))
     }
 
+    fn is_listening(&self) -> bool {
+        self.0.is_some()
+    }
+
     fn tell(&mut self, step: impl FnOnce() -> Step) {
         if let Some(listener) = &mut self.0 {
             listener(step());

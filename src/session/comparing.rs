@@ -22,10 +22,13 @@ fn all_schemas(inputs: &TaskInputs<'_>) -> Result<Vec<LoadedSchema>, Obstacle> {
     Some(schemas).filter(|schemas| schemas.len() > 1).ok_or(Obstacle::TooFewSchemas)
 }
 
+/// The errors say why no merge passed the check.
+type Merged = Result<merge::Report, Vec<Diagnostic>>;
+
 pub fn merged(
     inputs: &TaskInputs<'_>,
     format: Option<Format>,
-) -> Result<(Vec<LoadedSchema>, Format, Result<merge::Report, Vec<Diagnostic>>), Obstacle> {
+) -> Result<(Vec<LoadedSchema>, Format, Merged), Obstacle> {
     let schemas = all_schemas(inputs)?;
     let request = merge::Request::new(&schemas, format);
     let output = merge::run(&request, &schemas);

@@ -108,3 +108,38 @@ test("old and new are swapped", async ({ page }) => {
   await press(page, "Swap");
   await expect(page.locator(".verdict")).toContainText("Narrower");
 });
+
+const LINE_DTD = "<!ELEMENT line (qty, note?)>\n<!ELEMENT qty EMPTY>\n<!ELEMENT note EMPTY>\n";
+const typo = () => write("typo.xml", "<line><qyt/></line>");
+const gifts = () => ["a.xml", "b.xml"].map((name) => write(name, "<line><qty/><gift/></line>"));
+
+test("a declined change leaves its document invalid, and leads to its repair", async ({ page }) => {
+  const files = [write("line.dtd", LINE_DTD), ...gifts(), typo()];
+  await drop(page, files);
+  const need = page.locator(".need", { hasText: "may now contain <qyt>" }).last();
+  await expect(need).toContainText("1 of 3 documents; did you mean <qty>?");
+  await need.getByRole("checkbox").uncheck();
+  await expect(page.locator(".changes.invalid")).toContainText("1 document stays invalid");
+  const declined = schemant("evolve", "-s", ...files, "--decline", "line/qyt", "-o", "new.dtd")("new.dtd");
+  expect(declined).not.toContain("qyt");
+  expect(read(await download(page))).toBe(declined);
+  await press(page, "Repair typo.xml");
+  await expect(page.locator(".line.added")).toContainText("<qty/>");
+});
+
+test("changes that too few documents need are left out", async ({ page }) => {
+  await drop(page, [write("line.dtd", LINE_DTD), ...gifts(), typo()]);
+  await settled(page);
+  await page.getByText("Settings", { exact: true }).click();
+  await page.getByLabel("Fewest documents for a change").fill("2");
+  await page.keyboard.press("Tab");
+  await expect(page.locator(".unmet").first()).toContainText("Too rare");
+  const evolved = read(await download(page));
+  expect([evolved.includes("gift"), evolved.includes("qyt")]).toEqual([true, false]);
+});
+
+test("a document whose only fault looks like a typo opens Validate", async ({ page }) => {
+  await drop(page, [write("line.dtd", LINE_DTD), typo()]);
+  await expect(page.locator(".task")).toContainText("did you mean <qty>?");
+  await expect(page.locator(".changes")).toHaveCount(0);
+});

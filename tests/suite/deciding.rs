@@ -76,10 +76,9 @@ fn a_copy_spares_the_other_users_of_a_type_if_it_is_picked_or_a_document_must_be
     for flags in ["--pick price@currency=3", "--reject tax.xml"] {
         let scratch = Scratch::new();
         let folder = case("evolve/shared-enumeration");
-        let text = std::fs::read_to_string(folder.join("valid/new.xml")).unwrap();
         let schema = scratch.write("s.xsd", std::fs::read(folder.join("s.xsd")).unwrap());
-        let new = scratch.write("new.xml", &text);
-        let tax = scratch.write("tax.xml", text.replace("EUR", "GBP").replace("USD", "GBP"));
+        let new = scratch.write("new.xml", "<line><price currency='GBP'>1</price></line>");
+        let tax = scratch.write("tax.xml", "<line><price currency='GBP'>1</price><tax currency='GBP'>1</tax></line>");
         let ran = scratch.run(&format!("evolve --schema s.xsd new.xml -o s.xsd {flags}"));
         assert_eq!(ran.status, 0, "{}", ran.stderr);
         assert_accepts(&schema, &[new]);

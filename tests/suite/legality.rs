@@ -39,7 +39,7 @@ fn an_everyday_slip_fails_the_check_and_is_a_warning_in_other_jobs() {
             "{}",
             check.stderr
         );
-        for command in ["convert s.xsd --format rnc", "diff s.xsd s.xsd"] {
+        for command in ["convert s.xsd --format rnc", "convert s.xsd --format dtd"] {
             let ran = scratch.run(command);
             let warns = ran.stderr.lines().any(|line| line.contains("warning: ") && line.contains(advice));
             assert!(ran.status == 0 && warns, "{name}, {command}: {}", ran.stderr);

@@ -21,7 +21,7 @@ const MOST_FALLBACKS: usize = 4;
 /// Beyond this many names, a model that is read off an automaton is never a small edit of the old one.
 const MOST_NAMES_FOR_ANTS: usize = 12;
 /// What ILLA may spend on further ways, once there is an exact one.
-const SPARE_BUDGET: usize = 100;
+const SPARE_BUDGET: usize = 40;
 const MOST_ANT_STATES: usize = 600;
 /// The budget counts grammars. Trying one costs about as much as an ant copying this many table cells.
 const ANT_WORK_PER_GRAMMAR: usize = 5_000;
@@ -62,14 +62,15 @@ pub fn loosened(old: &Expr<usize>) -> Expr<usize> {
 
 impl Problem {
     pub fn is_solved_by(&self, model: &Expr<usize>) -> bool {
-        model.clash().is_none() && self.samples.fit(model) && self.old.word_outside(model) == Ok(None)
+        model.is_deterministic() && self.samples.fit(model) && self.old.word_outside(model) == Ok(None)
     }
 
     pub fn solve(&self, options: &Options, setting: &Setting<'_>) -> Ways {
         let mut models = if options.method == Method::Auto { self.reorderings(options, setting) } else { Vec::new() };
         let is_exact = !models.is_empty();
-        let budget = if is_exact { options.budget.min(SPARE_BUDGET) } else { options.budget };
-        let (edits, is_cut_short) = self.edits(&Options { budget, ..options.clone() }, setting);
+        let (budget, method) =
+            if is_exact { (options.budget.min(SPARE_BUDGET), Method::Illa) } else { (options.budget, options.method) };
+        let (edits, is_cut_short) = self.edits(&Options { budget, method, ..options.clone() }, setting);
         let least = edits.first().map_or(0, |best| illa::edit_size(&self.old, best));
         let mut fallbacks = Vec::new();
         for edit in edits {
@@ -95,7 +96,7 @@ impl Problem {
         let unordered = reorder::unordered(&self.old, &self.samples).filter(|_| setting.may_be_unordered);
         let unordered = unordered.and_then(|old| self.within_any_order(&old));
         let exact = reorder::with_orders(&self.old, &self.samples)
-            .filter(|model| (setting.may_copy)(model) && model.clash().is_none());
+            .filter(|model| (setting.may_copy)(model) && model.is_deterministic());
         let completed = exact.and_then(|old| {
             let matcher = Matcher::new(&old);
             let mut samples = self.samples.clone();
@@ -111,8 +112,6 @@ impl Problem {
 
     /// The smallest edits, the best first, and whether the budget ran out.
     fn edits(&self, options: &Options, setting: &Setting<'_>) -> (Vec<Expr<usize>>, bool) {
-        // No merging of states can undercut one small edit.
-        const ONE_EDIT: usize = 3;
         let Self { old, samples, .. } = self;
         let is_writable = setting.is_writable;
         let is_good = |model: &Expr<usize>| is_writable(model) && self.is_solved_by(model);
@@ -137,13 +136,9 @@ impl Problem {
         sift(&mut models);
         if models.is_empty() {
             is_cut_short |= self.by_illa(options, is_writable, &mut models);
-            let is_large_edit = models.first().is_none_or(|best| illa::edit_size(old, best) > ONE_EDIT);
-            if suits_ants
-                && options.method == Method::Auto
-                && is_large_edit
-                && old.symbols().len() <= MOST_NAMES_FOR_ANTS
-                && old.tidied() == *old
-            {
+            // Merging states rarely undercuts the fewest edits, so it is tried only where those were not found.
+            let is_small = old.symbols().len() <= MOST_NAMES_FOR_ANTS && old.tidied() == *old;
+            if suits_ants && is_small && options.method == Method::Auto && (is_cut_short || models.is_empty()) {
                 self.by_ants(options, &mut models);
             }
             sift(&mut models);

@@ -289,12 +289,14 @@ pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Re
         )
     };
     let start = Rounds::new(sources, Preferences::default());
-    let mut errors = first_errors(&start);
+    #[cfg(feature = "cli")]
+    let (mut errors, observations) = rayon::join(|| first_errors(&start), || start.observe(documents));
+    #[cfg(not(feature = "cli"))]
+    let (mut errors, observations) = (first_errors(&start), start.observe(documents));
     if !errors.is_empty() || documents.items.is_empty() {
         errors.push(Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first"));
         return Err(errors);
     }
-    let observations = start.observe(documents);
     let run = |promise| -> Result<Rounds<'a>, Vec<Diagnostic>> {
         let mut rounds = Rounds::new(sources, Preferences { narrows: true, ..Preferences::default() });
         let compiled = &sources.schema.compiled;

@@ -19,7 +19,7 @@ use candidates::{Candidate, candidates};
 
 use super::ll1::{Grammar, Stuck, Table};
 use super::{Observer, Samples};
-use crate::automata::{Expr, Token};
+use crate::automata::{Expr, Matcher, Token};
 
 /// What came of trying one candidate model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
         self.budget = self.budget.saturating_sub(1);
         let table = Table::new(Grammar::new(model));
         match self.first_failure(&table, from) {
-            _ if table.has_conflict() && model.clash().is_some() => (Judgement::NotDeterministic, None),
+            _ if table.has_conflict() && !model.is_deterministic() => (Judgement::NotDeterministic, None),
             _ if self.samples.rejected.iter().any(|word| table.parse(word).is_ok()) => {
                 (Judgement::AcceptsRejected, None)
             }
@@ -127,6 +127,15 @@ impl<'a> Search<'a> {
         let mut may_go_deeper = false;
         for Candidate { operation, model, changes } in candidates(model, &self.samples.accepted[word].0, stuck) {
             if spent + changes > limit || self.budget == 0 {
+                may_go_deeper = true;
+                continue;
+            }
+            // The last change allowed must solve this word, and most do not. Trying the word is cheaper than making the table.
+            if spent + changes == limit
+                && !self.observer.is_listening()
+                && !Matcher::new(&model).accepts(&self.samples.accepted[word].0)
+            {
+                self.budget -= 1;
                 may_go_deeper = true;
                 continue;
             }

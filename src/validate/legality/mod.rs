@@ -101,7 +101,14 @@ pub fn warnings(compiled: &Compiled) -> Vec<Diagnostic> {
     let mut violations = Vec::from_iter(compiled.violations());
     violations.sort_by_key(|violation| (violation.span, &violation.message));
     violations.dedup_by_key(|violation| (violation.span, &violation.message));
-    violations.iter().take(MOST_REPORTED).map(|violation| violation.located(&compiled.schema).into_warning()).collect()
+    let warning = |violation: &&Violation| {
+        let mut found = violation.located(&compiled.schema).into_warning();
+        if let (Code::AmbiguousModel, Subject::Type(id)) = (violation.code, violation.subject) {
+            found.message += &format!("; {}", ambiguity::advice(compiled, id));
+        }
+        found
+    };
+    violations.iter().take(MOST_REPORTED).map(warning).collect()
 }
 
 impl Violation {

@@ -70,7 +70,7 @@ impl Corrector<'_> {
         Acceptor { names: model.symbols().into_iter().cloned().collect(), matcher: Matcher::new(&model) }
     }
 
-    pub(super) fn names_of<'w>(&self, word: &'w [usize]) -> impl Iterator<Item = &Name> {
+    pub(super) fn names_of(&self, word: &[usize]) -> impl Iterator<Item = &Name> {
         word.iter().map(|&name| &self.observations.names[name])
     }
 

@@ -149,7 +149,7 @@ fn narrowed<'p>(
     mut changes: Vec<(&'p Piece, Change)>,
     kinds: &BTreeSet<String>,
     values: &[&str],
-    works: &dyn Fn(&[(&Piece, Change)]) -> bool,
+    works: impl Fn(&[(&Piece, Change)]) -> bool,
 ) -> Option<Vec<(&'p Piece, Change)>> {
     const MOST_ADDED: usize = 20;
     let longest = values.iter().map(|value| value.chars().count()).max()?;

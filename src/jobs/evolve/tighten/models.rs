@@ -73,13 +73,13 @@ impl Narrower<'_> {
         {
             return model;
         }
-        Some(model.without_counts().expr).filter(|spelt| spelt.clash().is_none()).unwrap_or_else(|| model.relaxed())
+        Some(model.without_counts().expr).filter(|spelt| spelt.is_deterministic()).unwrap_or_else(|| model.relaxed())
     }
 
     /// A step is kept only if the result is deterministic, accepts the samples, and lies within the old model.
     fn attempt(&self, model: &mut Expr<usize>, new: Expr<usize>) -> bool {
         let is_good =
-            new != *model && self.samples.fit(&new) && new.clash().is_none() && new.word_outside(self.old) == Ok(None);
+            new != *model && self.samples.fit(&new) && new.is_deterministic() && new.word_outside(self.old) == Ok(None);
         if is_good {
             *model = new;
         }
