@@ -18,12 +18,16 @@ scope.addEventListener("install", (event) => {
   event.waitUntil(filled.then(() => scope.skipWaiting()));
 });
 
-// The build before stays, for the tabs that still run it.
-scope.addEventListener("activate", (event) => {
-  const older = caches.keys().then((names) => names.filter((name) => name.startsWith(prefix) && name !== prefix + build));
-  const cleared = older.then((names) => Promise.all(names.slice(0, -1).map((name) => caches.delete(name))));
-  event.waitUntil(cleared.then(() => scope.clients.claim()));
-});
+// The build before stays, for the tabs that still run it. An empty cache is what a failed installation has left.
+/** @returns {Promise<void>} */
+async function clearOlderBuilds() {
+  const older = (await caches.keys()).filter((name) => name.startsWith(prefix) && name !== prefix + build);
+  const contents = await Promise.all(older.map((name) => caches.open(name).then((cache) => cache.keys())));
+  const before = older.filter((_, index) => contents[index]?.length).at(-1);
+  await Promise.all(older.filter((name) => name !== before).map((name) => caches.delete(name)));
+}
+
+scope.addEventListener("activate", (event) => event.waitUntil(clearOlderBuilds().then(() => scope.clients.claim())));
 
 scope.addEventListener("fetch", (event) => {
   const address = event.request.url.replace(/[?#].*/, "").replace(/\/index\.html$/, "/");

@@ -5,16 +5,20 @@
 // that reads the record, or another tab could write in between. And the files are blobs, which go to the database
 // without passing through WebAssembly.
 
+const DATABASE_VERSION = 1;
 const VERSION = 1;
+const NEWER = "it was saved by a newer Schemant";
 const LARGEST_FILE = 50e6;
 const LARGEST_TOTAL = 200e6;
 const TAB_KEY = "schemant-workspace";
+// Copies of the page under one origin share the database. A record without a home belongs to each of them.
+const HOME = new URL(".", location.href).pathname;
 
 /**
  * @typedef {[name: string, isTyped: boolean, isRejected: boolean, content: Blob]} PageFile
  * @typedef {{ name: string, typed: boolean, rejected: boolean, blob: string | null }} StoredFile
  * @typedef {{ version: number, key: string, revision: string, saved: number, title: string, visit: boolean,
- *   state: unknown, files: StoredFile[] }} Stored
+ *   state: unknown, files: StoredFile[], home?: string }} Stored
  * @typedef {{ key: string, revision: string | null, visit: boolean, blobs: Map<Blob, string> }} Hold
  */
 
@@ -28,6 +32,7 @@ const freshHold = (visit) => ({ key: token(), revision: null, visit, blobs: new 
 let hold = freshHold(false);
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
+let hasAskedToPersist = false;
 
 /** @template T @param {IDBRequest<T>} request @returns {Promise<T>} */
 const answer = (request) =>
@@ -39,6 +44,9 @@ const answer = (request) =>
 /** @param {string} key @returns {IDBKeyRange} */
 const blobsOf = (key) => IDBKeyRange.bound([key], [key, []]);
 
+/** @param {IDBObjectStore} records @returns {Promise<Stored[]>} */
+const ownRecords = async (records) => (await answer(records.getAll())).filter(({ home }) => (home ?? HOME) === HOME);
+
 /** @template T @param {() => T | Promise<T>} work @returns {Promise<T>} */
 function inTurn(work) {
   const done = queue.then(work);
@@ -48,12 +56,14 @@ function inTurn(work) {
 
 /** @template T @param {(records: IDBObjectStore, blobs: IDBObjectStore) => Promise<T>} work @returns {Promise<T>} */
 async function transact(work) {
-  const opening = indexedDB.open("schemant", VERSION);
+  const opening = indexedDB.open("schemant", DATABASE_VERSION);
   opening.onupgradeneeded = () => {
     opening.result.createObjectStore("workspaces", { keyPath: "key" });
     opening.result.createObjectStore("blobs");
   };
-  const database = await answer(opening);
+  const database = await answer(opening).catch((error) => {
+    throw error?.name === "VersionError" ? new Error(NEWER) : error;
+  });
   const transaction = database.transaction(["workspaces", "blobs"], "readwrite");
   const committed = new Promise((resolve, reject) => {
     transaction.oncomplete = resolve;
@@ -63,6 +73,12 @@ async function transact(work) {
   // Half a save is worse than none.
   worked.catch(() => transaction.error ?? transaction.abort());
   return Promise.all([worked, committed]).then(([result]) => result).finally(() => database.close());
+}
+
+/** Without this, a browser may clear the database when it is short of space. @returns {void} */
+function askToPersist() {
+  if (!hasAskedToPersist) navigator.storage?.persist?.().catch(() => undefined);
+  hasAskedToPersist = true;
 }
 
 /** @param {Hold} next */
@@ -84,11 +100,10 @@ export const load = (wanted) =>
   inTurn(() =>
     transact(async (records, blobs) => {
       const key = wanted ?? sessionStorage.getItem(TAB_KEY);
-      /** @type {Stored[]} */
-      const all = await answer(records.getAll());
+      const all = await ownRecords(records);
       const [record] = all.filter((other) => (key ? other.key === key : !other.visit)).sort((a, b) => b.saved - a.saved);
       if (!record) return undefined;
-      if (record.version > VERSION) throw new Error("it was saved by a newer Schemant");
+      if (record.version > VERSION) throw new Error(NEWER);
       const next = { ...freshHold(record.visit), key: record.key, revision: record.revision };
       /** @type {(Blob | undefined)[]} */
       const contents = await Promise.all(record.files.map(({ blob }) => answer(blobs.get([record.key, blob ?? ""]))));
@@ -127,11 +142,12 @@ export const save = (state, title, files) =>
       ids.forEach((id, blob) => known.has(blob) || blobs.put(blob, [key, id]));
       const revision = state ? token() : null;
       const listed = files.map(([name, typed, rejected, blob]) => ({ name, typed, rejected, blob: ids.get(blob) ?? null }));
-      if (state) records.put({ version: VERSION, key, revision, saved: Date.now(), title, visit, state, files: listed });
+      if (state) records.put({ version: VERSION, key, revision, saved: Date.now(), title, visit, state, files: listed, home: HOME });
       else records.delete(key);
       return /** @type {const} */ ([{ key, revision, visit: visit && !!state, blobs: ids }, !isOurs && !!before && !!state]);
     });
     take(next);
+    if (kept.size > 0) askToPersist();
     return [hasForked, files.filter((file) => !kept.has(file[3])).map(([name]) => name)];
   });
 
@@ -150,8 +166,7 @@ export const switchRecord = (earlier, isVisit) =>
 export const list = () =>
   inTurn(() =>
     transact(async (records) => {
-      /** @type {Stored[]} */
-      const all = await answer(records.getAll());
+      const all = await ownRecords(records);
       const when = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
       all.sort((a, b) => b.saved - a.saved);
       return all.map(({ key, title, saved, visit }) => [key, title, (visit ? "Shared with you, " : "") + when.format(saved), key === hold.key]);
@@ -162,7 +177,9 @@ export const list = () =>
 export const forget = (key) =>
   inTurn(() =>
     transact(async (records, blobs) => {
-      await answer(key ? records.delete(key) : records.clear());
-      await answer(key ? blobs.delete(blobsOf(key)) : blobs.clear());
+      for (const doomed of key ? [key] : (await ownRecords(records)).map((record) => record.key)) {
+        records.delete(doomed);
+        blobs.delete(blobsOf(doomed));
+      }
     }),
   );

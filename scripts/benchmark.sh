@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
 # Measures Schemant beside its peers. Usage: benchmark.sh CORPORA [quality|speed|scale|jobs|evolve|tomita|page]...
 set -euo pipefail
-corpora=$(realpath -e "${1:?give a folder of corpora; docs/benchmarks.md describes it}")
+corpora=$(cd "${1:?give a folder of corpora; docs/benchmarks.md describes it}" && pwd)
 # shellcheck source=scripts/tools.sh
 source "$(dirname "$0")/tools.sh"
 
-parts=("${@:2}")
-is_wanted() { ((${#parts[@]} == 0)) || [[ " ${parts[*]} " == *" $1 "* ]]; }
+shift
+parts="$*"
+is_wanted() { [[ -z $parts || " $parts " == *" $1 "* ]]; }
 
 need_commands cc:build-essential trang:trang inst2xsd:xmlbeans xmllint:libxml2-utils /usr/bin/time:time
-cargo bench --quiet --bench benchmark -- "$corpora" "${parts[@]}"
+cargo bench --quiet --bench benchmark -- "$corpora" "$@"
 if is_wanted tomita; then
   cargo test --quiet --lib tomita::benchmark -- --ignored --nocapture | grep '^|\|^$'
 fi

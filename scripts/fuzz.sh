@@ -16,7 +16,7 @@ for target in "${targets[@]}"; do
   say "Fuzzing the $target parser for $seconds s"
   mkdir -p "target/fuzz/$target"
   find public/examples tests/frozen tests/fuzzed \( -name "*.$target" -o -name "$target*" \) -type f \
-    -exec cp -t "target/fuzz/$target" {} +
+    -exec cp {} "target/fuzz/$target" \;
   [[ $target != link ]] || cp tests/frozen/project-* target/fuzz/link
   SCHEMANT_FUZZ=$target "target/fuzz/build/$(rustc --print host-tuple)/release/parsers" "target/fuzz/$target" -max_total_time="$seconds" \
     -timeout=20 -rss_limit_mb=1024 -max_len=8192 -dict=.fuzz/words.dict -verbosity=0 -print_funcs=0 \

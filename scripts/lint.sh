@@ -19,4 +19,6 @@ html-validate index.html
 say "Shell and Java"
 shellcheck -x scripts/*.sh .ci/run
 checkstyle -c tests/judge/checkstyle.xml tests/judge/*.java
-javac -Xlint:all,-path -Werror -cp "${JING_JAR:-/usr/share/java/jing.jar}" -d target/judge tests/judge/*.java
+jing_jar=${JING_JAR:-/usr/share/java/jing.jar}
+[[ -e $jing_jar ]] || fail "Please set JING_JAR to the path of jing.jar"
+javac -Xlint:all,-path -Werror -cp "$jing_jar" -d target/judge tests/judge/*.java

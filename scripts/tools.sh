@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Sourced by the other scripts. Each `need_*` function installs what is missing, says so, and is quick otherwise.
+# Sourced by the other scripts, which keep to bash 3.2 and to flags that BSD's tools have too, for macOS.
+# Each `need_*` function installs what is missing, says so, and is quick otherwise.
 
 readonly wasm_target=wasm32-unknown-unknown
 readonly trunk_version=0.21.14
@@ -75,7 +76,7 @@ need_rust() {
     if has rustup; then
       say "Adding rustup's $wasm_target target"
       # Without a route to its server, rustup waits for ever.
-      local limit=()
+      local limit=(env)
       has timeout && limit=(timeout 60)
       "${limit[@]}" rustup target add $wasm_target && return
     fi
@@ -112,6 +113,7 @@ need_web_tools() {
 need_test_tools() {
   need_web_tools
   need_commands xmllint:libxml2-utils javac:default-jdk-headless jing:jing chromium:chromium \
-    shellcheck:shellcheck checkstyle:checkstyle xz:xz-utils zip:zip unzip:unzip patch:patch
+    shellcheck:shellcheck checkstyle:checkstyle git:git xz:xz-utils zip:zip unzip:unzip patch:patch
+  ! has apt-get || is_installed docbook-xml || install_packages docbook-xml
   has firefox || need_commands firefox-esr:firefox-esr
 }

@@ -37,15 +37,18 @@ pub use text::{Code, Diagnostic, Severity};
 /// What this package's own binaries need beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod frontend {
+    pub use crate::files::archive::{GZIP_MAGIC, Zip, is_zip};
     pub use crate::files::documents::{Content, Documents, InputFile};
-    pub use crate::files::input::{Kind, Opened, ReadSeek, each_member, open};
-    pub use crate::files::paths::normalize;
-    pub use crate::files::resolver::{Files, Lookup, Resolver};
+    pub use crate::files::input::{Kind, Opened, ReadSeek, open};
+    pub use crate::files::paths;
+    pub use crate::files::resolver::{Files, Lookup, Reach, Resolver};
+    pub use crate::files::revised::RevisedFile;
     pub use crate::files::schema::LoadedSchema;
     pub use crate::jobs::{compare, convert, evolve, generate, infer, mapping, merge, repair, validate};
     pub use crate::learners::ants::AntSettings;
     pub use crate::learners::die::DieSettings;
     pub use crate::learners::silla::SillaSettings;
+    pub use crate::notation::xsd::rename_companions;
     pub use crate::session::{Session, protocol};
     pub use crate::text::Source;
     pub use crate::xml::{Encoding, decode_all};

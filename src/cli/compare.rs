@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use schemant::Diagnostic;
 use schemant::frontend::mapping::Mapping;
 use schemant::frontend::{compare, merge};
 use serde_json::json;
@@ -10,12 +11,14 @@ use serde_json::json;
 use crate::disk;
 use crate::flags::{Destination, References};
 use crate::mapping::MappingFile;
-use crate::output::{self, Failure, Report};
+use crate::output::{Failure, Report};
+use crate::paths::expand_wildcards;
+use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Merge {
     /// DTDs and XSDs, in any mix
-    #[arg(required = true, num_args = 2.., value_name = "S")]
+    #[arg(required = true, value_name = "S")]
     schemas: Vec<PathBuf>,
     #[command(flatten)]
     destination: Destination,
@@ -41,20 +44,25 @@ pub struct Diff {
 }
 
 pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
-    let schemas = disk::load_each(&arguments.schemas, &arguments.references, report)?;
+    let paths = expand_wildcards(&arguments.schemas);
+    if paths.len() < 2 {
+        return Err(Diagnostic::about("", "give at least two schemas to merge").into());
+    }
+    let schemas = disk::load_each(&paths, &arguments.references, report)?;
     let usual = merge::Request::new(&schemas, None).format;
     let (format, file_name) = arguments.destination.target_or(usual)?;
-    let path = arguments.destination.path().map(PathBuf::as_path);
-    let merge::Report { output: merged, checked } = match merge::run(&merge::Request { format, file_name }, &schemas) {
-        Ok(merged) => merged,
-        Err(errors) => {
-            report.tell(errors);
-            return Ok(());
-        }
-    };
-    schemas.iter().try_for_each(|schema| disk::protect(schema, &merged, path))?;
-    arguments.mapping.write(|costs| Mapping::of_merge(&schemas, &merged, costs))?;
-    report.deliver(merged, path)?;
+    let path = arguments.destination.path();
+    let merge::Report { output: mut merged, checked } =
+        match merge::run(&merge::Request { format, file_name }, &schemas) {
+            Ok(merged) => merged,
+            Err(errors) => {
+                report.tell(errors);
+                return Ok(());
+            }
+        };
+    report.make_room(&mut merged, path);
+    arguments.mapping.write(report, |costs| Mapping::of_merge(&schemas, &merged, costs))?;
+    report.deliver(merged, path, Replaces::NoInput)?;
     report.set("checked", json!(checked));
     report.conclude(&checked);
     Ok(())
@@ -63,12 +71,12 @@ pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
 pub fn diff(arguments: &Diff, report: &mut Report) -> Result<(), Failure> {
     let schemas = disk::load_each(&[arguments.old.clone(), arguments.new.clone()], &arguments.references, report)?;
     let comparison = compare::run(&schemas[0], &schemas[1]);
-    arguments.mapping.write(|costs| Mapping::between(&schemas[0], &schemas[1], costs))?;
+    arguments.mapping.write(report, |costs| Mapping::between(&schemas[0], &schemas[1], costs))?;
     if let Some(folder) = &arguments.witnesses {
         comparison
             .witnesses()
             .iter()
-            .try_for_each(|(name, text)| output::replace(&folder.join(name), text.as_bytes()))?;
+            .try_for_each(|(name, text)| report.writer.plan(&folder.join(name), text.as_bytes(), Replaces::NoInput))?;
     }
     if comparison.is_breaking() {
         report.answer_no();

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use schemant::frontend::convert::{self, Request, Sources};
 
-use crate::disk;
 use crate::flags::{Destination, References};
 use crate::output::{Failure, Report};
 use crate::workload::Workload;
+use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Convert {
@@ -31,9 +31,7 @@ pub fn run(arguments: &Convert, report: &mut Report) -> Result<(), Failure> {
     let converted = convert::run(&Request { format, file_name }, &sources)?;
     let output = converted.output();
     workload.finish();
-    let path = arguments.destination.path().map(PathBuf::as_path);
-    disk::protect(&workload.schema, &output, path)?;
-    report.deliver(output, path)?;
+    report.deliver(output, arguments.destination.path(), Replaces::NoInput)?;
     if converted.wants_examples {
         report.say("Give example documents with --examples.");
     }

@@ -1,21 +1,19 @@
 //! `schemant evolve` and `schemant tighten`.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use schemant::frontend::evolve::{
-    self, DEFAULT_BUDGET, Method, Options, Request, RevisedFile, Sources, Specialization, Tightening,
-};
+use schemant::Diagnostic;
+use schemant::frontend::evolve::{self, DEFAULT_BUDGET, Method, Options, Request, Sources, Specialization, Tightening};
 use schemant::frontend::mapping::Mapping;
-use schemant::{Diagnostic, Format};
 use serde_json::json;
 
 use crate::disk;
 use crate::flags::{Colony, References, one_of};
 use crate::mapping::MappingFile;
-use crate::output::{self, Failure, Report};
-use crate::paths::name_of;
+use crate::output::{Failure, Report};
+use crate::patched::PatchDestination;
 use crate::workload::Workload;
 
 #[derive(Args)]
@@ -125,22 +123,15 @@ pub enum Part {
     Refactor,
 }
 
-#[derive(Args)]
-pub struct PatchDestination {
-    /// Where to write the schema; S itself patches it in place [default: standard output]
-    #[arg(short, long = "output", value_name = "OUT")]
-    pub output: Option<PathBuf>,
-    /// Write a unified patch instead of the schema
-    #[arg(long)]
-    pub patch: bool,
-}
-
 pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     let mut workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
     let rejects = workload.also(&arguments.reject, report)?;
+    let neighbours = arguments.destination.neighbours(&workload.schema, &workload.resolver, report);
+    let is_taken = |name: &str| neighbours.is_taken(name);
     let sources = Sources {
+        is_taken: &is_taken,
         rejects: workload.over(&rejects),
-        log: arguments.log.as_deref().map(disk::read_text).transpose()?,
+        log: arguments.log.as_deref().map(|path| disk::read_text(path, &report.ledger)).transpose()?,
         ..Sources::new(&workload.schema, &workload.resolver, &workload.documents())
     };
     let options = arguments.options();
@@ -153,7 +144,7 @@ pub fn evolve(arguments: &Evolve, report: &mut Report) -> Result<(), Failure> {
     if !evolution.is_refused {
         arguments
             .mapping
-            .write(|costs| Mapping::between(&evolution.revision.original, &evolution.revision.loaded, costs))?;
+            .write(report, |costs| Mapping::between(&evolution.revision.original, &evolution.revision.loaded, costs))?;
     }
     Ok(deliver(&evolution, &arguments.destination, report)?)
 }
@@ -204,87 +195,5 @@ fn deliver(
         return Ok(());
     }
     crate::changes::tell(evolution, report);
-    let mut files = evolution.revision.files();
-    if report.is_json() {
-        report.set(
-            "patch",
-            json!(String::from_iter(files.iter().filter(|file| file.is_changed()).map(RevisedFile::unified_diff))),
-        );
-    }
-    match (destination.output.as_deref().filter(|path| path.as_os_str() != "-"), destination.patch) {
-        (Some(path), true) => output::replace(path, &patch_bytes(&files)?),
-        (Some(path), false) if is_other_notation(path, evolution.revision.original.format()) => {
-            Err(Diagnostic::about(&name_of(path), "a schema is patched in its own notation; convert it afterwards"))
-        }
-        (Some(path), false) => write_beside(path, &files, report),
-        (None, _) if report.is_json() => {
-            report.set(
-                "files",
-                files
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, file)| *index == 0 || file.is_changed())
-                    .map(|(_, file)| json!(file.after))
-                    .collect(),
-            );
-            Ok(())
-        }
-        (None, true) => output::print(&patch_bytes(&files)?),
-        (None, false) if files[1..].iter().any(RevisedFile::is_changed) => {
-            Err(Diagnostic::about("", "more than the main file changes; give -o to write the files, or --patch"))
-        }
-        (None, false) => output::print(&files.remove(0).after.bytes()),
-    }
-}
-
-fn patch_bytes(files: &[RevisedFile]) -> Result<Vec<u8>, Diagnostic> {
-    let patches: Vec<_> =
-        files.iter().filter(|file| file.is_changed()).map(RevisedFile::patch).collect::<Result<_, _>>()?;
-    Ok(patches.concat())
-}
-
-fn is_other_notation(path: &Path, own: Format) -> bool {
-    path.extension()
-        .and_then(|extension| Format::from_extension(&extension.to_string_lossy()))
-        .is_some_and(|format| format != own)
-}
-
-/// In place if `out` is the schema itself. Elsewhere every module is copied, so that `out` works there.
-fn write_beside(out: &Path, files: &[RevisedFile], report: &mut Report) -> Result<(), Diagnostic> {
-    let is_same = |left: &Path, right: &str| {
-        left.canonicalize().is_ok_and(|real| Path::new(right).canonicalize().is_ok_and(|other| other == real))
-    };
-    let is_in_place = is_same(out, &files[0].path);
-    let mut targets: Vec<(PathBuf, &RevisedFile)> = Vec::new();
-    for (index, file) in files.iter().enumerate() {
-        let target = match index {
-            0 => out.to_owned(),
-            _ if is_in_place => PathBuf::from(&file.path),
-            _ => out.with_file_name(&file.after.name),
-        };
-        let is_original = is_same(&target, &file.path);
-        let is_outside = file.after.name.starts_with("../") || file.after.name.starts_with('/');
-        if !is_in_place && (is_original || is_outside) && file.is_changed() {
-            let advice = format!(
-                "give -o {} to patch the schema in place, or an OUT in another folder, or --patch",
-                files[0].path
-            );
-            return Err(Diagnostic::about(
-                &file.path,
-                format!("this module changes too, and cannot be written beside OUT; {advice}"),
-            ));
-        } else if is_outside && !is_in_place && !is_original {
-            report.tell([Diagnostic::about(
-                &file.path,
-                "this module lies outside the schema's folder, and is not copied",
-            )
-            .into_warning()]);
-        } else if file.is_changed() || !is_original {
-            targets.push((target, file));
-        }
-    }
-    targets.iter().rev().try_for_each(|(path, file)| output::replace(path, &file.after.bytes()))?;
-    let listed = |(path, file): &(PathBuf, &RevisedFile)| json!({ "name": file.after.name, "path": name_of(path), "changed": file.is_changed() });
-    report.set("files", targets.iter().map(listed).collect());
-    Ok(())
+    destination.deliver(&evolution.revision.revised(), evolution.revision.original.format(), report)
 }

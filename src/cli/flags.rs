@@ -1,11 +1,14 @@
 //! Flags that several commands have.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use schemant::frontend::AntSettings;
+use schemant::frontend::paths::without_gz;
 use schemant::{Diagnostic, Format};
+
+use crate::writer::Target;
 
 #[derive(Args)]
 pub struct Destination {
@@ -17,9 +20,14 @@ pub struct Destination {
     format: Option<Format>,
 }
 
+/// By its extension, before any `.gz`.
+pub fn format_of(path: &Path) -> Option<Format> {
+    Format::from_extension(without_gz(&path.file_name()?.to_string_lossy()).rsplit_once('.')?.1)
+}
+
 impl Destination {
-    pub fn path(&self) -> Option<&PathBuf> {
-        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    pub fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
     /// The format, and the name of the main file.
@@ -29,28 +37,27 @@ impl Destination {
 
     /// `usual` is the format for standard output.
     pub fn target_or(&self, usual: Format) -> Result<(Format, String), Diagnostic> {
-        let Some(path) = self.path() else {
+        let Some(path) = self.path().filter(|path| !Target::is_stream(path) || format_of(path).is_some()) else {
             let format = self.format.unwrap_or(usual);
             return Ok((format, format!("schema.{}", format.extension())));
         };
         let fail = |message| Diagnostic::about(&path.to_string_lossy(), message);
         let name =
             path.file_name().filter(|_| !path.is_dir()).ok_or_else(|| fail("OUT must be a file, not a folder"))?;
-        let by_extension = path.extension().and_then(|extension| Format::from_extension(&extension.to_string_lossy()));
         let format = self
             .format
-            .or(by_extension)
+            .or(format_of(path))
             .ok_or_else(|| fail("end the name in .xsd, .dtd, .rng or .rnc, or give --format"))?;
         Ok((format, name.to_string_lossy().into_owned()))
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct References {
-    /// Also follow references into this folder
+    /// Also let documents refer to files in this folder
     #[arg(long, value_name = "FOLDER")]
     pub allow: Vec<PathBuf>,
-    /// Resolve public identifiers and URLs with this OASIS catalog
+    /// Resolve public identifiers and URLs with this OASIS catalog, before those in XML_CATALOG_FILES
     #[arg(long, value_name = "FILE")]
     pub catalog: Vec<PathBuf>,
 }

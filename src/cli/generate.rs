@@ -5,14 +5,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 use schemant::Diagnostic;
+use schemant::frontend::Kind;
 use schemant::frontend::generate::{self, CorpusModel, Generation, Request, Strategy};
 use serde_json::json;
 
 use crate::disk;
 use crate::flags::{References, one_of};
-use crate::output::{self, Failure, Report};
+use crate::output::{Failure, Report};
 use crate::paths::name_of;
 use crate::workload::Workload;
+use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Profile {
@@ -127,7 +129,7 @@ pub fn generate(arguments: &Generate, report: &mut Report) -> Result<(), Failure
         restarts,
     };
     let constraints: Vec<_> =
-        arguments.constraints.iter().map(|path| disk::read_text(path)).collect::<Result<_, _>>()?;
+        arguments.constraints.iter().map(|path| disk::read_text(path, &report.ledger)).collect::<Result<_, _>>()?;
     let workload = Workload::gather(&arguments.paths, &arguments.schema, &arguments.references, report)?;
     let mut model = CorpusModel::new(&workload.schema, &workload.resolver, &workload.documents());
     workload.finish();
@@ -138,7 +140,9 @@ pub fn generate(arguments: &Generate, report: &mut Report) -> Result<(), Failure
         let Ok(file) = sample.map_err(|problem| report.tell([problem])) else { break };
         match arguments.output.as_ref().map(|folder| folder.join(&file.name)) {
             Some(path) => files.push(
-                output::replace(&path, file.text.as_bytes())
+                report
+                    .writer
+                    .plan(&path, file.text.as_bytes(), Replaces::InputOf(Kind::Document))
                     .map(|()| json!({ "name": file.name, "path": name_of(&path) }))?,
             ),
             None => files.push(report.print(&file.text).map(|()| json!(file))?),

@@ -1,20 +1,23 @@
 //! `schemant infer`.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rayon::prelude::*;
 use schemant::frontend::infer::{self, Hints, Learner, Learning, Request, Sources, Strictness, Style};
-use schemant::frontend::{DieSettings, Documents, Encoding, Files, Resolver, SillaSettings};
+use schemant::frontend::{DieSettings, Documents, Encoding, Files, Kind, Resolver, SillaSettings};
 use schemant::{Corpus, Diagnostic, Format, Output};
 use serde_json::json;
 
 use crate::disk;
 use crate::flags::{Colony, Destination, References, one_of};
 use crate::inputs::Inputs;
-use crate::output::{Failure, Report};
+use crate::ledger::Ledger;
+use crate::output::{Failure, Report, is_null_device};
+use crate::paths::{is_same_document, is_same_file};
 use crate::progress::Progress;
+use crate::writer::{Replaces, Target};
 
 #[derive(Args)]
 pub struct Infer {
@@ -90,11 +93,13 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let is_printed = path.is_none() && !report.is_json();
     // A person at a terminal can be shown several files. A pipe has to get one schema.
     let is_shown = is_printed && std::io::stdout().is_terminal();
-    let request = Request { one_file: is_printed && !is_shown, ..request(arguments)? };
-    let mut inputs = Inputs::gather(&arguments.paths, path)?;
-    let rejects = Documents { items: Inputs::gather(&arguments.reject, None)?.items(report), progress: &|_, _| () };
-    inputs.files.retain(|input| !rejects.items.iter().any(|reject| reject.name == input.name));
-    let resolver = disk::resolver(&inputs, &[], &arguments.references)?;
+    let is_piped = path.is_some_and(|path| Target::is_stream(path) && !is_null_device(path));
+    let request = Request { one_file: (is_printed && !is_shown) || is_piped, ..request(arguments, report)? };
+    let mut inputs = Inputs::gather(&arguments.paths, report)?;
+    let rejects = Documents { items: Inputs::gather(&arguments.reject, report)?.items(report), progress: &|_, _| () };
+    inputs.files.retain(|input| !rejects.items.iter().any(|reject| is_same_document(&reject.name, &input.name)));
+    let replaces = set_earlier_result_aside(&mut inputs, path, request.format);
+    let resolver = disk::resolver(&inputs, &[], &arguments.references, report)?;
     // Testing a hint may take a second reading, for which piped documents have to be held.
     let items = if request.hints.is_empty() { Vec::new() } else { inputs.items(report) };
     let documents = Documents { items, progress: &|_, _| () };
@@ -116,7 +121,7 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     if is_shown && output.files.len() > 1 {
         show_all(output, report)?;
     } else {
-        report.deliver(output, path.map(PathBuf::as_path))?;
+        report.deliver(output, path, replaces)?;
     }
     if inference.is_cut_to_one_file() {
         report.say("For the whole schema, -o writes every file.");
@@ -125,13 +130,36 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     Ok(())
 }
 
-fn request(arguments: &Infer) -> Result<Request, Failure> {
+/// Says which input the new schema may replace.
+fn set_earlier_result_aside<'p>(inputs: &mut Inputs, out: Option<&'p Path>, format: Format) -> Replaces<'p> {
+    let is_relax_ng = |path: &&Path| {
+        path.is_file()
+            && disk::read_text(path, &Ledger::default())
+                .is_ok_and(|source| source.text.contains("relaxng.org/ns/structure"))
+    };
+    match format {
+        // The documents may name OUT as their schema, which makes it an input.
+        Format::Dtd => Replaces::InputOf(Kind::Dtd),
+        Format::Xsd => Replaces::InputOf(Kind::Xsd),
+        // It is XML, and a second run over a folder must not learn from the first one's result.
+        Format::Rng if let Some(out) = out.filter(is_relax_ng) => {
+            let count = inputs.files.len();
+            inputs
+                .files
+                .retain(|input| input.named || !input.path.as_ref().is_some_and(|path| is_same_file(path, out)));
+            if inputs.files.len() < count { Replaces::Original(out) } else { Replaces::NoInput }
+        }
+        _ => Replaces::NoInput,
+    }
+}
+
+fn request(arguments: &Infer, report: &Report) -> Result<Request, Failure> {
     let (format, file_name) = arguments.destination.target()?;
     if arguments.style.is_some() && format != Format::Xsd {
         return Err(Diagnostic::about("", "--style lays out an XSD, and the other formats have none").into());
     }
     let hints = match &arguments.hints {
-        Some(path) => Hints::parse(&disk::read_text(path)?),
+        Some(path) => Hints::parse(&disk::read_text(path, &report.ledger)?),
         None => Hints::default(),
     };
     if !hints.errors.is_empty() {

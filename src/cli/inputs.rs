@@ -2,27 +2,31 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use schemant::Diagnostic;
 use schemant::frontend::{self, Content, Encoding, InputFile, Kind, ReadSeek};
+use schemant::{Code, Diagnostic};
 
-use crate::paths::{name_of, unreadable};
+use crate::archives::{Archive, MOST_HELD_BYTES, hold};
+use crate::ledger::{Use, kind_of};
+use crate::output::Report;
+use crate::paths::{Identity, expand_wildcards, folder_of, is_same_file, name_of, unreadable};
 use crate::progress::Progress;
 
 const STANDARD_INPUT: &str = "<stdin>";
-/// What may be held in memory: a piped zip, or the schema files in one.
-const MOST_HELD_BYTES: u64 = 512 << 20;
 
 pub struct Input {
     pub name: String,
     /// `None` for standard input.
-    path: Option<PathBuf>,
+    pub path: Option<PathBuf>,
     pub size: u64,
-    /// Named on the command line rather than found in a folder, and so never passed over.
-    named: bool,
+    /// Named on the command line rather than found in a folder, and so never passed over in silence.
+    pub named: bool,
+    pub archive: Option<Arc<Archive>>,
+    /// Further kinds of XML that it may be, and still count as a document.
+    pub document_kinds: &'static [Kind],
 }
 
 struct OnDisk(PathBuf, u64);
@@ -40,23 +44,18 @@ impl Content for OnDisk {
 #[derive(Default)]
 pub struct Inputs {
     pub files: Vec<Input>,
-    /// Schema files and catalogs inside zips, which references may need.
-    pub packed: BTreeMap<String, Arc<[u8]>>,
-    pub catalogs: Vec<String>,
     /// The folders that references may lead into.
     pub folders: BTreeSet<PathBuf>,
+    /// The indices of the files, by what they are on disk. Hard links share an identity, but are files of their own.
+    seen: BTreeMap<Identity, Vec<usize>>,
 }
 
-fn hold(name: &str, content: impl Read, room: u64) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = Vec::new();
-    content.take(room + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
-    if bytes.len() as u64 > room {
-        return Err(Diagnostic::about(
-            name,
-            format!("this is over the limit of {} MiB held in memory; unpack it first", MOST_HELD_BYTES >> 20),
-        ));
-    }
-    Ok(bytes)
+fn passed_over(name: &str, reason: &str) -> Diagnostic {
+    Diagnostic::about(name, format!("{reason}, so it is passed over")).into_warning()
+}
+
+fn has_extension(name: &str, extension: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, found)| found.eq_ignore_ascii_case(extension))
 }
 
 impl Inputs {
@@ -65,53 +64,66 @@ impl Inputs {
         self.files.iter().map(|input| input.size).sum()
     }
 
-    /// `output` is left out of folders, so that a second run does not learn from the first one's result.
-    pub fn gather(paths: &[PathBuf], output: Option<&PathBuf>) -> Result<Self, Diagnostic> {
+    pub fn gather(paths: &[PathBuf], report: &mut Report) -> Result<Self, Diagnostic> {
         let mut inputs = Self::default();
-        let output = output.and_then(|path| path.canonicalize().ok());
-        let mut seen = BTreeSet::new();
-        for path in paths {
+        for path in expand_wildcards(paths) {
             if path.as_os_str() == "-" {
-                inputs.files.push(Input { name: STANDARD_INPUT.to_owned(), path: None, size: 0, named: true });
-                continue;
-            }
-            inputs.allow_around(path);
-            let is_hidden =
-                |entry: &walkdir::DirEntry| entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.');
-            for entry in
-                walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(|entry| !is_hidden(entry))
-            {
-                let entry = entry.map_err(|error| {
-                    unreadable(
-                        &name_of(error.path().unwrap_or(path)),
-                        &error.into_io_error().unwrap_or(io::ErrorKind::Other.into()),
-                    )
-                })?;
-                let named = entry.depth() == 0;
-                let path = entry.into_path();
-                let is_output = output.as_ref().is_some_and(|out| {
-                    out.file_name() == path.file_name() && path.canonicalize().is_ok_and(|real| real == *out)
-                });
-                if is_output && named {
-                    return Err(Diagnostic::about(&name_of(&path), "this file is both an input and the output"));
-                }
-                let metadata = path.metadata().ok();
-                let is_wanted = metadata.as_ref().is_some_and(|found| found.is_file() || (named && !found.is_dir()));
-                if is_wanted && !is_output && seen.insert(name_of(&path)) {
-                    inputs.add(Input {
-                        name: name_of(&path),
-                        size: metadata.map_or(0, |found| found.len()),
-                        path: Some(path),
-                        named,
-                    });
-                }
+                inputs.files.push(Input::standard()?);
+            } else {
+                inputs.allow_around(&path);
+                inputs.walk(&path, report)?;
             }
         }
         Ok(inputs)
     }
 
+    fn walk(&mut self, root: &Path, report: &mut Report) -> Result<(), Diagnostic> {
+        let is_hidden =
+            |entry: &walkdir::DirEntry| entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
+        let is_inside =
+            |path: &Path| path.canonicalize().is_ok_and(|real| real.ancestors().any(|outer| is_same_file(outer, root)));
+        for entry in walkdir::WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|entry| !is_hidden(entry))
+        {
+            let entry = entry.map_err(|error| {
+                let name = name_of(error.path().unwrap_or(root));
+                unreadable(&name, &error.into_io_error().unwrap_or(io::ErrorKind::Other.into()))
+            })?;
+            let (named, path) = (entry.depth() == 0, entry.path());
+            match path.metadata() {
+                Ok(found) if found.is_file() || (named && !found.is_dir()) => {
+                    report.ledger.note(path, if named { Use::Named } else { Use::Listed });
+                    self.add(Input::on_disk(path, found.len(), named));
+                }
+                Ok(found) if found.is_dir() && entry.path_is_symlink() && !is_inside(path) => {
+                    report.tell([passed_over(&name_of(path), "this is a link to a folder that was not named")]);
+                }
+                Err(_) if has_extension(&name_of(path), "xml") => {
+                    report.tell([passed_over(&name_of(path), "this is a link to nothing")]);
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// A file that is reached twice counts once.
+    fn add(&mut self, input: Input) {
+        let real = |input: &Input| input.path.as_ref()?.canonicalize().ok();
+        if let Some(identity) = input.path.as_deref().and_then(Identity::of) {
+            let alike = self.seen.entry(identity).or_default();
+            if let Some(&earlier) = alike.iter().find(|&&index| real(&self.files[index]) == real(&input)) {
+                if input.named {
+                    self.files[earlier] = input;
+                }
+                return;
+            }
+            alike.push(self.files.len());
+        }
+        self.files.push(input);
+    }
+
     /// The documents, for jobs that read them more than once. Those in zips and pipes are held in memory.
-    pub fn items(&self, report: &mut crate::output::Report) -> Vec<Arc<InputFile>> {
+    pub fn items(&self, report: &mut Report) -> Vec<Arc<InputFile>> {
         let mut items = Vec::new();
         let mut room = MOST_HELD_BYTES;
         for input in &self.files {
@@ -132,83 +144,77 @@ impl Inputs {
     }
 
     pub fn allow_around(&mut self, path: &Path) {
-        self.folders.insert(if path.is_dir() { path.to_owned() } else { path.parent().unwrap_or(path).to_owned() });
-    }
-
-    /// Looks inside only the files whose names suggest a catalog or a zip; errors surface later.
-    fn add(&mut self, input: Input) {
-        let name = input.name.to_ascii_lowercase();
-        if input.size > 0
-            && (name.ends_with(".zip") || name.rsplit('/').next().is_some_and(|name| name.contains("catalog")))
-        {
-            let mut room = MOST_HELD_BYTES;
-            input.each_file(&Progress::hidden(), &mut |name, _, opened| {
-                let Ok(opened) = opened else { return };
-                self.catalogs.extend((opened.kind == Kind::Catalog).then(|| name.to_owned()));
-                if name != input.name
-                    && matches!(opened.kind, Kind::Dtd | Kind::Xsd | Kind::Catalog)
-                    && let Ok(bytes) = hold(name, opened.content, room)
-                {
-                    room -= bytes.len() as u64;
-                    self.packed.insert(name.to_owned(), bytes.into());
-                }
-            });
-        }
-        self.files.push(input);
+        self.folders.insert(if path.is_dir() { path.to_owned() } else { folder_of(path).to_owned() });
     }
 }
 
-/// Takes a file's name, whether the user named it, and its content.
-type Visitor<'v> = dyn FnMut(&str, bool, Result<frontend::Opened<'_>, Diagnostic>) + 'v;
-
-type DocumentVisitor<'v> = dyn FnMut(&str, Result<&mut dyn Read, Diagnostic>) + 'v;
+type Visitor<'v> = dyn FnMut(&str, Result<&mut dyn Read, Diagnostic>) + 'v;
 
 impl Input {
-    /// Visits the documents in this file. A schema named as a document gets a warning instead.
-    pub fn each_document(&self, progress: &Progress, visit: &mut DocumentVisitor<'_>) {
-        self.each_file(progress, &mut |name, named, opened| match opened {
-            Ok(mut opened) if opened.kind == Kind::Document || (named && opened.kind == Kind::Other) => {
-                visit(name, Ok(&mut opened.content))
+    fn on_disk(path: &Path, size: u64, named: bool) -> Self {
+        let name = name_of(path);
+        // Office files and jars are zips too, but nobody means those when naming their folder.
+        let may_be_zip = has_extension(&name, "zip") || (named && !has_extension(&name, "xml"));
+        // What is wrong with a zip is said when its documents are wanted.
+        let archive = (may_be_zip && kind_of(path) == Some(Kind::Zip)).then(|| Archive::on_disk(path).ok()).flatten();
+        Self { name, path: Some(path.to_owned()), size, named, archive, document_kinds: &[] }
+    }
+
+    fn standard() -> Result<Self, Diagnostic> {
+        let mut content = io::stdin().lock();
+        let is_zip = content.fill_buf().is_ok_and(frontend::is_zip);
+        let archive = is_zip.then(|| Archive::held(STANDARD_INPUT, content)).transpose()?;
+        Ok(Self { name: STANDARD_INPUT.to_owned(), path: None, size: 0, named: true, archive, document_kinds: &[] })
+    }
+
+    /// Visits this file if it is a document, or the documents in it if it is a zip.
+    pub fn each_document(&self, progress: &Progress, visit: &mut Visitor<'_>) {
+        let visited = match &self.archive {
+            Some(archive) => visit_members(archive, progress, visit),
+            None => self.visit_whole(progress, visit),
+        };
+        if let Err(problem) = visited {
+            visit(&self.name, Err(if self.named { problem } else { lenient(problem) }));
+        }
+    }
+
+    fn visit_whole(&self, progress: &Progress, visit: &mut Visitor<'_>) -> Result<(), Diagnostic> {
+        let content: Box<dyn Read> = match &self.path {
+            Some(path) => Box::new(File::open(path).map_err(|error| unreadable(&self.name, &error))?),
+            None => Box::new(io::stdin().lock()),
+        };
+        let mut opened = frontend::open(&self.name, progress.count(content))?;
+        match (opened.kind, self.named) {
+            (Kind::Zip, named) if named || has_extension(&self.name, "zip") => {
+                return visit_members(&*Archive::held(&self.name, opened.content)?, &Progress::hidden(), visit);
             }
-            Ok(opened) if named && opened.kind == Kind::Xsd => {
-                visit(
-                    name,
-                    Err(Diagnostic::about(name, "this is a schema, not a document, so it is passed over")
-                        .into_warning()),
-                );
+            (Kind::Document, _) | (Kind::Other, true) => visit(&self.name, Ok(&mut opened.content)),
+            (kind, _) if self.document_kinds.contains(&kind) => visit(&self.name, Ok(&mut opened.content)),
+            // These are named so that references can find them.
+            (Kind::Dtd | Kind::Catalog, _) | (_, false) => {}
+            (Kind::Xsd, true) => return Err(passed_over(&self.name, "this is a schema, not a document")),
+            (_, true) => return Err(passed_over(&self.name, "this is not XML")),
+        }
+        Ok(())
+    }
+}
+
+/// An archive that merely lies among the documents is no error.
+fn lenient(problem: Diagnostic) -> Diagnostic {
+    if problem.code == Code::UnreadArchive { problem.into_warning() } else { problem }
+}
+
+fn visit_members(archive: &Archive, progress: &Progress, visit: &mut Visitor<'_>) -> Result<(), Diagnostic> {
+    let mut zip = archive.open(|content| progress.count(content))?;
+    for (name, index) in zip.members() {
+        match zip.read(&name, index).and_then(|member| frontend::open(&name, member)) {
+            Ok(mut opened) if opened.kind == Kind::Document => visit(&name, Ok(&mut opened.content)),
+            Ok(opened) if opened.kind == Kind::Zip && has_extension(&name, "zip") => {
+                visit(&name, Err(passed_over(&name, "this zip lies inside another").coded(Code::UnreadArchive)));
             }
             Ok(_) => {}
-            Err(problem) => visit(name, Err(problem)),
-        });
-    }
-
-    /// Visits this file, or each file in it if it is a zip.
-    fn each_file(&self, progress: &Progress, visit: &mut Visitor<'_>) {
-        if let Err(problem) = self.try_each_file(progress, visit) {
-            visit(&self.name, self.named, Err(problem));
+            Err(problem) => visit(&name, Err(lenient(problem))),
         }
     }
-
-    fn try_each_file(&self, progress: &Progress, visit: &mut Visitor<'_>) -> Result<(), Diagnostic> {
-        let open = |path| File::open(path).map_err(|error| unreadable(&self.name, &error));
-        let opened = match &self.path {
-            Some(path) => frontend::open(&self.name, progress.count(open(path)?))?,
-            None => frontend::open(&self.name, progress.count(io::stdin().lock()))?,
-        };
-        if opened.kind != Kind::Zip {
-            visit(&self.name, self.named, Ok(opened));
-            return Ok(());
-        }
-        // Office files and jars are zips too, but nobody means those when naming their folder.
-        if !self.named && !self.name.to_ascii_lowercase().ends_with(".zip") {
-            return Ok(());
-        }
-        let archive: Box<dyn ReadSeek> = match self.path.as_ref().filter(|_| self.size > 0) {
-            Some(path) => Box::new(io::BufReader::new(progress.count(open(path)?))),
-            None => Box::new(Cursor::new(hold(&self.name, opened.content, MOST_HELD_BYTES)?)),
-        };
-        frontend::each_member(&self.name, archive, |name, member| {
-            visit(&name, false, member.and_then(|member| frontend::open(&name, member)))
-        })
-    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The `schemant` command.
 
+mod archives;
 mod arguments;
 mod changes;
 mod compare;
@@ -10,14 +11,18 @@ mod flags;
 mod generate;
 mod infer;
 mod inputs;
+mod ledger;
 mod mapping;
+mod neighbours;
 mod output;
+mod patched;
 mod paths;
 mod progress;
 mod repair;
 mod run;
 mod validate;
 mod workload;
+mod writer;
 
 use std::process::ExitCode;
 
@@ -25,7 +30,18 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use output::Report;
 
+/// Systems differ in what they give a thread, and Windows gives the main one only 1 MiB.
+const STACK_BYTES: usize = 64 << 20;
+
 fn main() -> ExitCode {
+    _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build_global();
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => run(),
+    }
+}
+
+fn run() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let mut report = Report::new(json);
     let ran = match command {

@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use schemant::Diagnostic;
+use schemant::frontend::Kind;
 use schemant::frontend::mapping::{Costs, Mapping};
 use serde_json::json;
 
 use crate::disk;
-use crate::output::{self, Failure, Report};
+use crate::ledger::Ledger;
+use crate::output::{Failure, Report};
+use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct MappingFile {
@@ -50,18 +53,25 @@ pub enum MappingCommand {
 }
 
 impl MappingFile {
-    pub fn write(&self, make: impl FnOnce(Costs) -> Result<Mapping, Vec<Diagnostic>>) -> Result<(), Failure> {
+    pub fn write(
+        &self,
+        report: &mut Report,
+        make: impl FnOnce(Costs) -> Result<Mapping, Vec<Diagnostic>>,
+    ) -> Result<(), Failure> {
         let costs =
             if let [elementary, compound] = self.costs[..] { Costs { elementary, compound } } else { Costs::default() };
-        self.mapping.iter().next().map_or(Ok(()), |path| Ok(output::replace(path, make(costs)?.to_json().as_bytes())?))
+        let Some(path) = &self.mapping else { return Ok(()) };
+        Ok(report.writer.plan(path, make(costs)?.to_json().as_bytes(), Replaces::NoInput)?)
     }
 }
 
-pub fn read(path: &Path) -> Result<Mapping, Failure> {
-    Ok(Mapping::read(&disk::read_text(path)?)?)
+pub fn read(path: &Path, ledger: &Ledger) -> Result<Mapping, Failure> {
+    Ok(Mapping::read(&disk::read_text(path, ledger)?)?)
 }
 
 pub fn run(command: &MappingCommand, report: &mut Report) -> Result<(), Failure> {
+    let ledger = report.ledger.clone();
+    let read = |path| read(path, &ledger);
     let (mapping, path) = match command {
         MappingCommand::Apply { file, steps } => return apply(&read(file)?, steps.unwrap_or(usize::MAX), report),
         MappingCommand::Invert { file, output } => (read(file)?.inverse(), output),
@@ -71,9 +81,10 @@ pub fn run(command: &MappingCommand, report: &mut Report) -> Result<(), Failure>
         ),
     };
     report.set("mapping", json!(mapping));
-    Ok(path
-        .as_ref()
-        .map_or_else(|| report.print(&mapping.to_json()), |path| output::replace(path, mapping.to_json().as_bytes()))?)
+    Ok(match path {
+        Some(path) => report.writer.plan(path, mapping.to_json().as_bytes(), Replaces::InputOf(Kind::Mapping)),
+        None => report.print(&mapping.to_json()),
+    }?)
 }
 
 fn apply(mapping: &Mapping, steps: usize, report: &mut Report) -> Result<(), Failure> {

@@ -3,17 +3,26 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use schemant::{Diagnostic, Output};
+use schemant::frontend::rename_companions;
+use schemant::{Diagnostic, Output, OutputFile};
 use serde_json::{Map, Value, json};
 
+use crate::ledger::Ledger;
+use crate::neighbours::Neighbours;
 use crate::paths::name_of;
+use crate::writer::{Replaces, Stream, Target, Writer};
 
 pub struct Report {
     /// With `--json`, the object being built; messages then go there instead of to standard error.
     json: Option<Map<String, Value>>,
     diagnostics: Vec<Diagnostic>,
     has_errors: bool,
+    conclusion: Option<String>,
+    pub ledger: Arc<Ledger>,
+    /// What is planned here is written only if the command succeeds.
+    pub writer: Writer,
 }
 
 /// Why a command could not run.
@@ -33,12 +42,14 @@ impl From<Vec<Diagnostic>> for Failure {
 
 impl Report {
     pub fn new(json: bool) -> Self {
-        Self { json: json.then(Map::new), diagnostics: Vec::new(), has_errors: false }
+        let ledger = Arc::<Ledger>::default();
+        let writer = Writer::new(ledger.clone());
+        Self { json: json.then(Map::new), diagnostics: Vec::new(), has_errors: false, conclusion: None, ledger, writer }
     }
 
     pub fn tell(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         let mut stderr = io::BufWriter::new(io::stderr().lock());
-        for diagnostic in diagnostics {
+        for diagnostic in self.ledger.take_warnings().into_iter().chain(diagnostics) {
             self.has_errors |= diagnostic.is_error();
             let program = if diagnostic.file.is_empty() { "schemant: " } else { "" };
             match self.json {
@@ -56,11 +67,9 @@ impl Report {
         }
     }
 
-    /// A last line for a person to read; scripts have the exit status.
-    pub fn conclude(&self, summary: &str) {
-        if self.json.is_none() && io::stderr().is_terminal() {
-            eprintln!("{summary}");
-        }
+    /// A last line for a person to read, once all is written; scripts have the exit status.
+    pub fn conclude(&mut self, summary: &str) {
+        self.conclusion = Some(summary.to_owned());
     }
 
     pub fn set(&mut self, key: &str, value: Value) {
@@ -83,23 +92,42 @@ impl Report {
         self.json.is_some()
     }
 
-    /// Saves a schema at `path`, or else prints it.
-    pub fn deliver(&mut self, output: Output, path: Option<&Path>) -> Result<(), Diagnostic> {
+    /// Gives a new schema's companions names that are free beside `path`.
+    pub fn make_room(&self, output: &mut Output, path: Option<&Path>) {
+        if let Some(neighbours) = path.map(|path| Neighbours::of(path, &self.ledger)) {
+            rename_companions(output, |name| neighbours.is_taken(name));
+        }
+    }
+
+    /// Saves a new schema at `path`, or else prints it.
+    pub fn deliver(
+        &mut self,
+        mut output: Output,
+        path: Option<&Path>,
+        replaces: Replaces<'_>,
+    ) -> Result<(), Diagnostic> {
+        self.make_room(&mut output, path);
         self.tell(output.diagnostics);
+        let too_many =
+            |advice| Diagnostic::about("", format!("this schema takes {} files; {advice}", output.files.len()));
         let Some(path) = path else {
             self.set("files", json!(output.files));
             return match output.files.as_slice() {
                 _ if self.is_json() => Ok(()),
-                [only] => print(&only.bytes()),
-                several => Err(Diagnostic::about(
-                    "",
-                    format!("this schema takes {} files; give -o to write them", several.len()),
-                )),
+                [only] => print_file(only),
+                _ => Err(too_many("give -o to write them")),
             };
         };
-        let targets: Vec<_> = output.files.iter().map(|file| (path.with_file_name(&file.name), file)).collect();
+        let is_stream = Target::is_stream(path);
+        if is_stream && output.files.len() > 1 && !is_null_device(path) {
+            return Err(too_many("OUT must be a file, so that the others can go beside it"));
+        }
+        let place = |index, file: &OutputFile| {
+            if index == 0 || is_stream { path.to_owned() } else { path.with_file_name(&file.name) }
+        };
+        let targets = Vec::from_iter(output.files.iter().enumerate().map(|(index, file)| (place(index, file), file)));
         // The main file goes last, so that it never names a companion that is not there yet.
-        targets.iter().rev().try_for_each(|(path, file)| replace(path, &file.bytes()))?;
+        targets.iter().rev().try_for_each(|(path, file)| self.writer.plan(path, &file.bytes(), replaces))?;
         self.set(
             "files",
             targets.iter().map(|(path, file)| json!({ "name": file.name, "path": name_of(path) })).collect(),
@@ -108,9 +136,15 @@ impl Report {
     }
 
     pub fn finish(mut self, ran: Result<(), Failure>) -> ExitCode {
+        let writer = std::mem::replace(&mut self.writer, Writer::new(self.ledger.clone()));
+        let ran = ran.and_then(|()| Ok(writer.commit()?));
         let mut status = if ran.is_err() { 2 } else { u8::from(self.has_errors) };
+        if let Some(conclusion) = self.conclusion.take().filter(|_| ran.is_ok() && io::stderr().is_terminal()) {
+            self.say(&conclusion);
+        }
         self.tell(ran.err().into_iter().flat_map(|failure| failure.0));
         if let Some(mut object) = self.json {
+            object.retain(|key, _| status < 2 || key != "files");
             object.insert("version".to_owned(), json!(1));
             object.insert("status".to_owned(), json!(status));
             object.insert("diagnostics".to_owned(), json!(self.diagnostics));
@@ -120,33 +154,19 @@ impl Report {
     }
 }
 
-/// A reader that has seen enough, such as `head`, is no error.
-pub fn print(bytes: &[u8]) -> Result<(), Diagnostic> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Diagnostic::about("", format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
+pub fn is_null_device(path: &Path) -> bool {
+    name_of(path).eq_ignore_ascii_case(if cfg!(windows) { "nul" } else { "/dev/null" })
 }
 
-/// Replaces a file atomically, through any symbolic link and with its permissions kept.
-pub fn replace(path: &Path, content: &[u8]) -> Result<(), Diagnostic> {
-    let write = || -> io::Result<()> {
-        let existing = path.metadata().ok();
-        if existing.as_ref().is_some_and(|found| !found.is_file()) {
-            return std::fs::write(path, content);
-        }
-        let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let folder = target.parent().unwrap_or(&target);
-        std::fs::create_dir_all(folder)?;
-        let mut draft = tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft))?;
-        draft.write_all(content)?;
-        if let Some(existing) = existing {
-            draft.as_file().set_permissions(existing.permissions())?;
-        }
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| Diagnostic::about(&name_of(path), format!("cannot write the file: {error}")))
+pub fn print(bytes: &[u8]) -> Result<(), Diagnostic> {
+    Stream::Stdout.write(bytes).map_err(|error| Diagnostic::about("", format!("cannot write the output: {error}")))
+}
+
+/// A terminal takes text whatever the file's encoding, and on Windows refuses anything else.
+pub fn print_text_or_bytes(text: impl FnOnce() -> String, bytes: impl FnOnce() -> Vec<u8>) -> Result<(), Diagnostic> {
+    print(&if io::stdout().is_terminal() { text().into_bytes() } else { bytes() })
+}
+
+pub fn print_file(file: &OutputFile) -> Result<(), Diagnostic> {
+    print_text_or_bytes(|| file.text.clone(), || file.bytes())
 }

@@ -13,6 +13,7 @@ use crate::flags::References;
 use crate::inputs::Inputs;
 use crate::output::{self, Failure, Report};
 use crate::paths::name_of;
+use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Repair {
@@ -66,15 +67,15 @@ fn settlement(text: &str) -> Result<(String, String), &'static str> {
 }
 
 pub fn repair(Repair { schema, search }: &Repair, report: &mut Report) -> Result<(), Failure> {
-    let resolver = disk::resolver(&search.inputs(), schema, &search.references)?;
-    let schema = disk::load(&resolver, schema)?;
+    let resolver = disk::resolver(&search.inputs(), schema, &search.references, report)?;
+    let schema = disk::load(&resolver, schema, &report.ledger)?;
     report.tell(schema.usage_warnings());
     search.run(Target::Schema(&schema), &resolver, report)
 }
 
 pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &mut Report) -> Result<(), Failure> {
-    let mapping = crate::mapping::read(path)?;
-    let resolver = disk::resolver(&search.inputs(), &[], &search.references)?;
+    let mapping = crate::mapping::read(path, &report.ledger)?;
+    let resolver = disk::resolver(&search.inputs(), &[], &search.references, report)?;
     let names = mapping.destination_names();
     let is_meant = |name: &String| {
         to.as_ref().is_none_or(|to| name == to || name.rsplit_once('.').is_some_and(|(stem, _)| stem == to))
@@ -82,6 +83,10 @@ pub fn translate(Translate { mapping: path, to, search }: &Translate, report: &m
     let unknown = || Diagnostic::about(&name_of(path), format!("--to must be one of {}", names.join(", ")));
     let destination = names.iter().position(is_meant).ok_or_else(unknown)?;
     search.run(Target::Mapping { mapping: &mapping, destination }, &resolver, report)
+}
+
+fn described(solution: &repair::Repair) -> serde_json::Value {
+    json!({ "cost": solution.cost, "steps": solution.steps, "file": solution.revised.after })
 }
 
 impl Search {
@@ -102,7 +107,8 @@ impl Search {
         };
         let settled = self.settle.iter().cloned().collect();
         let request = Request { max_cost: self.max_cost, settled, wanted, most_searched: usize::MAX };
-        let sources = Sources { document: disk::read_text(&self.document)?, target, externals: resolver };
+        let sources =
+            Sources { document: disk::read_text(&self.document, &report.ledger)?, target, externals: resolver };
         let mut number = 0;
         let mut kept = Vec::new();
         let searched = repair::run(&request, sources, |solution| {
@@ -128,23 +134,26 @@ impl Search {
             }
             report.set("choices", json!(choices));
         }
-        report.set("solutions", json!(kept));
+        report.set("solutions", kept.iter().map(described).collect());
         report.tell(searched.shortfall);
         Ok(())
     }
 
-    fn deliver(&self, solution: &repair::Repair, number: usize, report: &Report) -> Result<(), Diagnostic> {
+    fn deliver(&self, solution: &repair::Repair, number: usize, report: &mut Report) -> Result<(), Diagnostic> {
         if self.all {
             report.say(&format!("solution {number}, cost {}", solution.cost));
         }
         solution.steps.iter().for_each(|step| {
             report.say(&format!("{}:{}:{}: {}", name_of(&self.document), step.line, step.column, step.description))
         });
-        match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
-            Some(folder) if self.all => output::replace(&folder.join(format!("{number}.xml")), &solution.file.bytes()),
-            Some(path) => output::replace(path, &solution.file.bytes()),
-            None if report.is_json() => Ok(()),
-            None => output::print(&solution.file.bytes()),
-        }
+        report.tell(solution.revised.warning.clone());
+        let file = &solution.revised.after;
+        let path = match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
+            Some(folder) if self.all => folder.join(format!("{number}.xml")),
+            Some(path) => path.clone(),
+            None if report.is_json() => return Ok(()),
+            None => return output::print_file(file),
+        };
+        report.writer.plan(&path, &file.bytes(), Replaces::Original(&self.document))
     }
 }

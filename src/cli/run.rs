@@ -10,6 +10,7 @@ use serde_json::json;
 use crate::disk;
 use crate::output::{self, Failure, Report};
 use crate::paths::name_of;
+use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Run {
@@ -28,7 +29,7 @@ fn inside(folder: &Path, file: &OutputFile) -> PathBuf {
 }
 
 pub fn run(arguments: &Run, report: &mut Report) -> Result<(), Failure> {
-    let source = disk::read_text(&arguments.file)?;
+    let source = disk::read_text(&arguments.file, &report.ledger)?;
     let about = |message: String| Diagnostic::about(&source.name, message);
     let is_link = !source.text.trim_start().starts_with('{') && source.text.contains('#');
     let project = if is_link {
@@ -56,14 +57,14 @@ pub fn run(arguments: &Run, report: &mut Report) -> Result<(), Failure> {
     let Some(folder) = &arguments.output else {
         report.set("files", json!(files));
         return match &files[..] {
-            [only] if !report.is_json() => Ok(output::print(&only.bytes())?),
+            [only] if !report.is_json() => Ok(output::print_file(only)?),
             [_, _, ..] if !report.is_json() => {
                 Err(about(format!("the result takes {} files; give -o with a folder", files.len())).into())
             }
             _ => Ok(()),
         };
     };
-    files.iter().try_for_each(|file| output::replace(&inside(folder, file), &file.bytes()))?;
+    files.iter().try_for_each(|file| report.writer.plan(&inside(folder, file), &file.bytes(), Replaces::NoInput))?;
     report.set(
         "files",
         files.iter().map(|file| json!({ "name": file.name, "path": name_of(&inside(folder, file)) })).collect(),

@@ -1,18 +1,21 @@
 //! `schemant validate`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
 use rayon::prelude::*;
-use schemant::frontend::Encoding;
 use schemant::frontend::validate::Validator;
+use schemant::frontend::{Encoding, Kind, LoadedSchema};
 use schemant::{Diagnostic, Verdict};
 use serde_json::json;
 
 use crate::disk;
 use crate::flags::References;
-use crate::inputs::Inputs;
+use crate::inputs::{Input, Inputs};
+use crate::ledger::kind_of;
 use crate::output::{Failure, Report};
+use crate::paths::{Identity, path_of};
 use crate::progress::Progress;
 
 #[derive(Args)]
@@ -27,13 +30,43 @@ pub struct Validate {
     pub references: References,
 }
 
+/// An XSD or a catalog too, unless it is there to serve the other files.
+fn take_named_files_as_documents(inputs: &mut Inputs, schema: &LoadedSchema) {
+    let is_alone = inputs.files.len() == 1;
+    let modules = BTreeSet::from_iter(schema.files().filter_map(|name| Identity::of(&path_of(name))));
+    for input in inputs.files.iter_mut().filter(|input| input.named) {
+        let is_module =
+            input.path.as_deref().and_then(Identity::of).is_some_and(|identity| modules.contains(&identity));
+        input.document_kinds = match is_module {
+            _ if is_alone => &[Kind::Xsd, Kind::Catalog],
+            false => &[Kind::Xsd],
+            true => &[],
+        };
+    }
+}
+
 pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
-    let inputs = Inputs::gather(&arguments.paths, None)?;
-    let resolver = disk::resolver(&inputs, &arguments.schema, &arguments.references)?;
-    let schema = (!arguments.schema.is_empty()).then(|| disk::load(&resolver, &arguments.schema)).transpose()?;
-    if let Some(schema) = schema.as_ref().filter(|_| arguments.paths.is_empty()) {
-        report.tell(schema.check());
-        return Ok(());
+    let mut inputs = Inputs::gather(&arguments.paths, report)?;
+    let resolver = disk::resolver(&inputs, &arguments.schema, &arguments.references, report)?;
+    let schema =
+        (!arguments.schema.is_empty()).then(|| disk::load(&resolver, &arguments.schema, &report.ledger)).transpose()?;
+    let is_schema = |input: &Input| {
+        input.named && input.path.as_deref().and_then(kind_of).is_some_and(|kind| matches!(kind, Kind::Dtd | Kind::Xsd))
+    };
+    match &schema {
+        Some(schema) if arguments.paths.is_empty() => {
+            report.tell(schema.check());
+            return Ok(());
+        }
+        Some(schema) => take_named_files_as_documents(&mut inputs, schema),
+        None if !inputs.files.is_empty() && inputs.files.iter().all(is_schema) => {
+            for path in inputs.files.iter().flat_map(|input| &input.path) {
+                let schema = disk::load(&resolver, std::slice::from_ref(path), &report.ledger)?;
+                report.tell(schema.check());
+            }
+            return Ok(());
+        }
+        None => {}
     }
     report.tell(schema.iter().flat_map(|schema| schema.usage_warnings()));
     let validator = Validator::new(&resolver, schema.as_ref());
@@ -53,7 +86,7 @@ pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
     let verdicts = Vec::from_iter(results.iter().filter_map(|(name, verdict, _)| Some((name, (*verdict)?))));
     report.set("results", verdicts.iter().map(|(name, verdict)| json!({ "file": name, "verdict": verdict })).collect());
     // What is said about a schema would otherwise come once for each document that names it.
-    let mut said = std::collections::BTreeSet::new();
+    let mut said = BTreeSet::new();
     for (name, _, diagnostics) in &results {
         report.tell(diagnostics.iter().filter(|found| found.file == *name || said.insert(found.to_string())).cloned());
     }

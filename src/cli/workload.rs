@@ -9,6 +9,7 @@ use crate::disk::{self, Disk};
 use crate::flags::References;
 use crate::inputs::Inputs;
 use crate::output::{Failure, Report};
+use crate::paths::is_same_document;
 use crate::progress::Progress;
 
 pub struct Workload {
@@ -26,9 +27,9 @@ impl Workload {
         references: &References,
         report: &mut Report,
     ) -> Result<Self, Failure> {
-        let inputs = Inputs::gather(paths, None)?;
-        let resolver = disk::resolver(&inputs, schema, references)?;
-        let schema = disk::load(&resolver, schema)?;
+        let inputs = Inputs::gather(paths, report)?;
+        let resolver = disk::resolver(&inputs, schema, references, report)?;
+        let schema = disk::load(&resolver, schema, &report.ledger)?;
         let items = inputs.items(report);
         let progress = Arc::new(Progress::new(inputs.size()));
         if items.is_empty() && !paths.is_empty() {
@@ -41,8 +42,8 @@ impl Workload {
 
     /// Further documents, which are taken out of the main ones if a folder brought them in there too.
     pub fn also(&mut self, paths: &[PathBuf], report: &mut Report) -> Result<Vec<Arc<InputFile>>, Failure> {
-        let others = Inputs::gather(paths, None)?.items(report);
-        self.items.retain(|item| !others.iter().any(|other| other.name == item.name));
+        let others = Inputs::gather(paths, report)?.items(report);
+        self.items.retain(|item| !others.iter().any(|other| is_same_document(&other.name, &item.name)));
         Ok(others)
     }
 

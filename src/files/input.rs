@@ -1,14 +1,14 @@
-//! Tells what an input is by its content, and opens `.gz` and `.zip`.
+//! Tells what an input is by its content.
 
 use std::io::{self, Cursor, Read, Seek};
 
-use flate2::read::MultiGzDecoder;
 use quick_xml::events::Event;
 use serde::{Deserialize, Serialize};
 
+use super::archive::{self, GZIP_MAGIC, Gunzip};
 use super::stored::{MAPPING_MARK, PROJECT_MARK};
 use crate::jobs::infer::hints::is_hints_file;
-use crate::text::{Diagnostic, lines};
+use crate::text::{Diagnostic, Source, lines};
 use crate::xml::XSD_NAMESPACE;
 
 /// Enough to get past the licence comment that opens many files.
@@ -47,21 +47,36 @@ pub fn open<'a>(name: &str, input: impl Read + 'a) -> Result<Opened<'a>, Diagnos
     let mut head = Vec::new();
     let mut rest: Box<dyn Read + 'a> = Box::new(input);
     (&mut rest).take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
-    if head.starts_with(&[0x1F, 0x8B]) {
-        rest = Box::new(MultiGzDecoder::new(Cursor::new(std::mem::take(&mut head)).chain(rest)));
+    if head.starts_with(&GZIP_MAGIC) {
+        rest = Box::new(Gunzip::new(
+            Cursor::new(std::mem::take(&mut head)).chain(io::BufReader::with_capacity(HEAD_BYTES as usize, rest)),
+        ));
         (&mut rest).take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
     }
-    if head.get(257..262) == Some(b"ustar") && head.contains(&0) {
-        return Err(Diagnostic::about(name, "a tar archive cannot be opened; unpack it, or make it a .zip"));
-    }
+    archive::refuse_other_kinds(name, &head)?;
     Ok(Opened {
-        kind: recognize(name.strip_suffix(".gz").unwrap_or(name), &head),
+        kind: recognize(super::paths::without_gz(name), &head),
         content: Box::new(Cursor::new(head).chain(rest)),
     })
 }
 
+pub(crate) fn kind_of(source: &Source) -> Kind {
+    recognize(&source.name, &source.text.as_bytes()[..source.text.floor_char_boundary(1 << 20)])
+}
+
+/// Whether it is an XSD, a DTD, or a DTD's module, which may hold no more than conditional sections and references.
+pub(crate) fn is_schema_text(source: &Source) -> bool {
+    match kind_of(source) {
+        Kind::Dtd | Kind::Xsd => true,
+        _ => {
+            !source.text.contains("<!DOCTYPE")
+                && ["<!ELEMENT", "<!ATTLIST", "<!ENTITY"].iter().any(|start| source.text.contains(start))
+        }
+    }
+}
+
 pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+    if archive::is_zip(head) {
         return Kind::Zip;
     }
     let encoding = match head {
@@ -112,32 +127,6 @@ pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
             _ => return by_name,
         }
     }
-}
-
-/// Calls `visit` with the path and content of each file in a zip, but for hidden ones.
-pub fn each_member(
-    name: &str,
-    archive: impl Read + Seek,
-    mut visit: impl FnMut(String, Result<&mut dyn Read, Diagnostic>),
-) -> Result<(), Diagnostic> {
-    let mut archive = zip::ZipArchive::new(archive)
-        .map_err(|error| Diagnostic::about(name, format!("this zip is cut off or damaged ({error})")))?;
-    for index in 0..archive.len() {
-        let inner = archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().replace('\\', "/");
-        if inner.ends_with('/')
-            || inner.split('/').any(|part| (part.starts_with('.') && part != ".") || part == "__MACOSX")
-        {
-            continue;
-        }
-        let path = super::paths::normalize(&format!("{name}/{inner}"));
-        match archive.by_index(index) {
-            Ok(mut member) => visit(path, Ok(&mut member)),
-            Err(error) => {
-                visit(path.clone(), Err(Diagnostic::about(&path, format!("cannot unpack the file: {error}"))))
-            }
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::input::{Kind, recognize};
-use super::paths::normalize;
+use super::input::{Kind, kind_of};
+use super::paths::{common_folder, normalize};
 use super::resolver::{Files, Resolver};
 use crate::notation::xsd::Trees;
 use crate::notation::{self, Format, OutputFile};
@@ -35,26 +35,24 @@ impl LoadedSchema {
     pub fn new(resolver: &Resolver<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
         let sources: Vec<Source> = paths
             .iter()
-            .map(|path| resolver.source(path))
+            .map(|path| resolver.named_schema(path))
             .collect::<Result<_, _>>()
             .map_err(|problem| vec![problem])?;
         Self::read(&sources, resolver)
     }
 
     pub(crate) fn read(sources: &[Source], externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
-        let kind = |source: &Source| {
-            recognize(&source.name, &source.text.as_bytes()[..source.text.floor_char_boundary(1 << 20)])
-        };
-        let is_xsd = |source: &Source| kind(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
+        let is_xsd =
+            |source: &Source| kind_of(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
         match sources {
             _ if sources.iter().all(is_xsd) => Self::read_xsd(sources.to_vec(), externals, Trees::default()),
             [source]
                 if source.name.ends_with(".rnc")
-                    || source.text.contains("relaxng.org/ns/structure") && kind(source) != Kind::Dtd =>
+                    || source.text.contains("relaxng.org/ns/structure") && kind_of(source) != Kind::Dtd =>
             {
                 Err(vec![Diagnostic::about(&source.name, "RELAX NG can be written but not read; give a DTD or an XSD")])
             }
-            [source] if kind(source) == Kind::Document => {
+            [source] if kind_of(source) == Kind::Document => {
                 let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
                 Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone(), dtd))
             }
@@ -144,6 +142,17 @@ impl LoadedSchema {
         std::iter::once(main).chain(others).cloned().collect()
     }
 
+    pub fn main_path(&self) -> &str {
+        &self.mains()[0].name
+    }
+
+    /// The path of each of its files, the main one first, from the innermost folder that holds them all.
+    pub fn layout(&self, externals: &dyn Externals) -> Vec<String> {
+        let places = Vec::from_iter(self.whole_sources().iter().map(|source| externals.absolute(&source.name)));
+        let folder = common_folder(places.iter().map(String::as_str));
+        places.iter().map(|place| place[folder.len()..].to_owned()).collect()
+    }
+
     /// The paths of the files that it was read from.
     pub fn files(&self) -> impl Iterator<Item = &str> {
         self.compiled.schema.sources.names()
@@ -180,7 +189,7 @@ impl LoadedSchema {
     /// Reads files that were just written in `format`, whatever their names.
     pub(crate) fn reread(files: &[OutputFile], format: Format) -> Result<Self, Vec<Diagnostic>> {
         let resolver = in_memory(files);
-        let main = resolver.source(&normalize(&files[0].name)).map_err(|problem| vec![problem])?;
+        let main = resolver.named_schema(&normalize(&files[0].name)).map_err(|problem| vec![problem])?;
         Self::read_as(main, format, &resolver)
     }
 

@@ -156,18 +156,23 @@ impl<'a> Smallest<'a> {
         tree
     }
 
-    /// `None` if it would be larger than anyone wants to read.
+    /// `None` if it would be larger or deeper than anyone wants to read.
     pub fn tree(&self, child: &Child) -> Option<Tree> {
+        self.tree_within(child, Tree::DEEPEST)
+    }
+
+    fn tree_within(&self, child: &Child, levels: usize) -> Option<Tree> {
         const LARGEST: u64 = 20_000;
         let &Child::Declared(id) = child else { return Some(Tree::new(self.name(child).clone())) };
         let word = Some(self.model(self.type_of(id)))
-            .filter(|_| self.size(child) <= LARGEST)?
+            .filter(|_| self.size(child) <= LARGEST && levels > 0)?
             .cheapest(None, &|child| self.size(child))?
             .1;
-        Some(Tree {
-            children: word.iter().map(|child| self.tree(child)).collect::<Option<_>>()?,
-            ..self.bare(id, self.type_of(id))
-        })
+        let mut children = Vec::new();
+        for child in &word {
+            children.push(self.tree_within(child, levels - 1)?);
+        }
+        Some(Tree { children, ..self.bare(id, self.type_of(id)) })
     }
 }
 

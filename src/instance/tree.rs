@@ -19,6 +19,9 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Trees are walked by recursion, and the page has a stack of 1 MiB.
+    pub const DEEPEST: usize = 200;
+
     pub fn new(name: Name) -> Self {
         Self { name, ..Self::default() }
     }

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use super::Written;
 use crate::notation;
 use crate::schema::Schema;
-use crate::text::{Charset, Diagnostic};
+use crate::text::Diagnostic;
 
 /// A schema notation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -67,18 +67,19 @@ pub struct OutputFile {
     pub name: String,
     /// To be saved as [`OutputFile::bytes`] gives it.
     pub text: String,
+    /// Where those are not just the text in UTF-8.
     #[serde(skip)]
-    pub(crate) charset: Charset,
+    pub(crate) encoded: Option<Vec<u8>>,
 }
 
 impl OutputFile {
     pub(crate) fn new(name: &str, text: String) -> Self {
-        Self { name: name.to_owned(), text, charset: Charset::default() }
+        Self { name: name.to_owned(), text, encoded: None }
     }
 
     /// The text in UTF-8, or, for a patched file, in the encoding that the original had.
     pub fn bytes(&self) -> Vec<u8> {
-        self.charset.encode(&self.text)
+        self.encoded.clone().unwrap_or_else(|| self.text.clone().into_bytes())
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::{Cursor, Write};
 
 use super::errors::QueryError;
 use super::protocol::Download;
+use crate::files::paths::file_name;
 use crate::notation::OutputFile;
 
 pub fn download(results: &[OutputFile]) -> Result<Download, QueryError> {
@@ -14,7 +15,8 @@ pub fn download(results: &[OutputFile]) -> Result<Download, QueryError> {
             let stem = if main.name.starts_with("sample-") {
                 "samples"
             } else {
-                main.name.rsplit_once('.').map_or(main.name.as_str(), |(stem, _)| stem)
+                let name = file_name(&main.name);
+                name.rsplit_once('.').map_or(name, |(stem, _)| stem)
             };
             let bytes = zipped(results)?;
             Ok(Download { name: format!("{stem}.zip"), bytes })
@@ -25,7 +27,7 @@ pub fn download(results: &[OutputFile]) -> Result<Download, QueryError> {
 fn zipped(files: &[OutputFile]) -> zip::result::ZipResult<Vec<u8>> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for file in files {
-        zip.start_file(file.name.trim_start_matches("../"), zip::write::SimpleFileOptions::default())?;
+        zip.start_file(&file.name, zip::write::SimpleFileOptions::default())?;
         zip.write_all(&file.bytes())?;
     }
     Ok(zip.finish()?.into_inner())

@@ -1,14 +1,18 @@
 //! The Evolve task: widening by documents or by a log, and tightening.
 
 use super::errors::Obstacle;
-use super::finished::{Finished, Ran, Subject, lazily, obstacle};
+use super::finished::{Finished, Ran, Subject, lazily, obstacle, revised_result};
 use super::inputs::TaskInputs;
-use super::protocol::{ChangeReport, EvolutionReport, Kind, Outcome, ResultFile, Status};
+use super::protocol::{ChangeReport, EvolutionReport, Kind, Outcome, Status};
 use crate::classroom::{LessonSettings, Topic, as_lines};
+use crate::files::paths;
 use crate::files::schema::LoadedSchema;
-use crate::jobs::evolve::{self, Options, Problem, Report, Request, RevisedFile, Sources, Specialization};
+use crate::jobs::evolve::{self, Options, Problem, Report, Request, Sources, Specialization};
 use crate::jobs::mapping::{Costs, Mapping};
+use crate::notation::OutputFile;
 use crate::text::Diagnostic;
+
+const UNCHANGED: &str = "The schema could not be changed.";
 
 /// Without a schema file, that is the first document that declares its own elements.
 fn schema(inputs: &TaskInputs<'_>) -> Result<LoadedSchema, Obstacle> {
@@ -61,38 +65,31 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
             ..Options::default()
         })
     };
-    let evolved = log.map(|log| log.source()).transpose().map_err(|problem| vec![problem]).and_then(|log| {
-        let sources = Sources {
-            schema: &schema,
-            externals: &inputs.resolver,
-            documents: inputs.over(inputs.documents.clone()),
-            rejects: inputs.over(inputs.rejects.clone()),
-            log,
-        };
-        evolve::run(&request, &sources)
-    });
-    Ok(match evolved {
-        Ok(report) => finished(&report),
-        Err(errors) => obstacle("The schema could not be changed.", errors),
-    })
+    let log = match log.map(|log| log.source()).transpose() {
+        Ok(log) => log,
+        Err(problem) => return Ok(obstacle(UNCHANGED, vec![problem])),
+    };
+    let dropped = Vec::from_iter(inputs.paths());
+    let folder = paths::folder(schema.main_path());
+    let sources = Sources {
+        schema: &schema,
+        externals: &inputs.resolver,
+        documents: inputs.over(inputs.documents.clone()),
+        rejects: inputs.over(inputs.rejects.clone()),
+        log,
+        is_taken: &|name| {
+            dropped.iter().any(|path| path.strip_prefix(folder).is_some_and(|other| other.eq_ignore_ascii_case(name)))
+        },
+    };
+    Ok(evolve::run(&request, &sources).map_or_else(|errors| obstacle(UNCHANGED, errors), |report| finished(&report)))
 }
 
 fn finished(evolution: &Report<'_>) -> Finished {
-    let files = evolution.revision.files();
-    let shown = files
-        .iter()
-        .enumerate()
-        .filter(|(index, file)| file.is_changed() || (*index == 0 && !files.iter().any(|file| file.is_changed())));
-    let results = shown.map(|(_, file)| ResultFile {
-        diff: file.is_changed().then(|| file.unified_diff()),
-        ..ResultFile::new(&file.after.name, &file.after.text)
-    });
-    let differs =
-        |file: &&RevisedFile| file.is_changed() && file.patch().ok() != Some(file.unified_diff().into_bytes());
-    let unpatchable = files.iter().filter(differs).map(|file| {
-        Diagnostic::about(&file.path, "this file is not in UTF-8, so the patch will not apply to it; use Download")
-            .into_warning()
-    });
+    let revised = evolution.revision.revised();
+    let shown = if revised.changed().next().is_some() { revised.changed().collect() } else { vec![&revised.files[0]] };
+    let results = shown.into_iter().map(revised_result);
+    let advice = revised.patch_advice().into_iter().map(|advice| Diagnostic::about("", advice).into_warning());
+    let about_files = revised.files.iter().filter_map(|file| file.warning.clone()).chain(advice);
     let reports = evolution
         .changes
         .iter()
@@ -114,7 +111,7 @@ fn finished(evolution: &Report<'_>) -> Finished {
             is_refused: evolution.is_refused,
         }),
         checked: evolution.checked.clone(),
-        notes: evolution.diagnostics.iter().cloned().chain(unpatchable).chain(unmet_picks).collect(),
+        notes: evolution.diagnostics.iter().cloned().chain(about_files).chain(unmet_picks).collect(),
         ..Outcome::default()
     };
     if evolution.is_refused {
@@ -127,7 +124,10 @@ fn finished(evolution: &Report<'_>) -> Finished {
         outcome,
         subject: Subject::Given(Box::new(revision.loaded.compiled.schema.clone())),
         mapping: lazily(move || Mapping::between(&old, &new, Costs::default())),
-        downloads: files.into_iter().map(|file| file.after).collect(),
+        downloads: (revised.files.iter().zip(&revised.layout))
+            .map(|(file, name)| OutputFile { name: name.clone(), ..file.after.clone() })
+            .collect(),
+        revised: revised.files,
         ..Finished::default()
     }
 }

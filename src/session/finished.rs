@@ -3,6 +3,7 @@
 use super::errors::Obstacle;
 use super::outcome::{Outcome, ResultFile};
 use crate::classroom::Lesson;
+use crate::files::revised::RevisedFile;
 use crate::jobs::infer::Inferred;
 use crate::jobs::mapping::Mapping;
 use crate::notation::{OutputFile, Written};
@@ -17,18 +18,32 @@ pub struct Finished {
     pub subject: Subject,
     /// What Download saves, where that is not just the results shown.
     pub downloads: Vec<OutputFile>,
+    /// The user's files that it has changed.
+    pub revised: Vec<RevisedFile>,
     pub lesson: Option<Lesson>,
     pub mapping: Option<LazyMapping>,
     pub profile: Option<crate::jobs::generate::Profile>,
 }
 
 impl Finished {
-    /// Repairs are alternatives, of which `shown` picks one.
+    /// Repairs are alternatives, of which `shown` picks one. Other results belong together.
+    fn chosen<T>(&self, mut items: Vec<T>, shown: usize) -> Vec<T> {
+        let are_alternatives = matches!(&self.outcome.results[..], [first, second, ..] if first.name == second.name);
+        if are_alternatives { vec![items.swap_remove(if shown < items.len() { shown } else { 0 })] } else { items }
+    }
+
     pub fn files(&self, shown: usize) -> Vec<OutputFile> {
         let results = self.outcome.results.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
-        let mut files = if self.downloads.is_empty() { results.collect() } else { self.downloads.clone() };
-        let are_alternatives = files.len() > 1 && files[0].name == files[1].name;
-        if are_alternatives { vec![files.swap_remove(if shown < files.len() { shown } else { 0 })] } else { files }
+        self.chosen(if self.downloads.is_empty() { results.collect() } else { self.downloads.clone() }, shown)
+    }
+
+    pub fn patch(&self, shown: usize) -> Vec<u8> {
+        if self.revised.is_empty() {
+            // A result that came with a link is only text.
+            let diffs = self.outcome.results.iter().map(|file| file.diff.as_deref().unwrap_or_default());
+            return self.chosen(diffs.collect(), shown).concat().into_bytes();
+        }
+        self.chosen(self.revised.iter().collect(), shown).into_iter().flat_map(RevisedFile::patch).collect()
     }
 
     /// Puts the result that a link came with in the place of one that differs from it.
@@ -70,6 +85,13 @@ impl Subject {
 
 pub fn obstacle(message: &str, errors: Vec<Diagnostic>) -> Finished {
     Outcome { obstacle: Some(message.to_owned()), notes: errors, ..Outcome::default() }.into()
+}
+
+pub fn revised_result(file: &RevisedFile) -> ResultFile {
+    ResultFile {
+        diff: file.is_changed().then(|| file.unified_diff()),
+        ..ResultFile::new(&file.after.name, &file.after.text)
+    }
 }
 
 pub fn result_files(written: &Written) -> Vec<ResultFile> {

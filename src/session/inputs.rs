@@ -80,8 +80,8 @@ impl<'a> TaskInputs<'a> {
         let chosen = preferred(&schemas, settings.schema.as_deref(), root.as_ref().map(|prolog| &prolog.root));
         let report = |item: &Arc<InputFile>| {
             let main = schemas.iter().find(|main| main.id == item.id);
-            let fault =
-                cache.unopened.get(&item.id).or(catalog_problems.iter().find(|problem| problem.file == item.name));
+            let as_catalog = catalog_problems.get(item.name.as_str());
+            let fault = cache.unopened.get(&item.id).or(as_catalog.and_then(|read| read.as_ref().err()));
             let (status, diagnostics) = match (fault.cloned().map_or(item.kind(), Err), main.map(|main| &main.loaded)) {
                 (Err(problem), _) => (Status::Unreadable, vec![problem]),
                 (_, Some(Ok(loaded))) => (Status::Read, loaded.check()),
@@ -89,7 +89,7 @@ impl<'a> TaskInputs<'a> {
                 (Ok(Kind::Dtd | Kind::Xsd), None) => (Status::Module, Vec::new()),
                 (Ok(Kind::Other | Kind::Zip), None) => (Status::Ignored, Vec::new()),
                 (Ok(Kind::Document), None) if rejected.contains(&item.id) => (Status::MustBeRejected, Vec::new()),
-                (Ok(_), None) => (Status::Read, Vec::new()),
+                (Ok(_), None) => (Status::Read, as_catalog.into_iter().flatten().flatten().cloned().collect()),
             };
             (item.id, FileReport { id: item.id, kind: item.kind().unwrap_or(Kind::Other), status, diagnostics })
         };
@@ -104,6 +104,10 @@ impl<'a> TaskInputs<'a> {
     pub fn schema_at(&self, index: usize) -> Result<LoadedSchema, Obstacle> {
         let main = &self.schemas[index];
         main.loaded.clone().map_err(|_| Obstacle::BrokenSchema(main.path.clone()))
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        [&self.documents, &self.rejects, &self.others].into_iter().flatten().map(|item| item.name.as_str())
     }
 
     pub fn first_of(&self, kind: Kind) -> Option<Arc<InputFile>> {

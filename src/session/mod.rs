@@ -31,8 +31,9 @@ use project::{Project, Scope, View};
 use protocol::{Download, FileId, Job, Kind, Outcome, Query, Reply, Request};
 
 use crate::classroom::Clock;
+use crate::files::archive::Zip;
 use crate::files::documents::{Content, InputFile, Progress};
-use crate::files::{input, paths};
+use crate::files::paths;
 use crate::notation::OutputFile;
 use crate::text::Diagnostic;
 use crate::xml::Encoding;
@@ -59,20 +60,23 @@ impl Session {
         files: &[FileId],
         mut keep: impl FnMut(&mut dyn Read) -> std::io::Result<T>,
     ) -> Option<(FileId, Vec<(String, T)>)> {
-        let is_archive =
-            |item: &&Arc<InputFile>| item.is(Kind::Zip) && item.name.to_ascii_lowercase().ends_with(".zip");
+        // Office files and jars are zips too, but nobody means those when dropping their folder.
+        let is_meant = |name: &str| !name.contains('/') || name.to_ascii_lowercase().ends_with(".zip");
+        let is_archive = |item: &&Arc<InputFile>| item.is(Kind::Zip) && is_meant(&item.name);
         for item in files.iter().filter_map(|id| self.items.get(id)).filter(is_archive) {
             if self.cache.unopened.contains_key(&item.id) {
                 continue;
             }
-            let mut members = Vec::new();
-            let listed = input::each_member(&item.name, item.content.open().ok()?, |name, member| {
-                let kept = member.and_then(|member| {
-                    keep(member).map_err(|error| Diagnostic::about(&name, format!("cannot unpack the file: {error}")))
-                });
-                members.push(kept.map(|kept| (name, kept)));
+            let unpacked = Zip::open(&item.name, item.content.open().ok()?).and_then(|mut zip| {
+                let members = zip.members();
+                let unpack = |(name, index): (String, usize)| {
+                    let kept = keep(&mut zip.read(&name, index)?)
+                        .map_err(|error| Diagnostic::about(&name, format!("cannot unpack the file: {error}")))?;
+                    Ok((name, kept))
+                };
+                members.into_iter().map(unpack).collect()
             });
-            match listed.and_then(|()| members.into_iter().collect()) {
+            match unpacked {
                 Ok(members) => return Some((item.id, members)),
                 Err(problem) => _ = self.cache.unopened.insert(item.id, problem),
             }
@@ -120,6 +124,10 @@ impl Session {
                 .map(|found| Reply::Explanation(Box::new(found))),
             Query::Download(shown) => {
                 archive::download(&self.finished(job, progress).files(*shown)).map(Reply::Download)
+            }
+            Query::Patch(shown) => {
+                let bytes = self.finished(job, progress).patch(*shown);
+                Ok(Reply::Download(Download { name: "changes.patch".to_owned(), bytes }))
             }
             Query::Frame(index) => self
                 .finished(job, progress)

@@ -35,6 +35,8 @@ pub enum Query {
     Explain(usize),
     /// The result as one file: itself, or a zip. Of repairs, the one with this index.
     Download(usize),
+    /// The changes as a unified patch. Of repairs, those of the one with this index.
+    Patch(usize),
     /// The mapping's steps, and the grammar after so many.
     Mapping(usize),
     /// With `true`, its inverse.

@@ -2,10 +2,9 @@
 
 use super::comparing::{dropped_mapping, merged};
 use super::errors::Obstacle;
-use super::finished::{Finished, Ran, obstacle};
+use super::finished::{Finished, Ran, obstacle, revised_result};
 use super::inputs::TaskInputs;
-use super::protocol::{Outcome, RepairReport, ResultFile, Status};
-use crate::jobs::evolve::RevisedFile;
+use super::protocol::{Outcome, RepairReport, Status};
 use crate::jobs::mapping::Mapping;
 use crate::jobs::repair::{self, Request, Sources, Target};
 
@@ -62,33 +61,25 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
     };
     let mut found = Vec::new();
     let searched = item.source().map_err(|problem| vec![problem]).and_then(|document| {
-        let original = document.text.clone();
         let keep = |repair| {
             found.push(repair);
             Ok(())
         };
         let searched = repair::run(&request, Sources { document, target, externals: &inputs.resolver }, keep)?;
-        Ok((original, searched.shortfall))
+        Ok(searched.shortfall)
     });
-    let (original, shortfall) = match searched {
-        Ok(searched) => searched,
+    let shortfall = match searched {
+        Ok(shortfall) => shortfall,
         Err(notes) => return Ok(Outcome { repair: Some(report), notes, ..Outcome::default() }.into()),
-    };
-    let result = |repair: &repair::Repair| {
-        let revised =
-            RevisedFile { path: String::new(), before: Some(original.to_string()), after: repair.file.clone() };
-        ResultFile {
-            diff: revised.is_changed().then(|| revised.unified_diff()),
-            ..ResultFile::new(&repair.file.name, &repair.file.text)
-        }
     };
     report.choices = repair::choices(&found);
     report.solutions = found.iter().map(|repair| (repair.cost, repair.steps.clone())).collect();
+    let revised = Vec::from_iter(found.into_iter().map(|repair| repair.revised));
     let outcome = Outcome {
         repair: Some(report),
-        results: found.iter().map(result).collect(),
-        notes: Vec::from_iter(shortfall),
+        results: revised.iter().map(revised_result).collect(),
+        notes: shortfall.into_iter().chain(revised.iter().find_map(|file| file.warning.clone())).collect(),
         ..Outcome::default()
     };
-    Ok(Finished { downloads: found.into_iter().map(|repair| repair.file).collect(), ..outcome.into() })
+    Ok(Finished { downloads: revised.iter().map(|file| file.after.clone()).collect(), revised, ..outcome.into() })
 }

@@ -52,6 +52,14 @@ pub enum Code {
     FailedCheck,
     /// A document stays invalid, because a change that it needs was declined.
     DeclinedChange,
+    /// A changed file is now in UTF-8, because its old encoding cannot hold the new text.
+    ChangedEncoding,
+    /// A file is packed in a way that Schemant cannot open.
+    UnreadArchive,
+    /// A catalog could not be read, and is passed over.
+    UnreadCatalog,
+    /// An output would replace a file that must be kept, so nothing is written.
+    OutputClash,
     /// Anything else.
     #[default]
     Other,

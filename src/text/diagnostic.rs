@@ -68,7 +68,8 @@ impl Diagnostic {
     }
 
     /// Gives it a code, unless it has one.
-    pub(crate) fn coded(self, code: Code) -> Self {
+    #[doc(hidden)]
+    pub fn coded(self, code: Code) -> Self {
         if self.code == Code::Other { Self { code, ..self } } else { self }
     }
 

@@ -17,21 +17,23 @@ pub fn align<T: Eq + Hash>(old: &[T], new: &[T]) -> Vec<DiffOp> {
     found.into_inner().into_inner().into_ops()
 }
 
-/// The hunks of a unified diff. As for `patch`, only LF ends a line.
-pub fn hunks(old: &str, new: &str) -> String {
+/// The hunks of a unified diff. As for `patch`, a line is any bytes up to an LF.
+pub fn hunks(old: &[u8], new: &[u8]) -> Vec<u8> {
     const CONTEXT: usize = 3;
-    let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
-    let mut written = String::new();
+    let [old, new] = [old, new].map(|bytes| Vec::from_iter(bytes.split_inclusive(|&byte| byte == b'\n')));
+    let mut written = Vec::new();
     for hunk in group_diff_ops(align(&old, &new), CONTEXT) {
-        written += &format!("{}\n", UnifiedHunkHeader::new(&hunk));
+        written.extend(format!("{}\n", UnifiedHunkHeader::new(&hunk)).bytes());
         for change in hunk.iter().flat_map(|run| run.iter_changes(&old, &new)) {
-            let sign = match change.tag() {
-                ChangeTag::Equal => " ",
-                ChangeTag::Delete => "-",
-                ChangeTag::Insert => "+",
-            };
-            let line = change.value();
-            written.extend([sign, line, if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" }]);
+            written.push(match change.tag() {
+                ChangeTag::Equal => b' ',
+                ChangeTag::Delete => b'-',
+                ChangeTag::Insert => b'+',
+            });
+            written.extend_from_slice(change.value());
+            if !change.value().ends_with(b"\n") {
+                written.extend_from_slice(b"\n\\ No newline at end of file\n");
+            }
         }
     }
     written
@@ -43,6 +45,7 @@ mod tests {
 
     #[test]
     fn hunks_mark_an_unfinished_last_line() {
+        let hunks = |old: &str, new: &str| String::from_utf8(hunks(old.as_bytes(), new.as_bytes())).unwrap();
         assert_eq!(hunks("a\r\nb", "a\r\nc\n"), "@@ -1,2 +1,2 @@\n a\r\n-b\n\\ No newline at end of file\n+c\n");
         assert_eq!(hunks("", "a\n"), "@@ -0,0 +1 @@\n+a\n");
         assert_eq!(hunks("a\n", "a\n"), "");

@@ -9,7 +9,7 @@ mod words;
 
 use std::sync::Arc;
 
-pub use charset::Charset;
+pub use charset::{Charset, Repertoire};
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
 pub use position::{Position, lines};
@@ -23,11 +23,24 @@ pub struct Source {
     /// Where `text` starts in the file; an internal subset starts inside its document.
     pub start: Position,
     pub charset: Charset,
+    /// The file's bytes if its encoding is not one of Unicode's, since the text alone does not always tell them.
+    pub legacy_bytes: Option<Arc<[u8]>>,
 }
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.into(), start: Position::START, charset: Charset::default() }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            start: Position::START,
+            charset: Charset::default(),
+            legacy_bytes: None,
+        }
+    }
+
+    /// As it was read, after any decompression.
+    pub fn bytes(&self) -> Vec<u8> {
+        self.legacy_bytes.as_ref().map_or_else(|| self.charset.encode_unicode(&self.text), |bytes| bytes.to_vec())
     }
 
     pub fn position(&self, offset: usize) -> Position {

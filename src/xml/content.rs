@@ -9,6 +9,7 @@ use super::reference::{self, Reference};
 use super::tokens::{self, Token};
 use super::violation::Violation;
 use super::{Aside, Cursor, Fault, Handler, TextKind, chars};
+use super::{ExternalId, Purpose};
 use crate::text::{Diagnostic, excerpt};
 
 impl<H: Handler> Parser<'_, H> {
@@ -212,7 +213,7 @@ impl<H: Handler> Parser<'_, H> {
             }
             EntityContent::External(reference) => reference,
         };
-        match self.options.externals.open(reference) {
+        match self.options.externals.open(&ExternalId { purpose: Purpose::Content, ..reference.clone() }) {
             Ok(source) => {
                 let heading = declaration::parse(&source.text, Heading::Entity);
                 let length = heading.map_err(|fault| source.error(fault.offset, fault.message))?.length;

@@ -2,10 +2,10 @@
 
 use std::io::{ErrorKind, Read};
 
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{chars, declaration};
-use crate::text::{Code, Diagnostic, Position, Source, excerpt};
+use crate::text::{Charset, Code, Diagnostic, Position, Repertoire, Source, excerpt};
 
 const SLICE: usize = 64 << 10;
 
@@ -19,13 +19,6 @@ pub enum Encoding {
     AlreadyDecoded,
 }
 
-enum Charset {
-    Known(encoding_rs::Decoder),
-    // The web reads both of these labels as windows-1252; XML does not.
-    Latin1,
-    Ascii,
-}
-
 /// Why no more text can be had. The fault lies just after the text delivered so far.
 pub type DecodeError = String;
 
@@ -35,14 +28,21 @@ pub struct Decoder<R> {
     /// The part of `bytes` that is read but not yet decoded.
     pending: std::ops::Range<usize>,
     charset: Charset,
+    state: encoding_rs::Decoder,
     /// Set when the declaration contradicts the bytes; the bytes were believed.
     pub mismatch: Option<String>,
 }
 
 impl<R: Read> Decoder<R> {
     pub fn new(input: R, encoding: Encoding) -> Result<Self, DecodeError> {
-        let charset = Charset::Known(UTF_8.new_decoder_with_bom_removal());
-        let mut decoder = Self { input, bytes: Vec::with_capacity(SLICE), pending: 0..0, charset, mismatch: None };
+        let mut decoder = Self {
+            input,
+            bytes: Vec::with_capacity(SLICE),
+            pending: 0..0,
+            charset: Charset::default(),
+            state: UTF_8.new_decoder_with_bom_removal(),
+            mismatch: None,
+        };
         decoder.fill()?;
         if encoding == Encoding::Detect {
             decoder.detect()?;
@@ -74,22 +74,17 @@ impl<R: Read> Decoder<R> {
             _ => None,
         };
         let actual = marked.unwrap_or(UTF_8);
-        self.charset = Charset::Known(actual.new_decoder_with_bom_removal());
+        self.charset = Charset::of(actual);
+        self.state = actual.new_decoder_with_bom_removal();
         let (head, _) = actual.decode_with_bom_removal(&self.bytes[..self.bytes.len().min(4096)]);
         let Some(label) = declaration::declared_encoding(&head) else { return Ok(()) };
-        let lower = label.to_ascii_lowercase();
-        let declared = encoding_rs::Encoding::for_label_no_replacement(lower.replace("latin-1", "latin1").as_bytes())
-            .or((lower == "iso-10646-ucs-2").then_some(UTF_16LE))
+        let declared = Charset::for_label(label)
             .ok_or_else(|| format!("the encoding '{}' is not supported; save the file as UTF-8", excerpt(label)))?;
-        let is_wide = |encoding| encoding == UTF_16LE || encoding == UTF_16BE;
-        if is_wide(declared) != is_wide(actual) || (marked == Some(UTF_8) && declared != UTF_8) {
+        if declared.is_utf16() != self.charset.is_utf16() || (marked == Some(UTF_8) && declared.encoding != UTF_8) {
             self.mismatch = Some(format!("the file declares the encoding '{label}' but is in {}", actual.name()));
         } else if marked.is_none() {
-            self.charset = match declared == WINDOWS_1252 && !lower.contains("1252") {
-                true if lower.contains("ascii") || lower.starts_with("ansi") => Charset::Ascii,
-                true => Charset::Latin1,
-                false => Charset::Known(declared.new_decoder_without_bom_handling()),
-            };
+            self.charset = declared;
+            self.state = declared.encoding.new_decoder_without_bom_handling();
         }
         Ok(())
     }
@@ -117,20 +112,22 @@ impl<R: Read> Decoder<R> {
                  as in <?xml version=\"1.0\" encoding=\"windows-1252\"?>"
             )
         };
-        match &mut self.charset {
-            Charset::Latin1 => text.push_str(&encoding_rs::mem::decode_latin1(bytes)),
-            Charset::Ascii => {
+        match self.charset.repertoire {
+            Repertoire::Latin1 => text.push_str(&encoding_rs::mem::decode_latin1(bytes)),
+            Repertoire::Ascii => {
                 let valid = encoding_rs::Encoding::ascii_valid_up_to(bytes);
                 text.push_str(&encoding_rs::mem::decode_latin1(&bytes[..valid]));
                 if valid < bytes.len() {
                     return Err(malformed("ASCII"));
                 }
             }
-            Charset::Known(decoder) => {
-                let name = decoder.encoding().name();
-                text.reserve(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(SLICE * 4));
-                if decoder.decode_to_string_without_replacement(bytes, text, last).0 != DecoderResult::InputEmpty {
-                    return Err(malformed(name));
+            Repertoire::Whole | Repertoire::Standard => {
+                let start = text.len();
+                text.reserve(self.state.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(SLICE * 4));
+                let (result, _) = self.state.decode_to_string_without_replacement(bytes, text, last);
+                self.charset.standardize(text, start);
+                if result != DecoderResult::InputEmpty {
+                    return Err(malformed(self.charset.encoding.name()));
                 }
             }
         }
@@ -147,12 +144,12 @@ pub fn decode_all(name: &str, input: impl Read, encoding: Encoding) -> Result<So
     if let Some(mismatch) = decoder.mismatch.take() {
         return Err(fail("", mismatch));
     }
-    let has_mark = encoding_rs::Encoding::for_bom(&decoder.bytes).is_some();
-    let (encoding, highest) = match &decoder.charset {
-        Charset::Known(known) => (known.encoding(), char::MAX),
-        Charset::Latin1 => (WINDOWS_1252, '\u{FF}'),
-        Charset::Ascii => (WINDOWS_1252, '\u{7F}'),
-    };
-    while !decoder.read_into(&mut text).map_err(|message| fail(&text, message))? {}
-    Ok(Source { charset: crate::text::Charset { encoding, has_mark, highest }, ..Source::new(name, &text) })
+    let charset = Charset { has_mark: encoding_rs::Encoding::for_bom(&decoder.bytes).is_some(), ..decoder.charset };
+    let mut legacy_bytes = (!charset.is_unicode()).then(Vec::new);
+    let mut has_ended = false;
+    while !has_ended {
+        has_ended = decoder.read_into(&mut text).map_err(|message| fail(&text, message))?;
+        legacy_bytes.iter_mut().for_each(|bytes| bytes.extend_from_slice(&decoder.bytes));
+    }
+    Ok(Source { charset, legacy_bytes: legacy_bytes.map(Into::into), ..Source::new(name, &text) })
 }

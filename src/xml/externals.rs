@@ -10,6 +10,31 @@ pub struct ExternalId {
     pub system: String,
     /// The file in which the reference is written.
     pub base: Arc<str>,
+    pub purpose: Purpose,
+    /// The file whose own text has the system identifier. It is `None` where an entity may have brought that in.
+    pub author: Option<Arc<str>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// An external subset or a parameter entity.
+    Dtd,
+    Xsd,
+    /// A general entity, whose text becomes part of a document.
+    Content,
+}
+
+impl ExternalId {
+    /// An XSD's location, as written in the file `base`.
+    pub fn of_xsd(location: &str, base: &str) -> Self {
+        Self {
+            public: None,
+            system: location.to_owned(),
+            base: base.into(),
+            purpose: Purpose::Xsd,
+            author: Some(base.into()),
+        }
+    }
 }
 
 /// The files that a document or a schema may refer to. Nothing is ever fetched.
@@ -21,6 +46,11 @@ pub trait Externals: Sync {
     /// XSD files that were given, which can satisfy an import that names only a namespace.
     fn spare_xsds(&self) -> Vec<Source> {
         Vec::new()
+    }
+
+    /// A file's path in a form that can be compared with any other's, however the two were spelt.
+    fn absolute(&self, path: &str) -> String {
+        path.to_owned()
     }
 
     /// Lets many documents share one parse of the same DTD.

@@ -7,6 +7,7 @@ mod context;
 mod declaration;
 mod decode;
 pub mod dtd;
+mod encode;
 mod events;
 mod externals;
 mod head;
@@ -24,8 +25,9 @@ mod violation;
 
 pub use context::Cursor;
 pub use decode::{Encoding, decode_all};
+pub use encode::encode;
 pub use events::{Aside, Attribute, Handler, Tag, TextKind};
-pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd};
+pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd, Purpose};
 pub use head::read_prolog;
 pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
 pub use reader::{ReadOptions, read};

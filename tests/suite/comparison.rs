@@ -6,9 +6,7 @@ use serde_json::Value;
 
 use crate::judges::{assert_accepts, assert_rejects, assert_verdicts, xmllint};
 use crate::real_evolution::assert_conservative;
-use crate::support::{
-    SCHEMA_IN_PARENT_FOLDER, Scratch, example, files_in, main_schema, on_each_corpus, outside_data, xsd,
-};
+use crate::support::{Scratch, corpora, example, files_in, main_schema, outside_data, xsd};
 
 /// Has xmllint confirm each witness, and returns the report.
 pub fn compared(scratch: &Scratch, old: &Path, new: &Path) -> Value {
@@ -171,7 +169,7 @@ fn maintainers_changes_are_judged_rightly() {
 
 #[test]
 fn every_real_schema_is_equivalent_to_itself() {
-    on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
+    corpora().into_iter().for_each(|corpus| {
         let schema = main_schema(&corpus);
         assert_eq!(compared(&Scratch::new(), &schema, &schema)["relation"], "equivalent", "{}", schema.display());
     });

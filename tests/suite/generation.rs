@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::edits::parse;
 use crate::judges::{assert_accepts, assert_verdicts, xmllint};
-use crate::support::{SCHEMA_IN_PARENT_FOLDER, Scratch, example, files_in, main_schema, on_each_corpus, xsd};
+use crate::support::{Scratch, corpora, example, files_in, main_schema, xsd};
 
 fn json(scratch: &Scratch, arguments: &str) -> Value {
     let ran = scratch.run(&format!("{arguments} --json"));
@@ -172,7 +172,7 @@ fn keys_recursion_types_and_namespaces_are_respected() {
 
 #[test]
 fn documents_for_real_schemas_are_valid_and_varied() {
-    on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
+    corpora().into_iter().for_each(|corpus| {
         for documents in [format!("--max-size 1500 {}", corpus.join("docs").display()), "--seed 1".to_owned()] {
             let scratch = Scratch::new();
             let schema = main_schema(&corpus);

@@ -100,3 +100,31 @@ fn what_the_fuzzer_found_stays_mended() {
         );
     }
 }
+
+/// Windows' main thread and the page have no more. The page's session runs the jobs, since the command sets its own stack.
+#[test]
+fn a_long_chain_of_required_elements_fits_a_stack_of_1_mib() {
+    use schemant::frontend::protocol::{Job, Query, Reply, Request};
+    use schemant::frontend::{Encoding, Session};
+    const LENGTH: usize = 1_500;
+    let links = (0..LENGTH).map(|index| format!("<!ELEMENT e{index} (e{})>", index + 1));
+    let chain = String::from_iter(links) + &format!("<!ELEMENT e{LENGTH} EMPTY>");
+    let run = move || {
+        let files = [("chain.dtd", chain.as_str()), ("other.dtd", "<!ELEMENT e0 EMPTY>"), ("d.xml", "<e0/>")];
+        for task in ["Compare", "Convert", "Repair", "Generate", "Evolve"] {
+            let mut session = Session::new(|| 0.0);
+            (0..)
+                .zip(files)
+                .for_each(|(id, (name, text))| session.add(id, name, Encoding::Detect, text.as_bytes().to_vec()));
+            let settings =
+                serde_json::from_value(serde_json::json!({ "task": task.to_lowercase(), "schema": "chain.dtd" }))
+                    .unwrap();
+            let job = Job { settings, files: vec![0, 1, 2], ..Job::default() };
+            let Reply::Outcome(outcome) = session.answer(&Request { job, query: Query::Run }, &|_, _| ()) else {
+                panic!("{task}")
+            };
+            assert_eq!(format!("{:?}", outcome.task), task);
+        }
+    };
+    std::thread::Builder::new().stack_size(1 << 20).spawn(run).unwrap().join().unwrap();
+}

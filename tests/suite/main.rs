@@ -2,6 +2,7 @@
 //! they share one Java process.
 
 mod cases;
+mod catalogs;
 mod cli;
 mod comparison;
 mod conformance;
@@ -9,7 +10,9 @@ mod conversion;
 mod corpora;
 mod deciding;
 mod edits;
+mod encodings;
 mod evolution;
+mod finding;
 mod frozen;
 mod generation;
 mod hints;
@@ -20,6 +23,7 @@ mod legality;
 mod limits;
 mod manual;
 mod parsers;
+mod patches;
 mod promises;
 mod random_documents;
 mod random_schemas;
@@ -33,3 +37,4 @@ mod styles;
 mod support;
 mod tightening;
 mod validation;
+mod writing;

@@ -9,7 +9,7 @@ use similar::{ChangeTag, TextDiff};
 
 use crate::edits::{any_edit, editable_documents};
 use crate::judges::{assert_accepts, assert_verdicts, xmllint};
-use crate::support::{SCHEMA_IN_PARENT_FOLDER, Scratch, files_in, main_schema, on_each_corpus, outside_data, rounds};
+use crate::support::{Scratch, corpora, files_in, main_schema, outside_data, rounds};
 
 fn changed_lines(old: &str, new: &str) -> usize {
     TextDiff::from_lines(old, new).iter_all_changes().filter(|change| change.tag() != ChangeTag::Equal).count()
@@ -80,7 +80,7 @@ fn maintainers_own_changes_are_matched_or_undercut() {
 
 #[test]
 fn randomly_edited_documents_are_taken_in() {
-    on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
+    corpora().into_iter().for_each(|corpus| {
         let schema = main_schema(&corpus);
         let originals = editable_documents(&corpus.join("docs"), 6);
         for seed in 0..rounds(3) {

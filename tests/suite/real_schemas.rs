@@ -9,9 +9,7 @@ use schemant::{Format, Verdict};
 
 use crate::edits::{any_edit, editable_documents};
 use crate::judges::{assert_accepts, judge, xmllint};
-use crate::support::{
-    SCHEMA_IN_PARENT_FOLDER, Scratch, corpora, load, main_schema, on_each_corpus, rounds, run_in, self_contained,
-};
+use crate::support::{Scratch, corpora, load, main_schema, on_each_corpus, rounds, run_in, self_contained};
 
 #[test]
 fn every_schema_loads_and_every_document_is_valid() {
@@ -28,10 +26,7 @@ fn every_schema_loads_and_every_document_is_valid() {
 #[test]
 fn every_conversion_accepts_every_document() {
     on_each_corpus(
-        &[
-            SCHEMA_IN_PARENT_FOLDER,
-            ("bpmn", "RELAX NG is written without an xsi:type that names the element's own type"),
-        ],
+        &[("bpmn", "RELAX NG is written without an xsi:type that names the element's own type")],
         |corpus| {
             let scratch = Scratch::new();
             let schema = main_schema(&corpus);

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::edits::{editable_documents, parse, structural_edit};
 use crate::judges::{assert_accepts, assert_verdicts, xmllint};
-use crate::support::{SCHEMA_IN_PARENT_FOLDER, Scratch, main_schema, on_each_corpus, rounds, xsd};
+use crate::support::{Scratch, corpora, main_schema, rounds, xsd};
 
 const NAMES: [&str; 3] = ["a", "b", "c"];
 
@@ -153,7 +153,7 @@ fn one_edit_to_a_real_document_costs_no_more_than_undoing_it() {
             .sum::<u64>()
     };
     let letters = |text: &str| text.bytes().filter(|byte| !byte.is_ascii_whitespace()).map(u64::from).sum::<u64>();
-    on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
+    corpora().into_iter().for_each(|corpus| {
         let schema = main_schema(&corpus);
         let originals = editable_documents(&corpus.join("docs"), 6);
         let scratch = Scratch::new();

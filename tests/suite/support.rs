@@ -14,6 +14,21 @@ pub struct Ran {
     pub stderr: String,
 }
 
+impl Ran {
+    /// Asserts the exit status, and that standard error has these words.
+    #[track_caller]
+    pub fn expect(self, status: i32, words: &str) -> Self {
+        assert!(
+            self.status == status && self.stderr.contains(words),
+            "exit {}\n{}{}",
+            self.status,
+            self.stdout,
+            self.stderr
+        );
+        self
+    }
+}
+
 impl Scratch {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -52,6 +67,27 @@ impl Scratch {
         self.pipe(arguments, b"")
     }
 
+    /// Runs a shell script here, with `schemant` on its path.
+    pub fn shell(&self, script: &str) -> Ran {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_schemant")).parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+        command.env_remove("XML_CATALOG_FILES");
+        finish(command, self.0.path(), b"")
+    }
+
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let scratch = Self::new();
+        files.iter().for_each(|(name, text)| _ = scratch.write(name, text));
+        scratch
+    }
+
+    /// Everything in it, hidden files too. A folder has no bytes.
+    pub fn snapshot(&self) -> std::collections::BTreeMap<PathBuf, Option<Vec<u8>>> {
+        let paths = walkdir::WalkDir::new(self.0.path()).into_iter().map(|entry| entry.unwrap().into_path());
+        paths.map(|path| (path.clone(), path.is_file().then(|| std::fs::read(path).unwrap()))).collect()
+    }
+
     pub fn pipe(&self, arguments: &str, input: &[u8]) -> Ran {
         run_in(self.0.path(), arguments.split(' '), input)
     }
@@ -59,11 +95,16 @@ impl Scratch {
 
 pub fn run_in(folder: &Path, arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>, input: &[u8]) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_schemant"));
-    command.args(arguments).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.args(arguments).env_remove("XML_CATALOG_FILES");
+    finish(command, folder, input)
+}
+
+fn finish(mut command: Command, folder: &Path, input: &[u8]) -> Ran {
+    command.current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     child.stdin.take().unwrap().write_all(input).unwrap();
     let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
     Ran { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
 
@@ -107,8 +148,6 @@ pub fn corpora() -> Vec<PathBuf> {
 
 /// A corpus on which one test is known to fail, and why.
 pub type KnownFault = (&'static str, &'static str);
-
-pub const SCHEMA_IN_PARENT_FOLDER: KnownFault = ("ubl-invoice", "its schema's reference to ../common is refused");
 
 /// Runs a test on every corpus. On those with a known fault it must fail, so that the mark goes with the fault.
 pub fn on_each_corpus(known_faults: &[KnownFault], test: impl Fn(PathBuf)) {

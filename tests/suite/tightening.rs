@@ -2,7 +2,7 @@
 
 use crate::evolution::sequence;
 use crate::judges::assert_accepts;
-use crate::support::{SCHEMA_IN_PARENT_FOLDER, Scratch, main_schema, on_each_corpus, self_contained, xsd};
+use crate::support::{Scratch, corpora, main_schema, self_contained, xsd};
 
 #[test]
 fn the_examples_of_the_ant_paper_are_specialized() {
@@ -58,7 +58,7 @@ fn an_xsd_gets_counts_types_and_required_attributes() {
 
 #[test]
 fn real_schemas_still_accept_their_documents() {
-    on_each_corpus(&[SCHEMA_IN_PARENT_FOLDER], |corpus| {
+    corpora().into_iter().for_each(|corpus| {
         let scratch = Scratch::new();
         let schema = main_schema(&corpus);
         let out = format!("out/{}", schema.file_name().unwrap().display());

@@ -132,10 +132,20 @@ pub fn follow(workspace: Workspace) {
             timer.set_value(Some(Timeout::new(PAUSE_MS, move || save_now(workspace))));
         }
     });
-    window_event_listener(leptos::ev::beforeunload, move |event| {
-        if crate::typing::flush() || workspace.kept.get_untracked() == Kept::Pending {
+    let save_if_unsaved = move || {
+        let is_unsaved = crate::typing::flush() || workspace.kept.get_untracked() == Kept::Pending;
+        if is_unsaved {
             save_now(workspace);
+        }
+        is_unsaved
+    };
+    window_event_listener(leptos::ev::beforeunload, move |event| {
+        if save_if_unsaved() {
             event.prevent_default();
         }
     });
+    // Phones close a hidden page without asking it first.
+    for event in ["pagehide", "visibilitychange"] {
+        window_event_listener_untyped(event, move |_| _ = save_if_unsaved());
+    }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use schemant::Format;
-use schemant::frontend::normalize;
+use schemant::frontend::paths::normalize;
 use schemant::frontend::protocol::{Kind, Query, ResultFile, Task};
 
 use crate::code::Code;
@@ -74,19 +74,7 @@ pub fn Results(
                 .map_or(file.clone(), |diff| Arc::new(ResultFile::new(&format!("{}.patch", file.name), diff))),
         )
     });
-    let save_patch = move |_| {
-        save(
-            "changes.patch",
-            files
-                .read()
-                .iter()
-                .enumerate()
-                .filter(|(other, _)| stepping.is_none() || *other == index.get())
-                .filter_map(|(_, file)| file.diff.as_deref())
-                .collect::<String>()
-                .as_bytes(),
-        )
-    };
+    let save_patch = move |_| download(workspace, Query::Patch(index.get()));
     let elements = workspace.part(|outcome| outcome.elements.clone());
     let selected = Memo::new(move |_| {
         workspace

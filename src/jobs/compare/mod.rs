@@ -306,7 +306,9 @@ impl<'a> Walk<'a> {
     }
 
     fn in_context(&self, mut index: usize, mut tree: Tree) -> Option<Tree> {
+        let mut levels = Tree::DEEPEST;
         while let (Some(parent), child) = &self.pairs[index] {
+            levels = levels.checked_sub(1)?;
             let model = self.own_model(self.pairs.get_index(*parent)?.0.0.1, Some(child));
             let mut inner = Some(tree);
             let word = model.cheapest(Some(child), &|child| self.from.size(child))?.1;

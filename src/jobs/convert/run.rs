@@ -99,7 +99,7 @@ fn make_room_for_examples(report: &mut Report, sources: &Sources<'_>) -> Result<
     let dtd = &mut report.written.files[0];
     let converted = LoadedSchema::read(&[Source::new("converted.dtd", &dtd.text)], &NoExternals)?;
     let evolved = evolve::run(&evolve::Request::default(), &evolve::Sources::new(&converted, &NoExternals, &valid))?;
-    dtd.text = evolved.revision.files().remove(0).after.text;
+    dtd.text = evolved.revision.revised().files.remove(0).after.text;
     dtd.subjects.clear();
     report.schema = None;
     report.wants_examples = false;

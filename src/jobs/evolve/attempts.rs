@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::plan::{Plan, Proposal, Rank};
 use super::revision::Revision;
-use super::trial::{Failure, Passed, Promise, Trial};
+use super::trial::{Passed, Promise, Trial};
 use super::{Change, Need, Standing};
 use crate::notation::patch::{Fate, Order, Scope};
 use crate::text::{Code, Diagnostic};
@@ -115,7 +115,7 @@ pub fn settle<'a>(
     plan: &Plan,
     promise: Promise<'_>,
     preferences: &mut Preferences,
-) -> Result<Settled<'a>, Diagnostic> {
+) -> Settled<'a> {
     let candidate = |proposal| Candidate {
         proposal,
         attempts: attempts(proposal, preferences),
@@ -124,13 +124,13 @@ pub fn settle<'a>(
     };
     let candidates = Vec::from_iter(plan.proposals.iter().map(candidate));
     let mut search = Search { before, plan, promise, candidates, accepted: Vec::new(), best: None };
-    search.admit((0..plan.proposals.len()).collect())?;
-    Ok(search.finish(preferences))
+    search.admit((0..plan.proposals.len()).collect());
+    search.finish(preferences)
 }
 
 impl<'a> Search<'_, 'a> {
     /// Accepts as many of `group` as can pass with those already accepted. The others may get another round.
-    fn admit(&mut self, mut group: Vec<usize>) -> Result<(), Diagnostic> {
+    fn admit(&mut self, mut group: Vec<usize>) {
         loop {
             group.retain(|&index| !self.candidates[index].attempts.is_empty());
             let repairs = |index: &usize| self.candidates[*index].attempts[0].may_repair;
@@ -140,27 +140,27 @@ impl<'a> Search<'_, 'a> {
                 || self.accepted.iter().any(repairs)
                 || (group.len() == 1 && repairs(&group[0]) && !is_alone)
             {
-                return Ok(());
+                return;
             }
             let outcome = match group.len() > 1 && group.iter().any(repairs) {
                 true => Outcome::Failed(String::new()),
-                false => self.try_together(&[&self.accepted[..], &group].concat())?,
+                false => self.try_together(&[&self.accepted[..], &group].concat()),
             };
             match outcome {
                 Outcome::Passed(passed, fates) => {
                     self.accepted.extend(group);
                     self.best = Some((*passed, fates));
-                    return Ok(());
+                    return;
                 }
                 Outcome::Unpatchable(indices) => indices.into_iter().for_each(|index| self.give_up(index, UNPATCHABLE)),
                 Outcome::Failed(_) if group.len() > 1 => {
                     let second = group.split_off(group.len() / 2);
-                    self.admit(group)?;
+                    self.admit(group);
                     group = second;
                 }
                 Outcome::Failed(reason) if is_alone => self.give_up(group[0], &reason),
-                Outcome::Failed(_) => match self.try_together(&group)? {
-                    Outcome::Passed(..) => return Ok(()),
+                Outcome::Failed(_) => match self.try_together(&group) {
+                    Outcome::Passed(..) => return,
                     Outcome::Failed(reason) => self.give_up(group[0], &reason),
                     Outcome::Unpatchable(_) => self.give_up(group[0], UNPATCHABLE),
                 },
@@ -174,7 +174,7 @@ impl<'a> Search<'_, 'a> {
         candidate.obstacle.get_or_insert_with(|| reason.to_owned());
     }
 
-    fn try_together(&self, indices: &[usize]) -> Result<Outcome<'a>, Diagnostic> {
+    fn try_together(&self, indices: &[usize]) -> Outcome<'a> {
         let chosen = Vec::from_iter(indices.iter().map(|&index| {
             let Candidate { proposal, attempts, .. } = &self.candidates[index];
             (&proposal.ways[attempts[0].way], attempts[0])
@@ -186,7 +186,7 @@ impl<'a> Search<'_, 'a> {
         let unpatchable = indices.iter().zip(&patch.fates).filter(|(_, fate)| **fate == Fate::Impossible);
         let unpatchable = Vec::from_iter(unpatchable.map(|(&index, _)| index));
         if !unpatchable.is_empty() {
-            return Ok(Outcome::Unpatchable(unpatchable));
+            return Outcome::Unpatchable(unpatchable);
         }
         let retyping = chosen.iter().filter(|(way, attempt)| way.replaces_type || attempt.may_retype);
         let amendments = retyping.flat_map(|(way, _)| &way.amendments);
@@ -198,11 +198,7 @@ impl<'a> Search<'_, 'a> {
             ),
             may_repair: chosen.iter().any(|(_, attempt)| attempt.may_repair),
         };
-        match trial.run(&patch) {
-            Ok(passed) => Ok(Outcome::Passed(Box::new(passed), patch.fates)),
-            Err(Failure::Check(reason)) => Ok(Outcome::Failed(reason)),
-            Err(Failure::Fatal(problem)) => Err(problem),
-        }
+        trial.run(&patch).map_or_else(Outcome::Failed, |passed| Outcome::Passed(Box::new(passed), patch.fates))
     }
 
     fn finish(self, preferences: &mut Preferences) -> Settled<'a> {

@@ -27,7 +27,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use change::{Change, Need, Standing};
 pub use remodel::{Problem, loosened};
-pub use revision::RevisedFile;
+pub use revision::Revised;
 pub use run::{Report, Request, Sources, has_only_typos, run};
 use serde::{Deserialize, Serialize};
 pub use tighten::{Specialization, Tightening};

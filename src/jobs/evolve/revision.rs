@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+use super::run::Sources;
 use crate::files::paths;
+use crate::files::revised::RevisedFile;
 use crate::files::schema::{LoadedSchema, Origin};
 use crate::notation::patch::{Order, Patch};
-use crate::notation::{OutputFile, dtd, xsd};
+use crate::notation::{dtd, xsd};
 use crate::schema::Schema;
-use crate::text::diff::hunks;
-use crate::text::{Charset, Diagnostic, Source};
+use crate::text::{Diagnostic, Source};
 use crate::xml::{ExternalId, Externals, ParsedDtd};
 
 /// The user's files, with the patched ones in their place.
@@ -50,73 +51,57 @@ pub struct Revision<'a> {
     pub original: LoadedSchema,
     pub loaded: LoadedSchema,
     pub(crate) files: Overlay<'a>,
+    is_taken: &'a (dyn Fn(&str) -> bool + Sync),
 }
 
-/// Why a patch gave no schema.
-pub(super) enum Unusable {
-    Encoding(Diagnostic),
-    Errors(Vec<Diagnostic>),
+/// The schema's files after the last change, the main one first. Each is named by its path from the main one's folder.
+pub struct Revised {
+    pub files: Vec<RevisedFile>,
+    /// The path of each from the innermost folder that holds them all.
+    pub layout: Vec<String>,
+    /// The folder in which the patch applies, if that is not the main file's.
+    pub patch_folder: Option<String>,
 }
 
-/// One file of the schema, before and after.
-pub struct RevisedFile {
-    /// As it was given.
-    pub path: String,
-    /// `None` for a new file.
-    pub before: Option<String>,
-    /// Named by its path from the main file's folder.
-    pub after: OutputFile,
-}
-
-impl RevisedFile {
-    pub fn is_changed(&self) -> bool {
-        self.before.as_ref() != Some(&self.after.text)
+impl Revised {
+    pub fn changed(&self) -> impl Iterator<Item = &RevisedFile> {
+        self.files.iter().filter(|file| file.is_changed())
     }
 
-    /// As `patch -p1` and `git apply` take it in the main file's folder.
-    pub fn unified_diff(&self) -> String {
-        let name = &self.after.name;
-        let before = self.before.as_deref();
-        let marked = |text: &str| [if self.after.charset.has_mark { "\u{FEFF}" } else { "" }, text].concat();
-        let hunks = hunks(&marked(before.unwrap_or_default()), &marked(&self.after.text));
-        let old_name = before.map_or("/dev/null".to_owned(), |_| format!("a/{name}"));
-        if hunks.is_empty() { hunks } else { format!("--- {old_name}\n+++ b/{name}\n{hunks}") }
-    }
-
-    /// The unified diff with its lines in the file's encoding, as `patch` needs them.
-    pub fn patch(&self) -> Result<Vec<u8>, Diagnostic> {
-        let diff = self.unified_diff();
-        let charset = Charset { has_mark: false, ..self.after.charset };
-        if charset.is_utf16() {
-            return Err(Diagnostic::about(
-                &self.path,
-                "no patch applies to a file in UTF-16; save the changed file instead",
-            ));
-        }
-        let (head, hunks) = diff.split_at(diff.find("\n@@").unwrap_or(0));
-        Ok([head.as_bytes(), &charset.encode(hunks)].concat())
+    /// What whoever applies the patch has to know.
+    pub fn patch_advice(&self) -> Vec<String> {
+        let folder = self
+            .patch_folder
+            .iter()
+            .map(|folder| format!("apply the patch in the folder '{folder}', which holds all that it changes"));
+        let packed = self.changed().filter(|file| file.path.ends_with(".gz"));
+        folder.chain(packed.map(|file| format!("unpack '{}' before you apply the patch", file.path))).collect()
     }
 }
 
 impl<'a> Revision<'a> {
-    pub(super) fn new(schema: &LoadedSchema, under: &'a dyn Externals) -> Self {
+    pub(super) fn new(&Sources { schema, externals: under, is_taken, .. }: &Sources<'a>) -> Self {
         let files = Overlay {
             under,
             patched: BTreeMap::new(),
             main_dtd: (schema.mains()[0].name.to_string(), OnceLock::new()),
         };
-        Self { original: schema.clone(), loaded: schema.clone(), files }
+        Self { original: schema.clone(), loaded: schema.clone(), files, is_taken }
     }
 
     pub(super) fn patch(&self, draft: &Schema, orders: &[Order<'_>]) -> Patch {
         match &self.loaded.origin {
             Origin::Dtd(_, parsed) | Origin::Doctype(_, parsed) => dtd::patch(parsed, draft, orders),
-            Origin::Xsd(_, trees) => xsd::patch(draft, trees, orders),
+            Origin::Xsd(_, trees) => {
+                let is_module =
+                    |name: &str| self.loaded.files().any(|path| paths::file_name(path).eq_ignore_ascii_case(name));
+                xsd::patch(draft, trees, orders, &|name| is_module(name) || (self.is_taken)(name))
+            }
         }
     }
 
-    /// `None` if the patch changes nothing.
-    pub(super) fn patched(&self, patch: &Patch) -> Result<Option<Self>, Unusable> {
+    /// `None` if the patch changes nothing. The errors are those of the patched text.
+    pub(super) fn patched(&self, patch: &Patch) -> Result<Option<Self>, Vec<Diagnostic>> {
         let main = &self.loaded.mains()[0];
         let mut changed = patch.apply(&self.loaded.compiled.schema);
         changed.retain(|(source, text)| *source.text != **text);
@@ -131,39 +116,39 @@ impl<'a> Revision<'a> {
             } else {
                 (source, text)
             };
-            // A name in a DTD cannot be written with character references.
-            if self.loaded.compiled.capabilities().doctype
-                && let Some(lacking) = whole.charset.lacks(&text)
-            {
-                let message = format!(
-                    "a change needs the character '{lacking}', which this file's encoding lacks; save it as UTF-8 first"
-                );
-                return Err(Unusable::Encoding(Diagnostic::about(&whole.name, message)));
-            }
-            files.patched.insert(whole.name.to_string(), Source { text: text.into(), ..whole.clone() });
+            files
+                .patched
+                .insert(whole.name.to_string(), Source { text: text.into(), legacy_bytes: None, ..whole.clone() });
         }
         for (name, text) in &patch.new_files {
             let path = paths::resolve(&main.name, name).unwrap_or_default();
             files.patched.insert(path.clone(), Source::new(&path, text));
         }
         let mains = Vec::from_iter(self.loaded.mains().iter().map(|main| files.current(main)));
-        let loaded = self.loaded.revised(mains, &files).map_err(Unusable::Errors)?;
-        Ok(Some(Self { original: self.original.clone(), loaded, files }))
+        let loaded = self.loaded.revised(mains, &files)?;
+        Ok(Some(Self { original: self.original.clone(), loaded, files, is_taken: self.is_taken }))
     }
 
-    /// The main file first.
-    pub fn files(&self) -> Vec<RevisedFile> {
+    pub fn revised(&self) -> Revised {
         let before = self.original.whole_sources();
         let after = self.loaded.whole_sources();
-        let revised = |source: &Source| RevisedFile {
-            path: source.name.to_string(),
-            before: before.iter().find(|old| old.name == source.name).map(|old| old.text.to_string()),
-            after: OutputFile {
-                name: paths::relative(&after[0].name, &source.name),
-                text: source.text.to_string(),
-                charset: source.charset,
-            },
+        let places = Vec::from_iter(after.iter().map(|source| self.files.under.absolute(&source.name)));
+        let revised = |(source, place): (&Source, &String)| {
+            let old = before.iter().find(|old| old.name == source.name);
+            RevisedFile::new(old, &source.name, &paths::relative(&places[0], place), &source.text)
         };
-        after.iter().map(revised).collect()
+        let mut files = Vec::from_iter(after.iter().zip(&places).map(revised));
+
+        // Neither patch nor git takes a name with `..` in it.
+        let changed = places.iter().zip(&files).filter(|(_, file)| file.is_changed()).map(|(place, _)| place.as_str());
+        let patched_folder = paths::common_folder(changed.chain([places[0].as_str()]));
+        for (file, place) in files.iter_mut().zip(&places) {
+            file.patch_name = place.strip_prefix(patched_folder).unwrap_or(place).to_owned();
+        }
+        let climb = "../".repeat(files[0].patch_name.matches('/').count());
+        let patch_folder = paths::normalize(&format!("{}{climb}", paths::folder(&after[0].name)));
+        let patch_folder =
+            (!climb.is_empty()).then(|| if patch_folder.is_empty() { ".".to_owned() } else { patch_folder });
+        Revised { files, layout: self.loaded.layout(self.files.under), patch_folder }
     }
 }

@@ -34,7 +34,7 @@ struct Rounds<'a> {
 impl<'a> Rounds<'a> {
     fn new(sources: &Sources<'a>, preferences: Preferences) -> Self {
         let report = Report {
-            revision: Revision::new(sources.schema, sources.externals),
+            revision: Revision::new(sources),
             documents: sources.documents.items.len(),
             changes: Vec::new(),
             unmet: Vec::new(),
@@ -74,13 +74,13 @@ impl<'a> Rounds<'a> {
     }
 
     /// Says whether the text has changed.
-    fn carry_out(&mut self, plan: Plan, promise: Promise<'_>) -> Result<bool, Diagnostic> {
-        let settled = settle(&self.report.revision, &plan, promise, &mut self.preferences)?;
+    fn carry_out(&mut self, plan: Plan, promise: Promise<'_>) -> bool {
+        let settled = settle(&self.report.revision, &plan, promise, &mut self.preferences);
         let (needs, obstacles): (Vec<Vec<Need>>, _) = settled.impossible.into_iter().unzip();
         self.obstacles = obstacles;
         self.report.unmet = [plan.unmet, needs.concat()].concat();
         self.report.failed_picks.extend(settled.failed_picks);
-        let Some(revision) = settled.revision else { return Ok(false) };
+        let Some(revision) = settled.revision else { return false };
         let count = |schema: &Schema, name: &Name| {
             schema.elements.iter().filter(|element| element.name == *name && !element.is_abstract).count()
         };
@@ -101,7 +101,7 @@ impl<'a> Rounds<'a> {
             }
         }
         report.revision = revision;
-        Ok(true)
+        true
     }
 
     /// `validations` holds each document's verdict by the old schema, and comes back with that by the new.
@@ -111,7 +111,7 @@ impl<'a> Rounds<'a> {
         validations: &mut [Validation],
         guarded: &Documents<'_>,
         options: &Options,
-    ) -> Result<(), Diagnostic> {
+    ) {
         // The documents that were valid before the last change, and have not been looked at since.
         let mut unconfirmed = BTreeSet::new();
         for _ in 0..MOST_ROUNDS {
@@ -120,7 +120,7 @@ impl<'a> Rounds<'a> {
             };
             let failing = having(Verdict::Invalid);
             let stale = if !failing.is_empty()
-                && self.correct(&documents.filter(|index| failing.contains(&index)), validations, guarded, options)?
+                && self.correct(&documents.filter(|index| failing.contains(&index)), validations, guarded, options)
             {
                 unconfirmed = having(Verdict::Valid);
                 failing
@@ -138,7 +138,6 @@ impl<'a> Rounds<'a> {
         if validations.iter().all(|validation| validation.verdict != Verdict::Invalid) {
             self.report.unmet.clear();
         }
-        Ok(())
     }
 
     fn correct(
@@ -147,7 +146,7 @@ impl<'a> Rounds<'a> {
         validations: &[Validation],
         guarded: &Documents<'_>,
         options: &Options,
-    ) -> Result<bool, Diagnostic> {
+    ) -> bool {
         let compiled = &self.report.revision.loaded.compiled;
         let plan = correct(compiled, &self.observe(failing), &self.observe(guarded), validations, options);
         self.carry_out(plan, Promise::Conservative)
@@ -205,7 +204,7 @@ fn accepted(count: usize) -> String {
 }
 
 /// Widens the schema until it accepts the documents, and keeps the rejects invalid.
-pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Result<Report<'a>, Diagnostic> {
+pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Report<'a> {
     let Sources { documents, rejects, .. } = sources;
     let start = Rounds::new(sources, Preferences::default());
     let before = start.validate(documents);
@@ -219,7 +218,7 @@ pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Result<Report<'a>,
             Preferences { picks: options.picks.clone(), prefers_copies, ..Preferences::default() },
         );
         let mut after = before.clone();
-        rounds.widen(documents, &mut after, &rejects.filter(|index| guarded.contains(&index)), options)?;
+        rounds.widen(documents, &mut after, &rejects.filter(|index| guarded.contains(&index)), options);
         let verdicts = rounds.validate(rejects);
         let admitted = Vec::from_iter((0..verdicts.len()).filter(|&index| verdicts[index].verdict == Verdict::Valid));
         let is_news = admitted.iter().fold(false, |is_news, &index| guarded.insert(index) | is_news);
@@ -237,7 +236,7 @@ pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Result<Report<'a>,
         let valid = after.iter().filter(|validation| validation.verdict == Verdict::Valid).count();
         let has_exception = rounds.report.diagnostics.iter().any(|found| found.code == Code::Narrowing);
         let exception = if has_exception { ", but for what the warnings say" } else { "" };
-        return Ok(rounds.finish(&format!(", {}, and accepts all that the old one did{exception}", accepted(valid))));
+        return rounds.finish(&format!(", {}, and accepts all that the old one did{exception}", accepted(valid)));
     }
 }
 
@@ -272,7 +271,7 @@ pub fn follow_log<'a>(sources: &Sources<'a>, log: &Source, options: &Options) ->
     let mut rounds = Rounds::new(sources, Preferences { picks: options.picks.clone(), ..Preferences::default() });
     for _ in 0..MOST_ROUNDS {
         let plan = log::follow_log(&rounds.report.revision.loaded.compiled, log, &options.declined)?;
-        if !rounds.carry_out(plan, Promise::Conservative)? {
+        if !rounds.carry_out(plan, Promise::Conservative) {
             break;
         }
     }
@@ -297,25 +296,23 @@ pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Re
         errors.push(Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first"));
         return Err(errors);
     }
-    let run = |promise| -> Result<Rounds<'a>, Vec<Diagnostic>> {
+    let run = |promise| {
         let mut rounds = Rounds::new(sources, Preferences { narrows: true, ..Preferences::default() });
         let compiled = &sources.schema.compiled;
-        rounds
-            .carry_out(tighten::narrow(compiled, &observations, request), promise)
-            .map_err(|problem| vec![problem])?;
+        rounds.carry_out(tighten::narrow(compiled, &observations, request), promise);
         let mut unmet = std::mem::take(&mut rounds.report.unmet);
         let plan =
             tighten::undeclare(rounds.schema(), &tighten::used_globals(&compiled.schema, &observations), request);
-        rounds.carry_out(plan, promise).map_err(|problem| vec![problem])?;
+        rounds.carry_out(plan, promise);
         // What cannot be narrowed stays as it is, which is no fault.
         unmet.append(&mut rounds.report.unmet);
         rounds.report.unmet = unmet.into_iter().filter(Need::is_waived).collect();
-        Ok(rounds)
+        rounds
     };
     // Validating after each attempt is slow, and is needed only if validating at the end finds something.
-    let mut rounds = run(Promise::Nothing)?;
+    let mut rounds = run(Promise::Nothing);
     if !rounds.report.changes.is_empty() && !first_errors(&rounds).is_empty() {
-        rounds = run(Promise::Accepts(documents))?;
+        rounds = run(Promise::Accepts(documents));
     }
     let warning = "every given document is still valid, but others that the old schema accepted may now fail";
     let report = &mut rounds.report;

@@ -33,11 +33,20 @@ pub struct Sources<'a> {
     pub rejects: Documents<'a>,
     /// Edits made to documents that are not at hand.
     pub log: Option<Source>,
+    /// Whether a new companion of the main file must not have this name.
+    pub is_taken: &'a (dyn Fn(&str) -> bool + Sync),
 }
 
 impl<'a> Sources<'a> {
     pub fn new(schema: &'a LoadedSchema, externals: &'a dyn Externals, documents: &Documents<'a>) -> Self {
-        Self { schema, externals, documents: documents.clone(), rejects: documents.filter(|_| false), log: None }
+        Self {
+            schema,
+            externals,
+            documents: documents.clone(),
+            rejects: documents.filter(|_| false),
+            log: None,
+            is_taken: &|_| false,
+        }
     }
 }
 
@@ -91,11 +100,10 @@ pub fn run<'a>(request: &Request, sources: &Sources<'a>) -> Result<Report<'a>, V
         Request::Tighten(request) => return rounds::tighten(sources, request),
         Request::Widen(options) => options,
     };
-    let widened = match &sources.log {
-        Some(log) => rounds::follow_log(sources, log, options),
+    let mut report = match &sources.log {
+        Some(log) => rounds::follow_log(sources, log, options).map_err(|problem| vec![problem])?,
         None => rounds::widen(sources, options),
     };
-    let mut report = widened.map_err(|problem| vec![problem])?;
     for (key, &way) in &options.picks {
         if !report.changes.iter().any(|change| change.key == *key && change.chosen == way) {
             let key = key.clone();
@@ -111,6 +119,6 @@ pub fn run<'a>(request: &Request, sources: &Sources<'a>) -> Result<Report<'a>, V
 /// Whether all that the documents need looks like a slip of the pen, so that they should change and not the schema.
 pub fn has_only_typos(sources: &Sources<'_>) -> bool {
     let declining_all = Options { min_documents: usize::MAX, ..Options::default() };
-    rounds::widen(sources, &declining_all)
-        .is_ok_and(|report| !report.is_refused && report.unmet.iter().all(|need| need.suggestion.is_some()))
+    let report = rounds::widen(sources, &declining_all);
+    !report.is_refused && report.unmet.iter().all(|need| need.suggestion.is_some())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::effect::{Effect, ElementEffect};
 use super::plan::{Way, amendment};
-use super::revision::{Revision, Unusable};
+use super::revision::Revision;
 use crate::files::documents::Documents;
 use crate::jobs::check::{exceptions, new_violations};
 use crate::jobs::compare::narrowing::{Cause, Narrowing, narrowings};
@@ -43,29 +43,15 @@ pub struct Passed<'a> {
     pub warnings: Vec<Diagnostic>,
 }
 
-pub enum Failure {
-    /// With the first thing that is wrong, as a clause.
-    Check(String),
-    /// No other way would fare better.
-    Fatal(Diagnostic),
-}
-
-impl From<Unusable> for Failure {
-    fn from(unusable: Unusable) -> Self {
-        match unusable {
-            Unusable::Encoding(problem) => Self::Fatal(problem),
-            Unusable::Errors(errors) => Self::Check(illegal(errors.iter().find(|found| found.is_error()))),
-        }
-    }
-}
-
 fn illegal(violation: Option<&Diagnostic>) -> String {
     format!("the schema would be illegal: {}", violation.map_or("", |found| &found.message))
 }
 
 impl<'a> Trial<'_, 'a> {
-    pub fn run(&self, patch: &Patch) -> Result<Passed<'a>, Failure> {
-        let Some(mut revision) = self.before.patched(patch)? else {
+    /// The error is the first thing that is wrong, as a clause.
+    pub fn run(&self, patch: &Patch) -> Result<Passed<'a>, String> {
+        let unloadable = |errors: Vec<Diagnostic>| illegal(errors.iter().find(|found| found.is_error()));
+        let Some(mut revision) = self.before.patched(patch).map_err(unloadable)? else {
             return Ok(Passed { revision: None, repairs: Vec::new(), warnings: Vec::new() });
         };
         let mut repairs = Vec::new();
@@ -85,7 +71,7 @@ impl<'a> Trial<'_, 'a> {
             revision = repaired;
             repairs.extend(ways.into_iter().map(|way| way.effect));
         }
-        Err(Failure::Check(first_reason.unwrap_or_default()))
+        Err(first_reason.unwrap_or_default())
     }
 
     /// A success has warnings. A failure has its reason, and the changes that may repair it.

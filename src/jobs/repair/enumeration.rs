@@ -11,12 +11,12 @@ use super::salvage::salvaged;
 use super::search::Repairer;
 use super::text::{Rendered, render};
 use super::{Repair, Script, Step};
-use crate::files::paths::file_name;
+use crate::files::paths::{file_name, without_gz};
+use crate::files::revised::RevisedFile;
 use crate::files::schema::LoadedSchema;
 use crate::instance::{Dom, Smallest};
 use crate::jobs::mapping::Guide;
 use crate::jobs::validate::{Validation, Validator, Verdict};
-use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
 use crate::xml::{Encoding, Externals, ReadOptions};
 
@@ -105,10 +105,9 @@ impl<'a> Problem<'a> {
     }
 
     fn repair(&self, cost: u64, Rendered { text, edits }: Rendered) -> Repair {
-        let Source { name, charset, .. } = &self.dom.source;
-        let name = file_name(name).trim_end_matches(".gz").to_owned();
-        let steps = edits.into_iter().map(|(place, edit)| Step::new(place, &edit)).collect();
-        Repair { cost, steps, file: OutputFile { name, text, charset: *charset } }
+        let source = &self.dom.source;
+        let revised = RevisedFile::new(Some(source), &source.name, without_gz(file_name(&source.name)), &text);
+        Repair { cost, steps: edits.into_iter().map(|(place, edit)| Step::new(place, &edit)).collect(), revised }
     }
 }
 

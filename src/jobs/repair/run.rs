@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Step;
 use super::enumeration::Problem;
+use crate::files::revised::RevisedFile;
 use crate::files::schema::LoadedSchema;
 use crate::jobs::mapping::{Guide, Mapping};
-use crate::notation::OutputFile;
 use crate::text::{Diagnostic, Source};
 use crate::xml::Externals;
 
@@ -41,11 +41,11 @@ pub struct Sources<'a> {
     pub externals: &'a dyn Externals,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Repair {
     pub cost: u64,
     pub steps: Vec<Step>,
-    pub file: OutputFile,
+    pub revised: RevisedFile,
 }
 
 pub struct Report {

@@ -140,11 +140,7 @@ impl<'a> Validator<'a> {
                 _ => continue,
             };
             for (namespace, location) in hints {
-                match self.resolver.open(&ExternalId {
-                    public: None,
-                    system: location.to_owned(),
-                    base: at.file().into(),
-                }) {
+                match self.resolver.open(&ExternalId::of_xsd(location, at.file())) {
                     Ok(source) => sources.push(source),
                     Err(problem) => {
                         let problem = if problem.line > 0 {

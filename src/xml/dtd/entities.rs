@@ -4,7 +4,7 @@ use super::scanner::{Scanned, Scanner};
 use super::{Entity, EntityContent, Notation, Origin, Replacement};
 use crate::text::Span;
 use crate::xml::reference::{self, Reference};
-use crate::xml::{ExternalId, chars};
+use crate::xml::{ExternalId, Purpose, chars};
 
 impl Scanner<'_> {
     pub(super) fn entity_declaration(&mut self, start: Span) -> Scanned<()> {
@@ -94,7 +94,10 @@ impl Scanner<'_> {
     pub(super) fn external_id(&mut self) -> Scanned<ExternalId> {
         let base = self.frame.base.clone();
         match self.identifiers()? {
-            Notation { public, system: Some(system) } => Ok(ExternalId { public, system, base }),
+            Notation { public, system: Some(system) } => {
+                let author = (self.frame.is_file || !self.reads_document).then(|| self.frame.base.clone());
+                Ok(ExternalId { public, system, base, purpose: Purpose::Dtd, author })
+            }
             Notation { .. } => self.expected("a file name in quotes after the public identifier"),
         }
     }

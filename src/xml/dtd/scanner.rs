@@ -30,6 +30,8 @@ pub struct Scanner<'a> {
     pub dtd: Dtd,
     pub externals: &'a dyn Externals,
     pub standalone: bool,
+    /// Whether it began in a DOCTYPE, whose internal subset can define the entities that the DTD uses.
+    pub reads_document: bool,
     pub budget: ExpansionBudget,
     pub frame: Frame,
     outer: Vec<Frame>,
@@ -51,6 +53,7 @@ impl<'a> Scanner<'a> {
             dtd,
             externals,
             standalone: false,
+            reads_document: !external,
             budget: ExpansionBudget::new(),
             frame: Frame { input, at: 0, id: 0, entity: None, is_file: true, external, base },
             outer: Vec::new(),

@@ -31,6 +31,8 @@ use crate::xml::{Name, chars};
 struct Patcher<'a> {
     draft: &'a Schema,
     outline: &'a Outline<'a>,
+    /// Whether a new file must not have this name.
+    is_taken: &'a dyn Fn(&str) -> bool,
     /// Edits that the present order needs elsewhere: new components and imports.
     support: Vec<Edit>,
     added: Additions,
@@ -41,6 +43,8 @@ struct Patcher<'a> {
 /// What has been added so far, and so must not be added again.
 #[derive(Clone, Default)]
 struct Additions {
+    /// By file name.
+    companion_namespaces: BTreeMap<String, String>,
     /// By kind and name.
     components: BTreeSet<(&'static str, Name)>,
     types: BTreeMap<TypeId, Name>,
@@ -49,11 +53,12 @@ struct Additions {
     companions: BTreeMap<String, Markup>,
 }
 
-pub fn patch(draft: &Schema, trees: &Trees, orders: &[Order<'_>]) -> Patch {
+pub fn patch(draft: &Schema, trees: &Trees, orders: &[Order<'_>], is_taken: &dyn Fn(&str) -> bool) -> Patch {
     let outline = Outline::new(trees);
     let mut patcher = Patcher {
         draft,
         outline: &outline,
+        is_taken,
         support: Vec::new(),
         added: Additions::default(),
         removable: BTreeSet::new(),

@@ -6,6 +6,7 @@ use crate::notation::lines::Lines;
 use crate::notation::markup::Markup;
 use crate::notation::naming::Prefixes;
 use crate::notation::patch::Edit;
+use crate::notation::xsd::companions;
 use crate::notation::xsd::read::tree::Node;
 use crate::xml::{Name, XML_NAMESPACE, XSD_NAMESPACE};
 
@@ -49,7 +50,14 @@ impl<'a> Patcher<'a> {
     }
 
     fn prefix_for(&self, namespace: &str) -> String {
-        Prefixes::new(self.draft, &[("xs", XSD_NAMESPACE)]).of(namespace)
+        let prefix = Prefixes::new(self.draft, &[("xs", XSD_NAMESPACE)]).of(namespace);
+        let sources = &self.draft.sources;
+        if prefix.is_ascii() || sources.ids().all(|id| sources.get(id).charset.is_unicode()) {
+            return prefix;
+        }
+        // No character reference can stand in a prefix, and a file should not change its encoding for one.
+        let ascii = |c: char| if c.is_ascii() { c.to_string() } else { format!("u{:x}", u32::from(c)) };
+        prefix.chars().map(ascii).collect()
     }
 
     /// The name as it must be written at `site`, with a declaration for the tag if no prefix will do.
@@ -159,13 +167,15 @@ impl<'a> Patcher<'a> {
         }
     }
 
-    fn companion_name(&self, namespace: &str) -> String {
+    fn companion_name(&mut self, namespace: &str) -> String {
         let main = self.draft.sources.names().next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
-        let stem = main
-            .rsplit_once('.')
-            .map_or(main, |(stem, _)| stem)
-            .replace(|c: char| !c.is_ascii_alphanumeric() && !"-_.".contains(c), "_");
-        format!("{stem}-{}.xsd", self.prefix_for(namespace).to_lowercase())
+        let wanted = format!("{}-{}.xsd", companions::stem(main), self.prefix_for(namespace).to_lowercase());
+        let wanted = wanted.replace(|c: char| !c.is_ascii_alphanumeric() && !"-_.".contains(c), "_");
+        let is_for_other_namespace =
+            |name: &str| self.added.companion_namespaces.get(name).is_some_and(|other| other != namespace);
+        let name = companions::free_name(&wanted, |name| is_for_other_namespace(name) || (self.is_taken)(name));
+        self.added.companion_namespaces.insert(name.clone(), namespace.to_owned());
+        name
     }
 
     fn companion(&mut self, namespace: &str) -> &mut Markup {
@@ -174,10 +184,8 @@ impl<'a> Patcher<'a> {
             .set("xmlns:xs", XSD_NAMESPACE)
             .set_if(&format!("xmlns:{}", self.prefix_for(namespace)), target.filter(|_| namespace != XML_NAMESPACE))
             .set_if("targetNamespace", target);
-        self.added
-            .companions
-            .entry(self.companion_name(namespace))
-            .or_insert(root.set("elementFormDefault", "qualified"))
+        let name = self.companion_name(namespace);
+        self.added.companions.entry(name).or_insert(root.set("elementFormDefault", "qualified"))
     }
 
     pub(super) fn companion_texts(&self) -> impl Iterator<Item = (String, String)> {

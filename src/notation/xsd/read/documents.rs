@@ -153,7 +153,7 @@ impl<'a> Documents<'a> {
             if is_import { reference.node.get("namespace").unwrap_or_default() } else { &reference.document.namespace };
         let location = reference.node.get("schemaLocation");
         let system = location.unwrap_or(namespace).to_owned();
-        let opened = self.externals.open(&ExternalId { public: None, system: system.clone(), base: from.name.clone() });
+        let opened = self.externals.open(&ExternalId::of_xsd(&system, &from.name));
         let source = match opened {
             _ if is_import && namespace == XSD_NAMESPACE && self.own_namespace == OwnNamespace::Skipped => return,
             Ok(source) => source,

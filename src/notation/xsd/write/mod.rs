@@ -10,9 +10,9 @@ mod simple;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use elements::with_occurs;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use plan::Plan;
 
+use super::companions;
 use crate::notation::lines::Lines;
 use crate::notation::markup::Markup;
 use crate::notation::naming::{Namer, Prefixes};
@@ -131,7 +131,7 @@ impl Writer<'_> {
     }
 
     fn assemble(mut self, file_name: &str) -> Written {
-        let stem = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
+        let stem = companions::stem(file_name);
         let main = &self.schema.namespace;
         let mut files = std::mem::take(&mut self.files);
         // Some file systems cannot tell names apart by case.
@@ -169,16 +169,11 @@ impl Writer<'_> {
         let qualified = target.is_some_and(|home| self.plan.qualifies_elements(home));
         let imports = file.imports.iter().filter(|namespace| **namespace != self.home).filter_map(|namespace| {
             let import = xs("import").set_if("namespace", Some(namespace).filter(|namespace| !namespace.is_empty()));
-            Some(import.set("schemaLocation", as_uri(names.get(namespace)?)))
+            Some(import.set("schemaLocation", companions::as_uri(names.get(namespace)?)))
         });
         root.set_if("targetNamespace", target)
             .set_if("elementFormDefault", qualified.then_some("qualified"))
             .with(imports)
             .with(file.components)
     }
-}
-
-fn as_uri(file_name: &str) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
-    utf8_percent_encode(file_name, ESCAPED).to_string()
 }

@@ -1,0 +1,36 @@
+//! The names of companion files. An XSD has one file for each namespace, and those lie beside the main one.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use crate::notation::Output;
+
+/// What the names of a main file's companions start with.
+pub(super) fn stem(main: &str) -> &str {
+    let main = main.strip_suffix(".gz").unwrap_or(main);
+    main.rsplit_once('.').map_or(main, |(stem, _)| stem)
+}
+
+pub(super) fn as_uri(file_name: &str) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
+    utf8_percent_encode(file_name, ESCAPED).to_string()
+}
+
+/// `wanted`, or else the first free one of its numbered forms.
+pub(super) fn free_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let numbered = (2..).map(|number| format!("{}-{number}.xsd", stem(wanted)));
+    std::iter::once(wanted.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+/// Moves the companions of a newly written schema off the names that are taken.
+pub fn rename_companions(output: &mut Output, is_taken: impl Fn(&str) -> bool) {
+    let location = |name: &str| format!("schemaLocation=\"{}\"/>", as_uri(name));
+    for index in 1..output.files.len() {
+        let old = output.files[index].name.clone();
+        let is_sibling = |name: &str| name != old && output.files.iter().any(|file| file.name == name);
+        let new = free_name(&old, |name| is_sibling(name) || is_taken(name));
+        if new != old {
+            output.files.iter_mut().for_each(|file| file.text = file.text.replace(&location(&old), &location(&new)));
+            output.files[index].name = new;
+        }
+    }
+}
