@@ -78,6 +78,8 @@ pub enum Action {
     /// A type that adds nothing to the element's, for `xsi:type` to name.
     DeriveType(Name),
     RemoveConstraint(Span),
+    /// Makes an `xs:key` an `xs:unique`, whose fields may be absent.
+    RelaxKey(Span),
 }
 
 /// The variants that name a restriction change it where it stands. The others give the holder another type.
@@ -87,6 +89,7 @@ pub enum Retyping {
     /// The type, or else this one.
     OrBuiltin(Builtin),
     OrValues(Vec<String>),
+    OrPatterns(Vec<String>),
     /// Values to add to the enumeration.
     Enumerate(TypeId, Vec<String>),
     /// Facets, each with what replaces it.

@@ -39,6 +39,12 @@ impl IdentityConstraint {
     pub fn means_the_same(&self, other: &Self) -> bool {
         (&self.kind, &self.selector, &self.fields) == (&other.kind, &other.selector, &other.fields)
     }
+
+    pub fn implies(&self, other: &Self) -> bool {
+        let is_stricter = (&self.kind, &other.kind) == (&ConstraintKind::Key, &ConstraintKind::Unique);
+        self.means_the_same(other)
+            || (is_stricter && (&self.selector, &self.fields) == (&other.selector, &other.fields))
+    }
 }
 
 impl NameTest {

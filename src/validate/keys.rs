@@ -8,6 +8,13 @@ use crate::schema::{ConstraintKind, ElementId, IdentityConstraint, Path};
 use crate::text::{Code, Diagnostic, Position, excerpt};
 use crate::xml::Name;
 
+const MISSING: &str = "is missing";
+
+/// Whether the error about a broken key is only that a field is absent.
+pub fn lacks_field(error: &crate::text::Diagnostic) -> bool {
+    error.message.ends_with(MISSING)
+}
+
 type Tuple = Vec<Value<'static>>;
 /// With the line on which each tuple was found.
 type Table = FxHashMap<Tuple, u64>;
@@ -156,7 +163,7 @@ impl<'c> Pass<'c, '_> {
         let IdentityConstraint { name, kind, .. } = self.constraint(self.state.keys.scopes[scope].constraint);
         if let Some(absent) = fields.iter().position(Option::is_none) {
             if *kind == ConstraintKind::Key {
-                self.report_key(name, format!("field {} of the key '{name}' is missing", absent + 1));
+                self.report_key(name, format!("field {} of the key '{name}' {MISSING}", absent + 1));
             }
             return;
         }

@@ -18,4 +18,5 @@ mod values;
 
 pub use compiled::Compiled;
 pub use document::{Schemas, validate};
+pub use keys::lacks_field;
 pub use lint::lint;

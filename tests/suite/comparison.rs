@@ -199,3 +199,20 @@ fn a_dtd_made_from_an_xsd_still_allows_nil() {
     let ran = scratch.run("diff s.xsd s.dtd");
     assert_eq!(ran.status, 0, "{}", ran.stdout);
 }
+
+#[test]
+fn the_versions_of_real_schemas_merge_and_accept_the_documents_of_both() {
+    let Some(versions) = outside_data("versions") else { return };
+    let files_below = |folder: &std::path::Path, extension: &str| {
+        let paths =
+            walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
+        Vec::from_iter(paths.filter(|path| path.extension().is_some_and(|found| found == extension)))
+    };
+    for family in files_in(&versions).into_iter().filter(|path| path.is_dir()) {
+        let schemas = files_below(&family, "xsd");
+        let scratch = Scratch::new();
+        let words = ["merge", "-o", "merged.xsd"].map(std::path::PathBuf::from).into_iter().chain(schemas);
+        crate::support::run_in(&scratch.path(""), words, b"").expect(0, "");
+        crate::judges::assert_accepts(&scratch.path("merged.xsd"), &files_below(&family, "xml"));
+    }
+}

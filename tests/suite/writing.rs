@@ -91,7 +91,9 @@ fn a_write_that_fails_leaves_every_file_as_it_was() {
         for obstacle in ["trap '' XFSZ; ulimit -f 0", "chmod 444 FILE", "rm FILE; mkdir FILE", "ln -sf /dev/full FILE"]
         {
             let takes_folder = command.starts_with("evolve") && !command.contains("--patch");
-            if (obstacle.contains("/dev/full") && !cfg!(target_os = "linux")) || (obstacle.contains("mkdir") && takes_folder) {
+            if (obstacle.contains("/dev/full") && !cfg!(target_os = "linux"))
+                || (obstacle.contains("mkdir") && takes_folder)
+            {
                 continue;
             }
             let scratch = inputs();

@@ -80,7 +80,7 @@ impl Walk<'_> {
             gaps.push(Gap::new("xsi:nil", changed(&Tree::set_nil)));
         }
         let is_new_key = |key: &&crate::schema::IdentityConstraint| {
-            element.is_none_or(|element| !element.constraints.iter().any(|old| old.means_the_same(key)))
+            element.is_none_or(|element| !element.constraints.iter().any(|old| old.implies(key)))
         };
         gaps.extend(rival.iter().flat_map(|rival| &rival.constraints).filter(is_new_key).map(|key| {
             Gap::doubt(format!("what breaks the constraint '{}'", key.name)).because(Cause::Key(key.name.clone()))

@@ -1,8 +1,10 @@
 //! Whether one simple type takes every value of another.
 
+use indexmap::IndexSet;
+
 use crate::instance::{Smallest, seeded};
 use crate::schema::datatypes::Pattern;
-use crate::schema::{Builtin, Facet, FacetKind, Schema, SimpleType, TypeId};
+use crate::schema::{Builtin, Facet, FacetKind, Literal, Schema, SimpleType, TypeId};
 use crate::validate::Compiled;
 
 #[derive(Debug, PartialEq)]
@@ -84,6 +86,15 @@ pub fn is_same(left: (&Schema, TypeId), right: (&Schema, TypeId)) -> bool {
     }
 }
 
+/// Whether two literals of one schema, each in its type, are one value that documents can spell in the same ways.
+pub fn is_same_literal(schema: &Schema, (ours, left): (TypeId, &Literal), (theirs, right): (TypeId, &Literal)) -> bool {
+    let root = |id| schema.unrestricted(id).0.builtin();
+    let is_read_alike = root(ours).is_some_and(|builtin| !matches!(builtin, Builtin::QName | Builtin::Notation))
+        && root(ours) == root(theirs)
+        && schema.white_space_of(ours) == schema.white_space_of(theirs);
+    (is_read_alike && left.text == right.text) || (left == right && is_same((schema, ours), (schema, theirs)))
+}
+
 /// Whether the second type is the first with wider facets, a wider base or further members.
 pub fn is_plainly_within((left, ours): (&Schema, TypeId), (new, theirs): (&Compiled, TypeId)) -> bool {
     let right = &new.schema;
@@ -99,8 +110,9 @@ pub fn is_plainly_within((left, ours): (&Schema, TypeId), (new, theirs): (&Compi
         (Some(SimpleType::Builtin(narrow)), Some(SimpleType::Builtin(wide))) => narrow.derives_from(*wide),
         (_, Some(SimpleType::Restriction { base, facets })) => {
             let own = left.unrestricted(ours).1;
-            let is_implied = |facet: &Facet| own.iter().any(|step| implies(step, facet.kind, facets, (new, *base)));
-            holds(ours, *base) && (facets.is_empty() || (has_same_white_space() && facets.iter().all(is_implied)))
+            let is_implied = |kind| own.iter().any(|step| implies(step, kind, facets, (new, *base)));
+            let mut kinds = IndexSet::<FacetKind>::from_iter(facets.iter().map(|facet| facet.kind)).into_iter();
+            holds(ours, *base) && (facets.is_empty() || (has_same_white_space() && kinds.all(is_implied)))
         }
         (Some(SimpleType::Restriction { base, .. }), _) => holds(*base, theirs),
         _ => false,
@@ -123,7 +135,12 @@ fn implies(own: &[Facet], kind: FacetKind, rivals: &[Facet], (new, base): (&Comp
     let is_covered = |own: &Facet| {
         let order = match kind {
             _ if rivals.iter().any(|rival| rival.value == own.value) => return true,
-            Enumeration => return rivals.iter().any(|rival| new.are_same_literals(base, &rival.value, &own.value)),
+            _ if kind != Enumeration && rivals.iter().any(|rival| rival.value.text == own.value.text) => return true,
+            Enumeration => {
+                // Reading a value is slow, and in a long list its match nearly always has the same spelling.
+                let spelt_alike = rivals.iter().filter(|rival| rival.value.text == own.value.text);
+                return spelt_alike.chain(&rivals).any(|rival| new.are_same_literals(base, &rival.value, &own.value));
+            }
             FacetKind::Pattern => {
                 return Pattern::is_within(
                     &own.value.text,

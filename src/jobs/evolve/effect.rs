@@ -10,6 +10,9 @@ pub enum Effect {
     Element(String, ElementEffect),
     Value(Place, ValueEffect),
     ConstraintRemoved(String),
+    KeyRelaxed(String),
+    /// The names of keyrefs whose key has gone.
+    KeyRefsRemoved(Vec<String>),
     /// The change would make it compare values otherwise.
     ConstraintGivenUp(String),
     /// With the type as a message names it.
@@ -86,6 +89,7 @@ pub enum ValueEffect {
     NoLongerId,
     NoLongerReference,
     AlsoValues(Vec<String>),
+    AlsoPatterns(Vec<String>),
     AlsoAny(Builtin),
     Any(Builtin),
     AnyWithinFacets(Builtin),
@@ -120,6 +124,14 @@ impl fmt::Display for Effect {
             Self::Value(Place { element, attribute: None }, effect) => write!(f, "The text of <{element}> {effect}."),
             Self::ConstraintRemoved(name) => {
                 write!(f, "The constraint '{name}' is removed, since the documents do not keep it.")
+            }
+            Self::KeyRelaxed(name) => write!(f, "The key '{name}' becomes an xs:unique, so its fields may be absent."),
+            Self::KeyRefsRemoved(names) => {
+                write!(
+                    f,
+                    "What refers to that key is removed too: {}.",
+                    listing(names.iter().map(|name| format!("'{name}'")), "and")
+                )
             }
             Self::ConstraintGivenUp(name) => {
                 write!(f, "The constraint '{name}' is removed, since the change could make old documents break it.")
@@ -195,6 +207,7 @@ impl fmt::Display for ValueEffect {
                 let quoted = values.iter().map(|value| format!("'{}'", excerpt(value)));
                 write!(f, "may now also be {}", listing(quoted, "or"))
             }
+            Self::AlsoPatterns(patterns) => write!(f, "may now also match {}", listing(patterns, "or")),
             Self::AlsoAny(datatype) => write!(f, "may now also be any {}", datatype.name()),
             Self::Any(datatype) => write!(f, "may now be any {}", datatype.name()),
             Self::AnyWithinFacets(datatype) => write!(f, "may now be any {} within its other limits", datatype.name()),

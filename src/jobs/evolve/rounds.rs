@@ -12,6 +12,8 @@ use super::run::{Report, Sources};
 use super::trial::Promise;
 use super::{Need, Options, Specialization, tighten};
 use crate::files::documents::Documents;
+use crate::jobs::check::exceptions;
+use crate::jobs::compare::narrowing::{Cause, narrowings};
 use crate::jobs::validate::{Validation, Validator, Verdict};
 use crate::notation::Format;
 use crate::schema::Schema;
@@ -179,6 +181,18 @@ impl<'a> Rounds<'a> {
         self.refuse_for(errors);
     }
 
+    /// A round may take away what only an earlier one gave, so the warnings are made anew against the old schema.
+    /// Says whether there are any.
+    fn restate_exceptions(&mut self) -> bool {
+        let Report { diagnostics, revision, .. } = &mut self.report;
+        if diagnostics.extract_if(.., |found| found.code == Code::Narrowing).count() > 0 {
+            let mut found = narrowings(&revision.original.compiled, &revision.loaded.compiled);
+            found.retain(|narrowing| matches!(narrowing.cause, Cause::Typing { .. }));
+            diagnostics.extend(exceptions(&found));
+        }
+        diagnostics.iter().any(|found| found.code == Code::Narrowing)
+    }
+
     fn refuse_for(&mut self, errors: Vec<Diagnostic>) {
         self.report.is_refused |= !errors.is_empty();
         self.report.diagnostics.extend(errors);
@@ -234,8 +248,7 @@ pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Report<'a> {
             admitted.iter().map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &before));
         rounds.refuse_for(conflicts.collect());
         let valid = after.iter().filter(|validation| validation.verdict == Verdict::Valid).count();
-        let has_exception = rounds.report.diagnostics.iter().any(|found| found.code == Code::Narrowing);
-        let exception = if has_exception { ", but for what the warnings say" } else { "" };
+        let exception = if rounds.restate_exceptions() { ", but for what the warnings say" } else { "" };
         return rounds.finish(&format!(", {}, and accepts all that the old one did{exception}", accepted(valid)));
     }
 }

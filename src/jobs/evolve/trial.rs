@@ -145,5 +145,12 @@ pub fn without_constraint(schema: &Schema, name: &Name, effect: Effect) -> Way {
             going.filter_map(|key| Some(amendment((id, element.type_id), Action::RemoveConstraint(key.span?)))),
         );
     }
-    Way::new(effect, amendments)
+    let all = schema.elements.iter().flat_map(|element| &element.constraints);
+    let references = Vec::from_iter(
+        all.filter(|key| key.kind == ConstraintKind::KeyRef(name.clone())).map(|key| key.name.to_string()),
+    );
+    Way {
+        consequence: (!references.is_empty()).then_some(Effect::KeyRefsRemoved(references)),
+        ..Way::new(effect, amendments)
+    }
 }

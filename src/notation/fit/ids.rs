@@ -39,6 +39,17 @@ pub fn follow_from_names(schema: &Schema) -> bool {
     })
 }
 
+/// Whether the elements of each name have only one name for an ID attribute between them, as a DTD requires.
+pub fn have_one_name(schema: &Schema) -> bool {
+    let mut names = BTreeMap::new();
+    schema.element_ids().all(|id| {
+        let types = schema.alternative_types(id).chain([schema[id].type_id]);
+        let attributes = types.flat_map(|type_id| schema.attributes_of(type_id));
+        let mut ids = attributes.filter(|attribute| schema.unrestricted(attribute.type_id).0 == Builtin::Id.into());
+        ids.all(|attribute| *names.entry(&schema[id].name).or_insert(&attribute.name) == &attribute.name)
+    })
+}
+
 /// A wildcard also matches the names of ID attributes, which RELAX NG counts as a conflict.
 pub fn keep_compatible(schema: &mut Schema, losses: &mut Losses) {
     let is_open = |id: TypeId| {

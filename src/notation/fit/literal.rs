@@ -47,7 +47,7 @@ pub fn to_literal(from: &Schema, losses: &mut Losses) -> Schema {
         default_namespace: if has_plain_names { "" } else { &from.namespace },
         prefixed: IndexSet::new(),
         namesakes: namesakes.clone(),
-        keeps_ids: ids::follow_from_names(from),
+        keeps_ids: ids::follow_from_names(from) && ids::have_one_name(from),
         losses,
     };
     namesakes.values().for_each(|declarations| flattener.declare(declarations));

@@ -27,6 +27,8 @@ pub struct Remodelling {
     pub known: usize,
     pub levels: Levels,
     pub problem: Problem,
+    /// How a message names the type, if that is not the element's own but the base that it restricts.
+    pub restricted: Option<String>,
 }
 
 impl Corrector<'_> {
@@ -97,7 +99,8 @@ impl Corrector<'_> {
             let is_beyond = |(word, _): &Sequence| acceptor.failure(self.names_of(word)).is_some();
             if sequences.iter().any(is_beyond) {
                 sequences.retain(is_beyond);
-                return self.remodelling((element, base), seen, sequences);
+                let wider = self.remodelling((element, base), seen, sequences);
+                return Remodelling { restricted: Some(schema.describe_type(wider.target.1)), ..wider };
             }
         }
         let target = (element, type_id);
@@ -108,7 +111,7 @@ impl Corrector<'_> {
         let rejected = self.rejected(target).map(|rejected| self.misfitting(self.rejects, rejected, type_id));
         self.add_rejected(&mut samples, &alphabet, rejected.unwrap_or_default());
         let problem = Problem { names: alphabet.labels(&self.plan.draft), old: levels.whole(), samples };
-        Remodelling { target, alphabet, known, levels, problem }
+        Remodelling { target, alphabet, known, levels, problem, restricted: None }
     }
 
     fn ways_to_remodel(&mut self, remodelling: &Remodelling, place: Option<Diagnostic>) -> Vec<Way> {
@@ -139,7 +142,12 @@ impl Corrector<'_> {
         }
         let way = |parts: &[Expr<usize>], rank| self.way_for(remodelling, parts).ranked(rank);
         let splits = |models: &[Expr<usize>]| Vec::from_iter(models.iter().filter_map(|model| levels.split(model)));
-        let mut ways = Vec::from_iter(splits(&found.models).iter().map(|parts| way(parts, Rank::Offered)));
+        let mut offered = splits(&found.models);
+        if let Some(parts) = self.own_additions(remodelling).filter(|parts| offered.first() != Some(parts)) {
+            offered.retain(|other| other[..other.len() - 1] != parts[..parts.len() - 1]);
+            offered.insert(0, parts);
+        }
+        let mut ways = Vec::from_iter(offered.iter().map(|parts| way(parts, Rank::Offered)));
         ways.extend(splits(&found.fallbacks).iter().map(|parts| way(parts, Rank::Fallback)));
         if schema.capabilities().local_elements {
             ways.extend(self.as_its_base(remodelling));
@@ -149,6 +157,19 @@ impl Corrector<'_> {
             ways.extend(content.and_then(|content| self.detached(*target, content)));
         }
         ways
+    }
+
+    /// If an extension adds no children yet, and new ones follow all that it inherits, they are its own and not its base's.
+    fn own_additions(&self, Remodelling { known, levels, problem, .. }: &Remodelling) -> Option<Vec<Expr<usize>>> {
+        let (_, inherited) = levels.models.split_last().filter(|(own, _)| own.is_empty() && levels.inherits())?;
+        let matcher = Matcher::new(&problem.old);
+        let addition = |word: &[usize]| {
+            let (old, new) = word.split_at(word.iter().take_while(|&name| name < known).count());
+            (matcher.accepts(old) && new.iter().all(|name| name >= known)).then(|| (new.to_vec(), 1))
+        };
+        let additions: Vec<_> = problem.samples.words().map(addition).collect::<Option<_>>()?;
+        let samples = Samples::new([vec![(Word::new(), 1)], additions].concat(), Vec::new());
+        problem.samples.rejected.is_empty().then(|| [inherited, &[self.learn(&samples)]].concat())
     }
 
     pub(super) fn way_for(&self, remodelling: &Remodelling, parts: &[Expr<usize>]) -> Way {
@@ -250,6 +271,9 @@ impl Remodelling {
     fn effect(&self, model: &Expr<usize>) -> ElementEffect {
         let Problem { names, old, .. } = &self.problem;
         match names[self.known..].to_vec() {
+            _ if let Some(base) = &self.restricted => {
+                ElementEffect::Remodelled(format!("restricts {base}, which {}", describe(old, model, names)))
+            }
             children if children.is_empty() => ElementEffect::Remodelled(describe(old, model, names)),
             children => ElementEffect::MayContain {
                 children,

@@ -11,6 +11,7 @@ use crate::jobs::validate::Validation;
 use crate::notation::patch::{Action, Amendment, Holder, Retyping};
 use crate::schema::{Builtin, Schema, TypeId};
 use crate::text::Diagnostic;
+use crate::validate::lacks_field;
 use crate::xml::Name;
 
 /// Each of a type's values that is an ID or a reference, with its kind and the type that it would have as a plain name.
@@ -43,6 +44,13 @@ fn without_references(schema: &Schema) -> Vec<Amendment> {
         amendments.extend(references.map(|(.., action)| amendment(target, action)));
     }
     amendments
+}
+
+fn relaxed_key(schema: &Schema, name: &Name) -> Option<Way> {
+    let (id, span) = schema
+        .element_ids()
+        .find_map(|id| Some((id, schema[id].constraints.iter().find(|key| key.name == *name)?.span?)))?;
+    Some(Way::single(Effect::KeyRelaxed(name.to_string()), (id, schema[id].type_id), Action::RelaxKey(span)))
 }
 
 impl Corrector<'_> {
@@ -84,15 +92,18 @@ impl Corrector<'_> {
             broken.entry(name).or_default().push(error);
         }
         for (name, errors) in broken {
-            let effect = Effect::ConstraintRemoved(name.to_string());
+            let schema = &self.compiled.schema;
+            let relaxed = relaxed_key(schema, name).filter(|_| errors.iter().all(|error| lacks_field(error)));
+            let removed = without_constraint(schema, name, Effect::ConstraintRemoved(name.to_string()));
+            let ways = Vec::from_iter(relaxed.into_iter().chain([removed]));
             let names = Vec::from_iter(errors.iter().map(|error| error.file.clone()));
             let need = Need {
                 documents: names.len(),
                 names,
-                ..Need::new(name, &effect, Some(errors[0].clone().into_warning()))
+                ..Need::new(name, &ways[0].effect, Some(errors[0].clone().into_warning()))
             };
             if let Some(need) = self.admit(need) {
-                self.plan.add(name, vec![need], vec![without_constraint(&self.compiled.schema, name, effect)]);
+                self.plan.add(name, vec![need], ways);
             }
         }
     }

@@ -101,15 +101,26 @@ impl Corrector<'_> {
     /// Each value that a list of values lacks is a need of its own. Those that another type refuses are one.
     fn wanted_values<'c>(&mut self, place: &Place, old: TypeId, column: &'c Column) -> (Vec<&'c str>, Vec<Need>) {
         let values = Vec::from_iter(column.misfits.keys().map(String::as_str));
-        let listed = self.compiled.schema.enumeration_of(self.refusing_step(old, &values).0);
+        let schema = &self.compiled.schema;
+        let item = match schema[schema.unrestricted(old).0].simple() {
+            Some(SimpleType::List(item)) => Some(*item),
+            _ => None,
+        };
+        // A base may have to be widened first, but that is still for the sake of the listed value.
+        let mut enumerations =
+            [self.refusing_step(old, &values).0, item.unwrap_or(old)].map(|id| schema.enumeration_of(id)).into_iter();
+        let listed = enumerations.find(|listed| !listed.is_empty()).unwrap_or_default();
         let effect = |values: &[&str]| Effect::Value(place.clone(), ValueEffect::AlsoValues(owned(values)));
         if listed.is_empty() || values.len() > MOST_MISFITS {
             let need = self.admit(self.need(place.key(), effect(&values), &column.has_misfit));
             return need.map(|need| (values, vec![need])).unwrap_or_default();
         }
         let admitted = column.misfits.iter().filter_map(|(value, evidence)| {
-            let meant = nearest(value.trim(), listed.iter().map(|known| known.text.as_str()));
-            let need = self.need(format!("{}={}", place.key(), value.trim()), effect(&[value]), evidence);
+            let is_new_item = |word: &&str| item.is_some_and(|item| !self.compiled.accepts_value(item, word));
+            let new_items = Vec::from_iter(value.split_ascii_whitespace().filter(is_new_item)).join(" ");
+            let new = if new_items.is_empty() { value } else { &new_items };
+            let meant = nearest(new.trim(), listed.iter().map(|known| known.text.as_str()));
+            let need = self.need(format!("{}={}", place.key(), new.trim()), effect(&[new]), evidence);
             let need = Need {
                 aliases: vec![place.key()],
                 suggestion: meant.map(|meant| format!("'{}'", excerpt(meant))),
@@ -216,6 +227,9 @@ impl Corrector<'_> {
             values.iter().for_each(|value| datatypes.add(value));
             ways.push(match datatypes.best() {
                 Some(other) => (ValueEffect::AlsoAny(other), Retyping::OrBuiltin(other)),
+                None if let Some(shapes) = shapes_of_codes(values) => {
+                    (ValueEffect::AlsoPatterns(shapes.clone()), Retyping::OrPatterns(shapes))
+                }
                 None => (ValueEffect::AlsoValues(owned(values)), Retyping::OrValues(owned(values))),
             });
         }
@@ -223,6 +237,13 @@ impl Corrector<'_> {
         ways.push((ValueEffect::AnyText, Retyping::Builtin(text)));
         ways
     }
+}
+
+/// Values with digits that share their shape, such as `A17` and `B22`, are samples of many more.
+fn shapes_of_codes(values: &[&str]) -> Option<Vec<String>> {
+    let codes = Vec::from_iter(values.iter().map(|value| value.trim()));
+    let is_code = |code: &&str| code.contains(|c: char| c.is_ascii_digit()) && !code.contains(char::is_whitespace);
+    patterns::shapes(&codes).filter(|shapes| shapes.len() < codes.len() && codes.iter().all(is_code))
 }
 
 fn facet_widening(id: TypeId, facets: &[Facet], changes: Vec<(Span, Vec<Facet>)>) -> Widening {

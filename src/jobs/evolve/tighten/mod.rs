@@ -246,7 +246,10 @@ impl Tightener<'_> {
                 let is_whole = schema.model_of(schema[level.element].type_id) == Some(model);
                 let effect = match is_whole {
                     true => ElementEffect::Narrowed { model: shown, text: mixed },
-                    false => ElementEffect::Remodelled(format!("now has {shown} from {}", schema.describe_type(id))),
+                    false => ElementEffect::Remodelled(format!(
+                        "now has the model {shown} in the part that {} declares",
+                        schema.describe_type(id)
+                    )),
                 };
                 (
                     if capabilities.doctype {

@@ -141,7 +141,8 @@ impl Narrower<'_> {
             .filter_map(|(_, automaton)| automaton.to_dfa().intersection(&allowed)?.to_expr().ok());
         let bits = |model: &Expr<usize>| self.samples.description_length(model).total();
         let best = within.min_by(|left, right| bits(left).total_cmp(&bits(right)))?;
-        (bits(&best) < bits(&model.relaxed())).then_some(best)
+        let is_narrower = model.word_outside(&best).is_ok_and(|word| word.is_some());
+        (is_narrower && bits(&best) < bits(&model.relaxed())).then_some(best)
     }
 
     /// The models in which two optional neighbours become both or neither, exactly one, or at most one.

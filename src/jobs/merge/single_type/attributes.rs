@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Uniter;
-use crate::jobs::compare::value_inclusion::is_same;
+use crate::jobs::compare::value_inclusion::is_same_literal;
 use crate::schema::{Attribute, Namespaces, TypeId, Wildcard};
 use crate::xml::Name;
 
@@ -25,10 +25,12 @@ impl Uniter<'_> {
     fn attribute(&mut self, uses: &[&Attribute]) -> Attribute {
         let from = self.from;
         let first = uses[0];
-        let agrees = |other: &&Attribute| {
-            other.value == first.value
-                && (is_same((from, other.type_id), (from, first.type_id))
-                    || !first.value.as_ref().is_some_and(|value| value.fixed))
+        let agrees = |other: &&Attribute| match (&first.value, &other.value) {
+            (Some(ours), Some(theirs)) if ours.fixed == theirs.fixed => {
+                (ours == theirs && !ours.fixed)
+                    || is_same_literal(from, (first.type_id, &ours.literal), (other.type_id, &theirs.literal))
+            }
+            _ => false,
         };
         Attribute {
             value: first.value.clone().filter(|_| uses.iter().all(agrees)),

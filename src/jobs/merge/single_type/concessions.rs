@@ -22,6 +22,8 @@ pub struct Concessions {
     pub dropped_keys: BTreeSet<Name>,
     /// The elements that get the type `anyType`.
     pub untyped: BTreeSet<Name>,
+    /// Even a type for a value with one for children, at the cost of their other elements.
+    pub joins_any_types: bool,
     pub has_plain_ids: bool,
     pub blocks_nothing: bool,
 }
@@ -136,7 +138,7 @@ impl Concessions {
                 Cause::Key(name) => self.dropped_keys.insert(name),
                 Cause::Link => !std::mem::replace(&mut self.has_plain_ids, true),
                 Cause::Typing { element: Some(id), .. } => self.untyped.insert(schema[id].name.clone()),
-                _ => false,
+                _ => !std::mem::replace(&mut self.joins_any_types, true),
             };
         }
         has_conceded

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Members, Rivals, Uniter};
-use crate::jobs::compare::value_inclusion::is_same;
+use crate::jobs::compare::value_inclusion::is_same_literal;
 use crate::schema::{Blocked, ConstraintKind, Element, ElementId, IdentityConstraint, TypeId, ValueConstraint};
 use crate::xml::Name;
 
@@ -52,6 +52,10 @@ impl<'a> Uniter<'a> {
                 None,
             );
             TypeId::ANY
+        } else if !self.concessions.joins_any_types && self.would_harm_other_elements(name, &types) {
+            let loss = "these hold a value in one schema and children in another, and get anyType so that their types can stay";
+            self.losses.note(loss, format_args!("<{name}>"), None);
+            TypeId::ANY
         } else {
             self.type_for(&types)
         };
@@ -64,8 +68,11 @@ impl<'a> Uniter<'a> {
             );
         }
         let text = |element: &Element| from.text_type_of(element.type_id).unwrap_or(TypeId::STRING);
-        let agrees = |other: &&Element| {
-            other.value == declared[0].value && is_same((from, text(other)), (from, text(declared[0])))
+        let agrees = |other: &&Element| match (&declared[0].value, &other.value) {
+            (Some(ours), Some(theirs)) if ours.fixed == theirs.fixed => {
+                is_same_literal(from, (text(declared[0]), &ours.literal), (text(other), &theirs.literal))
+            }
+            _ => false,
         };
         let value = declared.iter().find_map(|element| element.value.clone());
         Element {
@@ -73,7 +80,9 @@ impl<'a> Uniter<'a> {
             is_abstract: is_abstract && global,
             nillable: declared.iter().any(|element| element.nillable),
             value: value.map(|value| ValueConstraint {
-                fixed: value.fixed && declared.iter().all(agrees) && !self.concessions.untyped.contains(name),
+                fixed: value.fixed
+                    && declared.iter().all(agrees)
+                    && (type_id != TypeId::ANY || types == [TypeId::ANY].into()),
                 ..value
             }),
             substitutes: head.map(|index| ElementId(index as u32)),
@@ -85,6 +94,26 @@ impl<'a> Uniter<'a> {
             span: self.joint_span(all.iter().map(|element| element.span)),
             ..Element::new(name.clone(), type_id)
         }
+    }
+
+    /// One type for both a value and children checks no value. That is too much to ask of its other users.
+    fn would_harm_other_elements(&self, name: &Name, types: &Members) -> bool {
+        let from = self.from;
+        let has_datatype = |&id: &TypeId| from.text_type_of(id).is_some();
+        let has_children = |&id: &TypeId| from.model_of(id).is_some_and(|model| !model.symbols().is_empty());
+        let named = Vec::from_iter(types.iter().filter_map(|&id| self.families.first_namesake(id)));
+        let is_other_user = |element: &Element| {
+            element.name != *name
+                && from
+                    .lineage(element.type_id)
+                    .any(|id| self.families.first_namesake(id).is_some_and(|first| named.contains(&first)))
+        };
+        // Types of one name are united whatever happens here.
+        let have_one_name = named.len() == types.len() && named.iter().all(|&first| first == named[0]);
+        types.iter().any(has_datatype)
+            && types.iter().any(has_children)
+            && !have_one_name
+            && from.elements.iter().any(is_other_user)
     }
 
     /// A document need keep only the keys of its own schema, so only those that all have can stay.

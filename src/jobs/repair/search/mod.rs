@@ -29,6 +29,9 @@ use crate::xml::{Name, XSI_NAMESPACE};
 /// The search gives up after this many steps.
 const MOST_STEPS: u64 = 40_000_000;
 
+/// It also gives up at an invention that needs more levels than this, since each takes stack.
+const DEEPEST_INVENTION: usize = 64;
+
 /// The cheapest first.
 type Solutions = Rc<Vec<(Cost, Script)>>;
 
@@ -56,6 +59,8 @@ pub struct Repairer<'a> {
     automaton: Automaton<'a>,
     answers: FxHashMap<Question, Answer>,
     steps: u64,
+    /// How many invented elements are open around the one being searched.
+    invented_depth: usize,
     /// Whether some element had more solutions than were wanted.
     pub has_more: bool,
 }
@@ -71,6 +76,7 @@ impl<'a> Repairer<'a> {
             automaton: Automaton::new(smallest),
             answers: FxHashMap::default(),
             steps: 0,
+            invented_depth: 0,
             has_more: false,
         }
     }
@@ -174,7 +180,12 @@ impl<'a> Repairer<'a> {
             }
             return Rc::new(solutions.iter().filter(|solution| is_affordable(solution)).cloned().collect());
         }
+        self.invented_depth += usize::from(node.is_none());
+        if self.invented_depth > DEEPEST_INVENTION {
+            self.steps = MOST_STEPS + 1;
+        }
         let solutions = Rc::new(self.search(node, declaration, budget));
+        self.invented_depth -= usize::from(node.is_none());
         if node.is_some() || !question.wants_several {
             self.answers.insert(question, Answer { budget, solutions: solutions.clone() });
         }

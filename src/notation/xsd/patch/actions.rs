@@ -60,6 +60,7 @@ impl<'a> Patcher<'a> {
             }
             Action::Undeclare => vec![self.remove(draft[*element].span.filter(|span| self.removable.contains(span))?)],
             Action::RemoveConstraint(span) => vec![self.remove(*span)],
+            Action::RelaxKey(span) => self.outline.node(Some(*span)).map(|key| self.file(key).rename(key, "unique"))?,
             Action::AllowNil => self.on_each(&twins, |file, twin| file.set(twin, "nillable", Some("true"))),
             Action::AllowDirectUse => self.on_each(&with_definition, |file, node| file.set(node, "abstract", None)),
             Action::Unblock => {

@@ -2,12 +2,14 @@
 
 use super::Patcher;
 use super::compose::tag;
+use crate::files::paths::{file_name, unescape};
 use crate::notation::lines::Lines;
 use crate::notation::markup::Markup;
 use crate::notation::naming::Prefixes;
 use crate::notation::patch::Edit;
 use crate::notation::xsd::companions;
 use crate::notation::xsd::read::tree::Node;
+use crate::text::SourceId;
 use crate::xml::{Name, XML_NAMESPACE, XSD_NAMESPACE};
 
 /// Where markup is going.
@@ -44,9 +46,27 @@ impl<'a> Patcher<'a> {
                 let globals = self.draft.elements.iter().map(|found| (found.span, found.global.then_some(&found.name)));
                 let mut here =
                     named.chain(globals).filter(|(span, _)| span.is_some_and(|span| span.source == node.span.source));
-                here.find_map(|(_, name)| name).map_or("", |name| &name.namespace)
+                let named = here.find_map(|(_, name)| name).map(|name| name.namespace.as_str());
+                named.or_else(|| self.namespace_of_includer(node.span.source)).unwrap_or_default()
             }),
         }
+    }
+
+    /// For a file whose components have all lost their names to a redefinition.
+    fn namespace_of_includer(&self, source: SourceId) -> Option<&'a str> {
+        let includer = |source: SourceId| {
+            let name = file_name(&self.draft.sources.get(source).name);
+            let leads_here = |child: &Node| {
+                child.kind != "import"
+                    && child.get("schemaLocation").is_some_and(|location| unescape(file_name(location)) == name)
+            };
+            self.outline
+                .roots
+                .values()
+                .find(|root| root.span.source != source && root.children.iter().any(|child| leads_here(child)))
+        };
+        let includers = std::iter::successors(includer(source), |root| includer(root.span.source));
+        includers.take(self.outline.roots.len()).find_map(|root| root.get("targetNamespace"))
     }
 
     fn prefix_for(&self, namespace: &str) -> String {

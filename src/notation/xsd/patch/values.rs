@@ -80,6 +80,9 @@ impl<'a> Patcher<'a> {
                 return Some(edits.collect::<Option<Vec<_>>>()?.concat());
             }
             Retyping::OrBuiltin(other) => self.refer(site, tag("restriction"), "base", &builtin(*other)),
+            Retyping::OrPatterns(patterns) => self
+                .refer(site, tag("restriction"), "base", &builtin(Builtin::Token))
+                .with(patterns.iter().map(|pattern| tag("pattern").set("value", pattern))),
             Retyping::OrValues(values) => {
                 let base =
                     if values.iter().all(|value| value.trim().is_empty()) { Builtin::Token } else { Builtin::String };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::tree::{self, Node, ParsedFile, Trees};
-use crate::text::{Diagnostic, Source, SourceId, Sources};
+use crate::text::{Code, Diagnostic, Source, SourceId, Sources};
 use crate::xml::{ExternalId, Externals, Name, XML_NAMESPACE, XSD_NAMESPACE};
 
 /// Files inside one another.
@@ -151,6 +151,15 @@ impl<'a> Documents<'a> {
         let is_import = reference.node.kind == "import";
         let namespace =
             if is_import { reference.node.get("namespace").unwrap_or_default() } else { &reference.document.namespace };
+        if is_import
+            && reference.document.is_chameleon
+            && !namespace.is_empty()
+            && namespace == reference.document.namespace
+        {
+            let message = "this file takes the namespace that it imports from the one that includes it; use <include>";
+            self.problems
+                .push(self.sources.error(reference.node.span, message).into_warning().coded(Code::InvalidSchema));
+        }
         let location = reference.node.get("schemaLocation");
         let system = location.unwrap_or(namespace).to_owned();
         let opened = self.externals.open(&ExternalId::of_xsd(&system, &from.name));

@@ -100,7 +100,10 @@ fn name_types(schema: &Schema, mentions: &[usize]) -> Vec<Option<Name>> {
         }
         match (schema[id].complex(), schema[id].simple()) {
             (Some(complex), _) => {
-                count(complex.base, 2, &unnamed);
+                // A redefinition takes its original's name.
+                let as_base = schema[id].name.as_ref().filter(|_| schema[complex.base].complex().is_some());
+                let as_base = as_base.map(|name| Name { local: format!("{}-base", name.local), ..name.clone() });
+                count(complex.base, 2, as_base.as_ref().unwrap_or(&unnamed));
                 if let (Content::Text(text), TypeId::ANY) = (&complex.content, complex.base) {
                     count(*text, 2, &unnamed);
                 }

@@ -1,0 +1,1 @@
+<order><curs>EUR BITCOIN</curs></order>

@@ -1,0 +1,1 @@
+<order><party id="1"/><party id="1"/></order>

@@ -1,0 +1,1 @@
+<order by="2"><party id="1"/></order>

@@ -1,0 +1,1 @@
+<r xmlns="urn:a"><state>x</state><city/><land/></r>

@@ -1,0 +1,1 @@
+<r xmlns="urn:a"><city/><land/></r>

@@ -1,0 +1,1 @@
+<r><total>banana</total><disc Ccy="E">1</disc></r>
