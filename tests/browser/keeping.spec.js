@@ -98,6 +98,8 @@ test("the archive runs from anywhere, works without its server, and updates as a
     cpSync(join(folder, "old"), join(site, "build-next"), { recursive: true });
     ["index.html", "offline.js"].forEach((name) => writeFileSync(join(site, name), read(join(site, name)).replaceAll(old, "build-next")));
     stop = await serve();
+    // What a failed update leaves must not be taken for the build before.
+    await page.evaluate(() => caches.open(`schemant ${location.href.replace(/#.*/, "")} build-failed`).then(() => undefined));
     await page.evaluate(async () => {
       const changed = new Promise((resolve) => (navigator.serviceWorker.oncontrollerchange = resolve));
       await Promise.all([changed, (await navigator.serviceWorker.ready).update()]);
@@ -119,4 +121,36 @@ test("the drop zone shows before the worker has loaded", async ({ browser, baseU
   await page.goto(baseURL, { waitUntil: "commit" });
   await expect(page.locator(".drop-zone")).toBeVisible();
   await page.close();
+});
+
+test("work is saved at once when the page is hidden", async ({ page }) => {
+  await page.clock.install();
+  await page.clock.pauseAt(Date.now() + 1000);
+  await drop(page, [write("a.xml", "<a/>")]);
+  await expect(page.locator(".kept")).toHaveAttribute("data-pending");
+  await page.evaluate(() => window.dispatchEvent(new Event("pagehide")));
+  await expect(page.locator(".kept")).not.toHaveAttribute("data-pending");
+});
+
+test("the browser is asked to keep saved work, and another copy of the page leaves that alone", async ({ page }) => {
+  await page.evaluate(() => (navigator.storage.persist = async () => (window.wasAsked = true)));
+  await drop(page, [write("a.xml", "<a/>")]);
+  await saved(page);
+  expect(await page.evaluate(() => window.wasAsked)).toBe(true);
+  const counts = await page.evaluate(async () => {
+    const address = new URL("storage.js", window.workerAddress).href;
+    const own = await import(address);
+    history.replaceState(null, "", "/another/copy/");
+    const other = await import(`${address}?other`);
+    await other.forget();
+    return [(await other.list()).length, (await own.list()).length];
+  });
+  expect(counts).toEqual([0, 1]);
+});
+
+test("a database of a newer version is named as that", async ({ page }) => {
+  await page.evaluate(() => new Promise((resolve) => (indexedDB.open("schemant", 99).onsuccess = ({ target }) => resolve(target.result.close()))));
+  await page.reload();
+  await drop(page, [write("a.xml", "<a/>")]);
+  await expect(page.getByText(/saved by a newer Schemant/).first()).toBeVisible();
 });

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { download, drop, example, expect, openExample, press, read, schemant, settled, test, unzipped, write } from "./support.js";
 
 const named = (folder, ...names) => names.map((name) => example(folder).find((path) => path.endsWith(name)));
@@ -142,4 +143,18 @@ test("a document whose only fault looks like a typo opens Validate", async ({ pa
   await drop(page, [write("line.dtd", LINE_DTD), typo()]);
   await expect(page.locator(".task")).toContainText("did you mean <qty>?");
   await expect(page.locator(".changes")).toHaveCount(0);
+});
+
+test("the patch of a file in a legacy encoding is the command line's, byte for byte", async ({ page }) => {
+  const schema = write("old.dtd", Buffer.from("<?xml encoding='ISO-8859-1'?><!-- café -->\n<!ELEMENT r EMPTY>\n", "latin1"));
+  const document = write("d.xml", "<r größe='1'/>");
+  await drop(page, [schema, document]);
+  const patch = readFileSync(await download(page, "Save the patch"));
+  expect(patch.toString("latin1")).toContain("größe");
+  schemant("evolve", "-s", schema, document, "--patch", "-o", "p.diff");
+  expect(patch.equals(readFileSync(test.info().outputPath("cli/p.diff")))).toBe(true);
+
+  await drop(page, [write("e.xml", "<r цена='1'/>")]);
+  await expect(page.locator(".notes")).toContainText("this file is now in UTF-8");
+  expect(read(await download(page))).toContain("encoding='UTF-8'?><!-- café -->");
 });

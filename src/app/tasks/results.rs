@@ -9,7 +9,7 @@ use schemant::frontend::protocol::{Kind, Query, ResultFile, Task};
 
 use crate::code::Code;
 use crate::download::download;
-use crate::widgets::saving::{CopyButton, save};
+use crate::widgets::saving::CopyButton;
 use crate::widgets::{Icon, IconButton, Messages, Segmented, Select, counted};
 use crate::workspace::{NewFile, workspace};
 

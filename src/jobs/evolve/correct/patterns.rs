@@ -139,7 +139,7 @@ pub fn widened(pattern: &str, values: &[&str]) -> Option<String> {
     let pairs = (0..widest.len()).flat_map(|second| (0..second).map(move |first| vec![first, second]));
     let works = |changes: &[(&Piece, Change)]| matches(&changed(pattern, changes), values);
     let chosen = |indices: Vec<usize>| Vec::from_iter(indices.into_iter().map(|index| widest[index].clone()));
-    let narrowest = |changes| narrowed(changes, &kinds, values, &works);
+    let narrowest = |changes| narrowed(changes, &kinds, values, works);
     let mut candidates = singles.chain(pairs).map(chosen).filter(|changes| works(changes)).filter_map(narrowest);
     candidates.find_map(|changes| Some(changed(pattern, &changes)).filter(|new| Pattern::is_within(pattern, &[new])))
 }
