@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rand::SeedableRng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use crate::edits::{any_edit, structural_edit};
@@ -70,6 +70,14 @@ pub fn run(corpora: &[Corpus]) {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         println!("| {} | {:.1} | {} |", corpus.name, repairing(corpus, &mut rng), generating(corpus));
     }
+    let leaves = String::from_iter("abcd".chars().map(|name| format!("<!ELEMENT {name} (#PCDATA)>")));
+    std::fs::write("s.dtd", format!("<!ELEMENT r (a, (b, c)+, d*)>{leaves}")).unwrap();
+    let names = format!("a{}{}", "bc".repeat(400), "d".repeat(199));
+    let mut children = Vec::from_iter(names.chars().map(|name| format!("<{name}>1</{name}>")));
+    children.shuffle(&mut ChaCha8Rng::seed_from_u64(1));
+    std::fs::write("d.xml", format!("<r>{}</r>", children.concat())).unwrap();
+    let ratio = measure("schemant repair -s s.dtd d.xml --lossless").0 / measure("schemant validate -s s.dtd d.xml").0;
+    println!("\nPutting 1,000 shuffled children in order takes {ratio:.1} times as long as validating them.");
     // About the size of the paper's case, with two gaps that can each be filled in six ways.
     let leaves = "abcdef".chars().map(|name| format!("<!ELEMENT {name} EMPTY>")).collect::<String>();
     std::fs::write("s.dtd", format!("<!ELEMENT r (g*)><!ELEMENT g (k, (a|b|c|d|e|f))><!ELEMENT k EMPTY>{leaves}"))

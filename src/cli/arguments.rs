@@ -61,8 +61,9 @@ pub enum Command {
     /// Decide whether every document of OLD is valid against NEW; exit 1 if not
     #[command(after_help = "Example:\n  schemant diff v1/book.xsd v2/book.xsd --witnesses broken/")]
     Diff(Diff),
-    /// Make a document valid with the fewest edits
+    /// Make documents valid, and keep their data
     #[command(after_help = "Examples:\n  schemant repair --schema book.dtd draft.xml -o draft.xml\n  \
+        schemant repair --schema book.xsd drafts/ --lossless -o mended/\n  \
         schemant repair --schema book.dtd draft.xml --all --max-cost 3 -o repairs/")]
     Repair(Repair),
     /// Carry a document along a mapping, in either direction

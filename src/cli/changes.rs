@@ -6,14 +6,10 @@ use schemant::Diagnostic;
 use schemant::frontend::evolve::{self, Change, Standing};
 
 use crate::output::Report;
+use crate::paths::quoted;
 
 fn place(evidence: Option<&Diagnostic>) -> String {
     evidence.map_or(String::new(), |place| format!("{}:{}:{}: ", place.file, place.line, place.column))
-}
-
-/// As a shell takes it.
-fn quoted(word: &str) -> String {
-    format!("'{}'", word.replace(char::is_control, " ").replace('\'', r"'\''"))
 }
 
 fn lines(change: &Change, documents: usize) -> String {

@@ -60,7 +60,7 @@ pub fn merge(arguments: &Merge, report: &mut Report) -> Result<(), Failure> {
                 return Ok(());
             }
         };
-    report.make_room(&mut merged, path);
+    report.make_room(&mut merged.files, path);
     arguments.mapping.write(report, |costs| Mapping::of_merge(&schemas, &merged, costs))?;
     report.deliver(merged, path, Replaces::NoInput)?;
     report.set("checked", json!(checked));

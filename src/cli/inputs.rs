@@ -68,6 +68,8 @@ impl Inputs {
         let mut inputs = Self::default();
         for path in expand_wildcards(paths) {
             if path.as_os_str() == "-" {
+                // The shell may have opened a file as standard input.
+                report.ledger.note(Path::new("/dev/stdin"), Use::Named);
                 inputs.files.push(Input::standard()?);
             } else {
                 inputs.allow_around(&path);

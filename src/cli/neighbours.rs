@@ -25,6 +25,14 @@ impl Neighbours {
         path.symlink_metadata().is_ok() && !outgoing().iter().any(|module| is_same_file(module, path))
     }
 
+    /// A file of another namespace is no earlier version of `text`, even if the old schema imports it.
+    pub fn has_other_namespace(&self, name: &str, text: &str) -> bool {
+        let namespace = |text: &str| Some(text.split_once("targetNamespace")?.1.split(['"', '\'']).nth(1)?.to_owned());
+        let path = folder_of(&self.out).join(name);
+        path.is_file()
+            && std::fs::read(path).is_ok_and(|old| namespace(&String::from_utf8_lossy(&old)) != namespace(text))
+    }
+
     /// Whether a new companion must not have this name.
     pub fn is_taken(&self, name: &str) -> bool {
         let path = folder_of(&self.out).join(name);

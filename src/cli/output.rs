@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use crate::ledger::Ledger;
 use crate::neighbours::Neighbours;
-use crate::paths::name_of;
+use crate::paths::{folder_of, is_same_file, name_of};
 use crate::writer::{Replaces, Stream, Target, Writer};
 
 pub struct Report {
@@ -93,9 +93,11 @@ impl Report {
     }
 
     /// Gives a new schema's companions names that are free beside `path`.
-    pub fn make_room(&self, output: &mut Output, path: Option<&Path>) {
+    pub fn make_room(&self, files: &mut [OutputFile], path: Option<&Path>) {
         if let Some(neighbours) = path.map(|path| Neighbours::of(path, &self.ledger)) {
-            rename_companions(output, |name| neighbours.is_taken(name));
+            rename_companions(files, |name, text| {
+                neighbours.is_taken(name) || neighbours.has_other_namespace(name, text)
+            });
         }
     }
 
@@ -106,7 +108,7 @@ impl Report {
         path: Option<&Path>,
         replaces: Replaces<'_>,
     ) -> Result<(), Diagnostic> {
-        self.make_room(&mut output, path);
+        self.make_room(&mut output.files, path);
         self.tell(output.diagnostics);
         let too_many =
             |advice| Diagnostic::about("", format!("this schema takes {} files; {advice}", output.files.len()));
@@ -121,6 +123,14 @@ impl Report {
         let is_stream = Target::is_stream(path);
         if is_stream && output.files.len() > 1 && !is_null_device(path) {
             return Err(too_many("OUT must be a file, so that the others can go beside it"));
+        }
+        if output.files.len() > 1
+            && let Ok(Target::File(real)) = Target::of(path)
+            && !is_same_file(folder_of(&real), folder_of(path))
+            && real != path
+        {
+            let message = "this is a link into another folder; its companions lie beside the link, so use the schema by this name";
+            self.tell([Diagnostic::about(&name_of(path), message).into_warning()]);
         }
         let place = |index, file: &OutputFile| {
             if index == 0 || is_stream { path.to_owned() } else { path.with_file_name(&file.name) }

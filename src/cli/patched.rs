@@ -92,6 +92,7 @@ fn places_of_copies(out: &Path, revised: &Revised) -> Vec<Option<PathBuf>> {
     let place = |(file, in_layout): (&RevisedFile, &String)| {
         let is_below = !file.after.name.starts_with("../") && Path::new(&file.after.name).is_relative();
         match root.filter(|_| Path::new(in_layout).is_relative()) {
+            _ if file.is_pinned => None,
             _ if is_below => Some(folder_of(&main).join(&file.after.name)),
             root => root.map(|root| root.join(in_layout)),
         }
@@ -118,8 +119,8 @@ fn write_files(out: &Path, revised: &Revised, format: Format, report: &mut Repor
             _ if is_in_place && file.is_changed() => original,
             _ if is_in_place => continue,
             _ if has_no_own_copy && file.is_changed() => {
-                let advice =
-                    format!("give -o {main_path} to patch the schema in place, or a new folder as OUT, or --patch");
+                let or_folder = if file.is_pinned { "" } else { ", or a new folder as OUT" };
+                let advice = format!("give -o {main_path} to patch the schema in place{or_folder}, or --patch");
                 return Err(Diagnostic::about(
                     &file.path,
                     format!("this module changes too, and cannot be written beside OUT; {advice}"),
@@ -134,13 +135,20 @@ fn write_files(out: &Path, revised: &Revised, format: Format, report: &mut Repor
                 return Err(clash(&copy, &format!("a copy of the module '{}' would replace this file", file.path)));
             }
             Some(copy) => copy,
-            None if is_same_file(&folder_of(&main).join(&file.after.name), &original) => continue,
+            None if file.is_pinned || is_same_file(&folder_of(&main).join(&file.after.name), &original) => continue,
             None => {
                 let message = "this module lies outside the schema's folder, and is copied only if OUT is a folder";
                 report.tell([Diagnostic::about(&file.path, message).into_warning()]);
                 continue;
             }
         };
+        if index > 0 && file.is_changed() {
+            report.say(&format!(
+                "{}: this module is {}",
+                name_of(&place),
+                if file.is_new() { "new" } else { "changed" }
+            ));
+        }
         targets.push((place, file));
     }
     for (place, file) in targets.iter().rev() {

@@ -46,10 +46,12 @@ pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
 }
 
 pub fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
-    let reason = if error.kind() == io::ErrorKind::NotFound {
-        "there is no such file or folder".to_owned()
-    } else {
-        error.to_string()
+    let reason = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file or folder".to_owned(),
+        io::ErrorKind::NotADirectory => {
+            "a folder in this path is a file; if it is a zip, name that or unpack it".to_owned()
+        }
+        _ => error.to_string(),
     };
     Diagnostic::about(name, reason)
 }
@@ -79,4 +81,14 @@ pub fn is_same_file(left: &Path, right: &Path) -> bool {
 pub fn is_same_document(left: &str, right: &str) -> bool {
     left == right
         || (paths::file_name(left) == paths::file_name(right) && is_same_file(&path_of(left), &path_of(right)))
+}
+
+/// As a shell takes it.
+pub fn quoted(word: &str) -> String {
+    let word = word.replace(char::is_control, " ");
+    if word.contains('\'') && !word.contains(['"', '$', '`', '\\', '!']) {
+        format!("\"{word}\"")
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
 }

@@ -37,7 +37,7 @@ pub fn run(arguments: &Run, report: &mut Report) -> Result<(), Failure> {
     } else {
         Project::read(&source)?
     };
-    let (outcome, files) = project.replay();
+    let (outcome, mut files) = project.replay();
     let is_relevant = |status| outcome.task == Task::Validate || status == Status::Unreadable;
     report.tell(
         outcome
@@ -64,6 +64,11 @@ pub fn run(arguments: &Run, report: &mut Report) -> Result<(), Failure> {
             _ => Ok(()),
         };
     };
+    if outcome.task != Task::Evolve
+        && let Some(main) = files.first().filter(|main| main.name.ends_with(".xsd")).map(|main| inside(folder, main))
+    {
+        report.make_room(&mut files, Some(&main));
+    }
     files.iter().try_for_each(|file| report.writer.plan(&inside(folder, file), &file.bytes(), Replaces::NoInput))?;
     report.set(
         "files",

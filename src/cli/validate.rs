@@ -81,7 +81,11 @@ pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
         });
         results
     });
-    let results: Vec<(String, Option<Verdict>, Vec<Diagnostic>)> = results.collect();
+    let mut results: Vec<(String, Option<Verdict>, Vec<Diagnostic>)> = results.collect();
+    // A chapter that a book takes in has been validated as part of that.
+    results.retain(|(name, ..)| {
+        !resolver.is_entity(name) || inputs.files.iter().any(|input| input.named && input.name == *name)
+    });
     drop(progress);
     let verdicts = Vec::from_iter(results.iter().filter_map(|(name, verdict, _)| Some((name, (*verdict)?))));
     report.set("results", verdicts.iter().map(|(name, verdict)| json!({ "file": name, "verdict": verdict })).collect());

@@ -30,6 +30,8 @@ pub enum Kind {
     Constraints,
     /// The user's choices for inference.
     Hints,
+    /// The user's renames and moves for a repair or a translation.
+    Rules,
     Mapping,
     Project,
     /// Not XML. In a folder or an archive it is passed over.
@@ -103,6 +105,7 @@ pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
         Some("xsd") => Kind::Xsd,
         Some("constraints") => Kind::Constraints,
         Some("hints") => Kind::Hints,
+        Some("rules") => Kind::Rules,
         Some("xml") => Kind::Document,
         _ if text.trim_ascii_start().starts_with('<') => Kind::Document,
         _ if is_hints_file(&text) => Kind::Hints,

@@ -64,6 +64,9 @@ pub struct Resolver<F> {
     /// Those that serve every program on the computer, and so come last.
     system_catalogs: Catalogs,
     trusted: Cache<String, ()>,
+    /// See [`Externals::is_pinned`].
+    pinned: Cache<String, ()>,
+    entities: Cache<String, ()>,
     by_path: Cache<(String, Reach), Loaded>,
     by_identity: Cache<String, Result<Source, Diagnostic>>,
     dtds: Cache<String, ParsedDtd>,
@@ -108,6 +111,8 @@ struct Candidate {
     path: String,
     /// Whether a trusted file leads there.
     is_trusted: bool,
+    /// Whether the reference would lead there from any folder.
+    is_pinned: bool,
 }
 
 impl<F: Files> Resolver<F> {
@@ -124,6 +129,8 @@ impl<F: Files> Resolver<F> {
             found_catalogs: OnceLock::new(),
             system_catalogs: Catalogs::default(),
             trusted: Cache::default(),
+            pinned: Cache::default(),
+            entities: Cache::default(),
             by_path: Cache::default(),
             by_identity: Cache::default(),
             dtds: Cache::default(),
@@ -181,6 +188,11 @@ impl<F: Files> Resolver<F> {
         self.require(path, Reach::Given).inspect(|source| _ = self.trust_if_schema(source))
     }
 
+    /// Whether a document has taken this file in as an external entity.
+    pub fn is_entity(&self, path: &str) -> bool {
+        self.entities.get(&path.to_owned()).is_some()
+    }
+
     fn trust_if_schema(&self, source: &Source) -> bool {
         let name = source.name.to_string();
         let is_schema = self.trusted.get(&name).is_some() || input::is_schema_text(source);
@@ -190,7 +202,7 @@ impl<F: Files> Resolver<F> {
         is_schema
     }
 
-    fn load_candidate(&self, Candidate { path, is_trusted }: &Candidate, purpose: Purpose) -> Loaded {
+    fn load_candidate(&self, Candidate { path, is_trusted, .. }: &Candidate, purpose: Purpose) -> Loaded {
         match is_trusted.then(|| self.load(path, Reach::Anywhere)) {
             Some(Ok(source)) if purpose == Purpose::Content || self.trust_if_schema(&source) => Ok(source),
             Some(Err(Some(problem))) => Err(Some(problem)),
@@ -204,7 +216,7 @@ impl<F: Files> Resolver<F> {
             None if let Some(mapped) = self.found_catalogs().resolve(reference) => (mapped, false),
             None => (self.system_catalogs.resolve(reference)?, true),
         };
-        Some(Candidate { path: mapped.path, is_trusted: is_trusted && !mapped.has_escaped })
+        Some(Candidate { path: mapped.path, is_trusted: is_trusted && !mapped.has_escaped, is_pinned: true })
     }
 }
 
@@ -216,7 +228,11 @@ impl<F: Files> Externals for Resolver<F> {
         let is_trusted = *purpose != Purpose::Content
             && author.as_ref().is_some_and(|author| self.trusted.get(&author.to_string()).is_some());
         let is_relative = paths::of_reference(system).is_some_and(|path| !paths::is_absolute(&path));
-        let direct = paths::resolve(base, system).map(|path| Candidate { path, is_trusted: is_trusted && is_relative });
+        let direct = paths::resolve(base, system).map(|path| Candidate {
+            path,
+            is_trusted: is_trusted && is_relative,
+            is_pinned: !is_relative,
+        });
 
         let file_name = paths::file_name(system);
         let namesakes = self.by_name.get(&paths::unescape(file_name));
@@ -225,7 +241,7 @@ impl<F: Files> Externals for Resolver<F> {
             .into_iter()
             // A file that imports another of its own name from elsewhere does not mean itself.
             .filter_map(|(guess, is_trusted)| {
-                Some(Candidate { path: guess.filter(|path| **path != **base)?, is_trusted })
+                Some(Candidate { path: guess.filter(|path| **path != **base)?, is_trusted, is_pinned: false })
             });
 
         let mut refusal = None;
@@ -233,7 +249,14 @@ impl<F: Files> Externals for Resolver<F> {
             direct.into_iter().chain(std::iter::once_with(|| self.by_catalog(reference)).flatten()).chain(guesses)
         {
             match self.load_candidate(&candidate, *purpose) {
-                Ok(source) => return Ok(source),
+                Ok(source) => {
+                    if *purpose == Purpose::Content {
+                        self.entities.get_or_make(source.name.to_string(), || ());
+                    } else if candidate.is_pinned || self.is_pinned(base) {
+                        self.pinned.get_or_make(source.name.to_string(), || ());
+                    }
+                    return Ok(source);
+                }
                 Err(Some(undecodable)) if undecodable.line > 0 => return Err(undecodable),
                 Err(problem) => refusal = refusal.or(problem),
             }
@@ -255,6 +278,14 @@ impl<F: Files> Externals for Resolver<F> {
 
     fn absolute(&self, path: &str) -> String {
         self.files.absolute(path)
+    }
+
+    fn real(&self, path: &str) -> String {
+        self.files.identity(path)
+    }
+
+    fn is_pinned(&self, path: &str) -> bool {
+        self.pinned.get(&path.to_owned()).is_some()
     }
 
     fn shared_dtd(&self, source: &Source, parse: &dyn Fn() -> ParsedDtd) -> ParsedDtd {

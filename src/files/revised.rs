@@ -15,6 +15,8 @@ pub struct RevisedFile {
     pub after: OutputFile,
     /// Its path from the folder in which the patch applies.
     pub(crate) patch_name: String,
+    /// A copy of the schema in another folder would still lead to this file, and not to a copy of it.
+    pub is_pinned: bool,
     /// Says so if its encoding has changed.
     pub warning: Option<Diagnostic>,
 }
@@ -47,7 +49,14 @@ impl RevisedFile {
             }
             None => (OutputFile::new(name, text.to_owned()), None),
         };
-        Self { path: path.to_owned(), before: before.cloned(), after, patch_name: name.to_owned(), warning }
+        Self {
+            path: path.to_owned(),
+            before: before.cloned(),
+            after,
+            patch_name: name.to_owned(),
+            is_pinned: false,
+            warning,
+        }
     }
 
     pub fn is_new(&self) -> bool {

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use crate::text::{Diagnostic, Source};
-use crate::xml::{self, Cursor, Encoding, Handler, Name, NameId, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, chars};
+use crate::xml::{
+    self, Cursor, Encoding, Handler, Name, NameId, ReadOptions, Tag, TextKind, XMLNS_NAMESPACE, XSI_NAMESPACE, chars,
+};
 
 /// Whatever walks the tree recurses this deep.
 const DEEPEST: usize = 200;
@@ -31,6 +33,8 @@ pub struct DomNode {
     pub end_tag: Range<usize>,
     /// Its elements and attributes, and its descendants'.
     pub size: u64,
+    /// Its attributes and runs of words, and its descendants'. Declarations and xsi attributes are not data.
+    pub values: u64,
     /// Prefixes with their namespaces, the innermost last.
     pub bindings: Rc<Vec<(String, String)>>,
     pub is_in_entity: bool,
@@ -50,6 +54,10 @@ struct Builder<'a> {
     too_deep: Option<Diagnostic>,
 }
 
+pub fn is_data(attribute: &Name) -> bool {
+    ![XMLNS_NAMESPACE, XSI_NAMESPACE].contains(&attribute.namespace.as_str())
+}
+
 impl Dom {
     pub fn read(source: Source, options: ReadOptions<'_>) -> Result<Self, Diagnostic> {
         let mut builder = Builder { text: &source.text, nodes: Vec::new(), open: Vec::new(), too_deep: None };
@@ -65,6 +73,42 @@ impl Dom {
 
     pub fn name(&self, id: NameId) -> &Name {
         &self.names[id.index()]
+    }
+
+    fn name_at(&self, offset: usize) -> &str {
+        let rest = &self.source.text[offset..];
+        &rest[..chars::token_length(rest)]
+    }
+
+    /// Its name as it is written.
+    pub fn tag(&self, node: &DomNode) -> &str {
+        if node.is_in_entity { &self.name(node.name).local } else { self.name_at(node.start_tag.start + 1) }
+    }
+
+    /// As it is written.
+    pub fn attribute_name(&self, attribute: &DomAttribute) -> String {
+        attribute
+            .range
+            .as_ref()
+            .map_or_else(|| self.name(attribute.name).to_string(), |range| self.name_at(range.start).to_owned())
+    }
+
+    /// The value of one of an element's xsi attributes.
+    pub fn instance_attribute<'n>(&self, node: &'n DomNode, local: &str) -> Option<&'n str> {
+        node.attributes
+            .iter()
+            .find(|attribute| self.name(attribute.name).is(XSI_NAMESPACE, local))
+            .map(|attribute| attribute.value.trim())
+    }
+
+    /// The name that its `xsi:type` stands for.
+    pub fn type_name(&self, node: &DomNode) -> Option<Name> {
+        let qname = self.instance_attribute(node, "type")?;
+        let (prefix, local) = qname.split_once(':').unwrap_or(("", qname));
+        Some(Name::new(
+            node.bindings.iter().rfind(|binding| binding.0 == prefix).map_or("", |binding| &binding.1),
+            local,
+        ))
     }
 }
 
@@ -95,6 +139,9 @@ impl Handler for Builder<'_> {
         let attributes = Vec::from_iter(tag.attributes.iter().map(attribute));
         self.open.last().into_iter().for_each(|&parent| self.nodes[parent].children.push(index));
         let size = 1 + attributes.iter().filter(|attribute| attribute.range.is_some()).count() as u64;
+        let values =
+            attributes.iter().filter(|attribute| attribute.range.is_some() && is_data(at.name(attribute.name))).count()
+                as u64;
         let end_tag = start_tag.clone();
         self.nodes.push(DomNode {
             name: tag.name,
@@ -105,6 +152,7 @@ impl Handler for Builder<'_> {
             start_tag,
             end_tag,
             size,
+            values,
             bindings,
             is_in_entity,
         });
@@ -127,7 +175,11 @@ impl Handler for Builder<'_> {
     fn end(&mut self, at: &mut Cursor<'_>) {
         let Some(index) = self.open.pop() else { return };
         self.nodes[index].end_tag = at.range();
-        let size = self.nodes[index].size;
-        self.open.last().into_iter().for_each(|&parent| self.nodes[parent].size += size);
+        self.nodes[index].values += self.nodes[index].words.len() as u64;
+        let DomNode { size, values, .. } = self.nodes[index];
+        if let Some(parent) = self.open.last().map(|&parent| &mut self.nodes[parent]) {
+            parent.size += size;
+            parent.values += values;
+        }
     }
 }

@@ -7,7 +7,7 @@ mod smallest;
 mod tree;
 mod values;
 
-pub use dom::{Dom, DomAttribute, DomNode};
+pub use dom::{Dom, DomAttribute, DomNode, is_data};
 pub use smallest::{Child, Smallest, UNREACHABLE, foreign_name};
 pub use tree::Tree;
 pub use values::ValueMaker;

@@ -131,6 +131,8 @@ pub struct RepairReport {
     pub destination: usize,
     /// One for each result, with its cost.
     pub solutions: Vec<(u64, Vec<Step>)>,
+    /// One for each result.
+    pub accounts: Vec<crate::jobs::repair::Account>,
     pub choices: Vec<Choice>,
 }
 

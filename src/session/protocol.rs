@@ -18,7 +18,7 @@ pub use crate::jobs::generate::{ElementProfile, Generation, Profile, Rate, Strat
 pub use crate::jobs::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
 pub use crate::jobs::infer::{GuessKind, GuessReport, HintReport, HintStatus, Learner, Learning, Strictness, Style};
 pub use crate::jobs::mapping::Costs;
-pub use crate::jobs::repair::{Choice, Step};
+pub use crate::jobs::repair::{Choice, Effect, Ranking, Step};
 use crate::text::Diagnostic;
 
 /// Every request carries its job, so that a fresh worker can answer it.

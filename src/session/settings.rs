@@ -9,6 +9,7 @@ use crate::jobs::evolve::{Method, Options, Tightening};
 use crate::jobs::generate::Generation;
 use crate::jobs::infer::{Learning, Style};
 use crate::jobs::mapping::Costs;
+use crate::jobs::repair::Ranking;
 use crate::notation::Format;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -86,6 +87,11 @@ pub struct RepairSettings {
     pub listed: u32,
     /// By place, what to do there.
     pub settled: BTreeMap<String, String>,
+    /// A limit on the edits overrules it.
+    pub ranking: Ranking,
+    pub lossless: bool,
+    /// The user's renames and moves, as the text of a rules file.
+    pub rules: String,
 }
 
 impl Default for RepairSettings {
@@ -97,6 +103,9 @@ impl Default for RepairSettings {
             most: Default::default(),
             listed: 20,
             settled: Default::default(),
+            ranking: Default::default(),
+            lossless: Default::default(),
+            rules: Default::default(),
         }
     }
 }

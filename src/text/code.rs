@@ -40,11 +40,11 @@ pub enum Code {
     NotStandalone,
     /// The notation being written cannot say something.
     ConversionLoss,
-    /// An inferred schema goes beyond what the documents show.
+    /// An inferred schema goes beyond what the documents show, or a repair is not sure of an edit.
     Guess,
     /// A document contradicts a hint.
     RefusedHint,
-    /// A hint has no effect.
+    /// A hint or a rule has no effect.
     UnusedHint,
     /// A schema that is meant to accept all that another did has an exception, which XSD leaves no way to avoid.
     Narrowing,
@@ -52,6 +52,12 @@ pub enum Code {
     FailedCheck,
     /// A document stays invalid, because a change that it needs was declined.
     DeclinedChange,
+    /// A repair drops some of a document's data, replaces it or gives it another name.
+    LostData,
+    /// A repair makes something up.
+    InventedData,
+    /// A value can be read in several ways, and the user has to choose one.
+    AmbiguousValue,
     /// A changed file is now in UTF-8, because its old encoding cannot hold the new text.
     ChangedEncoding,
     /// A file is packed in a way that Schemant cannot open.

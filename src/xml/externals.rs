@@ -53,6 +53,16 @@ pub trait Externals: Sync {
         path.to_owned()
     }
 
+    /// As `absolute`, and at the end of any symbolic links.
+    fn real(&self, path: &str) -> String {
+        path.to_owned()
+    }
+
+    /// Whether a catalog or an absolute path led to this file, so that a copy of the schema would lead there too.
+    fn is_pinned(&self, _path: &str) -> bool {
+        false
+    }
+
     /// Lets many documents share one parse of the same DTD.
     fn shared_dtd(&self, _source: &Source, parse: &dyn Fn() -> ParsedDtd) -> ParsedDtd {
         parse()

@@ -158,3 +158,38 @@ test("the patch of a file in a legacy encoding is the command line's, byte for b
   await expect(page.locator(".notes")).toContainText("this file is now in UTF-8");
   expect(read(await download(page))).toContain("encoding='UTF-8'?><!-- café -->");
 });
+
+test("a loss stands out and can be refused, and a repaired document replaces the original until that is undone", async ({ page }) => {
+  await drop(page, [write("line.dtd", LINE_DTD), write("d.xml", "<line><note/><fax>5</fax><qty/></line>")]);
+  await press(page, "Repair");
+  await expect(page.locator(".changes li", { has: page.locator(".effect.loss") })).toHaveText(/delete <fax>5<\/fax>drops data/);
+  await page.getByLabel("Lossless only").check();
+  await expect(page.locator(".task")).toContainText("no lossless repair was found");
+  await page.getByLabel("Lossless only").uncheck();
+  await press(page, "Use it here");
+  await expect(page.locator(".changes")).toContainText("valid as it is");
+  await press(page, "Undo");
+  await expect(page.locator(".effect.loss")).toBeVisible();
+});
+
+test("an ambiguous date is left to the user", async ({ page }) => {
+  const schema = "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'><xs:element name='d' type='xs:date'/></xs:schema>";
+  await drop(page, [write("s.xsd", schema), write("d.xml", "<d>03/04/2021</d>")]);
+  await press(page, "Repair");
+  await page.getByRole("button", { name: /to '2021-04-03'/ }).click();
+  expect(read(await download(page))).toBe("<d>2021-04-03</d>");
+});
+
+test("a guessed rename is confirmed, and the saved rules serve the command line", async ({ page }) => {
+  const version = (name, child) => write(name, `<!ELEMENT p (${child})><!ELEMENT ${child} (#PCDATA)>`);
+  const mapping = write("m.json", schemant("diff", version("v1.dtd", "phone"), version("v2.dtd", "telephone"), "--mapping", "m.json")("m.json"));
+  const document = write("d.xml", "<p><phone>1</phone></p>");
+  await drop(page, [mapping, document]);
+  await expect(page.locator(".effect")).toHaveText("a guess");
+  await press(page, "Confirm");
+  await expect(page.locator(".effect")).toHaveCount(0);
+  await expect(page.locator(".changes summary")).toContainText("1 value carried, 0 dropped");
+  await page.getByText("Settings", { exact: true }).click();
+  const rules = await download(page, "Save rules");
+  expect(read(await download(page))).toBe(schemant("translate", "--mapping", mapping, document, "--rules", rules, "-o", "out.xml")("out.xml"));
+});

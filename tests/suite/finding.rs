@@ -64,9 +64,9 @@ fn a_file_url_may_name_this_host_in_any_case() {
 
 #[test]
 fn references_resolve_inside_a_zip_of_any_name() {
-    let document = "<!DOCTYPE a SYSTEM '../dtd/a.dtd' [<!ENTITY part SYSTEM 'part.txt'>]><a>&part;</a>";
+    let document = "<!DOCTYPE a SYSTEM '../dtd/a.dtd' [<!ENTITY part SYSTEM 'part.xml'>]><a>&part;</a>";
     let members: [(&str, &[u8]); 3] =
-        [("docs/a.xml", document.as_bytes()), ("docs/part.txt", b" "), ("dtd/a.dtd", b"<!ELEMENT a ANY>")];
+        [("docs/a.xml", document.as_bytes()), ("docs/part.xml", b"<a/>"), ("dtd/a.dtd", b"<!ELEMENT a ANY>")];
     let scratch = Scratch::with(&[("d.xml", "<a/>")]);
     for name in ["lib.zip", "lib.jar", "book.epub"] {
         scratch.write(name, zipped(&members));

@@ -62,3 +62,14 @@ fn whatever_the_encoding_and_the_line_ends() {
         assert_applies(&[("a.dtd", &bytes)], "<a цена='1'/>", ".");
     }
 }
+
+#[test]
+fn through_a_symbolic_link() {
+    for tool in ["patch -p1", "git apply"] {
+        let scratch = Scratch::with(&[("real/a.dtd", "<!ELEMENT a EMPTY>\n"), ("d.xml", "<a x='1'/>")]);
+        scratch
+            .shell(&format!("ln -s real/a.dtd a.dtd; schemant evolve -s a.dtd d.xml --patch | {tool}"))
+            .expect(0, "");
+        assert!(scratch.read("a.dtd").contains("<!ATTLIST a x"));
+    }
+}

@@ -120,7 +120,7 @@ fn data_is_kept_and_the_rest_stays_byte_for_byte() {
             "-:3:2: rename <titel> to <title>",
         ),
         ("<r lagn='fr'><year/></r>", "<r lang='fr'><year/></r>", "rename the attribute"),
-        ("<r lang='en'><title/></r>", "<r lang='en'><year/></r>", "rename <title>"),
+        ("<r lang='en'><title/></r>", "<r lang='en'><title/><year/></r>", "warning: insert <year/> (made up)"),
         ("<r><year/></r>", "<r lang=\"en\"><year/></r>", "insert the attribute lang"),
         ("<r lang='en'><title/><year/><x>lost</x></r>", "<r lang='en'><title/><year/></r>", "delete <x>lost</x>"),
     ] {
@@ -180,7 +180,7 @@ fn one_edit_to_a_real_document_costs_no_more_than_undoing_it() {
                 size(original).abs_diff(size(&edited)).max(1)
             };
             scratch.write("d.xml", &edited);
-            let found = solutions(&scratch, &format!("--schema {} d.xml", schema.display()));
+            let found = solutions(&scratch, &format!("--schema {} d.xml --ranking edits", schema.display()));
             assert!(
                 found.first().is_some_and(|best| best["cost"].as_u64().unwrap() <= undoing),
                 "{} with seed {seed}: {undoing} against {:?}",

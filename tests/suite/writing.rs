@@ -244,3 +244,27 @@ fn a_gz_stays_compressed() {
         assert!(ran.stdout.contains(words), "{command}");
     }
 }
+
+#[test]
+fn a_companion_does_not_replace_what_the_old_schema_imported_for_another_namespace() {
+    let other = xsd("").replacen(' ', " targetNamespace='urn:other' ", 1);
+    let old = xsd("<xs:import namespace='urn:other' schemaLocation='o-g.xsd'/>");
+    let scratch = Scratch::with(&[("o.xsd", &old), ("o-g.xsd", &other), ("d.xml", "<a xmlns:g='urn:g'><g:p/></a>")]);
+    scratch.run("infer d.xml -o o.xsd").expect(0, "");
+    assert_eq!(scratch.read("o-g.xsd"), other);
+    assert_accepts(&scratch.path("o.xsd"), &[scratch.path("d.xml")]);
+}
+
+#[test]
+fn a_module_that_a_copy_would_not_reach_is_changed_only_in_place() {
+    let scratch = Scratch::with(&[("m.mod", "<!ELEMENT a EMPTY>"), ("d.xml", "<a x='1'/>")]);
+    scratch.write("a.dtd", format!("<!ENTITY % m SYSTEM '{}'>%m;", scratch.path("m.mod").display()));
+    scratch.run("evolve -s a.dtd d.xml -o new/").expect(2, "in place");
+    scratch.run("evolve -s a.dtd d.xml -o a.dtd").expect(0, "m.mod: this module is changed");
+}
+
+#[test]
+fn a_file_on_standard_input_is_an_input() {
+    let scratch = Scratch::with(&[("d.xml", "<a/>")]);
+    scratch.shell("schemant infer - --format dtd -o d.xml < d.xml").expect(2, "both an input and the output");
+}

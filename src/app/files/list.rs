@@ -32,6 +32,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Xsd => "XSD",
         Kind::Log => "log of edits",
         Kind::Constraints => "constraints",
+        Kind::Rules => "rules",
         Kind::Hints => "hints",
         Kind::Mapping => "mapping",
         Kind::Project => "project",

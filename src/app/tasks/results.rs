@@ -25,12 +25,13 @@ pub fn FormatSwitch() -> impl IntoView {
     view! { <Segmented label="Format" options chosen choose /> }
 }
 
-/// Adds the resulting schema to the files, in the place of the one that it was made from, to go on working with it.
+/// Adds the result to the files, in the place of the one that it was made from, to go on working with it.
 #[component]
 fn Adopt() -> impl IntoView {
     let workspace = workspace();
     let is_possible = workspace.part(|outcome| match outcome.task {
         Task::Evolve => !outcome.changes.is_empty(),
+        Task::Repair => outcome.results.iter().any(|result| result.diff.is_some()),
         Task::Infer => matches!(outcome.format, Some(Format::Dtd | Format::Xsd)),
         _ => false,
     });
@@ -41,14 +42,28 @@ fn Adopt() -> impl IntoView {
             let path = main.map_or(result.name.clone(), |main| normalize(&format!("{main}/../{}", result.name)));
             NewFile::typed(&path, &result.text)
         };
-        workspace.add(outcome.results.iter().map(file).collect());
+        let repaired = outcome.repair.as_ref().and_then(|report| {
+            let shown = outcome.results.get(workspace.step.get()).or(outcome.results.first())?;
+            Some(NewFile::typed(report.documents.get(report.document)?, &shown.text))
+        });
+        workspace.add(repaired.map_or_else(|| outcome.results.iter().map(file).collect(), |document| vec![document]));
         workspace.step.set(0);
         workspace.settings.update(|settings| {
-            (settings.task, settings.format, settings.picks) = Default::default();
+            (settings.format, settings.picks) = Default::default();
             settings.declined_narrowings.clear();
+            settings.repair.settled.clear();
+            settings.task = (outcome.task == Task::Repair).then_some(Task::Repair);
         });
     };
-    view! { <Show when=move || is_possible.get()><button title="Add it to the files, to validate, tighten or generate with" on:click=adopt>"Use it here"</button></Show> }
+    let is_repair = workspace.part(|outcome| outcome.task == Task::Repair);
+    let title = move || {
+        if is_repair.get() {
+            "Replace the original among the files"
+        } else {
+            "Add it to the files, to validate, tighten or generate with"
+        }
+    };
+    view! { <Show when=move || is_possible.get()><button title=title on:click=adopt>"Use it here"</button></Show> }
 }
 
 /// The children are the task's own controls, and `above` what it has to say before the files.

@@ -44,7 +44,9 @@ pub fn clash(path: &Path, reason: &str) -> Diagnostic {
 }
 
 fn unwritable(name: &str, error: &io::Error) -> Diagnostic {
-    Diagnostic::about(name, format!("cannot write the file: {error}"))
+    let advice =
+        if error.kind() == io::ErrorKind::NotADirectory { "; if it lies in a zip, unpack that first" } else { "" };
+    Diagnostic::about(name, format!("cannot write the file: {error}{advice}"))
 }
 
 fn is_gzipped(path: &Path) -> bool {

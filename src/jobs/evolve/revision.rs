@@ -135,17 +135,25 @@ impl<'a> Revision<'a> {
         let places = Vec::from_iter(after.iter().map(|source| self.files.under.absolute(&source.name)));
         let revised = |(source, place): (&Source, &String)| {
             let old = before.iter().find(|old| old.name == source.name);
-            RevisedFile::new(old, &source.name, &paths::relative(&places[0], place), &source.text)
+            let mut file = RevisedFile::new(old, &source.name, &paths::relative(&places[0], place), &source.text);
+            file.is_pinned = self.files.under.is_pinned(&source.name);
+            file
         };
         let mut files = Vec::from_iter(after.iter().zip(&places).map(revised));
 
-        // Neither patch nor git takes a name with `..` in it.
+        // Neither patch nor git takes a name that has `..` in it, or that is a symbolic link.
+        let real = |path: &str| self.files.under.real(path);
+        let home = paths::normalize(&format!("{}/_", real(&format!("{}.", paths::folder(&after[0].name)))));
+        let real_place = |file: &RevisedFile| {
+            if file.is_new() { paths::folder(&home).to_owned() + &file.after.name } else { real(&file.path) }
+        };
+        let places = Vec::from_iter(files.iter().map(real_place));
         let changed = places.iter().zip(&files).filter(|(_, file)| file.is_changed()).map(|(place, _)| place.as_str());
-        let patched_folder = paths::common_folder(changed.chain([places[0].as_str()]));
+        let patched_folder = paths::common_folder(changed.chain([home.as_str()]));
         for (file, place) in files.iter_mut().zip(&places) {
             file.patch_name = place.strip_prefix(patched_folder).unwrap_or(place).to_owned();
         }
-        let climb = "../".repeat(files[0].patch_name.matches('/').count());
+        let climb = "../".repeat(home[patched_folder.len()..].matches('/').count());
         let patch_folder = paths::normalize(&format!("{}{climb}", paths::folder(&after[0].name)));
         let patch_folder =
             (!climb.is_empty()).then(|| if patch_folder.is_empty() { ".".to_owned() } else { patch_folder });

@@ -8,11 +8,9 @@
 //! - Composition and inversion (definition 4): [`Mapping::then`] and [`Mapping::inverse`].
 //! - What translation (XTraM, section 3) takes from the script: [`Guide`].
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use serde::{Deserialize, Serialize};
 
-use super::{Costs, Operation, Rules, script_between, script_for_merge};
+use super::{Costs, Guide, Operation, Rules, script_between, script_for_merge};
 use crate::files::paths;
 use crate::files::schema::LoadedSchema;
 use crate::files::stored::{self, MAPPING_MARK};
@@ -36,15 +34,6 @@ pub struct Mapping {
     pub targets: Vec<SchemaText>,
     pub costs: Costs,
     pub script: Vec<Operation>,
-}
-
-/// What a mapping says about the names in a document.
-#[derive(Default)]
-pub struct Guide {
-    /// These are renamed, at no cost.
-    pub renames: BTreeMap<String, String>,
-    /// These mean something that the target lacks, so they are dropped rather than passed off as another.
-    pub dropped: BTreeSet<String>,
 }
 
 impl SchemaText {
@@ -152,26 +141,8 @@ impl Mapping {
         let target = self.destinations().nth(destination);
         forward.grammar_after(usize::MAX)?;
         let loaded = target.ok_or_else(|| vec![Diagnostic::about("", "the mapping has no such schema")])?.load()?;
-        let mut guide = Guide::default();
-        let is_declared =
-            |name: &String| loaded.compiled.schema.elements.iter().any(|element| element.name.local == *name);
-        for operation in &forward.script {
-            if let Operation::RelRoot { from, to, .. } = operation {
-                guide
-                    .renames
-                    .values_mut()
-                    .filter(|earlier| *earlier == from)
-                    .for_each(|earlier| earlier.clone_from(to));
-                guide.renames.insert(from.clone(), to.clone());
-            }
-        }
-        guide.renames.retain(|old, _| !is_declared(old));
-        guide.dropped = rules_of(&forward.sources)?
-            .rules
-            .into_values()
-            .map(|rule| rule.terminal)
-            .filter(|name| !guide.renames.contains_key(name))
-            .collect();
+        let sources: Vec<LoadedSchema> = forward.sources.iter().map(SchemaText::load).collect::<Result<_, _>>()?;
+        let guide = Guide::new(&sources, &forward.script, &loaded);
         Ok((loaded, guide))
     }
 }

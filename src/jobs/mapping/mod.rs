@@ -4,10 +4,12 @@
 
 mod derive;
 mod file;
+mod guide;
 mod rules;
 mod script;
 
 pub use derive::{script_between, script_for_merge};
-pub use file::{Guide, Mapping};
+pub use file::Mapping;
+pub use guide::Guide;
 pub use rules::Rules;
 pub use script::{Costs, Operation};

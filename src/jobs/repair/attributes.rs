@@ -3,11 +3,13 @@
 //! This extends the repair of Amavi et al., *A ToolBox for Conservative XML Schema Evolution and Document Adaptation*,
 //! section 3, whose trees have only elements.
 
+use super::cost::INVENTED_ID;
+use super::likeness::slip_distance;
+use super::respelling::readings;
 use super::search::Repairer;
-use super::{Cost, Fix};
+use super::{Cost, Fix, Note};
 use crate::instance::DomNode;
 use crate::schema::{Attribute, Content, ElementId, Process, TypeId};
-use crate::text::nearest;
 use crate::xml::{XMLNS_NAMESPACE, XSI_NAMESPACE};
 
 const MOST_WAYS: usize = 64;
@@ -34,12 +36,10 @@ impl Repairer<'_> {
             && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
     }
 
-    /// A likely correction of `value`: a listed value spelt nearly the same, or the value trimmed.
-    fn corrected(&self, id: TypeId, value: &str) -> Option<String> {
-        let listed = self.smallest.compiled.schema.enumeration_of(id);
-        nearest(value, listed.iter().map(|value| value.text.as_str()))
-            .or(Some(value.trim()).filter(|trimmed| self.smallest.compiled.accepts_value(id, trimmed)))
-            .map(str::to_owned)
+    /// Another spelling of `value`, unless it has none or is ambiguous.
+    fn respelt(&self, id: TypeId, value: &str) -> Option<(String, Note)> {
+        let [only] = <[_; 1]>::try_from(readings(self.smallest.compiled, id, value)).ok()?;
+        Some((only.text, Note { effect: only.effect, rule: None }))
     }
 
     /// The ways to mend attributes and text, the cheapest first. `node` is `None` for an element being inserted.
@@ -63,7 +63,7 @@ impl Repairer<'_> {
         let mut ways = vec![self.text_way(node, element, type_id, is_nil)];
         for (index, attribute) in present.iter().enumerate().filter(|(_, attribute)| attribute.range.is_some()) {
             let name = &self.keys[attribute.name.index()];
-            let drop = (Cost::deleting(1), Fix::DropAttribute(index));
+            let drop = (self.ranking.dropping_value(), Fix::DropAttribute(index));
             let wildcard = || {
                 schema[type_id].complex()?.any_attribute.as_ref().filter(|any| any.namespaces.contains(&name.namespace))
             };
@@ -76,18 +76,20 @@ impl Repairer<'_> {
             };
             let options: Vec<(Cost, Fix)> = match declared.iter().find(|other| other.name == *name).or_else(global) {
                 Some(own) if is_renamed && self.would_repeat_id(own, attribute) => {
-                    vec![(Cost::REPLACING, Fix::SetValue(index, "x".to_owned()))]
+                    vec![(self.ranking.replacing(), Fix::SetValue(index, INVENTED_ID.to_owned()))]
                 }
                 Some(own) if self.fits(own, &attribute.value) => continue,
                 Some(own) => {
-                    let near = self
-                        .corrected(own.type_id, &attribute.value)
-                        .filter(|value| self.fits(own, value))
-                        .map(|value| (Cost::RENAMING, value));
-                    let (cost, value) = near.unwrap_or_else(|| (Cost::REPLACING, self.smallest.value(own)));
+                    let mended =
+                        match self.respelt(own.type_id, &attribute.value).filter(|(value, _)| self.fits(own, value)) {
+                            Some((value, note)) => (Cost::RESPELLING, Fix::SetValue(index, value).noted(note)),
+                            None => (self.ranking.replacing(), Fix::SetValue(index, self.smallest.value(own))),
+                        };
                     // Dropping an optional attribute is better than inventing a value for it.
-                    let drop = (!own.required).then_some((Cost { loss: 2, ..drop.0 }, drop.1));
-                    [(cost, Fix::SetValue(index, value))].into_iter().chain(drop).collect()
+                    let drop = (!own.required).then_some((Cost { harm: 2, ..drop.0 }, drop.1));
+                    let mut options = Vec::from_iter([mended].into_iter().chain(drop));
+                    options.sort_by_key(|option| option.0);
+                    options
                 }
                 None if name.is(XSI_NAMESPACE, "nil") && element.is_some_and(|id| !schema[id].nillable) => vec![drop],
                 None if name.is(XSI_NAMESPACE, "type")
@@ -106,11 +108,11 @@ impl Repairer<'_> {
                         .filter(is_absent)
                         .filter(|other| self.fits(other, &attribute.value))
                         .filter_map(|other| {
-                            let is_slip = nearest(&name.local, [other.name.local.as_str()]).is_some();
+                            let is_slip = slip_distance(&name.local, &other.name.local).is_some();
                             // Rename only if the name looks misspelt, or a required attribute is missing.
                             (is_slip || other.required).then(|| {
                                 (
-                                    if is_slip { Cost::RESPELLING } else { Cost::RENAMING },
+                                    if is_slip { Cost::RESPELLING } else { self.ranking.relabelling(1) },
                                     Fix::RenameAttribute(index, other.name.clone()),
                                 )
                             })
@@ -151,12 +153,17 @@ impl Repairer<'_> {
         match (schema[type_id].complex().map(|complex| &complex.content), schema.text_type_of(type_id)) {
             (content, _) if is_nil || content == Some(&Content::Empty) => {
                 if has_content || has_words {
-                    (Cost::deleting(1), vec![Fix::SetText(String::new())])
+                    (
+                        if has_words { self.ranking.dropping_value() } else { Cost::RESPELLING },
+                        vec![Fix::SetText(String::new())],
+                    )
                 } else {
                     Way::default()
                 }
             }
-            (Some(Content::Children { mixed: false, .. }), _) if has_words => (Cost::deleting(1), vec![Fix::DropWords]),
+            (Some(Content::Children { mixed: false, .. }), _) if has_words => {
+                (self.ranking.dropping_value(), vec![Fix::DropWords])
+            }
             (_, Some(simple)) if !(text.is_empty() && constraint.is_some()) => {
                 let only = constraint.filter(|constraint| constraint.fixed).map(|constraint| &constraint.literal);
                 if compiled.accepts_value(simple, text)
@@ -164,15 +171,17 @@ impl Repairer<'_> {
                 {
                     return Way::default();
                 }
-                let value = only
-                    .map(|only| only.text.clone())
-                    .or_else(|| self.corrected(simple, text))
-                    .or_else(|| self.smallest.values.plain(simple));
-                // An inserted element's text comes with it.
-                (
-                    if node.is_some() { Cost::REPLACING } else { Cost::default() },
-                    vec![Fix::SetText(value.unwrap_or_default())],
-                )
+                if let Some((value, note)) = self.respelt(simple, text).filter(|_| has_words && only.is_none()) {
+                    return (Cost::RESPELLING, vec![Fix::SetText(value).noted(note)]);
+                }
+                let value = only.map(|only| only.text.clone()).or_else(|| self.smallest.values.plain(simple));
+                let cost = match node {
+                    // An inserted element's text comes with it.
+                    None => Cost::default(),
+                    Some(_) if has_words => self.ranking.replacing(),
+                    Some(_) => Cost { harm: 3, ..Cost::INVENTING },
+                };
+                (cost, vec![Fix::SetText(value.unwrap_or_default())])
             }
             _ => Way::default(),
         }

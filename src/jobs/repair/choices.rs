@@ -31,7 +31,15 @@ impl Repair {
     pub fn agrees_with(&self, settled: &BTreeMap<String, String>) -> bool {
         let ways =
             BTreeMap::from_iter(self.ways().into_iter().map(|((line, column), way)| (format!("{line}:{column}"), way)));
-        settled.iter().all(|(place, way)| ways.get(place).map_or(NOTHING, String::as_str) == way)
+        settled.iter().all(|(place, way)| {
+            // A reading is settled alone, though its place may have further edits.
+            let is_reading = |step: &super::Step| {
+                step.description == *way
+                    && way.starts_with("change ")
+                    && format!("{}:{}", step.line, step.column) == *place
+            };
+            ways.get(place).map_or(NOTHING, String::as_str) == way || self.steps.iter().any(is_reading)
+        })
     }
 }
 

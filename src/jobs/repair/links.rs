@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Fix;
-use super::cost::INVENTED_ID;
-use super::text::{Rendered, Writer};
+use super::stitching::Rendered;
+use super::text::Writer;
 use crate::instance::{Dom, Smallest};
 use crate::schema::{Builtin, ElementId};
 use crate::text::nearest;
@@ -39,8 +39,8 @@ impl Smallest<'_> {
 }
 
 /// A repeated ID gets a new value. A reference to nothing is pointed at a similar ID, or else dropped
-/// if it may be, or else pointed at the first.
-pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> Rendered {
+/// if it may be, or else pointed at the first. `is_made_up` tells the values that the repair wrote, by their offsets.
+pub fn relink(smallest: &Smallest<'_>, dom: &Dom, is_made_up: impl Fn(usize) -> bool) -> Rendered {
     let schema = &smallest.compiled.schema;
     let declarations = smallest.declarations(dom);
     let mut links = Vec::new();
@@ -73,7 +73,8 @@ pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> Rendered {
     let mut fixes = Vec::new();
     for &(node, index, value, ..) in links.iter().filter(|link| link.3) {
         // An ID that had to be made up may as well be the one that is missed.
-        if !taken.insert(value.to_owned()) || (value == INVENTED_ID && !dangling.is_empty()) {
+        let is_made_up = node.attributes[index].range.as_ref().is_some_and(|range| is_made_up(range.end - 2));
+        if !taken.insert(value.to_owned()) || (is_made_up && !dangling.is_empty()) {
             let numbered = (2..)
                 .map(|number| format!("{value}-{number}"))
                 .find(|fresh| !ids.contains(&**fresh) && !taken.contains(fresh));
@@ -97,6 +98,6 @@ pub fn relink(smallest: &Smallest<'_>, dom: &Dom) -> Rendered {
     fixes.extend(
         super::keys::rekey(smallest, dom, &declarations).into_iter().map(|(node, fix)| (&dom.nodes[node], fix)),
     );
-    fixes.into_iter().for_each(|(node, fix)| writer.element(node, &[fix], &[]));
+    fixes.into_iter().for_each(|(node, fix)| _ = writer.element(node, &[fix], &[]));
     writer.finish()
 }

@@ -1,12 +1,16 @@
-//! The jobs `repair` (the XMLCorrector paper) and `translate`, which is a repair guided by a mapping
-//! (XTraM). A repair takes four steps:
+//! The jobs `repair` and `translate`, which is a repair guided by a mapping. A repair takes up to four stages, each of
+//! which writes a new text (`stitching`) and lists its `edit`s:
 //!
-//! 1. Find the cheapest fixes of the structure (`search`, `attributes`), at the prices in `cost`.
-//! 2. Move an element rather than delete it in one place and invent it in another (`salvage`).
-//! 3. Write the fixes into the text (`text`), which gives the `edit`s that the user reads.
+//! 1. Declare the schema's namespace in the place of an outdated one (`namespace`).
+//! 2. Do all that loses no data: reorder, move, wrap, unwrap, correct names and respell values (`rearrange`).
+//! 3. For what is still invalid, search for the cheapest deletions and insertions (`search`, `attributes`), at the
+//!    prices in `cost`, and write them into the text (`text`).
 //! 4. Mend the IDs and keys, which span the whole document (`links`, `keys`).
 //!
-//! `enumeration` repeats this for the next cheapest repair, and `choices` shows where the repairs differ.
+//! `enumeration` repeats stages 3 and 4 for the next cheapest repair, and `choices` shows where the repairs differ.
+//!
+//! Stage 3 alone, at unit prices, is the XMLCorrector paper's algorithm. That is [`Ranking::Edits`], in which `salvage`
+//! turns a deletion and an insertion into a move where it can.
 
 mod attributes;
 mod choices;
@@ -14,19 +18,27 @@ mod cost;
 mod edit;
 mod enumeration;
 mod keys;
+mod likeness;
 mod links;
 mod namespace;
+mod rearrange;
+mod respelling;
+mod rules;
 mod run;
 mod salvage;
 mod search;
+mod stitching;
 mod text;
 
 use std::rc::Rc;
 
 pub use choices::{Choice, choices};
 use cost::Cost;
-pub use edit::Step;
-pub use run::{Repair, Request, Sources, Target, run};
+pub use cost::Ranking;
+use edit::Note;
+pub use edit::{Account, Effect, Step};
+pub use rules::Rules;
+pub use run::{Repair, Report, Request, Target, run};
 
 use crate::instance::Child;
 use crate::xml::Name;
@@ -47,8 +59,24 @@ pub enum Fix {
     RenameAttribute(usize, Name),
     SetValue(usize, String),
     AddAttribute(Name, String),
+    /// Takes out an attribute whose value is carried elsewhere.
+    VacateAttribute(usize),
+    /// Adds an attribute whose value comes from elsewhere.
+    CarryAttribute(Name, String),
     SetText(String),
     DropWords,
+    /// A fix whose effect on the data is not the usual one of its kind.
+    Noted(Box<Fix>, Note),
 }
 
 pub type Script = Rc<Vec<Fix>>;
+
+impl Fix {
+    fn noted(self, note: Note) -> Self {
+        Self::Noted(Box::new(self), note)
+    }
+
+    fn with_note(&self) -> (&Self, Option<&Note>) {
+        if let Self::Noted(fix, note) = self { (fix, Some(note)) } else { (self, None) }
+    }
+}

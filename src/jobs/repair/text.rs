@@ -3,25 +3,19 @@
 use std::ops::Range;
 
 use super::Fix;
-use super::edit::Edit;
+use super::edit::{Edit, Note};
+use super::stitching::{Placed, Rendered, Stitcher};
 use crate::instance::{Dom, DomNode, Smallest};
 use crate::notation::markup::escape;
 use crate::notation::patch::{indentation, line_break};
-use crate::text::Position;
+use crate::validate::Compiled;
 use crate::xml::{Name, XML_NAMESPACE};
 
 pub(super) struct Writer<'a> {
     smallest: &'a Smallest<'a>,
     dom: &'a Dom,
     replacements: Vec<(Range<usize>, String)>,
-    /// Each with its offset in the original.
-    edits: Vec<(usize, Edit)>,
-}
-
-pub struct Rendered {
-    pub text: String,
-    /// In the order of the original, each with its place there.
-    pub edits: Vec<(Position, Edit)>,
+    edits: Vec<Placed>,
 }
 
 pub fn render(smallest: &Smallest<'_>, dom: &Dom, root: &[Fix]) -> Rendered {
@@ -30,8 +24,37 @@ pub fn render(smallest: &Smallest<'_>, dom: &Dom, root: &[Fix]) -> Rendered {
     writer.finish()
 }
 
+pub fn deletion(dom: &Dom, node: &DomNode) -> Edit {
+    let text = &dom.source.text;
+    let start = node.start_tag.start;
+    let beginning = &text[start..text.floor_char_boundary(node.end_tag.end.min(start + 300))];
+    Edit::DeleteElement {
+        name: dom.name(node.name).local.clone(),
+        markup: crate::xml::chars::collapse(beginning).to_string(),
+        values: node.values,
+    }
+}
+
+fn invented_values(fix: &Fix) -> u64 {
+    match fix {
+        Fix::Insert(_, _, inner) => inner.iter().map(invented_values).sum(),
+        Fix::AddAttribute(..) => 1,
+        Fix::SetText(text) => u64::from(!text.is_empty()),
+        _ => 0,
+    }
+}
+
 /// The name as it must be written, with any declaration that it needs added to `declarations`.
-fn written(name: &Name, is_attribute: bool, bindings: &mut Vec<(String, String)>, declarations: &mut String) -> String {
+pub fn spelt(
+    compiled: &Compiled,
+    name: &Name,
+    is_attribute: bool,
+    bindings: &mut Vec<(String, String)>,
+    declarations: &mut String,
+) -> String {
+    if !compiled.capabilities().namespaces {
+        return name.local.clone();
+    }
     let bound =
         |prefix: &str| bindings.iter().rfind(|binding| binding.0 == prefix).map_or("", |binding| binding.1.as_str());
     let usable = bindings
@@ -56,57 +79,34 @@ impl<'a> Writer<'a> {
         Self { smallest, dom, replacements: Vec::new(), edits: Vec::new() }
     }
 
-    pub fn finish(mut self) -> Rendered {
-        let text = &self.dom.source.text;
-        let mut result = String::new();
-        let mut copied = 0;
-        self.replacements.sort_by_key(|(range, _)| (range.start, range.end));
-        for (range, new) in &self.replacements {
-            result.extend([&text[copied..range.start.max(copied)], new]);
-            copied = copied.max(range.end);
-        }
-        result += &text[copied..];
-        self.edits.sort_by_key(|(offset, _)| *offset);
-        let mut edits = Vec::new();
-        let mut place = Position::START;
-        let mut passed = 0;
-        for (offset, edit) in self.edits {
-            place = place.after(&text[passed..offset]);
-            passed = offset;
-            edits.push((place, edit));
-        }
-        Rendered { text: result, edits }
+    pub fn finish(self) -> Rendered {
+        let length = self.dom.source.text.len();
+        let (mut stitcher, edits) = self.into_parts();
+        stitcher.copy(0..length);
+        stitcher.finish(edits)
     }
 
-    fn spelt(
-        &self,
-        name: &Name,
-        is_attribute: bool,
-        bindings: &mut Vec<(String, String)>,
-        declarations: &mut String,
-    ) -> String {
-        if self.smallest.compiled.capabilities().namespaces {
-            written(name, is_attribute, bindings, declarations)
-        } else {
-            name.local.clone()
-        }
+    /// For putting the mended elements together in another order.
+    pub fn into_parts(self) -> (Stitcher<'a>, Vec<Placed>) {
+        (Stitcher::new(&self.dom.source.text, self.replacements), self.edits)
     }
 
     /// The node's own markup, with a step that says that it moves.
     fn carried(&mut self, node: usize) -> String {
         let node = &self.dom.nodes[node];
-        self.edits.push((node.start_tag.start, Edit::MoveElement { name: self.dom.name(node.name).to_string() }));
+        let edit = Edit::MoveElement { name: self.dom.tag(node).to_owned(), destination: String::new() };
+        self.edits.push(Placed { offset: node.start_tag.start, edit, note: Note::default() });
         self.dom.source.text[node.start_tag.start..node.end_tag.end].to_owned()
     }
 
     fn invented(&mut self, name: &Name, fixes: &[Fix], mut bindings: Vec<(String, String)>) -> String {
         let mut attributes = String::new();
         let mut content = String::new();
-        let tag = self.spelt(name, false, &mut bindings, &mut attributes);
+        let tag = spelt(self.smallest.compiled, name, false, &mut bindings, &mut attributes);
         for fix in fixes {
             match fix {
                 Fix::AddAttribute(name, value) => {
-                    let name = self.spelt(name, true, &mut bindings, &mut attributes);
+                    let name = spelt(self.smallest.compiled, name, true, &mut bindings, &mut attributes);
                     attributes += &format!(" {name}=\"{}\"", escape(value));
                 }
                 Fix::SetText(text) => content += &escape(text),
@@ -124,11 +124,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `inherited` holds the prefixes that the repair has declared on its ancestors.
-    pub fn element(&mut self, node: &DomNode, fixes: &[Fix], inherited: &[(String, String)]) {
+    /// `inherited` holds the prefixes that the repair has declared on its ancestors. Returns the name in its tags.
+    pub fn element(&mut self, node: &DomNode, fixes: &[Fix], inherited: &[(String, String)]) -> String {
         let dom = self.dom;
         let text = &*self.dom.source.text;
-        let old = self.dom.name(node.name).to_string();
+        let old = dom.tag(node).to_owned();
         let mut tag = old.clone();
         let mut bindings = [&node.bindings[..], inherited].concat();
         let mut added = String::new();
@@ -137,16 +137,18 @@ impl<'a> Writer<'a> {
         let is_bare = node.start_tag == node.end_tag;
         let attribute = |index: usize| {
             (
-                dom.name(node.attributes[index].name).to_string(),
+                dom.attribute_name(&node.attributes[index]),
                 node.attributes[index].value.to_string(),
                 node.attributes[index].range.clone().unwrap_or_default(),
             )
         };
         let child = |index: usize| &dom.nodes[node.children[index]];
         for fix in fixes {
+            let (fix, note) = fix.with_note();
             let (at, edit) = match fix {
+                Fix::Noted(..) => continue,
                 Fix::Rename(name) => {
-                    tag = self.spelt(name, false, &mut bindings, &mut added);
+                    tag = spelt(self.smallest.compiled, name, false, &mut bindings, &mut added);
                     let starts =
                         [node.start_tag.start + 1].into_iter().chain((!is_bare).then_some(node.end_tag.start + 2));
                     self.replacements.extend(starts.map(|start| (start..start + old.len(), tag.clone())));
@@ -170,8 +172,7 @@ impl<'a> Writer<'a> {
                     if matches!(fix, Fix::Vacate(_)) {
                         continue;
                     }
-                    let beginning = &text[start..text.floor_char_boundary(end.min(start + 300))];
-                    (start, Edit::DeleteElement { markup: crate::xml::chars::collapse(beginning).to_string() })
+                    (start, deletion(dom, child(*index)))
                 }
                 Fix::Insert(index, ..) | Fix::Carry(index, _) => {
                     let markup = match fix {
@@ -193,16 +194,19 @@ impl<'a> Writer<'a> {
                     if matches!(fix, Fix::Carry(..)) {
                         continue;
                     }
-                    (at, Edit::InsertElement { markup })
+                    (at, Edit::InsertElement { markup, values: invented_values(fix) })
                 }
-                Fix::DropAttribute(index) => {
+                Fix::DropAttribute(index) | Fix::VacateAttribute(index) => {
                     let (name, value, range) = attribute(*index);
                     self.replacements.push((text[..range.start].trim_end().len()..range.end, String::new()));
+                    if matches!(fix, Fix::VacateAttribute(_)) {
+                        continue;
+                    }
                     (range.start, Edit::DeleteAttribute { name, value })
                 }
                 Fix::RenameAttribute(index, new) => {
                     let (name, _, range) = attribute(*index);
-                    let new = self.spelt(new, true, &mut bindings, &mut added);
+                    let new = spelt(self.smallest.compiled, new, true, &mut bindings, &mut added);
                     self.replacements.push((range.start..range.start + name.len(), new.clone()));
                     (range.start, Edit::RenameAttribute { old: name, new })
                 }
@@ -212,9 +216,12 @@ impl<'a> Writer<'a> {
                     self.replacements.push((quote + 1..range.end - 1, escape(new).replace('\'', "&apos;")));
                     (range.start, Edit::ChangeAttribute { name, old: value, new: new.clone() })
                 }
-                Fix::AddAttribute(name, value) => {
-                    let name = self.spelt(name, true, &mut bindings, &mut added);
+                Fix::AddAttribute(name, value) | Fix::CarryAttribute(name, value) => {
+                    let name = spelt(self.smallest.compiled, name, true, &mut bindings, &mut added);
                     added += &format!(" {name}=\"{}\"", escape(value));
+                    if matches!(fix, Fix::CarryAttribute(..)) {
+                        continue;
+                    }
                     (node.start_tag.start, Edit::InsertAttribute { name, value: value.clone() })
                 }
                 Fix::SetText(new) => {
@@ -237,12 +244,14 @@ impl<'a> Writer<'a> {
                     (node.words.first().map_or(0, |run| trimmed(run).start), Edit::DeleteText { text: words })
                 }
             };
-            self.edits.push((at, edit));
+            let note = note.cloned().unwrap_or_else(|| Note { effect: edit.usual_effect(), rule: None });
+            self.edits.push(Placed { offset: at, edit, note });
         }
         let closing = node.start_tag.end - if is_bare { 2 } else { 1 };
         let end = text[..closing].trim_end().len();
         self.replacements.extend((!added.is_empty()).then_some((end..end, added)));
         self.replacements
             .extend((!content.is_empty()).then(|| (end..node.start_tag.end, format!(">{content}</{tag}>"))));
+        tag
     }
 }

@@ -2,7 +2,7 @@
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::notation::Output;
+use crate::notation::OutputFile;
 
 /// What the names of a main file's companions start with.
 pub(super) fn stem(main: &str) -> &str {
@@ -21,16 +21,17 @@ pub(super) fn free_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String
     std::iter::once(wanted.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
 }
 
-/// Moves the companions of a newly written schema off the names that are taken.
-pub fn rename_companions(output: &mut Output, is_taken: impl Fn(&str) -> bool) {
+/// Moves the companions of a newly written schema off the names that are taken. `is_taken` gets a name and the text
+/// that would go there.
+pub fn rename_companions(files: &mut [OutputFile], is_taken: impl Fn(&str, &str) -> bool) {
     let location = |name: &str| format!("schemaLocation=\"{}\"/>", as_uri(name));
-    for index in 1..output.files.len() {
-        let old = output.files[index].name.clone();
-        let is_sibling = |name: &str| name != old && output.files.iter().any(|file| file.name == name);
-        let new = free_name(&old, |name| is_sibling(name) || is_taken(name));
+    for index in 1..files.len() {
+        let old = files[index].name.clone();
+        let is_sibling = |name: &str| name != old && files.iter().any(|file| file.name == name);
+        let new = free_name(&old, |name| is_sibling(name) || is_taken(name, &files[index].text));
         if new != old {
-            output.files.iter_mut().for_each(|file| file.text = file.text.replace(&location(&old), &location(&new)));
-            output.files[index].name = new;
+            files.iter_mut().for_each(|file| file.text = file.text.replace(&location(&old), &location(&new)));
+            files[index].name = new;
         }
     }
 }

@@ -63,10 +63,10 @@ impl Repairer<'_> {
 
     fn offer_edits(&mut self, path: &Path, node: Option<usize>, frontier: &mut Frontier) {
         if let Some(node) = node {
-            let cost = Cost::deleting(self.dom.nodes[node].size);
+            let cost = self.ranking.deleting(&self.dom.nodes[node]);
             frontier.advance(path.extended(cost, [Fix::Delete(path.child)], path.state).past_child());
         }
-        let renamable = node.filter(|&node| !self.guide.dropped.contains(&self.name_of(node).local));
+        let renamable = node.filter(|&node| self.may_rename(node));
         for transition in self.automaton.transitions(path.state).list.iter().rev() {
             let target = transition.target;
             for child in &transition.children {
@@ -82,13 +82,13 @@ impl Repairer<'_> {
                 let inserted = Candidate { declaration, is_inserted: true, allowance: size - 1, target };
                 frontier.push(
                     path.with_next(Next::Weigh(inserted)),
-                    Cost { edits: size, ..Cost::INVENTING },
+                    Cost { weight: size, ..Cost::INVENTING },
                     path.child,
                 );
                 let renaming = renamable.map(|node| self.renaming(node, declaration).0);
-                if let Some(cost) = renaming.filter(|cost| cost.edits > 0) {
+                if let Some(cost) = renaming.filter(|cost| cost.weight > 0) {
                     let renamed = Candidate { declaration, is_inserted: false, allowance: 0, target };
-                    let least = Cost { edits: frontier.least_of(path.child).max(1), ..cost };
+                    let least = Cost { weight: frontier.least_of(path.child).max(cost.weight), ..cost };
                     frontier.push(path.with_next(Next::Weigh(renamed)), least, path.child + 1);
                 }
             }
@@ -108,12 +108,12 @@ impl Repairer<'_> {
         let subject = node.filter(|_| !is_inserted);
         let (cost, rename) = subject.map_or((Cost::INVENTING, Vec::new()), |node| self.renaming(node, declaration));
         let from = path.child + usize::from(!is_inserted);
-        let committed = path.cost.edits + cost.edits + frontier.least_from(from);
+        let committed = path.cost.weight + cost.weight + frontier.least_from(from);
         let Some(slack) = frontier.budget.checked_sub(committed) else { return };
         let allowance = if self.wanted > 1 {
             slack
         } else {
-            candidate.allowance.max(estimate.edits.saturating_sub(committed)).min(slack)
+            candidate.allowance.max(estimate.weight.saturating_sub(committed)).min(slack)
         };
         let solutions = self.solutions(subject, declaration, allowance);
         for (inner_cost, script) in solutions.iter() {
@@ -128,7 +128,7 @@ impl Repairer<'_> {
         }
         if solutions.is_empty() && allowance < slack {
             let retry = Next::Weigh(Candidate { allowance: 2 * allowance + 1, ..candidate });
-            frontier.push(path.with_next(retry), Cost { edits: cost.edits + allowance + 1, ..cost }, from);
+            frontier.push(path.with_next(retry), Cost { weight: cost.weight + allowance + 1, ..cost }, from);
         }
     }
 }

@@ -98,7 +98,7 @@ impl Frontier {
     /// `extra` is what the path is sure to cost beyond itself and the children from `from` on.
     pub fn push(&mut self, path: Path, extra: Cost, from: usize) {
         let estimate = path.cost + extra + Cost::at_least(self.rest[from]);
-        if estimate.edits <= self.budget {
+        if estimate.weight <= self.budget {
             self.heap.push((Reverse(estimate), self.paths.len()));
             self.paths.push(path);
         }

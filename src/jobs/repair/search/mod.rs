@@ -12,19 +12,18 @@ mod automaton;
 mod children;
 mod frontier;
 
-use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use automaton::{Automaton, CHILDLESS, Match};
 use frontier::{Frontier, Path};
 use rustc_hash::FxHashMap;
 
-use super::{Cost, Fix, Script};
+use super::likeness::slip_distance;
+use super::{Cost, Fix, Ranking, Script};
 use crate::instance::{Child, Dom, DomNode, Smallest, UNREACHABLE};
-use crate::jobs::mapping::Guide;
 use crate::schema::{ElementId, TypeId};
-use crate::text::nearest;
-use crate::xml::{Name, XSI_NAMESPACE};
+use crate::xml::Name;
 
 /// The search gives up after this many steps.
 const MOST_STEPS: u64 = 40_000_000;
@@ -51,7 +50,9 @@ struct Answer {
 pub struct Repairer<'a> {
     pub(super) smallest: &'a Smallest<'a>,
     pub(super) dom: &'a Dom,
-    guide: &'a Guide,
+    pub(super) ranking: Ranking,
+    /// The local names that mean something, and so are never passed off as another.
+    meaningful: &'a BTreeSet<String>,
     /// The document's names as the schema writes them.
     pub(super) keys: Vec<Name>,
     /// How many solutions to find for each element.
@@ -66,11 +67,18 @@ pub struct Repairer<'a> {
 }
 
 impl<'a> Repairer<'a> {
-    pub fn new(smallest: &'a Smallest<'a>, dom: &'a Dom, guide: &'a Guide, wanted: usize) -> Self {
+    pub fn new(
+        smallest: &'a Smallest<'a>,
+        dom: &'a Dom,
+        ranking: Ranking,
+        meaningful: &'a BTreeSet<String>,
+        wanted: usize,
+    ) -> Self {
         Self {
             smallest,
             dom,
-            guide,
+            ranking,
+            meaningful,
             keys: dom.names.iter().map(|name| smallest.compiled.key(name)).collect(),
             wanted,
             automaton: Automaton::new(smallest),
@@ -88,7 +96,7 @@ impl<'a> Repairer<'a> {
     /// The cheapest first, each as the fixes of the root.
     pub fn solve(&mut self, budget: u64) -> Vec<(Cost, Script)> {
         let schema = &self.smallest.compiled.schema;
-        let own = self.smallest.compiled.global(&self.name_of(0)).filter(|&id| !schema[id].is_abstract);
+        let own = self.smallest.compiled.global(self.name_of(0)).filter(|&id| !schema[id].is_abstract);
         // A root that the schema knows is what the document is; only an unknown one is renamed.
         let roots = own.map_or_else(
             || Vec::from_iter(schema.roots.iter().copied().filter(|&id| !schema[id].is_abstract)),
@@ -98,70 +106,71 @@ impl<'a> Repairer<'a> {
         let mut budget = budget.min(UNREACHABLE);
         for root in roots {
             let (cost, rename) = self.renaming(0, root);
-            let Some(rest) = budget.checked_sub(cost.edits) else { continue };
+            let Some(rest) = budget.checked_sub(cost.weight) else { continue };
             found.extend(
                 self.solutions(Some(0), root, rest)
                     .iter()
                     .map(|(more, script)| (cost + *more, Rc::new([&rename[..], script].concat()))),
             );
-            budget = found.iter().map(|solution| solution.0.edits).filter(|_| self.wanted == 1).fold(budget, u64::min);
+            budget = found.iter().map(|solution| solution.0.weight).filter(|_| self.wanted == 1).fold(budget, u64::min);
         }
         found.sort_by_key(|solution| solution.0);
         found
     }
 
-    fn name_of(&self, node: usize) -> Cow<'_, Name> {
-        renamed(self.guide, &self.keys[self.dom.nodes[node].name.index()])
+    fn name_of(&self, node: usize) -> &Name {
+        &self.keys[self.dom.nodes[node].name.index()]
+    }
+
+    fn may_rename(&self, node: usize) -> bool {
+        !self.meaningful.contains(&self.name_of(node).local)
     }
 
     fn renaming(&self, node: usize, element: ElementId) -> (Cost, Vec<Fix>) {
-        let old = &self.keys[self.dom.nodes[node].name.index()];
+        let old = self.name_of(node);
         let new = &self.smallest.compiled.schema[element].name;
-        let cost = match old.local == new.local || nearest(&old.local, [new.local.as_str()]).is_some() {
-            _ if *self.name_of(node) == *new => Cost::default(),
-            true => Cost::RESPELLING,
-            false => Cost::RENAMING,
+        let cost = match slip_distance(&old.local, &new.local) {
+            _ if old == new => return Default::default(),
+            Some(_) => Cost::RESPELLING,
+            None => self.ranking.relabelling(self.dom.nodes[node].words.len() as u64),
         };
-        (cost, Vec::from_iter((old != new).then(|| Fix::Rename(new.clone()))))
+        (cost, vec![Fix::Rename(new.clone())])
     }
 
     pub(super) fn named_type(&self, node: &DomNode, element: Option<ElementId>) -> Option<TypeId> {
-        let qname = node
-            .attributes
-            .iter()
-            .find(|attribute| self.keys[attribute.name.index()].is(XSI_NAMESPACE, "type"))?
-            .value
-            .trim();
-        let (prefix, local) = qname.split_once(':').unwrap_or(("", qname));
-        let namespace = node.bindings.iter().rfind(|binding| binding.0 == prefix).map_or("", |binding| &binding.1);
-        self.smallest
-            .compiled
-            .named_type(&Name::new(namespace, local))
-            .filter(|&id| element.is_none_or(|element| self.smallest.compiled.schema.may_have_type(element, id)))
+        let compiled = self.smallest.compiled;
+        let named = compiled.named_type(&self.dom.type_name(node)?);
+        named.filter(|&id| element.is_none_or(|element| compiled.schema.may_have_type(element, id)))
     }
 
     fn read(&mut self, state: usize, node: usize) -> Option<Match> {
         let number = self.dom.nodes[node].name.index();
-        let name = renamed(self.guide, &self.keys[number]);
-        self.automaton.read(state, number, &name)
+        self.automaton.read(state, number, &self.keys[number])
     }
 
     /// The least that a child can cost under `parent`: as it is, deleted, or as some other child there.
     fn lower_bound(&mut self, node: usize, parent: TypeId, natural: Option<ElementId>, budget: u64) -> u64 {
         let Some(id) = natural else {
-            return u64::from(self.smallest.compiled.schema.model_of(parent).is_none_or(|model| !model.has_wildcard()));
+            let is_open = self.smallest.compiled.schema.model_of(parent).is_some_and(|model| model.has_wildcard());
+            return if is_open || self.may_rename(node) {
+                u64::from(!is_open)
+            } else {
+                self.ranking.deleting(&self.dom.nodes[node]).weight
+            };
         };
         let wanted = std::mem::replace(&mut self.wanted, 1);
         let mut least = self
             .solutions(Some(node), id, budget)
             .first()
-            .map_or(budget + 1, |best| best.0.edits)
-            .min(self.dom.nodes[node].size);
-        for other in
-            if least > 1 { self.smallest.model(parent).symbols().into_iter().cloned().collect() } else { Vec::new() }
-        {
+            .map_or(budget + 1, |best| best.0.weight)
+            .min(self.ranking.deleting(&self.dom.nodes[node]).weight);
+        for other in if least > 1 && self.may_rename(node) {
+            self.smallest.model(parent).symbols().into_iter().cloned().collect()
+        } else {
+            Vec::new()
+        } {
             if let (Child::Declared(other), Some(within)) = (other, least.checked_sub(2)) {
-                least = self.solutions(Some(node), other, within).first().map_or(least, |best| 1 + best.0.edits);
+                least = self.solutions(Some(node), other, within).first().map_or(least, |best| 1 + best.0.weight);
             }
         }
         self.wanted = wanted;
@@ -174,7 +183,7 @@ impl<'a> Repairer<'a> {
         if let Some(Answer { budget: searched, solutions }) = self.answers.get(&question)
             && (*searched >= budget || solutions.len() >= self.wanted)
         {
-            let is_affordable = |(cost, _): &(Cost, Script)| cost.edits <= budget;
+            let is_affordable = |(cost, _): &(Cost, Script)| cost.weight <= budget;
             if solutions.last().is_none_or(is_affordable) {
                 return solutions.clone();
             }
@@ -202,10 +211,10 @@ impl<'a> Repairer<'a> {
         let children = own.map_or(&[][..], |own| &own.children);
         let start = if is_nil { CHILDLESS } else { self.automaton.start(type_id) };
         let (least, fixes) = &ways[0];
-        if least.edits > budget || self.is_exhausted() {
+        if least.weight > budget || self.is_exhausted() {
             return Vec::new();
         }
-        if least.edits == 0 && (self.wanted == 1 || budget == 0) && self.fits_as_it_is(children, start) {
+        if least.weight == 0 && (self.wanted == 1 || budget == 0) && self.fits_as_it_is(children, start) {
             return vec![(*least, Rc::new(fixes.clone()))];
         }
         if budget == 0 {
@@ -220,9 +229,7 @@ impl<'a> Repairer<'a> {
     }
 
     fn says_nil(&self, node: &DomNode) -> bool {
-        node.attributes.iter().any(|attribute| {
-            self.keys[attribute.name.index()].is(XSI_NAMESPACE, "nil") && matches!(attribute.value.trim(), "true" | "1")
-        })
+        matches!(self.dom.instance_attribute(node, "nil"), Some("true" | "1"))
     }
 
     /// By child, the least that it and those after it can cost. `None` if that is over the budget.
@@ -236,7 +243,7 @@ impl<'a> Repairer<'a> {
         }
         let mut rest = vec![0; children.len() + 1];
         for (index, &child) in children.iter().enumerate().rev() {
-            let natural = declared.get(&*self.name_of(child)).copied();
+            let natural = declared.get(self.name_of(child)).copied();
             rest[index] = rest[index + 1] + self.lower_bound(child, parent, natural, budget);
             if rest[index] > budget {
                 return None;
@@ -256,19 +263,8 @@ impl<'a> Repairer<'a> {
     /// The state after a child that needs no fix, or `None` if it needs one.
     fn pass_unchanged(&mut self, state: usize, child: usize) -> Option<usize> {
         let Match { declaration, target } = self.read(state, child)?;
-        let written = &self.keys[self.dom.nodes[child].name.index()];
-        if !self.guide.renames.is_empty() && *self.name_of(child) != *written {
-            return None;
-        }
         let needs_nothing =
             |id| self.solutions(Some(child), id, 0).first().is_some_and(|(_, script)| script.is_empty());
         declaration.is_none_or(needs_nothing).then_some(target)
-    }
-}
-
-fn renamed<'n>(guide: &Guide, name: &'n Name) -> Cow<'n, Name> {
-    match guide.renames.get(&name.local) {
-        Some(new) => Cow::Owned(Name::new(&name.namespace, new)),
-        None => Cow::Borrowed(name),
     }
 }

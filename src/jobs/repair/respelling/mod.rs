@@ -1,0 +1,113 @@
+//! Other spellings of a value that its type refuses, so that it can be kept rather than replaced.
+
+mod dates;
+mod numbers;
+
+use super::edit::Effect;
+use crate::schema::{Builtin, FacetKind, SimpleType, TypeId};
+use crate::text::nearest;
+use crate::validate::Compiled;
+use crate::xml::chars;
+
+/// What a reading takes for granted about the one who wrote the value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convention {
+    DayFirst,
+    MonthFirst,
+    DecimalPoint,
+    DecimalComma,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reading {
+    pub text: String,
+    pub convention: Option<Convention>,
+    /// `None` if it says just what the old spelling did.
+    pub effect: Option<Effect>,
+}
+
+impl Reading {
+    fn exact(text: impl Into<String>) -> Self {
+        Self { text: text.into(), convention: None, effect: None }
+    }
+}
+
+/// Only its letters and digits, in lower case.
+pub fn folded(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn truth(text: &str) -> Option<&'static str> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" | "y" | "t" | "on" => Some("true"),
+        "false" | "no" | "n" | "f" | "off" => Some("false"),
+        _ => None,
+    }
+}
+
+/// What `value` may have meant in the type. There are several only if it is ambiguous, and none if it is too far off.
+pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
+    let schema = &compiled.schema;
+    let fits = |text: &str| compiled.accepts_value(id, text);
+    let first_fitting =
+        |texts: Vec<String>| Vec::from_iter(texts.into_iter().find(|text| fits(text)).map(Reading::exact));
+    let marked = |effect, readings: Vec<Reading>| {
+        Vec::from_iter(readings.into_iter().map(|reading| Reading { effect: Some(effect), ..reading }))
+    };
+    let text = chars::collapse(&value.replace('\u{A0}', " "));
+    let listed = Vec::from_iter(schema.enumeration_of(id).into_iter().map(|literal| literal.text.as_str()));
+    let (root, steps) = schema.unrestricted(id);
+    let is_list = matches!(schema[root].simple(), Some(SimpleType::List(_)));
+    let takes_truth = schema.builtins_in(id).contains(&Builtin::Boolean);
+    let is_text = root.builtin().is_some_and(|builtin| builtin.primitive() == Builtin::String);
+    let longest = steps
+        .iter()
+        .copied()
+        .flatten()
+        .filter(|facet| facet.kind == FacetKind::MaxLength)
+        .filter_map(|facet| facet.count())
+        .min();
+    // Signs and points tell numbers apart, so only words are compared without their punctuation.
+    let is_same_word = |other: &&&str| text.contains(char::is_alphabetic) && folded(other) == folded(&text);
+    let attempts: [&dyn Fn() -> Vec<Reading>; 9] = [
+        &|| {
+            first_fitting(vec![
+                chars::trim(value).to_owned(),
+                text.to_string(),
+                text.to_uppercase(),
+                text.to_lowercase(),
+            ])
+        },
+        &|| listed.iter().filter(is_same_word).map(|&other| Reading::exact(other)).collect(),
+        &|| first_fitting(Vec::from_iter(truth(&text).filter(|_| takes_truth).map(str::to_owned))),
+        &|| first_fitting(Vec::from_iter(is_list.then(|| chars::collapse(&text.replace([',', ';'], " ")).to_string()))),
+        &|| numbers::readings(&text, &fits),
+        &|| dates::readings(&text, &fits),
+        // As in an account number that is written in groups.
+        &|| {
+            first_fitting(if is_text {
+                vec![text.replace(' ', ""), text.replace(' ', "").to_uppercase()]
+            } else {
+                Vec::new()
+            })
+        },
+        &|| {
+            marked(
+                Effect::Guess,
+                first_fitting(Vec::from_iter(
+                    nearest(&text, listed.iter().copied()).filter(|_| is_text).map(str::to_owned),
+                )),
+            )
+        },
+        &|| {
+            let start = longest
+                .filter(|_| is_text && listed.is_empty())
+                .map(|count| text.chars().take(count as usize).collect());
+            marked(Effect::Dropped, first_fitting(Vec::from_iter(start)))
+        },
+    ];
+    let mut found = attempts.iter().map(|attempt| attempt()).find(|found| !found.is_empty()).unwrap_or_default();
+    found.retain(|reading| fits(&reading.text));
+    found.dedup_by(|later, earlier| later.text == earlier.text);
+    found
+}
