@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
+use super::glushkov::Glushkov;
 use super::{Expr, Matcher};
 
 /// Only counts in the thousands and large unordered groups get so far.
@@ -38,6 +39,29 @@ impl<S: Clone + Ord> Expr<S> {
             }
         }
         Err(Undecided)
+    }
+
+    /// Whether both accept the same words. Most pairs differ in which names can be neighbours, and that is quick to see.
+    pub fn has_same_words(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(Self::relaxed);
+        let is_told_by_neighbours = |model: &Self, relaxed: &Self| {
+            model == relaxed && BTreeSet::from_iter(model.symbols()).len() == model.symbols().len()
+        };
+        ours.neighbours() == theirs.neighbours()
+            && ((is_told_by_neighbours(self, &ours) && is_told_by_neighbours(other, &theirs))
+                || (self.word_outside(other) == Ok(None) && other.word_outside(self) == Ok(None)))
+    }
+
+    /// `None` stands for the start or the end of a word.
+    fn neighbours(&self) -> BTreeSet<(Option<&S>, Option<&S>)> {
+        let automaton = Glushkov::new(self);
+        let mut pairs = BTreeSet::new();
+        for state in 0..=automaton.start() {
+            let before = (state != automaton.start()).then(|| automaton.symbol(state));
+            pairs.extend(automaton.successors(state).map(|next| (before, Some(automaton.symbol(next)))));
+            pairs.extend(automaton.is_final(state).then_some((before, None)));
+        }
+        pairs
     }
 
     /// Whether `other` is this with wider bounds and more alternatives or optional members. It spares

@@ -74,11 +74,9 @@ impl Problem {
         let least = edits.first().map_or(0, |best| illa::edit_size(&self.old, best));
         let mut fallbacks = Vec::new();
         for edit in edits {
-            let is_same =
-                |known: &Expr<usize>| known.word_outside(&edit) == Ok(None) && edit.word_outside(known) == Ok(None);
             if models.len() < MOST_WAYS
                 && illa::edit_size(&self.old, &edit) <= 2 * least + 2
-                && !models.iter().any(is_same)
+                && !models.iter().any(|known| known.has_same_words(&edit))
             {
                 models.push(edit);
             } else if fallbacks.len() < MOST_FALLBACKS {
