@@ -114,6 +114,14 @@ fn elements_go_where_they_belong_and_are_mended_there() {
         (format!("<date>1</date>{line}"), format!("{head}{line}")),
         (format!("{head}<sku>A</sku><qty>2</qty><sku>A</sku><qty>2</qty>"), format!("{head}{line}{line}")),
         (format!("{head}<lines>{line}{line}</lines>"), format!("{head}{line}{line}")),
+        (
+            format!("{head}<line><sku>A</sku><qty>2</qty><sku>A</sku><qty>2</qty><sku>A</sku><qty>2</qty></line>"),
+            format!("{head}{line}{line}{line}"),
+        ),
+        (
+            format!("<head><date>1</date> a <b>c</b> d </head>{line}"),
+            format!("<head><date>1</date> <note>a <b>c</b> d</note> </head>{line}"),
+        ),
         (format!("<head date='1'/>{line}"), format!("{head}{line}")),
         (
             format!("<head><date>1</date><note>a <i>b <b>c</b></i> d</note></head>{line}"),
@@ -144,7 +152,7 @@ fn a_moved_element_keeps_its_namespaces() {
         xsd("<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a'><xs:complexType/></xs:element>
         <xs:element name='b' type='xs:QName'/></xs:sequence></xs:complexType></xs:element>");
     let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", "<r><a xmlns:p='urn:p'><b>p:x</b></a></r>")]);
-    scratch.run("repair -s s.xsd d.xml --lossless -o out.xml").expect(0, "move <b> into <r>");
+    scratch.run("repair -s s.xsd d.xml --lossless -o out.xml").expect(0, "move <b> from <a> into <r>");
     assert_accepts(&scratch.path("s.xsd"), &[scratch.path("out.xml")]);
 }
 
@@ -162,6 +170,10 @@ fn a_value_is_respelt_before_it_is_replaced() {
         ("boolean", "NO", "false"),
         ("int", "12.0", "12"),
         ("int", "1 000", "1000"),
+        ("decimal", "1e3", "1000"),
+        ("decimal", "(12.50)", "-12.50"),
+        ("decimal", "1,23,456.00", "123456.00"),
+        ("ID", "1", "_1"),
         ("decimal", "9,50", "9.50"),
         ("decimal", "-1.234,5", "-1234.5"),
         ("decimal", "1,234,567.8", "1234567.8"),
@@ -240,4 +252,113 @@ fn a_folder_is_repaired_into_a_folder() {
         assert_eq!(scratch.read(&format!("{out}/sub/swapped.xml")), scratch.read(&format!("{out}/good.xml")));
     }
     assert!(!scratch.path("docs/mended/short.xml").exists() && !scratch.path("docs/mended/mended").exists());
+}
+
+#[test]
+fn a_name_or_a_code_never_becomes_its_opposite() {
+    let dtd = "<!ELEMENT r (taxIncluded?, minQty?, paid?, line1?)><!ATTLIST r state (active | AUD | A.) #IMPLIED>
+        <!ELEMENT taxIncluded ANY><!ELEMENT minQty ANY><!ELEMENT paid ANY><!ELEMENT line1 ANY>";
+    let elements = ["taxExcluded", "maxQty", "unpaid", "line2"].map(|name| format!("<r><{name}>1</{name}></r>"));
+    for document in elements.into_iter().chain(["inactive", "AED", "A-"].map(|value| format!("<r state='{value}'/>"))) {
+        Scratch::with(&[("s.dtd", dtd), ("d.xml", &document)])
+            .run("repair -s s.dtd d.xml --lossless")
+            .expect(1, "no lossless repair");
+    }
+}
+
+#[test]
+fn an_edit_that_may_change_the_meaning_is_marked() {
+    let [head, line] = ["<head><date>1</date></head>", "<line><sku>A</sku><qty>2</qty></line>"];
+    for (content, words) in [
+        (
+            format!("{head}<line><sku>A</sku></line><line><sku>B</sku><qty>3</qty><qty>4</qty></line>"),
+            "move <qty> into another <line> (a guess",
+        ),
+        (format!("{head}{line}<cancelled>{line}</cancelled>"), "<cancelled> out of it (a guess"),
+        (format!("<head><date>1</date><note>10<sup>3</sup></note></head>{line}"), "<sup> out of it (relabels data"),
+    ] {
+        Scratch::with(&[("s.dtd", ORDER), ("d.xml", &format!("<order>{content}</order>"))])
+            .run("repair -s s.dtd d.xml")
+            .expect(0, words);
+    }
+}
+
+#[test]
+fn flat_headings_become_sections_and_the_first_stays_the_title() {
+    let dtd = "<!ELEMENT r (h, s+)><!ELEMENT s (h, p*)><!ELEMENT h (#PCDATA)><!ELEMENT p (#PCDATA)>";
+    let scratch = Scratch::with(&[("s.dtd", dtd), ("d.xml", "<r><h>T</h><h>1</h><p>a</p><h>2</h><p>b</p></r>")]);
+    let ran = scratch.run("repair -s s.dtd d.xml --lossless").expect(0, "");
+    assert_eq!(ran.stdout, "<r><h>T</h><s><h>1</h><p>a</p></s><s><h>2</h><p>b</p></s></r>");
+}
+
+#[test]
+fn xsi_type_and_nil_follow_the_content() {
+    let schema = xsd("<xs:complexType name='E'><xs:sequence><xs:element name='left' type='xs:date' nillable='true' minOccurs='0'/></xs:sequence></xs:complexType>
+        <xs:complexType name='Mgr'><xs:complexContent><xs:extension base='E'><xs:sequence><xs:element name='bonus' type='xs:int'/></xs:sequence>
+        </xs:extension></xs:complexContent></xs:complexType><xs:element name='e' type='E'/>");
+    for document in [
+        "<e><left/></e>",
+        "<e><bonus>5</bonus></e>",
+        "<e XSI i:type='mgr'><bonus>5</bonus></e>",
+        "<e XSI><left i:nil='true'>2020-01-01</left></e>",
+    ] {
+        let document = document.replace("XSI", "xmlns:i='http://www.w3.org/2001/XMLSchema-instance'");
+        let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", &document)]);
+        scratch.run("repair -s s.xsd d.xml --lossless -o out.xml").expect(0, "");
+        assert_accepts(&scratch.path("s.xsd"), &[scratch.path("out.xml")]);
+    }
+}
+
+#[test]
+fn after_random_edits_a_repair_is_valid_and_accounts_for_every_word() {
+    let words = |text: &str| {
+        let mut letters = Vec::from_iter(
+            values(text)
+                .iter()
+                .flat_map(|(_, value)| value.split('=').next_back().unwrap().chars())
+                .filter(|c| !c.is_whitespace()),
+        );
+        letters.sort_unstable();
+        letters
+    };
+    for corpus in corpora() {
+        let schema = main_schema(&corpus);
+        let originals = editable_documents(&corpus.join("docs"), 6);
+        let edited = Vec::from_iter((0..rounds(8)).map(|seed| {
+            let mut rng = ChaCha8Rng::seed_from_u64(seed);
+            (0..4).fold(originals.choose(&mut rng).unwrap().clone(), |text, _| {
+                crate::edits::structural_edit(&text, &mut rng)
+            })
+        }));
+        let scratch = Scratch::new();
+        scratch.write_all("docs", &edited);
+        let ran = scratch.run(&format!("repair -s {} docs -o mended --json", schema.display()));
+        let json: Value = serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{}", ran.stderr));
+        assert_eq!(ran.status, 0, "{}: {}", corpus.display(), json["diagnostics"]);
+        let mended = crate::support::files_in(&scratch.path("mended"));
+        assert_verdicts(&schema, &mended, &xmllint(&schema, &mended), true);
+        for result in json["results"].as_array().unwrap() {
+            let solution = &result["solution"];
+            let keeps_all = |step: &Value| {
+                matches!(step["effect"].as_str(), None | Some("guess"))
+                    && !step["words"].as_str().unwrap().contains('=')
+                    && !step["words"].as_str().unwrap().starts_with("change")
+            };
+            if solution["steps"].as_array().unwrap().iter().all(keeps_all) {
+                let before = scratch.read(result["file"].as_str().unwrap());
+                assert!(words(&before) == words(solution["file"]["text"].as_str().unwrap()), "{}", solution["steps"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn repeated_members_of_a_large_all_group_are_dropped_and_the_rest_kept() {
+    let members = String::from_iter((0..40).map(|n| format!("<element name='m{n}' type='string' minOccurs='0'/>")));
+    let schema = format!(
+        "<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='r'><complexType><all>{members}</all></complexType></element></schema>"
+    );
+    let children = |times| String::from_iter((0..25).map(|n| format!("<m{n}>{n}</m{n}>").repeat(times)));
+    let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", &format!("<r>{}</r>", children(2)))]);
+    assert_eq!(scratch.run("repair -s s.xsd d.xml").expect(0, "").stdout, format!("<r>{}</r>", children(1)));
 }

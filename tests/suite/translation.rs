@@ -125,3 +125,42 @@ fn real_documents_reach_the_next_version_with_every_value() {
         );
     }
 }
+
+#[test]
+fn a_value_stays_with_its_own_record_and_a_former_default_is_written_out() {
+    let parties = |seller: &str, buyer: &str| {
+        person(
+            "(seller, buyer)",
+            &format!("<!ELEMENT seller {seller}><!ELEMENT buyer {buyer}><!ELEMENT vat (#PCDATA)>"),
+        )
+    };
+    let scratch = between(&parties("(vat)", "EMPTY"), &parties("EMPTY", "(vat)"), "dtd");
+    assert!(
+        !translated(&scratch, "<p><seller><vat>DE1</vat></seller><buyer/></p>", &[])
+            .expect(0, "1 dropped")
+            .stdout
+            .contains("DE1")
+    );
+
+    let weight = |unit: &str| format!("<!ELEMENT p EMPTY><!ATTLIST p unit CDATA '{unit}'>");
+    assert_eq!(
+        translated(&between(&weight("kg"), &weight("lb"), "dtd"), "<p/>", &["--lossless"]).stdout,
+        "<p unit=\"kg\"/>"
+    );
+}
+
+#[test]
+fn records_of_one_shape_are_paired_by_their_stems() {
+    let places = |first: &str, second: &str| {
+        person(
+            &format!("({first}, {second})"),
+            &format!("<!ELEMENT {first} (z)><!ELEMENT {second} (z)><!ELEMENT z (#PCDATA)>"),
+        )
+    };
+    let scratch = between(&places("billTo", "shipTo"), &places("shippingAddress", "billingAddress"), "dtd");
+    let ran = translated(&scratch, "<p><billTo><z>1</z></billTo><shipTo><z>2</z></shipTo></p>", &[]);
+    assert_eq!(
+        ran.stdout,
+        "<p><shippingAddress><z>2</z></shippingAddress><billingAddress><z>1</z></billingAddress></p>"
+    );
+}

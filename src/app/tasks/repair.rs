@@ -88,7 +88,8 @@ pub fn Repair() -> impl IntoView {
         view! { <li class="row"><span class="place">{place}</span>{ways}</li> }
     };
     let rules = setting(|settings| &mut settings.repair.rules).0;
-    let save_rules = move |_| crate::download::save("my.rules", format!("version 1\n{}", rules.get()).as_bytes());
+    let save_rules =
+        move |_| crate::widgets::saving::save("my.rules", format!("version 1\n{}", rules.get()).as_bytes());
     let above = view! {
         <Folded>
             {choice("The best repair has", RANKINGS, |settings| &mut settings.repair.ranking)}

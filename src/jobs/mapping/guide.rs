@@ -14,6 +14,8 @@ pub struct Guide {
     pub children: BTreeMap<String, BTreeSet<String>>,
     /// The renames in the script. It pairs by position, so each needs other evidence too.
     pub renames: BTreeMap<String, String>,
+    /// By element, and by `@attribute` or nothing for its text. It is `None` where elements of one name disagree.
+    pub defaults: BTreeMap<(String, String), Option<String>>,
     /// Those of the source's elements.
     pub namespaces: BTreeSet<String>,
     /// The file name of the destination.
@@ -37,6 +39,16 @@ impl Guide {
                     .entry(local(&element.name))
                     .or_default()
                     .extend(children.map(|id| local(&schema[id].name)).chain(attributes));
+                let attributes = schema
+                    .attributes_of(element.type_id)
+                    .iter()
+                    .filter(|attribute| !attribute.name.local.starts_with("xmlns"));
+                let parts = attributes.map(|attribute| (format!("@{}", local(&attribute.name)), &attribute.value));
+                for (part, value) in parts.chain([(String::new(), &element.value)]) {
+                    let text = value.as_ref().map(|value| value.literal.text.clone());
+                    let known = guide.defaults.entry((local(&element.name), part)).or_insert_with(|| text.clone());
+                    known.take_if(|known| Some(&*known) != text.as_ref());
+                }
                 guide.namespaces.insert(element.name.namespace.clone());
             }
         }
@@ -50,6 +62,11 @@ impl Guide {
                 guide.renames.insert(from.clone(), to.clone());
             }
         }
+        // Where two siblings were renamed, their positions are as likely to be swapped as not.
+        let renamed = BTreeSet::from_iter(guide.renames.keys().cloned());
+        let crowded =
+            Vec::from_iter(guide.children.values().filter(|siblings| siblings.intersection(&renamed).nth(1).is_some()));
+        guide.renames.retain(|old, _| !crowded.iter().any(|siblings| siblings.contains(old)));
         guide
     }
 }

@@ -28,6 +28,10 @@ pub enum Edit {
     Unwrap {
         name: String,
     },
+    Split {
+        name: String,
+        before: String,
+    },
     InsertElement {
         markup: String,
         values: u64,
@@ -90,6 +94,10 @@ pub struct Note {
 }
 
 impl Effect {
+    pub(super) fn of_slip(distance: usize) -> Option<Self> {
+        (distance > 1).then_some(Self::Guess)
+    }
+
     pub fn is_loss(self) -> bool {
         self != Self::Guess
     }
@@ -110,9 +118,13 @@ impl Edit {
     pub fn usual_effect(&self) -> Option<Effect> {
         match self {
             Edit::RenameElement { old, new } | Edit::RenameAttribute { old, new } => {
-                slip_distance(local(old), local(new)).is_none().then_some(Effect::Relabelled)
+                slip_distance(local(old), local(new)).map_or(Some(Effect::Relabelled), Effect::of_slip)
             }
-            Edit::MoveElement { .. } | Edit::MoveAttribute { .. } | Edit::Wrap { .. } | Edit::Unwrap { .. } => None,
+            Edit::MoveElement { .. }
+            | Edit::MoveAttribute { .. }
+            | Edit::Wrap { .. }
+            | Edit::Unwrap { .. }
+            | Edit::Split { .. } => None,
             Edit::InsertElement { .. } | Edit::InsertAttribute { .. } => Some(Effect::Invented),
             Edit::DeleteElement { .. } | Edit::DeleteAttribute { .. } | Edit::DeleteText { .. } => {
                 Some(Effect::Dropped)
@@ -141,6 +153,7 @@ impl fmt::Display for Edit {
             Edit::MoveElement { name, destination } => write!(f, "move <{name}> {destination}"),
             Edit::Wrap { content, wrapper } => write!(f, "wrap {content} in <{wrapper}>"),
             Edit::Unwrap { name } => write!(f, "take the content of <{name}> out of it"),
+            Edit::Split { name, before } => write!(f, "start another <{name}> at <{before}>"),
             Edit::InsertElement { markup, .. } => write!(f, "insert {}", excerpt(markup)),
             Edit::DeleteElement { markup, .. } => write!(f, "delete {}", excerpt(markup)),
             Edit::RenameAttribute { old, new } => write!(f, "rename the attribute '{old}' to '{new}'"),

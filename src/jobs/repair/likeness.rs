@@ -2,8 +2,47 @@
 
 use super::respelling::folded;
 
-/// The edits between a name and the one that it is a slip for, or `None` if they are too far apart for that.
+/// The starts that turn one word into its opposite, as in `paid` and `unpaid`, or `included` and `excluded`.
+const OPPOSITES: [(&str, &str); 18] = [
+    ("", "un"),
+    ("", "in"),
+    ("", "non"),
+    ("", "not"),
+    ("", "no"),
+    ("", "dis"),
+    ("", "de"),
+    ("min", "max"),
+    ("in", "ex"),
+    ("im", "ex"),
+    ("in", "out"),
+    ("in", "de"),
+    ("en", "dis"),
+    ("en", "de"),
+    ("up", "down"),
+    ("on", "off"),
+    ("a", "de"),
+    ("old", "new"),
+];
+
+/// Whether two names that look alike mean different things: opposites, or members of a numbered series.
+fn are_told_apart(left: &str, right: &str) -> bool {
+    let digits = |name: &str| String::from_iter(name.chars().filter(char::is_ascii_digit));
+    let [left, right] = [left, right].map(words);
+    let shared = left.iter().zip(&right).take_while(|(ours, theirs)| ours == theirs).count();
+    let [left, right] = [left, right].map(|words| words[shared..].concat());
+    let is_opposite =
+        |(one, other): (&str, &str)| left.strip_prefix(one).is_some_and(|stem| right.strip_prefix(other) == Some(stem));
+    let [ours, theirs] = [digits(&left), digits(&right)];
+    OPPOSITES.iter().any(|&(one, other)| is_opposite((one, other)) || is_opposite((other, one)))
+        || (!ours.is_empty() && ours.len() == theirs.len() && ours != theirs)
+}
+
+/// The edits between a name and the one that it is a slip for, or `None` if it is no slip. More than one make it a guess.
 pub fn slip_distance(written: &str, meant: &str) -> Option<usize> {
+    edit_distance(written, meant).filter(|_| !are_told_apart(written, meant))
+}
+
+fn edit_distance(written: &str, meant: &str) -> Option<usize> {
     const LONGEST: usize = 128;
     let [written, meant] = [written, meant].map(folded);
     let [length, other] = [&written, &meant].map(|name| name.chars().count());
@@ -35,6 +74,8 @@ pub enum Kinship {
     None,
     /// As `homePhone` and `phoneNumber`. That is too little without other evidence.
     SharedWord,
+    /// As `billTo` and `billingAddress`.
+    Stem,
     /// As `qty` and `quantity`.
     Abbreviation,
     /// As `phone` and `telephone`.
@@ -50,7 +91,10 @@ pub fn kinship(old: &str, new: &str) -> Kinship {
     let [old_words, new_words] = [old, new].map(words);
     let is_within = |inner: &[String], outer: &[String]| inner.iter().all(|word| outer.contains(word));
     let mut rest = long.chars();
-    if slip_distance(old, new).is_some_and(|distance| distance <= 1) {
+    let is_stem = |stem: &String, word: &String| stem.len() > SHORTEST && stem != word && word.starts_with(stem);
+    if are_told_apart(old, new) {
+        Kinship::None
+    } else if slip_distance(old, new).is_some_and(|distance| distance <= 1) {
         Kinship::Respelling
     } else if is_within(&old_words, &new_words)
         || is_within(&new_words, &old_words)
@@ -62,6 +106,9 @@ pub fn kinship(old: &str, new: &str) -> Kinship {
         && short.chars().all(|c| rest.any(|other| other == c))
     {
         Kinship::Abbreviation
+    } else if old_words.iter().any(|ours| new_words.iter().any(|theirs| is_stem(ours, theirs) || is_stem(theirs, ours)))
+    {
+        Kinship::Stem
     } else if old_words.iter().any(|word| word.len() >= SHORTEST && new_words.contains(word)) {
         Kinship::SharedWord
     } else {

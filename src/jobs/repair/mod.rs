@@ -63,6 +63,8 @@ pub enum Fix {
     VacateAttribute(usize),
     /// Adds an attribute whose value comes from elsewhere.
     CarryAttribute(Name, String),
+    /// Adds an `xsi:type`.
+    SetType(Name),
     SetText(String),
     DropWords,
     /// A fix whose effect on the data is not the usual one of its kind.

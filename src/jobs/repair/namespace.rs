@@ -41,6 +41,7 @@ fn successors<'a>(schema: &'a Schema, dom: &'a Dom, guide: &Guide) -> BTreeMap<&
             roots().find(|own| own.local == root.local).map(|own| (root.namespace.as_str(), own.namespace.as_str())),
         );
     }
+    successors.retain(|old, new| old != new);
     successors
 }
 

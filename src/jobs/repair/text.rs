@@ -9,7 +9,7 @@ use crate::instance::{Dom, DomNode, Smallest};
 use crate::notation::markup::escape;
 use crate::notation::patch::{indentation, line_break};
 use crate::validate::Compiled;
-use crate::xml::{Name, XML_NAMESPACE};
+use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE};
 
 pub(super) struct Writer<'a> {
     smallest: &'a Smallest<'a>,
@@ -66,6 +66,7 @@ pub fn spelt(
         _ if name.namespace == XML_NAMESPACE => return format!("xml:{}", name.local),
         Some(prefix) => return format!("{prefix}:{}", name.local),
         None if name.namespace.is_empty() => String::new(),
+        None if name.namespace == XSI_NAMESPACE && bound("xsi").is_empty() => "xsi".to_owned(),
         None => format!("ns{}", bindings.len() + 1),
     };
     let colon = if prefix.is_empty() { "" } else { ":" };
@@ -223,6 +224,13 @@ impl<'a> Writer<'a> {
                         continue;
                     }
                     (node.start_tag.start, Edit::InsertAttribute { name, value: value.clone() })
+                }
+                Fix::SetType(type_name) => {
+                    let compiled = self.smallest.compiled;
+                    let value = spelt(compiled, type_name, false, &mut bindings, &mut added);
+                    let name = spelt(compiled, &Name::new(XSI_NAMESPACE, "type"), true, &mut bindings, &mut added);
+                    added += &format!(" {name}=\"{value}\"");
+                    (node.start_tag.start, Edit::InsertAttribute { name, value })
                 }
                 Fix::SetText(new) => {
                     if is_bare {

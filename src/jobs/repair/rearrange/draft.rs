@@ -182,9 +182,7 @@ impl<'a> Draft<'a> {
 
     /// Puts `gap` in front of whatever comes at this index among the children.
     fn prepend(&mut self, parent: usize, index: usize, gap: Gap) {
-        let next = self[parent].children.get(index).copied();
-        let after = if let Some(next) = next { &mut self[next].lead } else { &mut self[parent].tail };
-        after.splice(..0, gap);
+        self.gap_before(parent, index).splice(..0, gap);
     }
 
     /// Takes a node out of its parent, and returns the index that it had. Comments go with it, and text stays.
@@ -251,12 +249,41 @@ impl<'a> Draft<'a> {
         wrapper
     }
 
-    /// Puts an element's text into a new child.
-    pub fn wrap_text(&mut self, node: usize, name: &Name) {
-        let wrapper = self.add(name, self[node].offset);
-        self[wrapper].tail = std::mem::take(&mut self[node].tail);
-        self[node].has_words = false;
-        self.attach(wrapper, node);
+    fn gap_before(&mut self, parent: usize, index: usize) -> &mut Gap {
+        match self[parent].children.get(index).copied() {
+            Some(child) => &mut self[child].lead,
+            None => &mut self[parent].tail,
+        }
+    }
+
+    /// Puts some neighbouring children and the text around them into a new element, if there is any text. The white
+    /// space at both ends stays outside.
+    pub fn wrap_words(&mut self, parent: usize, run: Range<usize>, name: &Name) -> bool {
+        let dom = self.dom;
+        let text = &*dom.source.text;
+        let runs = &dom.nodes[parent].words;
+        let gaps = Vec::from_iter((run.start..=run.end).flat_map(|index| self.gap_before(parent, index).clone()));
+        if !gaps.iter().any(|gap| runs.iter().any(|words| gap.contains(&words.start))) {
+            return false;
+        }
+        let wrapper = self.add(name, gaps[0].start);
+        if let Some(first) = self.gap_before(parent, run.start).first_mut() {
+            let layout = first.start..first.end - text[first.clone()].trim_ascii_start().len();
+            first.start = layout.end;
+            self[wrapper].lead = gap(layout);
+        }
+        let mut tail = std::mem::take(self.gap_before(parent, run.end));
+        if let Some(last) = tail.last_mut() {
+            let layout = last.start + text[last.clone()].trim_ascii_end().len()..last.end;
+            last.end = layout.start;
+            *self.gap_before(parent, run.end) = gap(layout);
+        }
+        let children = Vec::from_iter(self[parent].children.splice(run, [wrapper]));
+        children.iter().for_each(|&child| self[child].parent = Some(wrapper));
+        let new = &mut self[wrapper];
+        (new.parent, new.children, new.tail, new.has_words) = (Some(parent), children, tail, true);
+        self.mark_rebuilt(parent);
+        true
     }
 
     /// Puts an element's content in its place.

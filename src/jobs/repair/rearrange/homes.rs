@@ -7,6 +7,7 @@ use super::Rearranger;
 use crate::instance::is_data;
 use crate::jobs::repair::Fix;
 use crate::jobs::repair::edit::{Edit, Effect, Note};
+use crate::jobs::repair::likeness::{Kinship, kinship};
 use crate::jobs::repair::rules::local;
 use crate::schema::{ElementId, TypeId};
 
@@ -31,10 +32,16 @@ impl Rearranger<'_> {
         else {
             return;
         };
-        // Moving an element out of a sentence would garble it.
+        // Moving an element out of a sentence garbles it, and is the last resort.
         let may_leave = !self.draft[parent].has_words;
         if self.slot(type_id, stray).is_some() {
-            _ = may_leave && (self.move_to_need(stray) || self.wrap(stray, parent, Welcome::Need));
+            // There is one too many of its name, unless it has just been given a place.
+            _ = may_leave
+                && !self.draft[stray].is_newcomer
+                && (self.split(parent, type_id)
+                    || self.move_to_need(stray)
+                    || self.wrap(stray, parent, Welcome::Need)
+                    || self.wrap(stray, parent, Welcome::Room));
             return;
         }
         _ = self.make_attribute(stray, parent, type_id)
@@ -45,7 +52,8 @@ impl Rearranger<'_> {
             || self.wrap(stray, parent, Welcome::Room)
             || (may_leave && self.move_up(stray, parent))
             || self.unwrap(stray, parent, type_id)
-            || self.take_other_name(stray, type_id);
+            || self.take_other_name(stray, type_id)
+            || (!may_leave && self.move_up(stray, parent));
     }
 
     fn take_other_name(&mut self, stray: usize, parent: TypeId) -> bool {
@@ -106,7 +114,9 @@ impl Rearranger<'_> {
 
     fn settle(&mut self, stray: usize, home: usize, is_guess: bool) -> bool {
         let note = self.note(stray, self.way_to(stray, home), is_guess);
-        let destination = format!("into <{}>", self.draft.label(home));
+        let [from, to] = [self.draft[stray].parent.unwrap_or(home), home].map(|node| self.draft.label(node));
+        let destination =
+            if from == to { format!("into another <{to}>") } else { format!("from <{from}> into <{to}>") };
         self.draft.log(stray, Edit::MoveElement { name: self.draft.label(stray), destination }, note);
         self.draft.attach(stray, home);
         self.take_in(stray, home)
@@ -128,8 +138,15 @@ impl Rearranger<'_> {
             (1..=FURTHEST).contains(&steps) && self.faulty.contains(&(self.draft[home].offset, home))
         });
         homes.sort_unstable();
-        let found = homes.into_iter().find(|&(_, _, home)| self.welcome(home, stray) == Welcome::Need);
-        found.is_some_and(|(steps, _, home)| self.settle(stray, home, steps > 2))
+        for (steps, _, home) in homes {
+            // Up and then down leads into another record. In a translation it was right where it stood.
+            let way = self.way_to(stray, home);
+            let is_across = way.first().is_some_and(|step| step == "..") && way.last().is_some_and(|step| step != "..");
+            if !(is_across && self.former_siblings(stray).is_some()) && self.welcome(home, stray) == Welcome::Need {
+                return self.settle(stray, home, is_across || steps > 2);
+            }
+        }
+        false
     }
 
     /// The nearest one before it is the likeliest, and a wrapper that was made for its neighbour is certain.
@@ -192,14 +209,18 @@ impl Rearranger<'_> {
         if wanted == Welcome::Need && self.vocabularies.arrange(type_id, &symbols).missing == 0 {
             return false;
         }
-        let strays = Vec::from_iter(
+        let mut strays = Vec::from_iter(
             siblings.iter().zip(&symbols).filter(|(_, symbol)| symbol.is_none()).map(|(&child, _)| child),
         );
         let index = siblings.iter().position(|&child| child == stray).unwrap_or_default();
+        let is_surplus = symbols[index].is_some();
+        strays.extend(is_surplus.then_some(stray));
         let mut chains = self.wrapper_chains(stray, type_id, if wanted == Welcome::Need { MOST_WRAPPERS } else { 1 });
         chains.retain(|chain| {
             symbols[index] = Some(self.vocabularies.symbol_of(chain[0]));
-            self.welcome_of(parent, &symbols) >= wanted
+            let has_namesake = siblings.iter().any(|&child| *self.draft.name(child) == self.schema[chain[0]].name);
+            (wanted == Welcome::Need || has_namesake || !is_surplus)
+                && self.welcome_of(parent, &symbols) >= wanted
                 && (wanted == Welcome::Need || self.arrangement(self.schema[chain[0]].type_id, &strays).missing == 0)
         });
         let is_only = chains.get(1).is_none_or(|second| second.len() > chains[0].len());
@@ -238,9 +259,7 @@ impl Rearranger<'_> {
         {
             return false;
         }
-        // A wrapper round a list, or round text, adds little meaning of its own. Any other may.
-        let is_list = inner.iter().all(|&child| self.draft[child].name == self.draft[inner[0]].name);
-        let effect = (welcome != Welcome::Need && !is_list).then_some(Effect::Guess);
+        let effect = self.effect_of_unwrapping(stray, parent);
         self.draft.log(stray, Edit::Unwrap { name: self.draft.label(stray) }, Note { effect, rule: None });
         let dom = self.draft.dom;
         for attribute in self.draft.written(stray).iter().flat_map(|written| &written.attributes) {
@@ -257,6 +276,57 @@ impl Rearranger<'_> {
             }
         }
         true
+    }
+
+    /// A wrapper that is named for its list means nothing of its own. Any other may, as `<cancelled>` does.
+    fn effect_of_unwrapping(&self, wrapper: usize, parent: usize) -> Option<Effect> {
+        let text = &self.draft.dom.source.text;
+        let is_letter_before = |offset: usize| text[..offset].ends_with(char::is_alphanumeric);
+        let is_letter_after = |offset: usize| text[offset..].starts_with(char::is_alphanumeric);
+        let joins = |tag: &std::ops::Range<usize>| {
+            (is_letter_before(tag.start) || text[..tag.start].ends_with('>')) && is_letter_after(tag.end)
+        };
+        let is_own_name = |&child: &usize| {
+            kinship(local(&self.draft.name(wrapper).local), local(&self.draft.name(child).local)) > Kinship::None
+        };
+        match self.draft.written(wrapper).filter(|_| self.draft[wrapper].has_words) {
+            // As in 10<sup>3</sup>.
+            Some(written) if self.draft[parent].has_words && (joins(&written.start_tag) || joins(&written.end_tag)) => {
+                Some(Effect::Relabelled)
+            }
+            None if self.draft[wrapper].children.iter().all(is_own_name) => None,
+            _ => Some(Effect::Guess),
+        }
+    }
+
+    fn split(&mut self, record: usize, type_id: TypeId) -> bool {
+        std::iter::successors(Some(record), |&rest| self.split_once(rest, type_id)).count() > 1
+    }
+
+    /// Parts two records that were written as one. The second starts as the first does, and is returned.
+    fn split_once(&mut self, record: usize, type_id: TypeId) -> Option<usize> {
+        let children = self.draft[record].children.clone();
+        let symbols = self.symbols(type_id, &children);
+        let starts = Vec::from_iter(
+            (1..children.len()).filter(|&index| symbols[index] == symbols[0]).take(2).chain([children.len()]),
+        );
+        let &[start, end, ..] = &starts[..] else { return None };
+        let is_whole = [0..start, start..end]
+            .into_iter()
+            .all(|part| self.vocabularies.arrange(type_id, &symbols[part]).is_as_given());
+        let needs_attributes = self.schema.attributes_of(type_id).iter().any(|attribute| attribute.required);
+        let parent = self.draft[record].parent.filter(|_| is_whole && !needs_attributes)?;
+        let second = self.draft.add(&self.draft.name(record).clone(), self.draft[children[start]].offset);
+        if self.welcome(parent, second) == Welcome::None {
+            return None;
+        }
+        let edit = Edit::Split { name: self.draft.label(record), before: self.draft.label(children[start]) };
+        self.draft.log(second, edit, Note { effect: Some(Effect::Guess), rule: None });
+        self.draft.attach(second, parent);
+        self.draft[second].type_id = Some(type_id);
+        children[start..].iter().for_each(|&child| self.draft.attach(child, second));
+        self.faulty.insert((self.draft[second].offset, second));
+        Some(second)
     }
 
     /// For an element that has only a value, and whose parent lacks an attribute of its name.

@@ -4,7 +4,7 @@
 //!
 //! 1. The user's own rules are carried out (`stated`).
 //! 2. From the root down, each element gets its declaration. A name that is not allowed where it stands may be
-//!    corrected (`naming`), and so may attributes and text (`values`).
+//!    corrected (`naming`), and so may its type (`typing`), attributes and text (`values`, `words`).
 //! 3. An element that its parent cannot hold is a *stray*. It is given a home nearby, a wrapper, or is unwrapped (`homes`).
 //! 4. The children of each element are put in an order that its model allows (`order`).
 
@@ -13,8 +13,10 @@ mod homes;
 mod naming;
 mod order;
 mod stated;
+mod typing;
 mod values;
 mod vocabulary;
+mod words;
 mod write;
 
 use std::collections::{BTreeSet, VecDeque};
@@ -83,16 +85,11 @@ pub fn rearrange(smallest: &Smallest<'_>, dom: &Dom, guide: &Guide, rules: &Rule
 impl Rearranger<'_> {
     /// Gives an element its declaration, and in turn all that it holds theirs.
     fn declare(&mut self, node: usize, declaration: ElementId) {
-        let dom = self.draft.dom;
-        let written = self.draft.written(node);
-        let named = written.and_then(|written| self.smallest.compiled.named_type(&dom.type_name(written)?));
-        let type_id =
-            named.filter(|&id| self.schema.may_have_type(declaration, id)).unwrap_or(self.schema[declaration].type_id);
-        let is_nil =
-            written.is_some_and(|written| matches!(dom.instance_attribute(written, "nil"), Some("true" | "1")));
-        if written.is_some_and(|written| written.is_in_entity) {
+        if self.draft.written(node).is_some_and(|written| written.is_in_entity) {
             return;
         }
+        let type_id = self.type_of(node, declaration);
+        let is_nil = self.is_nil(node);
         self.draft[node].type_id = Some(type_id).filter(|_| !is_nil);
         self.mend_attributes(node, type_id);
         if is_nil {

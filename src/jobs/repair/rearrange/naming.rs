@@ -8,7 +8,7 @@ use crate::jobs::repair::edit::{Effect, Note};
 use crate::jobs::repair::likeness::{Kinship, kinship, slip_distance};
 use crate::jobs::repair::respelling::readings;
 use crate::jobs::repair::rules::{Rule, local};
-use crate::schema::{Builtin, ElementId, FacetKind, TypeId};
+use crate::schema::{ElementId, FacetKind, TypeId};
 
 /// How well an element's content suits a declaration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,7 +63,10 @@ impl<'a> Rearranger<'a> {
                 self.successor_among(child, &allowed).map(|meant| (meant, true))
             }
             None if !is_known && self.is_wrapper(child, parent, &allowed) => None,
-            None => self.slip_among(child, &allowed).map(|meant| (meant, is_known)),
+            None => self.slip_among(child, &allowed).map(|meant| {
+                let distance = slip_distance(&own, local(&self.schema[meant].name.local));
+                (meant, is_known || distance.and_then(Effect::of_slip).is_some())
+            }),
         };
         let Some((meant, is_guess)) = meant else { return false };
         let note = if is_guess { self.guessed_rename(child, meant) } else { Note::default() };
@@ -150,7 +153,7 @@ impl<'a> Rearranger<'a> {
                 Suit::Trivially => kinship > Kinship::SharedWord,
                 Suit::Distinctly => kinship > Kinship::None || is_in_script || !self.draft[node].children.is_empty(),
             };
-            likely.extend(is_likely.then_some(((kinship, is_in_script), id)));
+            likely.extend(is_likely.then_some((kinship, id)));
         }
         likely.sort_by_key(|(evidence, _)| Reverse(*evidence));
         match likely[..] {
@@ -183,17 +186,15 @@ impl<'a> Rearranger<'a> {
             };
         };
         match compiled.accepts_value(simple, text) {
-            true if self.is_distinctive(simple) => Suit::Distinctly,
+            true if self.is_code(simple) => Suit::Distinctly,
             false if readings(compiled, simple, text).is_empty() => Suit::Badly,
             _ => Suit::Trivially,
         }
     }
 
-    /// Whether fitting this type says more about a value than its length.
-    pub(super) fn is_distinctive(&self, simple: TypeId) -> bool {
-        let (root, steps) = self.schema.unrestricted(simple);
-        root.builtin().is_some_and(|builtin| {
-            ![Builtin::String, Builtin::AnySimpleType, Builtin::AnyUri].contains(&builtin.primitive())
-        }) || steps.into_iter().flatten().any(|facet| matches!(facet.kind, FacetKind::Pattern | FacetKind::Enumeration))
+    /// Whether fitting this type says what a value is about. Being a date or a number does not.
+    pub(super) fn is_code(&self, simple: TypeId) -> bool {
+        let mut facets = self.schema.unrestricted(simple).1.into_iter().flatten();
+        facets.any(|facet| matches!(facet.kind, FacetKind::Pattern | FacetKind::Enumeration))
     }
 }

@@ -204,7 +204,7 @@ impl Search<'_> {
         };
         let previous = partial.last.map(|at| self.trail[at].child);
         let in_turn = waiting().map(|(_, _, child, _)| child).min_by_key(|&child| (Some(child) < previous, child));
-        for (queue, jumps, child, _) in waiting() {
+        for (queue, jumps, child, count) in waiting() {
             let is_in_turn = Some(child) == in_turn;
             for jump in jumps[partial.state].map(Some).into_iter().chain(is_in_turn.then_some(None)) {
                 let state = jump.map_or(partial.state, |(_, target)| target);
@@ -213,7 +213,9 @@ impl Search<'_> {
                 let stranded = waiting()
                     .filter(|(_, jumps, ..)| jumps[state].is_none())
                     .map(|(other, _, _, count)| count - u32::from(other == queue));
-                let displacement = partial.displacement + child.abs_diff(place);
+                // Of two rivals for one place, the earlier has the better claim.
+                let passed_over_for = if jump.is_none() { count as usize - 1 } else { 0 };
+                let displacement = partial.displacement + child.abs_diff(place) + passed_over_for;
                 found.push(Extension {
                     estimate: cost + LEFT_OVER * stranded.sum::<u32>(),
                     displacement,

@@ -7,8 +7,8 @@ use crate::jobs::repair::edit::{Edit, Effect, Note};
 use crate::jobs::repair::likeness::{Kinship, kinship, slip_distance};
 use crate::jobs::repair::respelling::{Reading, readings};
 use crate::jobs::repair::rules::{Rule, local};
-use crate::schema::{Attribute, ElementId, TypeId};
-use crate::xml::Name;
+use crate::schema::{Attribute, ElementId, TypeId, ValueConstraint};
+use crate::xml::{Name, XSI_NAMESPACE};
 
 /// A value that can be read in several ways.
 pub struct Doubt {
@@ -58,6 +58,7 @@ impl<'a> Rearranger<'a> {
                 self.respell(node, Some(index), own.type_id, &attribute.value);
             }
         }
+        self.write_former_defaults(node, declared);
     }
 
     /// Returns its new declaration, unless it has none or has become an element.
@@ -79,13 +80,11 @@ impl<'a> Rearranger<'a> {
         let former = self.guide.children.get(element).filter(|former| former.contains(&format!("@{name}")));
         let absent = declared.iter().filter(|own| !self.has_attribute(node, &own.name));
         let (meant, note) = match former {
-            None => (
-                absent
-                    .filter_map(|own| Some((slip_distance(name, local(&own.name.local))?, own)))
-                    .min_by_key(|found| found.0)?
-                    .1,
-                Note::default(),
-            ),
+            None => {
+                let near = absent.filter_map(|own| Some((slip_distance(name, local(&own.name.local))?, own)));
+                let (distance, own) = near.min_by_key(|found| found.0)?;
+                (own, Note { effect: Effect::of_slip(distance), rule: None })
+            }
             Some(former) => {
                 let new = absent.filter(|own| !former.contains(&format!("@{}", local(&own.name.local))));
                 let (kinship, own) =
@@ -103,44 +102,50 @@ impl<'a> Rearranger<'a> {
     }
 
     pub(super) fn mend_text(&mut self, node: usize, declaration: ElementId, type_id: TypeId) {
-        let Some(written) =
-            self.draft.written(node).filter(|written| written.children.is_empty() && !written.words.is_empty())
-        else {
-            return;
-        };
+        let Some(written) = self.draft.written(node) else { return };
+        let constraint = self.schema[declaration].value.as_ref();
         match self.schema.text_type_of(type_id) {
-            Some(_) if self.schema[declaration].value.as_ref().is_some_and(|value| value.fixed) => {}
-            Some(simple) => self.respell(node, None, simple, &written.text),
-            None if !self.schema.is_mixed(type_id) && self.draft[node].children.is_empty() => {
-                self.wrap_text(node, type_id, &written.text)
+            Some(_) if !written.children.is_empty() || constraint.is_some_and(|value| value.fixed) => {}
+            Some(simple) if !written.words.is_empty() => self.respell(node, None, simple, &written.text),
+            Some(_)
+                if let Some(former) = self.former_default(node, "", constraint).filter(|_| written.text.is_empty()) =>
+            {
+                self.draft[node].fixes.push(Fix::SetText(former).noted(Note::default()));
             }
+            Some(simple) => {
+                let is_lacking = constraint.is_none() && !self.smallest.compiled.accepts_value(simple, &written.text);
+                let may_be_nil =
+                    self.schema[declaration].nillable && self.draft.dom.instance_attribute(written, "nil").is_none();
+                if is_lacking && may_be_nil && written.text.is_empty() {
+                    self.draft[node].fixes.push(
+                        Fix::AddAttribute(Name::new(XSI_NAMESPACE, "nil"), "true".to_owned()).noted(Note::default()),
+                    );
+                }
+            }
+            None if !self.schema.is_mixed(type_id) && !written.words.is_empty() => self.wrap_words(node, type_id),
             None => {}
         }
     }
 
-    /// Puts text where only children are allowed into the one child that can hold it and stand alone.
-    fn wrap_text(&mut self, node: usize, type_id: TypeId, text: &str) {
-        let mut holders = Vec::new();
-        for &id in self.vocabularies.declared(type_id).values() {
-            let simple = self
-                .schema
-                .text_type_of(self.schema[id].type_id)
-                .filter(|&simple| self.smallest.compiled.accepts_value(simple, text));
-            let symbol = self.vocabularies.symbol_of(id);
-            if let Some(simple) = simple.filter(|_| self.vocabularies.arrange(type_id, &[Some(symbol)]).is_as_given()) {
-                holders.push((id, self.is_distinctive(simple)));
-            }
-        }
-        let is_only = holders.len() == 1;
-        holders.retain(|&(_, is_distinctive)| is_only || is_distinctive);
-        if let [(id, _)] = holders[..] {
-            let name = &self.schema[id].name;
-            let edit = Edit::Wrap {
-                content: format!("the text of <{}>", self.draft.label(node)),
-                wrapper: name.local.clone(),
-            };
-            self.draft.log(node, edit, Note { effect: (!is_only).then_some(Effect::Guess), rule: None });
-            self.draft.wrap_text(node, name);
+    /// In a translation, the default that the source gave this text or `@attribute`, if the target's is another.
+    fn former_default(&self, node: usize, part: &str, present: Option<&ValueConstraint>) -> Option<String> {
+        let element = self.draft.written(node).filter(|_| !self.guide.defaults.is_empty())?;
+        let former =
+            self.guide.defaults.get(&(self.draft.dom.name(element.name).local.clone(), part.to_owned()))?.as_ref()?;
+        present.is_none_or(|present| !present.fixed && present.literal.text != *former).then(|| former.clone())
+    }
+
+    fn write_former_defaults(&mut self, node: usize, declared: &[Attribute]) {
+        for attribute in if self.guide.defaults.is_empty() { &[] } else { declared } {
+            let former =
+                self.former_default(node, &format!("@{}", local(&attribute.name.local)), attribute.value.as_ref());
+            let former = former.filter(|value| {
+                !self.has_attribute(node, &attribute.name)
+                    && self.smallest.compiled.accepts_value(attribute.type_id, value)
+            });
+            self.draft[node]
+                .fixes
+                .extend(former.map(|value| Fix::AddAttribute(attribute.name.clone(), value).noted(Note::default())));
         }
     }
 

@@ -4,8 +4,8 @@ mod dates;
 mod numbers;
 
 use super::edit::Effect;
+use super::likeness::slip_distance;
 use crate::schema::{Builtin, FacetKind, SimpleType, TypeId};
-use crate::text::nearest;
 use crate::validate::Compiled;
 use crate::xml::chars;
 
@@ -67,9 +67,18 @@ pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
         .filter(|facet| facet.kind == FacetKind::MaxLength)
         .filter_map(|facet| facet.count())
         .min();
-    // Signs and points tell numbers apart, so only words are compared without their punctuation.
-    let is_same_word = |other: &&&str| text.contains(char::is_alphabetic) && folded(other) == folded(&text);
-    let attempts: [&dyn Fn() -> Vec<Reading>; 9] = [
+    // Signs and points tell numbers and codes such as `A-` apart, so only words are compared without their punctuation.
+    let is_words = |text: &str| text.starts_with(char::is_alphabetic) && text.ends_with(char::is_alphabetic);
+    let words = || listed.iter().copied().filter(|other| is_words(&text) && is_words(other));
+    let is_same = |other: &&str| {
+        other.to_lowercase() == text.to_lowercase()
+            || words().any(|word| word == *other && folded(word) == folded(&text))
+    };
+    // One letter of a short code makes another code.
+    let is_slip = |other: &&str| text.chars().count() > 4 && slip_distance(&text, other) == Some(1);
+    let is_link = matches!(root.builtin(), Some(Builtin::Id | Builtin::IdRef | Builtin::IdRefs));
+    let as_name = |word: &str| if chars::is_ncname(word) { word.to_owned() } else { format!("_{word}") };
+    let attempts: [&dyn Fn() -> Vec<Reading>; 10] = [
         &|| {
             first_fitting(vec![
                 chars::trim(value).to_owned(),
@@ -78,9 +87,11 @@ pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
                 text.to_lowercase(),
             ])
         },
-        &|| listed.iter().filter(is_same_word).map(|&other| Reading::exact(other)).collect(),
+        &|| listed.iter().copied().filter(is_same).map(Reading::exact).collect(),
         &|| first_fitting(Vec::from_iter(truth(&text).filter(|_| takes_truth).map(str::to_owned))),
         &|| first_fitting(Vec::from_iter(is_list.then(|| chars::collapse(&text.replace([',', ';'], " ")).to_string()))),
+        // An ID and the references to it change alike, so the links hold.
+        &|| first_fitting(Vec::from_iter(is_link.then(|| Vec::from_iter(text.split(' ').map(as_name)).join(" ")))),
         &|| numbers::readings(&text, &fits),
         &|| dates::readings(&text, &fits),
         // As in an account number that is written in groups.
@@ -91,14 +102,7 @@ pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
                 Vec::new()
             })
         },
-        &|| {
-            marked(
-                Effect::Guess,
-                first_fitting(Vec::from_iter(
-                    nearest(&text, listed.iter().copied()).filter(|_| is_text).map(str::to_owned),
-                )),
-            )
-        },
+        &|| marked(Effect::Guess, first_fitting(words().filter(is_slip).map(str::to_owned).collect())),
         &|| {
             let start = longest
                 .filter(|_| is_text && listed.is_empty())

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::automata::LazyDfa;
+use crate::automata::{Compositor, LazyDfa, Node};
 use crate::instance::{Child, Smallest};
-use crate::schema::{ElementId, Process, Term, TypeId};
+use crate::schema::{ElementId, Model, Process, Term, TypeId};
 use crate::xml::Name;
 
 /// The state of content that can have no children.
@@ -17,6 +17,8 @@ pub struct Transition {
     /// What could be inserted here.
     pub children: Vec<Child>,
     pub target: usize,
+    /// An optional member of an `xs:all`. Nothing else depends on whether it is there.
+    pub is_spare: bool,
 }
 
 pub struct Transitions {
@@ -58,16 +60,27 @@ impl<'a> Automaton<'a> {
         if let Some(matcher) = matcher {
             let (terms, may_end) = matcher.expected(self.dfa.progress(state));
             transitions.may_end = may_end;
+            let spare = self.spare_terms(self.dfa.model(state));
             for term in terms {
                 let target = self.dfa.step(state, matcher, |other| other == term);
                 transitions.list.push(Transition {
                     term: term.clone(),
                     children: self.smallest.children(term),
                     target,
+                    is_spare: spare.contains(&term),
                 });
             }
         }
         self.transitions.entry(state).or_insert(Rc::new(transitions)).clone()
+    }
+
+    fn spare_terms(&self, id: TypeId) -> Vec<&'a Term> {
+        match self.smallest.compiled.schema.model_of(id).map(|model| &model.node) {
+            Some(Node::Group(Compositor::All, members)) => {
+                members.iter().filter(|member| member.is_nullable()).flat_map(Model::symbols).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// `number` stands for `name` among the document's names.

@@ -1,6 +1,7 @@
 //! The A* search through one element's children. A path pairs a number of children with a state of the
 //! content model, and grows by keeping, deleting, renaming or inserting a child.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -9,21 +10,38 @@ use super::Repairer;
 use super::automaton::Match;
 use super::frontier::{Candidate, Frontier, Next, Path};
 use crate::instance::{Child, UNREACHABLE};
-use crate::jobs::repair::{Cost, Fix, Script};
+use crate::jobs::repair::{Cost, Fix, Ranking, Script};
+use crate::schema::ElementId;
+use crate::xml::Name;
+
+/// The search gives up rather than hold more paths than this, beyond a few for each child.
+const MOST_PATHS: usize = 4_000_000;
+
+/// What can still happen at a place in an `xs:all`: the next child, whether the content may end, and the free members
+/// that are required or that a later child is named after.
+type Prospects = (usize, bool, Vec<ElementId>);
 
 impl Repairer<'_> {
     /// Takes paths from the frontier until enough of them have reached the end.
     pub(super) fn explore(&mut self, children: &[usize], mut frontier: Frontier) -> Vec<(Cost, Script)> {
         let mut found = Vec::new();
         let mut visits = FxHashMap::<(usize, usize), usize>::default();
+        let last_places = OnceCell::new();
+        let mut alike = FxHashMap::<Prospects, usize>::default();
         while found.len() < self.wanted && !self.is_exhausted() {
             let Some((estimate, path)) = frontier.pop() else { break };
             self.steps += 1;
+            if frontier.paths_made() > MOST_PATHS + 16 * children.len() {
+                self.give_up();
+            }
             let node = children.get(path.child).copied();
             match path.next {
                 Next::Advance => {
                     // The k cheapest solutions pass through no place more than k times.
-                    let count = visits.entry((path.child, path.state)).or_default();
+                    let state = self
+                        .prospects(&path, children, &last_places)
+                        .map_or(path.state, |key| *alike.entry(key).or_insert(path.state));
+                    let count = visits.entry((path.child, state)).or_default();
                     *count += 1;
                     if *count > self.wanted {
                         self.has_more |= self.wanted > 1;
@@ -43,6 +61,31 @@ impl Repairer<'_> {
         }
         self.has_more |= self.wanted > 1 && found.len() == self.wanted;
         found
+    }
+
+    /// An `xs:all` has a state for each subset of its members, and at the prices for data very many of those are cheaper
+    /// than one deletion. So states with the same prospects count as one.
+    fn prospects(
+        &mut self,
+        path: &Path,
+        children: &[usize],
+        last_places: &OnceCell<FxHashMap<Name, usize>>,
+    ) -> Option<Prospects> {
+        let transitions = self.automaton.transitions(path.state);
+        if self.ranking != Ranking::Data || !transitions.list.iter().any(|transition| transition.is_spare) {
+            return None;
+        }
+        let schema = &self.smallest.compiled.schema;
+        let last_places =
+            last_places.get_or_init(|| children.iter().map(|&child| self.name_of(child).clone()).zip(0..).collect());
+        let is_to_come = |id: ElementId| last_places.get(&schema[id].name).is_some_and(|&last| last >= path.child);
+        let members = transitions.list.iter().flat_map(|transition| {
+            transition.children.iter().filter_map(|child| match *child {
+                Child::Declared(id) if !transition.is_spare || is_to_come(id) => Some(id),
+                _ => None,
+            })
+        });
+        Some((path.child, transitions.may_end, members.collect()))
     }
 
     /// Keeps the next child under its own name, and puts off the edits until they could be the cheapest.
@@ -80,11 +123,14 @@ impl Repairer<'_> {
                     continue;
                 };
                 let inserted = Candidate { declaration, is_inserted: true, allowance: size - 1, target };
-                frontier.push(
-                    path.with_next(Next::Weigh(inserted)),
-                    Cost { weight: size, ..Cost::INVENTING },
-                    path.child,
-                );
+                // A spare member mends nothing, and only belongs in the paper's list of all solutions.
+                if !transition.is_spare || (self.ranking == Ranking::Edits && self.wanted > 1) {
+                    frontier.push(
+                        path.with_next(Next::Weigh(inserted)),
+                        Cost { weight: size, ..Cost::INVENTING },
+                        path.child,
+                    );
+                }
                 let renaming = renamable.map(|node| self.renaming(node, declaration).0);
                 if let Some(cost) = renaming.filter(|cost| cost.weight > 0) {
                     let renamed = Candidate { declaration, is_inserted: false, allowance: 0, target };

@@ -86,6 +86,10 @@ impl Frontier {
         Self { rest, budget, heap: BinaryHeap::new(), paths: Vec::new() }
     }
 
+    pub fn paths_made(&self) -> usize {
+        self.paths.len()
+    }
+
     pub fn least_from(&self, child: usize) -> u64 {
         self.rest[child]
     }

@@ -93,6 +93,10 @@ impl<'a> Repairer<'a> {
         self.steps > MOST_STEPS
     }
 
+    fn give_up(&mut self) {
+        self.steps = MOST_STEPS + 1;
+    }
+
     /// The cheapest first, each as the fixes of the root.
     pub fn solve(&mut self, budget: u64) -> Vec<(Cost, Script)> {
         let schema = &self.smallest.compiled.schema;
@@ -191,7 +195,7 @@ impl<'a> Repairer<'a> {
         }
         self.invented_depth += usize::from(node.is_none());
         if self.invented_depth > DEEPEST_INVENTION {
-            self.steps = MOST_STEPS + 1;
+            self.give_up();
         }
         let solutions = Rc::new(self.search(node, declaration, budget));
         self.invented_depth -= usize::from(node.is_none());
