@@ -68,7 +68,7 @@ test("a version 1 workspace opens", async ({ page }) => {
     await new Promise((resolve) => (transaction.oncomplete = resolve));
   }, JSON.parse(read("tests/frozen/workspace-1.json")));
   await page.reload();
-  await expect(page.getByLabel("(name, (email | address)*, telephone)")).toBeChecked();
+  await expect(page.getByRole("radio", { name: "(name, (email | address)*, telephone)" })).toBeChecked();
   await expect(page.locator(".files .file")).toHaveCount(3);
 });
 
@@ -140,6 +140,8 @@ test("the browser is asked to keep saved work, and another copy of the page leav
   const counts = await page.evaluate(async () => {
     const address = new URL("storage.js", window.workerAddress).href;
     const own = await import(address);
+    // The browser would look for the icon again under the new address.
+    document.querySelectorAll("link[rel=icon]").forEach((link) => link.setAttribute("href", link.href));
     history.replaceState(null, "", "/another/copy/");
     const other = await import(`${address}?other`);
     await other.forget();

@@ -96,7 +96,7 @@ test("what is too long for a link goes into a project file, which the page and t
 
 test("a version 1 project file opens", async ({ page }) => {
   await page.getByLabel("Choose files").setInputFiles("tests/frozen/project-1.json");
-  await expect(page.getByLabel("(name, (email | address)*, telephone)")).toBeChecked();
+  await expect(page.getByRole("radio", { name: "(name, (email | address)*, telephone)" })).toBeChecked();
 });
 
 test("markup in names and values stays text, from a file or a link", async ({ page }) => {

@@ -8,7 +8,7 @@ test("outgrown documents give the command line's patch, and another way can be p
   const [schema, ...documents] = named("contacts", ".dtd", "before.xml", "now.xml");
   expect(read(await download(page))).toBe(schemant("evolve", "-s", schema, ...documents, "-o", "new.dtd")("new.dtd"));
   await expect(page.locator(".changes li", { hasText: "<officephone> is new" })).toContainText("now.xml:9");
-  await page.getByLabel("(name, (email | address)*, telephone)").check();
+  await page.getByRole("radio", { name: "(name, (email | address)*, telephone)" }).check();
   await expect(page.locator(".line.added").first()).toContainText("(email | address)*");
   expect(read(await download(page, "Save the patch"))).toContain("+++ b/contacts.dtd");
 });

@@ -362,3 +362,11 @@ fn repeated_members_of_a_large_all_group_are_dropped_and_the_rest_kept() {
     let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", &format!("<r>{}</r>", children(2)))]);
     assert_eq!(scratch.run("repair -s s.xsd d.xml").expect(0, "").stdout, format!("<r>{}</r>", children(1)));
 }
+
+#[test]
+fn an_unknown_name_fills_the_gap_that_it_is_akin_to() {
+    let dtd = "<!ELEMENT r (id, telephone)><!ELEMENT id (#PCDATA)><!ELEMENT telephone (#PCDATA)>";
+    let scratch = Scratch::with(&[("s.dtd", dtd), ("d.xml", "<r><phone>5</phone></r>")]);
+    let ran = scratch.run("repair -s s.dtd d.xml").expect(0, "rename <phone> to <telephone> (a guess");
+    assert_eq!(ran.stdout, "<r><id/><telephone>5</telephone></r>");
+}

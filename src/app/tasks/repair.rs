@@ -50,8 +50,8 @@ pub fn Repair() -> impl IntoView {
     });
     let account =
         move || report.with(|report| report.accounts.get(workspace.step.get()).or(report.accounts.first()).copied());
+    let is_undecided = move || solution.read().is_none() && !report.read().choices.is_empty();
     let summary = move || match solution.get() {
-        None if !report.read().choices.is_empty() => "Choose what these values mean.".to_owned(),
         None => "No solution was found.".to_owned(),
         Some((_, steps)) if steps.is_empty() => "The document is valid as it is.".to_owned(),
         Some((_, steps)) => format!("{}: {}", counted(steps.len() as u64, "edit"), account().unwrap_or_default()),
@@ -98,7 +98,7 @@ pub fn Repair() -> impl IntoView {
             {text("Your rules: renames and moves, one to a line", RULES_HINT, 3, |settings| &mut settings.repair.rules)}
             {move || (!rules.read().is_empty()).then(|| view! { <button class="small" on:click=save_rules>"Save rules"</button> })}
         </Folded>
-        <details class="changes" open>
+        <details class="changes" open hidden=is_undecided>
             <summary>{summary}</summary>
             <ol>{move || solution.get().into_iter().flat_map(|solution| listed(solution.1)).map(step_view).collect_view()}</ol>
         </details>

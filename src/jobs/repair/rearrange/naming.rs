@@ -63,15 +63,38 @@ impl<'a> Rearranger<'a> {
                 self.successor_among(child, &allowed).map(|meant| (meant, true))
             }
             None if !is_known && self.is_wrapper(child, parent, &allowed) => None,
-            None => self.slip_among(child, &allowed).map(|meant| {
-                let distance = slip_distance(&own, local(&self.schema[meant].name.local));
-                (meant, is_known || distance.and_then(Effect::of_slip).is_some())
-            }),
+            None => self
+                .slip_among(child, &allowed)
+                .map(|meant| {
+                    let distance = slip_distance(&own, local(&self.schema[meant].name.local));
+                    (meant, is_known || distance.and_then(Effect::of_slip).is_some())
+                })
+                .or_else(|| {
+                    is_known
+                        .then(|| self.missing_relative(child, parent, &allowed))
+                        .flatten()
+                        .map(|meant| (meant, true))
+                }),
         };
         let Some((meant, is_guess)) = meant else { return false };
         let note = if is_guess { self.guessed_rename(child, meant) } else { Note::default() };
         self.draft.rename(child, &self.schema[meant].name, note);
         true
+    }
+
+    /// As `<telephone>` for `<phone>`, where the parent must have one and has none.
+    fn missing_relative(&mut self, node: usize, parent: TypeId, allowed: &[ElementId]) -> Option<ElementId> {
+        let siblings = self.draft[self.draft[node].parent?].children.clone();
+        let missing = self.arrangement(parent, &siblings).missing;
+        if missing == 0 || self.is_declared_anywhere(node) {
+            return None;
+        }
+        let own = local(&self.draft.name(node).local).to_owned();
+        let mut relatives = allowed.to_vec();
+        relatives.retain(|&id| {
+            kinship(&own, local(&self.schema[id].name.local)) >= Kinship::Part && self.faults_as(node, id).1 < missing
+        });
+        self.successor_among(node, &relatives)
     }
 
     /// As `<lines>` round `<line>` elements: its children belong in its parent, and not under the name that it is near to.
