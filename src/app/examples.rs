@@ -63,7 +63,7 @@ pub const EXAMPLES: &[Example] = &[
     },
     Example {
         title: "Slips of the pen",
-        blurb: "The fewest edits that make it valid.",
+        blurb: "Made valid, with all its data kept.",
         task: Task::Repair,
         files: files!("library": "library.dtd", "slips.xml"),
     },

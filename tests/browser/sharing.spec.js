@@ -14,7 +14,7 @@ async function inFreshProfile(browser, link) {
 
 const MOVES = {
   "Address book": (page) => page.getByLabel("may now be any text").check(),
-  "Slips of the pen": (page) => press(page, "Next solution"),
+  "Slips of the pen": (page) => page.getByLabel("Lossless only").check(),
   Departments: (page) => press(page, "Draw again").then(() => press(page, "Next sample")),
   "The classroom": async (page) => {
     await press(page, "Ants generalise a tree");

@@ -125,7 +125,7 @@ test("a declined change leaves its document invalid, and leads to its repair", a
   expect(declined).not.toContain("qyt");
   expect(read(await download(page))).toBe(declined);
   await press(page, "Repair typo.xml");
-  await expect(page.locator(".line.added")).toContainText("<qty/>");
+  await expect(page.locator(".line.added", { hasText: "<qty/>" })).toBeVisible();
 });
 
 test("changes that too few documents need are left out", async ({ page }) => {
