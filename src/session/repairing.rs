@@ -65,7 +65,7 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
     let searched = rules(inputs).and_then(|rules| {
         let max_cost = Some(settings.most.into()).filter(|&most| most > 0);
         let request = Request {
-            ranking: if max_cost.is_some() { Ranking::Edits } else { settings.ranking },
+            ranking: if max_cost.is_some() { Ranking::Edits } else { settings.ranking() },
             max_cost,
             lossless: settings.lossless,
             rules,

@@ -87,11 +87,29 @@ pub struct RepairSettings {
     pub listed: u32,
     /// By place, what to do there.
     pub settled: BTreeMap<String, String>,
-    /// A limit on the edits overrules it.
-    pub ranking: Ranking,
+    /// A limit on the edits overrules it. Stored work may have none.
+    #[serde(default)]
+    pub(crate) ranking: Option<Ranking>,
     pub lossless: bool,
     /// The user's renames and moves, as the text of a rules file.
     pub rules: String,
+}
+
+impl RepairSettings {
+    /// Choices that were stored without a ranking are choices between the repairs with the fewest edits.
+    pub fn ranking(&self) -> Ranking {
+        self.ranking.unwrap_or(if self.settled.is_empty() { Ranking::Data } else { Ranking::Edits })
+    }
+
+    pub fn ranking_mut(&mut self) -> &mut Ranking {
+        let ranking = self.ranking();
+        self.ranking.insert(ranking)
+    }
+
+    pub fn settle(&mut self, place: String, way: String) {
+        self.ranking = Some(self.ranking());
+        self.settled.insert(place, way);
+    }
 }
 
 impl Default for RepairSettings {
@@ -103,9 +121,23 @@ impl Default for RepairSettings {
             most: Default::default(),
             listed: 20,
             settled: Default::default(),
-            ranking: Default::default(),
+            ranking: Some(Ranking::Data),
             lossless: Default::default(),
             rules: Default::default(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Ranking, RepairSettings};
+
+    #[test]
+    fn stored_choices_keep_the_ranking_that_they_were_made_under() {
+        let read = |json| serde_json::from_str::<RepairSettings>(json).unwrap();
+        assert_eq!(read(r#"{"settled": {"1:4": "delete <a/>"}}"#).ranking(), Ranking::Edits);
+        let mut untouched = read("{}");
+        untouched.settle("1:4".into(), "delete <a/>".into());
+        assert_eq!(untouched.ranking(), Ranking::Data);
     }
 }

@@ -82,7 +82,7 @@ pub fn Repair() -> impl IntoView {
         let way = |way: String| {
             let place = place.clone();
             let label = way.clone();
-            view! { <button class="small way" on:click=move |_| change(&|repair| _ = repair.settled.insert(place.clone(), way.clone()))>{label}</button> }
+            view! { <button class="small way" on:click=move |_| change(&|repair| repair.settle(place.clone(), way.clone()))>{label}</button> }
         };
         let ways = ways.into_iter().map(way).collect_view();
         view! { <li class="row"><span class="place">{place}</span>{ways}</li> }
@@ -92,7 +92,7 @@ pub fn Repair() -> impl IntoView {
         move |_| crate::widgets::saving::save("my.rules", format!("version 1\n{}", rules.get()).as_bytes());
     let above = view! {
         <Folded>
-            {choice("The best repair has", RANKINGS, |settings| &mut settings.repair.ranking)}
+            {choice("The best repair has", RANKINGS, |settings| settings.repair.ranking_mut())}
             {number("Most edits (0 for no limit)", 0..=1000, |settings| &mut settings.repair.most)}
             {number("Solutions to list", 1..=200, |settings| &mut settings.repair.listed)}
             {text("Your rules: renames and moves, one to a line", RULES_HINT, 3, |settings| &mut settings.repair.rules)}
