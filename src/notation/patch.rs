@@ -212,8 +212,8 @@ pub fn line_end(text: &str) -> &'static str {
 
 /// The white space before `offset` on its line, if nothing else is there.
 pub fn indentation(text: &str, offset: usize) -> Option<&str> {
-    let before = text[..offset].rsplit(['\n', '\r']).next()?;
-    before.bytes().all(|byte| matches!(byte, b' ' | b'\t')).then_some(before)
+    let before = text[..offset].trim_end_matches([' ', '\t']);
+    (before.is_empty() || before.ends_with(['\n', '\r'])).then(|| &text[before.len()..offset])
 }
 
 /// A line break and the indentation of what starts at `offset`; nothing, if that does not start its line.

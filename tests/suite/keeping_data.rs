@@ -370,3 +370,14 @@ fn an_unknown_name_fills_the_gap_that_it_is_akin_to() {
     let ran = scratch.run("repair -s s.dtd d.xml").expect(0, "rename <phone> to <telephone> (a guess");
     assert_eq!(ran.stdout, "<r><id/><telephone>5</telephone></r>");
 }
+
+#[test]
+fn what_is_made_up_has_a_prefix_that_is_declared() {
+    let leaves = String::from_iter(["a:x", "b:x"].map(|name| format!("<!ELEMENT {name} EMPTY>")));
+    let dtd = format!(
+        "<!ELEMENT r (e+)><!ATTLIST r xmlns:b CDATA #IMPLIED><!ELEMENT e (a:x | b:x)><!ATTLIST e n CDATA #IMPLIED>{leaves}"
+    );
+    let document = |child: &str| format!("<r xmlns:b='urn:b'>{}</r>", format!("<e n=''>{child}</e>").repeat(12));
+    let scratch = Scratch::with(&[("s.dtd", &dtd), ("d.xml", &document(""))]);
+    assert_eq!(scratch.run("repair -s s.dtd d.xml").expect(0, "").stdout, document("<b:x/>"));
+}

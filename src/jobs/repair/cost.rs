@@ -36,6 +36,8 @@ impl Cost {
     pub const RESPELLING: Self = Self::one(0);
     /// Adding an element or an attribute.
     pub const INVENTING: Self = Self::one(2);
+    /// Adding an element whose prefix is not declared. That is well-formed only if the element declares it itself.
+    pub const INVENTING_OUT_OF_SCOPE: Self = Self::one(5);
 
     const fn one(harm: u64) -> Self {
         Self { weight: 1, harm, edits: 1 }

@@ -186,14 +186,16 @@ impl Repairs<'_> {
         let Problem { smallest, dom, ranking, meaningful, .. } = self.problem;
         let mut repairer = Repairer::new(smallest, dom, *ranking, self.wary.as_ref().unwrap_or(meaningful), wanted);
         let found = repairer.solve(budget);
-        self.is_cut_short = repairer.is_exhausted() || (repairer.has_more && wanted >= MOST_WANTED);
+        // Each element keeps its cheapest solutions, so if the whole has fewer than were wanted, none was left out.
+        let has_more = wanted > 1 && found.len() >= wanted;
+        self.is_cut_short = repairer.is_exhausted() || (has_more && wanted >= MOST_WANTED);
         self.level = Some(match (self.level, found.first()) {
             (None, None) => return false,
             (None, Some((best, _))) => {
                 self.most.get_or_insert(best.weight);
                 (best.weight, 8)
             }
-            _ if repairer.has_more => (budget, wanted * 4),
+            _ if has_more => (budget, wanted * 4),
             _ => (budget + 1, wanted),
         });
         self.pending.extend(found.into_iter().take(wanted));

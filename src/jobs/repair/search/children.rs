@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Repairer;
 use super::automaton::Match;
 use super::frontier::{Candidate, Frontier, Next, Path};
-use crate::instance::{Child, UNREACHABLE};
+use crate::instance::{Child, DomNode, UNREACHABLE};
 use crate::jobs::repair::{Cost, Fix, Ranking, Script};
 use crate::schema::ElementId;
 use crate::xml::Name;
@@ -23,7 +23,8 @@ type Prospects = (usize, bool, Vec<ElementId>);
 
 impl Repairer<'_> {
     /// Takes paths from the frontier until enough of them have reached the end.
-    pub(super) fn explore(&mut self, children: &[usize], mut frontier: Frontier) -> Vec<(Cost, Script)> {
+    pub(super) fn explore(&mut self, parent: Option<&DomNode>, mut frontier: Frontier) -> Vec<(Cost, Script)> {
+        let children = parent.map_or(&[][..], |parent| &parent.children);
         let mut found = Vec::new();
         let mut visits = FxHashMap::<(usize, usize), usize>::default();
         let last_places = OnceCell::new();
@@ -44,7 +45,6 @@ impl Repairer<'_> {
                     let count = visits.entry((path.child, state)).or_default();
                     *count += 1;
                     if *count > self.wanted {
-                        self.has_more |= self.wanted > 1;
                         continue;
                     }
                     if node.is_none() && self.automaton.transitions(path.state).may_end {
@@ -56,10 +56,9 @@ impl Repairer<'_> {
                     let editable = node.filter(|&node| !self.dom.nodes[node].is_in_entity);
                     self.offer_edits(&path, editable, &mut frontier);
                 }
-                Next::Weigh(candidate) => self.weigh(&path, estimate, candidate, node, &mut frontier),
+                Next::Weigh(candidate) => self.weigh(&path, estimate, candidate, parent, &mut frontier),
             }
         }
-        self.has_more |= self.wanted > 1 && found.len() == self.wanted;
         found
     }
 
@@ -141,18 +140,30 @@ impl Repairer<'_> {
         }
     }
 
+    /// In a DTD a prefix is part of a name, and the document may not have declared it here.
+    fn lacks_prefix(&self, parent: &DomNode, child: ElementId) -> bool {
+        let name = &self.smallest.compiled.schema[child].name.local;
+        name.split_once(':').is_some_and(|(prefix, _)| parent.bindings.iter().all(|binding| binding.0 != prefix))
+    }
+
     /// Searches inside the child. If its allowance does not suffice, the path returns to the frontier with more.
     fn weigh(
         &mut self,
         path: &Path,
         estimate: Cost,
         candidate: Candidate,
-        node: Option<usize>,
+        parent: Option<&DomNode>,
         frontier: &mut Frontier,
     ) {
         let Candidate { declaration, is_inserted, target, .. } = candidate;
-        let subject = node.filter(|_| !is_inserted);
-        let (cost, rename) = subject.map_or((Cost::INVENTING, Vec::new()), |node| self.renaming(node, declaration));
+        let subject = parent.and_then(|parent| parent.children.get(path.child).copied()).filter(|_| !is_inserted);
+        let (cost, rename) = match subject {
+            Some(node) => self.renaming(node, declaration),
+            None if parent.is_some_and(|parent| self.lacks_prefix(parent, declaration)) => {
+                (Cost::INVENTING_OUT_OF_SCOPE, Vec::new())
+            }
+            None => (Cost::INVENTING, Vec::new()),
+        };
         let from = path.child + usize::from(!is_inserted);
         let committed = path.cost.weight + cost.weight + frontier.least_from(from);
         let Some(slack) = frontier.budget.checked_sub(committed) else { return };

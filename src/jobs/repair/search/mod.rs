@@ -62,8 +62,6 @@ pub struct Repairer<'a> {
     steps: u64,
     /// How many invented elements are open around the one being searched.
     invented_depth: usize,
-    /// Whether some element had more solutions than were wanted.
-    pub has_more: bool,
 }
 
 impl<'a> Repairer<'a> {
@@ -85,7 +83,6 @@ impl<'a> Repairer<'a> {
             answers: FxHashMap::default(),
             steps: 0,
             invented_depth: 0,
-            has_more: false,
         }
     }
 
@@ -229,7 +226,7 @@ impl<'a> Repairer<'a> {
         for (cost, fixes) in ways.into_iter().take(self.wanted) {
             frontier.advance(Path::start(start).extended(cost, fixes, start));
         }
-        self.explore(children, frontier)
+        self.explore(own, frontier)
     }
 
     fn says_nil(&self, node: &DomNode) -> bool {
