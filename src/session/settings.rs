@@ -89,7 +89,7 @@ pub struct RepairSettings {
     pub settled: BTreeMap<String, String>,
     /// A limit on the edits overrules it. Stored work may have none.
     #[serde(default)]
-    pub(crate) ranking: Option<Ranking>,
+    pub ranking: Option<Ranking>,
     pub lossless: bool,
     /// The user's renames and moves, as the text of a rules file.
     pub rules: String,
