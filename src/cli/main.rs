@@ -31,7 +31,7 @@ use clap::{CommandFactory, Parser};
 use output::Report;
 
 /// Systems differ in what they give a thread, and Windows gives the main one only 1 MiB.
-const STACK_BYTES: usize = 64 << 20;
+const STACK_BYTES: usize = 16 << 20;
 
 fn main() -> ExitCode {
     _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build_global();

@@ -352,14 +352,14 @@ fn a_new_root_does_not_constrain_what_wildcards_have_let_pass() {
 }
 
 #[test]
-fn a_patch_is_in_its_files_encoding_and_a_name_beyond_that_is_refused() {
+fn a_patch_is_in_its_files_encoding_and_a_name_beyond_that_turns_it_into_utf8() {
     let scratch = Scratch::new();
     let old = b"<?xml version='1.0' encoding='ISO-8859-1'?>\n<!-- caf\xE9 -->\n<!ELEMENT r EMPTY>\n";
     scratch.write("s.dtd", old);
     scratch.write("latin.xml", "<r><légende/></r>");
     scratch.write("han.xml", "<r><標題/></r>");
-    let refused = scratch.run("evolve --schema s.dtd han.xml");
-    assert!(refused.status == 2 && refused.stderr.contains("this file's encoding lacks"), "{}", refused.stderr);
+    let converted = scratch.run("evolve --schema s.dtd han.xml").expect(0, "this file is now in UTF-8");
+    assert!(converted.stdout.contains("encoding='UTF-8'?>\n<!-- café -->"), "{}", converted.stdout);
     scratch.run("evolve --schema s.dtd latin.xml --patch -o s.patch");
     let mut patch = std::process::Command::new("patch");
     assert!(

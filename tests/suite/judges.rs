@@ -73,7 +73,7 @@ pub fn xmllint(schema: &Path, documents: &[PathBuf]) -> Vec<Verdict> {
 static JAVA: LazyLock<Mutex<(ChildStdin, BufReader<ChildStdout>)>> = LazyLock::new(|| {
     let jing = std::env::var("JING_JAR").unwrap_or("/usr/share/java/jing.jar".to_owned());
     let mut command = Command::new("java");
-    command.args(["-XX:TieredStopAtLevel=1", "-Dfile.encoding=UTF-8", "-cp", &jing]);
+    command.args(["-XX:TieredStopAtLevel=1", "-Xss64m", "-Dfile.encoding=UTF-8", "-cp", &jing]);
     command
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/judge/Judge.java"))
         .stdin(Stdio::piped())

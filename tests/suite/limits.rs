@@ -7,11 +7,15 @@ use crate::support::{Scratch, files_in, xsd};
 
 /// The exit status and messages. A run that meets a cap is killed, and has no status.
 fn capped(scratch: &Scratch, megabytes: u32, arguments: &str) -> (Option<i32>, String) {
-    let line = format!("ulimit -d {}; ulimit -t 60; exec \"$0\" {arguments}", megabytes * 1000);
+    // The cap counts the whole stacks of the three threads, though little of them is ever touched.
+    const STACKS: u32 = 3 * 16 * 1024;
+    let line = format!("ulimit -d {}; ulimit -t 60; exec \"$0\" {arguments}", megabytes * 1000 + STACKS);
     let mut shell = Command::new("bash");
     let ran = shell
         .args(["-c", &line, env!("CARGO_BIN_EXE_schemant")])
         .env("RAYON_NUM_THREADS", "2")
+        // Printing a backtrace with no memory left never ends.
+        .env("RUST_BACKTRACE", "0")
         .current_dir(scratch.path(""))
         .output()
         .unwrap();

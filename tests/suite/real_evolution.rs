@@ -9,7 +9,7 @@ use similar::{ChangeTag, TextDiff};
 
 use crate::edits::{any_edit, editable_documents};
 use crate::judges::{assert_accepts, assert_verdicts, xmllint};
-use crate::support::{Scratch, corpora, files_in, main_schema, outside_data, rounds};
+use crate::support::{Scratch, corpora, files_in, main_schema, main_schema_in, outside_data, rounds};
 
 fn changed_lines(old: &str, new: &str) -> usize {
     TextDiff::from_lines(old, new).iter_all_changes().filter(|change| change.tag() != ChangeTag::Equal).count()
@@ -91,10 +91,10 @@ fn randomly_edited_documents_are_taken_in() {
                 &Vec::from_iter((0..20).map(|_| any_edit(originals.choose(&mut rng).unwrap(), &mut rng))),
             );
 
-            let out = scratch.path("out").join(schema.file_name().unwrap());
-            let ran = scratch.run(&format!("evolve --schema {} edited -o {}", schema.display(), out.display()));
+            let ran = scratch.run(&format!("evolve --schema {} edited -o out/", schema.display()));
 
             assert_eq!(ran.status, 0, "{} with seed {seed}: {}", corpus.display(), ran.stderr);
+            let out = main_schema_in(&scratch.path("out"), &corpus);
             _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
             let documents = [edited, scratch.write_all("old", &originals)].concat();
             assert_verdicts(&out, &documents, &xmllint(&out, &documents), true);

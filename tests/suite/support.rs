@@ -167,6 +167,13 @@ pub fn main_schema(corpus: &Path) -> PathBuf {
     corpus.join(source.lines().find_map(|line| line.strip_prefix("Main schema: ")).unwrap())
 }
 
+/// The main file in a copy of the corpus's schema. Where modules lie beside that file's folder, the copy has that too.
+pub fn main_schema_in(copy: &Path, corpus: &Path) -> PathBuf {
+    let main = main_schema(corpus);
+    let nested = copy.join(main.strip_prefix(corpus.join("schema")).unwrap());
+    if nested.exists() { nested } else { copy.join(main.file_name().unwrap()) }
+}
+
 /// With every file of the corpus's schema.
 pub fn load(corpus: &Path) -> Schema {
     let main = main_schema(corpus);

@@ -2,7 +2,7 @@
 
 use crate::evolution::sequence;
 use crate::judges::assert_accepts;
-use crate::support::{Scratch, corpora, main_schema, self_contained, xsd};
+use crate::support::{Scratch, corpora, main_schema, main_schema_in, self_contained, xsd};
 
 #[test]
 fn the_examples_of_the_ant_paper_are_specialized() {
@@ -61,20 +61,15 @@ fn real_schemas_still_accept_their_documents() {
     corpora().into_iter().for_each(|corpus| {
         let scratch = Scratch::new();
         let schema = main_schema(&corpus);
-        let out = format!("out/{}", schema.file_name().unwrap().display());
         let ran =
-            scratch.run(&format!("tighten --schema {} {} -o {out}", schema.display(), corpus.join("docs").display()));
+            scratch.run(&format!("tighten --schema {} {} -o out/", schema.display(), corpus.join("docs").display()));
         assert_eq!(ran.status, 0, "{}", ran.stderr.lines().rev().take(5).collect::<String>());
+        let out = main_schema_in(&scratch.path("out"), &corpus);
         _ = std::fs::copy(schema.with_file_name("catalog.xml"), scratch.path("out/catalog.xml"));
         let documents = self_contained(&scratch, &corpus);
-        crate::judges::assert_verdicts(
-            &scratch.path(&out),
-            &documents,
-            &crate::judges::xmllint(&scratch.path(&out), &documents),
-            true,
-        );
+        crate::judges::assert_verdicts(&out, &documents, &crate::judges::xmllint(&out, &documents), true);
         if !scratch.path("out/catalog.xml").exists() {
-            assert_accepts(&scratch.path(&out), &documents[..1]);
+            assert_accepts(&out, &documents[..1]);
         }
     });
 }
