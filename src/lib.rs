@@ -26,6 +26,7 @@ mod schema;
 mod session;
 mod text;
 mod validate;
+mod values;
 mod xml;
 
 pub use api::Schema;

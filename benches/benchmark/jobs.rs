@@ -50,6 +50,13 @@ fn generating(Corpus { schema, documents, .. }: &Corpus) -> String {
     )
 }
 
+/// Against loading the schema twice, each time to validate one tiny document.
+fn comparing(Corpus { schema, .. }: &Corpus) -> f64 {
+    std::fs::write("tiny.xml", "<r/>").unwrap();
+    measure(&format!("schemant diff '{schema}' '{schema}'")).0
+        / (2.0 * measure(&format!("schemant validate -s '{schema}' tiny.xml")).0)
+}
+
 pub fn changing(corpora: &[Corpus]) {
     const TRIES: usize = 5;
     table("Corpus | Evolve by one edited document | Evolve by 20 edited documents | Tighten to the corpus");
@@ -65,10 +72,11 @@ pub fn changing(corpora: &[Corpus]) {
 }
 
 pub fn run(corpora: &[Corpus]) {
-    table("Corpus | Repair 10 edits in 1 MB | Generate");
+    table("Corpus | Repair 10 edits in 1 MB | Generate | Diff with itself");
     for corpus in corpora {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
-        println!("| {} | {:.1} | {} |", corpus.name, repairing(corpus, &mut rng), generating(corpus));
+        let repair = repairing(corpus, &mut rng);
+        println!("| {} | {repair:.1} | {} | {:.1} |", corpus.name, generating(corpus), comparing(corpus));
     }
     let leaves = String::from_iter("abcd".chars().map(|name| format!("<!ELEMENT {name} (#PCDATA)>")));
     std::fs::write("s.dtd", format!("<!ELEMENT r (a, (b, c)+, d*)>{leaves}")).unwrap();

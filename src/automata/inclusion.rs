@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::glushkov::Glushkov;
 use super::{Expr, Matcher};
 
-/// Only counts in the thousands and large unordered groups get so far.
+/// Only counts in the thousands get so far.
 const MOST_PAIRS: usize = 50_000;
 
 /// The search met its limit.
@@ -15,14 +15,34 @@ const MOST_PAIRS: usize = 50_000;
 pub struct Undecided;
 
 impl<S: Clone + Ord> Expr<S> {
-    /// A shortest word that this accepts and `other` does not.
+    /// A short word that this accepts and `other` does not.
     pub fn word_outside(&self, other: &Self) -> Result<Option<Vec<S>>, Undecided> {
+        if self.is_plainly_within(other) {
+            return Ok(None);
+        } else if let Some(verdict) = self.word_outside_unordered(other) {
+            return Ok(verdict);
+        }
         let relaxed = self.relaxed();
-        if self.is_plainly_within(other) || (relaxed != *self && relaxed.word_outside(other) == Ok(None)) {
+        if relaxed != *self && relaxed.word_outside(other) == Ok(None) {
             return Ok(None);
         }
+        self.word_outside_ignoring(other, &|_| false)
+    }
+
+    /// As [`Self::word_outside`], but `other` does not see the symbols that are ignored.
+    pub fn word_outside_ignoring(
+        &self,
+        other: &Self,
+        is_ignored: &dyn Fn(&S) -> bool,
+    ) -> Result<Option<Vec<S>>, Undecided> {
         let ours = Matcher::new(self);
         let theirs = Matcher::new(other);
+        // The orders of a large group are too many to search, and one of the plainest nearly always shows a difference.
+        let is_refused =
+            |word: &Vec<S>| !theirs.accepts(&Vec::from_iter(word.iter().filter(|symbol| !is_ignored(symbol)).cloned()));
+        if let Some(word) = self.some_orders().into_iter().find(is_refused) {
+            return Ok(Some(word));
+        }
         let mut pairs: IndexMap<_, Option<(usize, &S)>, rustc_hash::FxBuildHasher> =
             IndexMap::from_iter([((ours.start(), theirs.start()), None)]);
         for current in 0..MOST_PAIRS {
@@ -33,8 +53,9 @@ impl<S: Clone + Ord> Expr<S> {
                 return Ok(Some(Vec::from_iter(trail).into_iter().rev().map(|step| step.1.clone()).collect()));
             }
             for symbol in BTreeSet::from_iter(symbols) {
-                let next =
-                    (ours.step(&here, |other| other == symbol).0, theirs.step(&there, |other| other == symbol).0);
+                let is_it = |other: &S| other == symbol;
+                let onward = if is_ignored(symbol) { there.clone() } else { theirs.step(&there, is_it).0 };
+                let next = (ours.step(&here, is_it).0, onward);
                 pairs.entry(next).or_insert(Some((current, symbol)));
             }
         }

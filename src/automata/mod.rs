@@ -3,6 +3,7 @@
 mod approximation;
 mod bounds;
 mod build;
+mod characters;
 mod cheapest;
 mod components;
 mod determinism;
@@ -23,8 +24,10 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod unordered;
 
 pub use approximation::Approximation;
+pub use characters::{Filter, Language, Languages};
 pub use components::components;
 pub use dfa::{Dfa, DfaState};
 pub use expr::{Compositor, Expr, Node, Occurs};

@@ -32,6 +32,8 @@ pub enum Kind {
     Hints,
     /// The user's renames and moves for a repair or a translation.
     Rules,
+    /// The findings of a comparison that a team has accepted.
+    Accepted,
     Mapping,
     Project,
     /// Not XML. In a folder or an archive it is passed over.
@@ -104,6 +106,7 @@ pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
         Some("dtd" | "mod" | "ent") => Kind::Dtd,
         Some("xsd") => Kind::Xsd,
         Some("constraints") => Kind::Constraints,
+        Some("accepted") => Kind::Accepted,
         Some("hints") => Kind::Hints,
         Some("rules") => Kind::Rules,
         Some("xml") => Kind::Document,

@@ -1,9 +1,12 @@
 //! The least that each element must contain.
 
+use std::collections::BTreeSet;
+
 use super::{Tree, ValueMaker};
 use crate::automata::{Compositor, Expr, Node};
 use crate::schema::{
-    Attribute, Builtin, ElementId, Namespaces, OTHER_NAME, OTHER_NAMESPACE, Process, Term, TypeId, Wildcard,
+    Attribute, Builtin, Derivations, ElementId, Namespaces, OTHER_NAME, OTHER_NAMESPACE, Process, Term, TypeId,
+    Wildcard,
 };
 use crate::validate::Compiled;
 use crate::xml::{Name, XSI_NAMESPACE};
@@ -22,8 +25,11 @@ pub enum Child {
 pub struct Smallest<'a> {
     pub compiled: &'a Compiled,
     pub values: ValueMaker<'a>,
+    pub derivations: Derivations,
     /// By element, with the type that gives that size.
     sizes: Vec<(u64, TypeId)>,
+    /// The elements whose content never ends unless some of them are nil.
+    nil: BTreeSet<ElementId>,
 }
 
 /// A real name for one of the alphabet's stand-ins.
@@ -38,10 +44,12 @@ impl<'a> Smallest<'a> {
         let mut smallest = Self {
             compiled,
             values: ValueMaker::new(compiled),
+            derivations: Derivations::new(schema),
             sizes: schema.elements.iter().map(|element| (UNREACHABLE, element.type_id)).collect(),
+            nil: BTreeSet::new(),
         };
         let types = |id: ElementId| match schema[schema[id].type_id].complex() {
-            Some(complex) if complex.is_abstract => schema.alternative_types(id).collect(),
+            Some(complex) if complex.is_abstract => smallest.derivations.alternatives(schema, id),
             _ => vec![schema[id].type_id],
         };
         let options = Vec::from_iter(
@@ -50,17 +58,40 @@ impl<'a> Smallest<'a> {
                 .filter(|&id| !schema[id].is_abstract)
                 .flat_map(|id| types(id).into_iter().map(move |type_id| (id, type_id))),
         );
+        smallest.settle(&options);
+        for &(id, type_id) in &options {
+            let may_be_nil = schema[id].nillable && !schema[id].value.as_ref().is_some_and(|value| value.fixed);
+            if may_be_nil && smallest.size(&Child::Declared(id)) >= UNREACHABLE {
+                smallest.nil.insert(id);
+                smallest.sizes[id.0 as usize] = (1 + smallest.required_attributes(type_id), type_id);
+            }
+        }
+        if !smallest.nil.is_empty() {
+            smallest.settle(&options);
+        }
+        smallest
+    }
+
+    /// Lowers the sizes until none changes. `options` are the elements, each with a type that it may have.
+    fn settle(&mut self, options: &[(ElementId, TypeId)]) {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &(id, type_id) in options.iter().rev() {
-                let size = (1 + smallest.content_size(type_id)).min(UNREACHABLE);
-                if size < smallest.sizes[id.0 as usize].0 {
-                    smallest.sizes[id.0 as usize] = (size, type_id);
+                let size = (1 + self.content_size(type_id)).min(UNREACHABLE);
+                if size < self.sizes[id.0 as usize].0 {
+                    self.sizes[id.0 as usize] = (size, type_id);
                     changed = true;
                 }
             }
         }
-        smallest
+    }
+
+    pub fn is_nil(&self, id: ElementId) -> bool {
+        self.nil.contains(&id)
+    }
+
+    fn required_attributes(&self, id: TypeId) -> u64 {
+        self.compiled.schema.attributes_of(id).iter().filter(|attribute| attribute.required).count() as u64
     }
 
     pub fn size(&self, child: &Child) -> u64 {
@@ -88,8 +119,7 @@ impl<'a> Smallest<'a> {
         }
         let schema = &self.compiled.schema;
         let size = |term: &Term| self.children(term).iter().map(|child| self.size(child)).min().unwrap_or(UNREACHABLE);
-        schema.attributes_of(id).iter().filter(|attribute| attribute.required).count() as u64
-            + schema.model_of(id).map_or(0, |model| least(model, &size))
+        self.required_attributes(id) + schema.model_of(id).map_or(0, |model| least(model, &size))
     }
 
     /// What may stand for a term, whether or not it can be valid.
@@ -164,6 +194,11 @@ impl<'a> Smallest<'a> {
     fn tree_within(&self, child: &Child, levels: usize) -> Option<Tree> {
         const LARGEST: u64 = 20_000;
         let &Child::Declared(id) = child else { return Some(Tree::new(self.name(child).clone())) };
+        if self.is_nil(id) {
+            let mut tree = self.bare(id, self.type_of(id));
+            tree.set_nil();
+            return Some(tree);
+        }
         let word = Some(self.model(self.type_of(id)))
             .filter(|_| self.size(child) <= LARGEST && levels > 0)?
             .cheapest(None, &|child| self.size(child))?

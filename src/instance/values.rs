@@ -1,38 +1,49 @@
-//! Made-up values of a simple type. Each is a guess from the type's facets, checked by the validator.
+//! Made-up values of a simple type. It first guesses at an everyday value. Where the facets are too tight for that, the
+//! type's automaton gives a member.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 
-use regex_syntax::hir::Hir;
-
-use super::{Rng, below, patterns};
-use crate::schema::datatypes::Pattern;
+use super::{Rng, below};
 use crate::schema::{Builtin, Facet, FacetKind, SimpleType, TypeId};
 use crate::validate::Compiled;
+use crate::values::Members;
 
-const ATTEMPTS: u32 = 60;
+const GUESSES: u32 = 12;
+const WORDS: [&str; 24] = [
+    "amber", "brook", "cedar", "delta", "ember", "field", "grove", "harbor", "island", "juniper", "kettle", "lantern",
+    "meadow", "north", "orchard", "pebble", "quartz", "river", "summit", "timber", "umber", "valley", "willow",
+    "zephyr",
+];
 
 pub struct ValueMaker<'a> {
     compiled: &'a Compiled,
-    patterns: RefCell<BTreeMap<String, Option<Hir>>>,
+    members: RefCell<Members>,
 }
 
-fn word(rng: &mut Rng, length: usize) -> String {
-    let letter = |place: usize| {
-        let letters: &[u8] = if place.is_multiple_of(2) { b"bdfgklmnprstv" } else { b"aeiou" };
-        char::from(letters[below(rng, letters.len())])
-    };
-    (0..length).map(letter).collect()
+pub fn word(rng: &mut Rng) -> &'static str {
+    WORDS[below(rng, WORDS.len())]
+}
+
+fn letters(rng: &mut Rng, length: usize) -> String {
+    std::iter::repeat_with(|| word(rng)).flat_map(str::chars).take(length).collect()
 }
 
 impl<'a> ValueMaker<'a> {
     pub fn new(compiled: &'a Compiled) -> Self {
-        Self { compiled, patterns: RefCell::default() }
+        Self { compiled, members: RefCell::default() }
     }
 
-    /// `None` if no guess was valid, as for a type that has no values.
+    /// `None` for a type that has no values.
     pub fn random(&self, id: TypeId, rng: &mut Rng) -> Option<String> {
-        (0..ATTEMPTS).map(|attempt| self.guess(id, attempt, rng)).find(|text| self.compiled.accepts_value(id, text))
+        let guessed = (0..GUESSES)
+            .map_while(|attempt| self.guess(id, attempt, rng))
+            .find(|text| self.compiled.accepts_value(id, text));
+        guessed.or_else(|| self.any(id, rng))
+    }
+
+    /// As [`Self::random`], but from far more values, most of which look less like data.
+    pub fn any(&self, id: TypeId, rng: &mut Rng) -> Option<String> {
+        self.members.borrow_mut().random(self.compiled, id, rng)
     }
 
     /// A value that does not pretend to be data.
@@ -41,70 +52,58 @@ impl<'a> ValueMaker<'a> {
         let obvious = listed
             .chain(["", "0", "1", "x", "2000-01-01", "2000-01-01T00:00:00", "00:00:00"])
             .find(|text| self.compiled.accepts_value(id, text));
-        obvious.map(str::to_owned).or_else(|| self.random(id, &mut super::seeded(0)))
+        obvious.map(str::to_owned).or_else(|| self.members.borrow_mut().least(self.compiled, id))
     }
 
-    pub fn guess(&self, id: TypeId, attempt: u32, rng: &mut Rng) -> String {
+    fn guess(&self, id: TypeId, attempt: u32, rng: &mut Rng) -> Option<String> {
+        /// Longer values and lists are left to the automaton, which has a limit.
+        const LONGEST: usize = 10_000;
         let schema = &self.compiled.schema;
         let listed = schema.enumeration_of(id);
         let (root, steps) = schema.unrestricted(id);
         if !listed.is_empty() {
-            return listed[below(rng, listed.len())].text.clone();
+            return Some(listed[below(rng, listed.len())].text.clone());
         }
         let facets = Vec::from_iter(steps.into_iter().flatten());
-        let patterns = Vec::from_iter(facets.iter().filter(|facet| facet.kind == FacetKind::Pattern));
-        if !patterns.is_empty() && attempt % 4 != 3 {
-            let source = patterns[below(rng, patterns.len())].value.text.as_str();
-            let mut text = String::new();
-            let mut known = self.patterns.borrow_mut();
-            known
-                .entry(source.to_owned())
-                .or_insert_with(|| Pattern::syntax(source))
-                .iter()
-                .for_each(|pattern| patterns::matching(pattern, 3 + attempt / 2, rng, &mut text));
-            return text;
-        }
         let number = |kinds: &[FacetKind]| {
-            facets
-                .iter()
-                .find(|facet| kinds.contains(&facet.kind))
-                .and_then(|facet| facet.value.text.trim().parse::<f64>().ok())
+            let facet = facets.iter().find(|facet| kinds.contains(&facet.kind))?;
+            facet.value.text.trim().parse::<f64>().ok()
         };
-        let mut length = |usual: usize, spread: usize| {
-            let least = number(&[FacetKind::Length, FacetKind::MinLength]);
-            let most = number(&[FacetKind::Length, FacetKind::MaxLength]);
-            (usual + below(rng, spread))
-                .min(most.map_or(usize::MAX, |most| most as usize))
-                .max(least.map_or(0, |least| (least as usize).min(1 << 20)))
+        let least = number(&[FacetKind::Length, FacetKind::MinLength]).map_or(0, |least| least as usize);
+        let most = number(&[FacetKind::Length, FacetKind::MaxLength]).map_or(usize::MAX, |most| most as usize);
+        let fitted = |usual: usize| Some(usual.min(most).max(least)).filter(|&length| length <= LONGEST);
+        let list = |item: TypeId, rng: &mut Rng| {
+            let items: Option<Vec<String>> = (0..fitted(1 + below(rng, 3))?).map(|_| self.random(item, rng)).collect();
+            Some(items?.join(" "))
         };
-        let count = length(1, 3);
-        let letters = length(4, 6);
-        match schema[root].simple() {
-            Some(SimpleType::Union(members)) if !members.is_empty() => {
-                self.guess(members[below(rng, members.len())], attempt, rng)
+        let builtin = match schema[root].simple()? {
+            SimpleType::Union(members) => {
+                return Some(self.random(*members.get(below(rng, members.len()))?, rng).unwrap_or_default());
             }
-            Some(SimpleType::List(item)) => {
-                Vec::from_iter((0..count).map(|_| self.guess(*item, attempt, rng))).join(" ")
+            SimpleType::List(item) => return list(*item, rng),
+            SimpleType::Builtin(builtin) => *builtin,
+            SimpleType::Restriction { .. } => return None,
+        };
+        match builtin.primitive() {
+            _ if let Some(item) = builtin.item() => list(item.into(), rng),
+            Builtin::Decimal | Builtin::Float | Builtin::Double => {
+                let range = (
+                    number(&[FacetKind::MinInclusive, FacetKind::MinExclusive]),
+                    number(&[FacetKind::MaxInclusive, FacetKind::MaxExclusive]),
+                );
+                Some(made_up_number(builtin, range, attempt, rng))
             }
-            Some(SimpleType::Builtin(builtin)) if builtin.item().is_some() => {
-                Vec::from_iter((0..count).map(|_| word(rng, 4))).join(" ")
+            _ if attempt % 2 == 1
+                && let Some(bound) = near_a_bound(&facets, rng) =>
+            {
+                Some(bound)
             }
-            Some(&SimpleType::Builtin(builtin)) => match builtin.primitive() {
-                Builtin::Decimal | Builtin::Float | Builtin::Double => {
-                    let range = (
-                        number(&[FacetKind::MinInclusive, FacetKind::MinExclusive]),
-                        number(&[FacetKind::MaxInclusive, FacetKind::MaxExclusive]),
-                    );
-                    made_up_number(builtin, range, attempt, rng)
-                }
-                _ if attempt % 2 == 1
-                    && let Some(bound) = near_a_bound(&facets, rng) =>
-                {
-                    bound
-                }
-                _ => made_up(builtin, letters, rng),
-            },
-            _ => String::new(),
+            _ => {
+                let usual = word(rng);
+                let length = fitted(usual.len())?;
+                let text = if length == usual.len() { usual.to_owned() } else { letters(rng, length) };
+                Some(made_up(builtin, text, rng))
+            }
         }
     }
 }
@@ -118,7 +117,7 @@ fn made_up_number(builtin: Builtin, range: (Option<f64>, Option<f64>), attempt: 
         _ => (0.0, 1000.0),
     };
     // Later attempts keep nearer the low end, for the sake of digit limits and narrow integer types.
-    let value = low + crate::learners::unit(rng) * (high - low) / f64::from(1 + attempt * attempt / 8);
+    let value = low + crate::learners::unit(rng) * (high - low) / f64::from(1 + attempt * attempt);
     let places = if builtin.derives_from(Builtin::Integer) { 0 } else { [2, 0, 1, 5][attempt as usize % 4] };
     format!("{value:.places$}")
 }
@@ -140,9 +139,11 @@ fn near_a_bound(facets: &[&Facet], rng: &mut Rng) -> Option<String> {
     Some(text.into_iter().collect())
 }
 
-fn made_up(builtin: Builtin, length: usize, rng: &mut Rng) -> String {
+/// `text` has the length that the value should have.
+fn made_up(builtin: Builtin, text: String, rng: &mut Rng) -> String {
+    let length = text.len();
     let [year, month, day, hour, minute] =
-        [(1990, 40), (1, 12), (1, 28), (0, 24), (0, 60)].map(|(first, count)| first + below(rng, count));
+        [(2020, 10), (1, 12), (1, 28), (0, 24), (0, 60)].map(|(first, count)| first + below(rng, count));
     match builtin {
         Builtin::Boolean => (minute % 2 == 0).to_string(),
         Builtin::Date => format!("{year}-{month:02}-{day:02}"),
@@ -155,9 +156,9 @@ fn made_up(builtin: Builtin, length: usize, rng: &mut Rng) -> String {
         Builtin::GMonthDay => format!("--{month:02}-{day:02}"),
         Builtin::GDay => format!("---{day:02}"),
         Builtin::HexBinary => (0..length).map(|_| format!("{:02X}", below(rng, 256))).collect(),
-        Builtin::Base64Binary => word(rng, length / 3 * 4) + ["", "AA==", "AAA="][length % 3],
-        Builtin::AnyUri if minute % 8 > 0 => format!("https://example.org/{}", word(rng, length)),
+        Builtin::Base64Binary => letters(rng, length / 3 * 4) + ["", "AA==", "AAA="][length % 3],
+        Builtin::AnyUri => format!("https://example.org/{text}"),
         Builtin::Language => ["en", "fr", "de", "pt-BR", "ja"][minute % 5].to_owned(),
-        _ => word(rng, length),
+        _ => text,
     }
 }

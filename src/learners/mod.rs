@@ -36,6 +36,17 @@ impl<'a, Step> Observer<'a, Step> {
     }
 }
 
+pub type Rng = rand_chacha::ChaCha8Rng;
+
+pub fn seeded(seed: u64) -> Rng {
+    rand_chacha::rand_core::SeedableRng::seed_from_u64(seed)
+}
+
+/// From 0 up to, but without, `bound`.
+pub fn below(rng: &mut Rng, bound: usize) -> usize {
+    (unit(rng) * bound as f64) as usize
+}
+
 /// A number from 0 up to 1. Made from integers, so that it is the same on every platform.
 pub fn unit(rng: &mut impl rand_chacha::rand_core::RngCore) -> f64 {
     (rng.next_u64() >> 11) as f64 / (1_u64 << 53) as f64

@@ -40,6 +40,14 @@ impl Derivations {
         Self(derived)
     }
 
+    /// As [`Schema::alternative_types`], without a look at every type of the schema.
+    pub fn alternatives(&self, schema: &Schema, element: ElementId) -> Vec<TypeId> {
+        let mut found = self.below(schema[element].type_id, |_| schema[element].type_id != TypeId::ANY);
+        found.retain(|&id| schema.is_alternative(element, id));
+        found.sort_unstable();
+        found
+    }
+
     /// The types below `id`, each after its base. `follows` says whether to take a type and go on below it.
     pub fn below(&self, id: TypeId, follows: impl Fn(TypeId) -> bool) -> Vec<TypeId> {
         let mut found = vec![id];
@@ -105,14 +113,12 @@ impl Schema {
 
     /// The other complex types that `xsi:type` may give `element`.
     pub fn alternative_types(&self, element: ElementId) -> impl Iterator<Item = TypeId> + '_ {
-        let declared = self[element].type_id;
-        let is_usable = move |id: TypeId| {
-            self[id].name.is_some()
-                && self[id].complex().is_some_and(|complex| !complex.is_abstract && complex.base != TypeId::ANY)
-        };
-        self.type_ids().filter(move |&id| {
-            declared != TypeId::ANY && id != declared && is_usable(id) && self.may_have_type(element, id)
-        })
+        self.type_ids().filter(move |&id| self.is_alternative(element, id))
+    }
+
+    fn is_alternative(&self, element: ElementId, id: TypeId) -> bool {
+        let is_usable = self[id].name.is_some() && self[id].complex().is_some_and(|complex| !complex.is_abstract);
+        is_usable && ![TypeId::ANY, id].contains(&self[element].type_id) && self.may_have_type(element, id)
     }
 
     /// Whether `id` is `ancestor`, or derives from it or from a member of it by steps that are not blocked.

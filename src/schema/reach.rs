@@ -45,14 +45,33 @@ impl Schema {
         reached
     }
 
-    /// Of the roots that no other element contains, the one with most under it; failing that, the first.
+    /// The roots that the main file stands for: those of its namespace, if it has any, and not those that it imports.
+    pub fn main_roots(&self) -> Vec<ElementId> {
+        let is_own = |&root: &ElementId| self[root].span.is_none() || self[root].name.namespace == self.namespace;
+        let own = Vec::from_iter(self.roots.iter().copied().filter(is_own));
+        if own.is_empty() { self.roots.clone() } else { own }
+    }
+
+    /// Of the main roots that no other element contains, the one with most under it; failing that, the first. In an XSD,
+    /// those that the main file itself declares come before those that it includes.
     pub fn likeliest_root(&self) -> Option<ElementId> {
         const MOST_COMPARED: usize = 100;
         let inside = |parent: ElementId| self.children_of(self[parent].type_id).filter(move |&child| child != parent);
         let contained: BTreeSet<ElementId> = self.element_ids().flat_map(inside).collect();
-        let outermost =
-            self.roots.iter().copied().filter(|&root| !contained.contains(&root) && inside(root).next().is_some());
-        let candidates = Vec::from_iter(self.roots.first().copied().into_iter().chain(outermost).take(MOST_COMPARED));
-        candidates.into_iter().rev().max_by_key(|&root| self.reachable_from(&[root]).len())
+        let is_contained = |id: ElementId| {
+            std::iter::successors(Some(id), |&id| self[id].substitutes).any(|head| contained.contains(&head))
+        };
+        let is_outermost = |&root: &ElementId| !is_contained(root) && inside(root).next().is_some();
+        let main_file = self.sources.ids().next().filter(|_| self.capabilities().declared_roots);
+        let is_in_main_file = |root: &ElementId| self[*root].span.is_some_and(|span| Some(span.source) == main_file);
+        let mut roots = self.main_roots();
+        roots.retain(|&root| !self[root].is_abstract);
+        if roots.iter().filter(|root| is_in_main_file(root)).any(|&root| inside(root).next().is_some()) {
+            roots.retain(is_in_main_file);
+        }
+        let outermost = roots.iter().copied().filter(is_outermost);
+        let candidates = Vec::from_iter(roots.first().copied().into_iter().chain(outermost).take(MOST_COMPARED));
+        let best = candidates.into_iter().rev().max_by_key(|&root| self.reachable_from(&[root]).len());
+        best.or(self.roots.first().copied())
     }
 }

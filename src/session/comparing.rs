@@ -5,10 +5,11 @@ use super::finished::{Finished, Made, Ran, lazily, obstacle};
 use super::inputs::TaskInputs;
 use super::protocol::{Kind, MappingView, Outcome, ResultFile};
 use crate::files::schema::LoadedSchema;
+use crate::jobs::compare::Layout;
 use crate::jobs::mapping::Mapping;
 use crate::jobs::{compare, merge};
 use crate::notation::{Format, OutputFile};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, Source};
 
 /// The mapping files, composed in their order.
 pub fn dropped_mapping(inputs: &TaskInputs<'_>) -> Option<Made> {
@@ -75,15 +76,39 @@ pub fn run(inputs: &TaskInputs<'_>) -> Ran {
     let second = place(&settings.other).filter(|&second| second != first).unwrap_or(usize::from(first == 0));
     let old = schemas[first].clone();
     let new = schemas[second].clone();
-    let comparison = compare::run(&old, &new);
+    let lists = inputs.all_of(Kind::Accepted).map(|item| item.source());
+    let accepted: Result<Vec<Source>, _> =
+        lists.chain([Ok(Source::new("accepted findings", &settings.accepted))]).collect();
+    let documents = inputs.over(inputs.documents.clone());
+    let comparison = accepted.and_then(|accepted| {
+        let sources = compare::Sources {
+            old: &old,
+            new: &new,
+            accepted: &accepted,
+            documents: &documents,
+            externals: &inputs.resolver,
+        };
+        compare::run(&settings.comparing, &sources)
+    });
+    let (comparison, notes) = match comparison {
+        Ok(comparison) => {
+            let notes = comparison.warnings.clone();
+            (comparison, notes)
+        }
+        Err(problem) => return Ok(obstacle("The schemas could not be compared.", vec![problem])),
+    };
+    let layouts =
+        [("comparison.txt", Layout::Text), ("changes.md", Layout::Markdown), ("findings.accepted", Layout::Accepted)];
+    let reports = layouts.map(|(name, layout)| OutputFile::new(name, comparison.render(layout)));
+    let results = vec![ResultFile::new(&reports[0].name, &reports[0].text)];
     let witnesses = comparison.witnesses().into_iter().map(|(name, text)| OutputFile::new(&name, text.to_owned()));
-    let downloads = [OutputFile::new("comparison.txt", comparison.to_string())].into_iter().chain(witnesses).collect();
-    let results = vec![ResultFile::new("comparison.txt", &comparison.to_string())];
+    let downloads =
+        reports.into_iter().take(if comparison.findings.is_empty() { 1 } else { 3 }).chain(witnesses).collect();
     let compared = [first, second].map(|index| inputs.schemas[index].path.clone());
     Ok(Finished {
         downloads,
         mapping: lazily(move || Mapping::between(&old, &new, costs)),
-        ..Outcome { results, comparison: Some((compared, comparison)), ..Outcome::default() }.into()
+        ..Outcome { results, notes, comparison: Some((compared, comparison)), ..Outcome::default() }.into()
     })
 }
 

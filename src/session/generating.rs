@@ -39,6 +39,13 @@ pub fn run(inputs: &TaskInputs<'_>) -> Ran {
             })
         };
         finished.outcome.profile = Some(((0..inputs.schemas.len()).filter_map(fit).collect(), profile.outline()));
+        for question in lines(&settings.questions).map(str::trim).filter(|line| !line.is_empty()) {
+            let answer = match inputs.documents.iter().chain(&inputs.rejects).find(|item| item.name == question) {
+                Some(document) => model.ask_document(document),
+                None => model.ask_path(question),
+            };
+            finished.outcome.answers.push(answer.map_or_else(|problem| problem.to_string(), |answer| answer.words));
+        }
         finished.outcome.results = vec![ResultFile::new("profile.txt", &profile.to_string())];
         finished.subject = Subject::Given(Box::new(schema.compiled.schema.clone()));
     } else if let Err(problem) = draw(inputs, model, profile.as_ref(), &mut finished) {
@@ -66,9 +73,10 @@ fn draw(
         .retain(|line| !constraints.iter().any(|source| lines(&source.text).any(|given| given.trim() == line)));
     let request = Request { settings: settings.generation.clone(), seed: settings.learning.seed };
     let mut samples = generate::run(&request, model, &constraints)?;
+    outcome.notes.extend(samples.warnings());
     let mut room = MOST_BYTES;
     for sample in samples.by_ref() {
-        let sample = sample?;
+        let sample = sample?.file;
         room = room.checked_sub(sample.text.len()).ok_or_else(|| {
             Diagnostic::about(
                 "",
@@ -84,6 +92,7 @@ fn draw(
     );
     samples.means().for_each(|(kind, name, mean)| means.entry(kind).or_insert((name, 0.0, 0.0)).2 = mean);
     report.count = downloads.len() as u64;
+    report.coverage = samples.coverage();
     report.restarts = samples.restarts;
     report.means = means.into_values().collect();
     Ok(())

@@ -7,7 +7,7 @@ use crate::classroom::{LessonSettings, Outline};
 use crate::files::input::Kind;
 use crate::jobs::compare::Comparison;
 use crate::jobs::evolve::{Change, Need};
-use crate::jobs::generate::Profile;
+use crate::jobs::generate::{Covered, Profile};
 use crate::jobs::infer::{GuessReport, HintReport};
 use crate::jobs::repair::{Choice, Step};
 use crate::notation::Format;
@@ -56,6 +56,9 @@ pub struct Outcome {
     pub repair: Option<RepairReport>,
     pub samples: Option<SampleReport>,
     pub profile: Option<(Vec<Fit>, Profile)>,
+    /// To the questions about a profile.
+    #[serde(default)]
+    pub answers: Vec<String>,
     /// The results are those that a link or project came with.
     pub is_stored: bool,
 }
@@ -142,6 +145,7 @@ pub struct SampleReport {
     pub restarts: u64,
     /// How many of each element a document has, in the corpus and in the samples.
     pub means: Vec<(String, f64, f64)>,
+    pub coverage: Vec<Covered>,
     /// Constraints that the corpus meets, and that are not yet given.
     pub suggestions: Vec<String>,
 }

@@ -8,6 +8,7 @@ use super::protocol::{FileId, Kind};
 use crate::files::documents::InputFile;
 use crate::files::resolver::Resolver;
 use crate::files::schema::LoadedSchema;
+use crate::schema::Schema;
 use crate::text::Diagnostic;
 use crate::xml::Name;
 
@@ -34,11 +35,15 @@ pub fn main_schemas(items: &[Arc<InputFile>], resolver: &Resolver<DroppedFiles>)
             mains.push(MainSchema { id: item.id, path: item.name.clone(), loaded });
         }
     }
-    // A file of entities or of shared types describes no document.
-    mains.retain(|main| {
-        !included.contains(&main.path)
-            && main.loaded.as_ref().map_or(true, |loaded| !loaded.compiled.schema.roots.is_empty())
-    });
+    mains.retain(|main| !included.contains(&main.path));
+    // A file of entities or of shared types describes no document. But files of types can be compared with each other.
+    let has = |main: &MainSchema, test: fn(&Schema) -> bool| {
+        main.loaded.as_ref().map_or(true, |loaded| test(&loaded.compiled.schema))
+    };
+    let has_roots = |schema: &Schema| !schema.roots.is_empty();
+    let has_types = |schema: &Schema| schema.type_ids().next().is_some();
+    let is_needed = if mains.iter().any(|main| has(main, has_roots)) { has_roots } else { has_types };
+    mains.retain(|main| has(main, is_needed));
     mains
 }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::classroom::LessonSettings;
+use crate::jobs::compare;
 use crate::jobs::evolve::{Method, Options, Tightening};
 use crate::jobs::generate::Generation;
 use crate::jobs::infer::{Learning, Style};
@@ -55,10 +56,15 @@ pub struct Settings {
     pub merges: bool,
     /// The path of the schema to compare with.
     pub other: Option<String>,
+    pub comparing: compare::Request,
+    /// As in a file of accepted findings.
+    pub accepted: String,
     pub costs: Costs,
     pub repair: RepairSettings,
     /// Generating shows the corpus's profile, rather than samples.
     pub profiles: bool,
+    /// Paths and documents whose probability is wanted, one to a line.
+    pub questions: String,
     pub generation: Generation,
     /// As in a constraints file.
     pub constraints: String,

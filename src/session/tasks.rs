@@ -46,6 +46,7 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         (0, _) => Task::Infer,
         _ if inputs.first_of(Kind::Constraints).is_some() => Task::Generate,
         _ if inputs.first_of(Kind::Log).is_some() => Task::Evolve,
+        _ if inputs.first_of(Kind::Accepted).is_some() => Task::Compare,
         (1, 0) => Task::Convert,
         (_, 0) => Task::Compare,
         _ if inputs.validate() == Ok(false) && !super::evolving::has_only_typos(inputs) => Task::Evolve,

@@ -109,6 +109,11 @@ pub fn excerpt(text: &str) -> String {
     shown
 }
 
+/// `1 file`, `2 files`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// `a, b or c`, cut short when there are many.
 pub fn listing(items: impl IntoIterator<Item = impl ToString>, conjunction: &str) -> String {
     const MOST: usize = 12;

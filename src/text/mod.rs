@@ -4,6 +4,7 @@ mod charset;
 mod code;
 mod diagnostic;
 pub mod diff;
+pub mod markdown;
 mod position;
 mod words;
 
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 pub use charset::{Charset, Repertoire};
 pub use code::Code;
-pub use diagnostic::{Diagnostic, Severity, excerpt, listing, nearest, with_runs};
+pub use diagnostic::{Diagnostic, Severity, counted, excerpt, listing, nearest, with_runs};
 pub use position::{Position, lines};
 pub use words::{quoted, split_words};
 

@@ -115,6 +115,10 @@ impl Compiled {
             .is_some()
     }
 
+    pub fn accepts_literal(&self, id: TypeId, literal: &Literal) -> bool {
+        self.checker(id).is_some_and(|checker| checker.check_literal(literal, true).is_ok())
+    }
+
     pub fn is_same_value(&self, id: TypeId, text: &str, literal: &Literal) -> bool {
         text == literal.text
             || self.are_same_literals(id, literal, &Literal { text: text.to_owned(), ..literal.clone() })

@@ -99,12 +99,13 @@ impl Checker {
                 .ok_or_else(|| ValueError::FitsNoMember(members.iter().map(|member| member.label.clone()).collect()))?,
         };
         if with_facets {
-            let text = if matches!(self.variety, Variety::Union(_)) && !matches!(typed.value, Value::Text(_)) {
-                text.trim_ascii()
-            } else {
-                text
+            // A union's patterns see the text as the member that takes it does.
+            let text = match (&self.variety, &typed.value) {
+                (Variety::Union(_), Value::Text(normalized)) => normalized.clone(),
+                (Variety::Union(_), _) => WhiteSpace::Collapse.apply(text),
+                _ => text.into(),
             };
-            self.steps.iter().try_for_each(|step| step.check(text, &typed.value))?;
+            self.steps.iter().try_for_each(|step| step.check(&text, &typed.value))?;
         }
         Ok(typed)
     }

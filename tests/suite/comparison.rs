@@ -80,7 +80,7 @@ fn relations_are_decided_on_the_language() {
             "xsd",
             typed("base='xs:string'><xs:pattern value='a{1,3}'/>"),
             typed("base='xs:string'><xs:pattern value='a+'/><xs:maxLength value='3'/>"),
-            "undecided",
+            "equivalent",
         ),
     ] {
         let scratch = Scratch::new();
@@ -90,10 +90,7 @@ fn relations_are_decided_on_the_language() {
             &scratch.write(&format!("new.{extension}"), &new),
         );
         assert_eq!(report["relation"], relation, "{old}\n{new}");
-        assert!(
-            relation == "undecided" || breaking_findings(&report).iter().all(|finding| finding["witness"].is_string()),
-            "{report:#}"
-        );
+        assert!(breaking_findings(&report).iter().all(|finding| finding["witness"].is_string()), "{report:#}");
     }
 }
 

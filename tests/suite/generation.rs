@@ -8,17 +8,17 @@ use crate::edits::parse;
 use crate::judges::{assert_accepts, assert_verdicts, xmllint};
 use crate::support::{Scratch, corpora, example, files_in, main_schema, xsd};
 
-fn json(scratch: &Scratch, arguments: &str) -> Value {
+pub fn json(scratch: &Scratch, arguments: &str) -> Value {
     let ran = scratch.run(&format!("{arguments} --json"));
     assert_eq!(ran.status, 0, "{}", &ran.stdout[..ran.stdout.len().min(2000)]);
     serde_json::from_str(&ran.stdout).unwrap()
 }
 
-fn texts(report: &Value) -> Vec<&str> {
+pub fn texts(report: &Value) -> Vec<&str> {
     report["files"].as_array().unwrap().iter().map(|file| file["text"].as_str().unwrap()).collect()
 }
 
-fn values(document: &str, name: &str) -> Vec<String> {
+pub fn values(document: &str, name: &str) -> Vec<String> {
     parse(document)
         .unwrap()
         .descendants()
@@ -167,7 +167,8 @@ fn keys_recursion_types_and_namespaces_are_respected() {
             && texts(&report).iter().all(|text| text.matches("<n ").count() <= 40)
     );
     assert_accepts(&path, &scratch.write_all("out", &texts(&report)));
-    assert_eq!(texts(&json(&scratch, "generate --schema s.xsd --count 3 --max-size 80")), texts(&report)[..3]);
+    let random = |count: u32| json(&scratch, &format!("generate --schema s.xsd --count {count} --shape random"));
+    assert_eq!(texts(&random(3)), texts(&random(9))[..3]);
 }
 
 #[test]
@@ -192,4 +193,19 @@ fn documents_for_real_schemas_are_valid_and_varied() {
             assert!(files.len() == 200 && sizes.len() >= 15, "{} {documents}: {sizes:?}", corpus.display());
         }
     });
+}
+
+#[test]
+fn paths_and_documents_have_the_papers_probabilities() {
+    let scratch = departments();
+    scratch.write("two.xml", "<Dept><Head/><Seniors><Emp><Name/></Emp><Emp><Name/></Emp></Seniors><Juniors/></Dept>");
+    let paths = "--path /Dept/Seniors/Emp --path /Dept/Seniors/Emp[2] --path Seniors/Emp[1]/Tel[3] --path //Tel";
+    let report = json(&scratch, &format!("profile --schema s.xsd corpus {paths} --document two.xml"));
+    let no_phone_in_a_list: f64 = 0.7 / (1.0 - 0.3 * 0.4);
+    let expected = [0.3, 0.09, 0.3 * 0.216, 1.0 - no_phone_in_a_list.powi(2), 0.09 * 0.16 * 0.49];
+    for (index, probability) in expected.into_iter().enumerate() {
+        assert!((report["answers"][index]["probability"].as_f64().unwrap() - probability).abs() < 1e-9, "{report:#}");
+    }
+    assert!((report["answers"][3]["expected"].as_f64().unwrap() - 9.0 / 7.0).abs() < 1e-9);
+    scratch.run("profile --schema s.xsd corpus --path //Tell").expect(2, "did you mean 'Tel'?");
 }

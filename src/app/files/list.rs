@@ -33,6 +33,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Log => "log of edits",
         Kind::Constraints => "constraints",
         Kind::Rules => "rules",
+        Kind::Accepted => "accepted findings",
         Kind::Hints => "hints",
         Kind::Mapping => "mapping",
         Kind::Project => "project",

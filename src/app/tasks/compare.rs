@@ -1,16 +1,24 @@
 //! How two schemas differ, or what they merge into.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{ElementComparison, Finding, Query};
+use schemant::frontend::protocol::{Comparison, Declaration, Direction, Finding, FindingStanding, Layout, Query};
 
 use super::mapping::MappingSteps;
+use super::results::Notes;
 use super::{FormatSwitch, Results};
 use crate::download::download;
-use crate::widgets::settings::either;
+use crate::widgets::saving::CopyButton;
+use crate::widgets::settings::{Folded, check, choice, either, text};
 use crate::widgets::{Icon, Select, counted};
 use crate::workspace::workspace;
 
-const MOST_LISTED: usize = 500;
+/// Places in one section. The download has them all.
+const MOST_LISTED: usize = 400;
+const DIRECTIONS: &[(Direction, &str)] = &[
+    (Direction::Backward, "Old documents stay valid"),
+    (Direction::Forward, "New documents suit old readers"),
+    (Direction::Both, "Both"),
+];
 
 #[component]
 pub fn Compare() -> impl IntoView {
@@ -57,29 +65,105 @@ fn Diff(mode: AnyView) -> impl IntoView {
     let report = move || {
         let (_, comparison) = found.get()?;
         let is_safe = !comparison.is_breaking();
-        let hidden = comparison.elements.len().saturating_sub(MOST_LISTED);
+        let sections = FindingStanding::ALL.map(|standing| section(&comparison, standing));
         Some(view! {
-            <div class="verdict" class:good=is_safe>{if is_safe { Icon::Check } else { Icon::Warning }.view()}<h2>{comparison.relation.in_words(!is_safe)}</h2></div>
-            <ul class="findings">
-                {comparison.elements.into_iter().take(MOST_LISTED).map(element_view).collect_view()}
-                {(hidden > 0).then(|| view! { <li class="muted">{format!("The download has {}.", counted(hidden as u64, "more element"))}</li> })}
-            </ul>
+            <div class="verdict" class:good=is_safe>{if is_safe { Icon::Check } else { Icon::Warning }.view()}<h2>{comparison.headline()}</h2></div>
+            {comparison.direction_in_words().map(|words| view! { <p class="muted aside">{words}</p> })}
+            <div class="findings">
+                {sections}
+                <section><h3>"The same"</h3><p class="muted aside">{comparison.same_in_words()}</p></section>
+            </div>
         })
     };
+    let change_log =
+        Signal::derive(move || found.read().as_ref().map(|found| found.1.render(Layout::Markdown)).unwrap_or_default());
     view! {
         <div class="bar toolbar">
             {mode}{side("Old", 0)}{side("New", 1)}<button class="small" on:click=swap>"Swap"</button>
-            <div class="actions"><button class="primary" on:click=move |_| download(workspace, Query::Download(0))>{Icon::Download.view()}"Download"</button></div>
+            <div class="actions">
+                <CopyButton text=change_log />
+                <button class="primary" on:click=move |_| download(workspace, Query::Download(0))>{Icon::Download.view()}"Download"</button>
+            </div>
         </div>
+        {settings()}
+        <Notes />
         <MappingSteps />
         <div class="report" tabindex="0" role="group" aria-label="Differences">{report}</div>
     }
 }
 
-fn element_view(ElementComparison { name, relation, findings }: ElementComparison) -> impl IntoView {
-    let finding = |Finding { description, is_breaking, witness, .. }| {
-        let witness = witness.map(|text| view! { <details><summary>"A document that breaks"</summary><pre tabindex="0">{text}</pre></details> });
-        view! { <li class:breaking=is_breaking>{if is_breaking { Icon::Minus } else { Icon::Plus }.view()}<div>{description}{witness}</div></li> }
+/// Also shown when the schemas could not be compared, since a setting may be the cause.
+pub fn settings() -> AnyView {
+    let workspace = workspace();
+    let roots = move || workspace.settings.read().comparing.roots.join(" ");
+    let set_roots = move |event| {
+        workspace.settings.write().comparing.roots =
+            event_target_value(&event).split_whitespace().map(str::to_owned).collect();
     };
-    view! { <li><h3><code>{format!("<{name}>")}</code><small>{relation.name()}</small></h3><ul>{findings.into_iter().map(finding).collect_view()}</ul></li> }
+    view! {
+        <Folded>
+            {choice("What must hold", DIRECTIONS, |settings| &mut settings.comparing.direction)}
+            <label class="field"><span>"Roots"</span><input size="16" placeholder="the main file's" prop:value=roots on:change=set_roots /></label>
+            {check("Compare named types too", |settings| &mut settings.comparing.types)}
+            {text("Accepted findings, one to a line", "child-removed order/fax", 3, |settings| &mut settings.accepted)}
+        </Folded>
+    }
+    .into_any()
+}
+
+fn section(comparison: &Comparison, standing: FindingStanding) -> Option<AnyView> {
+    let groups = Some(comparison.section(standing)).filter(|groups| !groups.is_empty())?;
+    let count: usize = groups.values().map(Vec::len).sum();
+    let hidden = groups.len().saturating_sub(MOST_LISTED);
+    let group = |(heading, findings): (&str, Vec<&Finding>)| {
+        let findings =
+            findings.into_iter().map(|finding| finding_view(finding.clone(), standing, comparison.impact(finding)));
+        view! { <h4>{heading.to_owned()}</h4><ul>{findings.collect_view()}</ul> }
+    };
+    let more = (hidden > 0).then(
+        || view! { <p class="muted aside">{format!("The download has {}.", counted(hidden as u64, "more place"))}</p> },
+    );
+    let groups = groups.into_iter().take(MOST_LISTED).map(group).collect_view();
+    Some(view! { <section><h3>{standing.title()}<small>{count}</small></h3>{groups}{more}</section> }.into_any())
+}
+
+fn finding_view(finding: Finding, standing: FindingStanding, impact: Option<String>) -> AnyView {
+    let workspace = workspace();
+    let Finding { code, key, description, is_breaking, old, new, witness, .. } = finding;
+    let is_open = standing == FindingStanding::Breaking;
+    let is_mine = workspace.settings.read_untracked().accepted.lines().any(|line| line == key);
+    let toggle = move |_| {
+        workspace.settings.update(|settings| {
+            let others = settings.accepted.lines().filter(|line| *line != key);
+            settings.accepted = Vec::from_iter(others.chain(is_open.then_some(key.as_str()))).join("\n");
+        });
+    };
+    let button = (is_open || is_mine)
+        .then(|| view! { <button class="small" on:click=toggle>{if is_open { "Accept" } else { "Undo" }}</button> });
+    let side = move |label: &'static str, declaration: Option<Declaration>| {
+        let Declaration { file, line, text } = declaration?;
+        let place = format!("{label}, line {line}");
+        let title = file.clone();
+        let text = text.map_or_else(
+            || view! { <span class="muted">"not there"</span> }.into_any(),
+            |text| view! { <code>{text}</code> }.into_any(),
+        );
+        Some(
+            view! { <div><button class="link" title=title on:click=move |_| workspace.open(&file, line, 1)>{place}</button>{text}</div> },
+        )
+    };
+    let witness = witness.map(
+        |text| view! { <details><summary>"A document that breaks"</summary><pre tabindex="0">{text}</pre></details> },
+    );
+    view! {
+        <li class:breaking=is_open>
+            {if is_breaking { Icon::Minus } else { Icon::Plus }.view()}
+            <div>
+                <div class="statement"><p>{description}" "<small>{code}</small>{impact.map(|impact| view! { " "<strong>{impact}</strong> })}</p>{button}</div>
+                <div class="sides">{side("Old", old)}{side("New", new)}</div>
+                {witness}
+            </div>
+        </li>
+    }
+    .into_any()
 }

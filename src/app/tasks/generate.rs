@@ -1,7 +1,7 @@
 //! Generated documents, their constraints, and how they compare with the corpus.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::Strategy;
+use schemant::frontend::protocol::{Covered, Shape, Strategy};
 
 use super::{Results, SchemaChoice};
 use crate::widgets::settings::{self, Folded, check, choice, either, number, text};
@@ -10,6 +10,14 @@ use crate::workspace::workspace;
 
 const STRATEGIES: &[(Strategy, &str)] =
     &[(Strategy::Continuation, "Look ahead (continuation test)"), (Strategy::Restart, "Try again (restart)")];
+const SHAPES: &[(Shape, &str)] = &[
+    (Shape::Auto, "Automatic"),
+    (Shape::Random, "Like the documents, or at random"),
+    (Shape::Cover, "Cover the schema"),
+    (Shape::Minimal, "Only what is required"),
+    (Shape::Full, "Everything once"),
+];
+const MOST_MISSED: usize = 100;
 const MOST_SUGGESTED: usize = 60;
 
 pub fn mode() -> AnyView {
@@ -45,6 +53,14 @@ pub fn Samples() -> impl IntoView {
             None,
         ),
     };
+    let missed = move || {
+        let part = |Covered { part, missed, .. }: Covered| {
+            let more = if missed.len() > MOST_MISSED { ", …" } else { "" };
+            let names = missed[..missed.len().min(MOST_MISSED)].join(", ");
+            view! { <p><strong>{format!("Unused {part}: ")}</strong><code>{if names.is_empty() { "none".to_owned() } else { names + more }}</code></p> }
+        };
+        report.get().coverage.into_iter().map(part).collect_view()
+    };
     let above = view! {
         <Folded>
             {number("Documents", 1..=10_000, |settings| &mut settings.generation.count)}
@@ -60,6 +76,10 @@ pub fn Samples() -> impl IntoView {
             {check("Decide on repeated values while drawing", |settings| &mut settings.generation.online)}
             {number("Most restarts", 0..=100_000, |settings| &mut settings.generation.restarts)}
         </Folded>
+        <details class="changes statistics" hidden=move || report.read().coverage.is_empty()>
+            <summary>{move || format!("The samples use {}", Covered::in_words(&report.read().coverage))}</summary>
+            <div tabindex="0" role="group" aria-label="Coverage">{missed}</div>
+        </details>
         <details class="changes statistics" hidden=move || report.read().count == 0>
             <summary>{move || format!("Statistics of {}, after {}", counted(report.read().count, "document"), counted(report.read().restarts, "restart"))}</summary>
             <div tabindex="0" role="group" aria-label="Statistics">{statistics}</div>
@@ -68,6 +88,8 @@ pub fn Samples() -> impl IntoView {
     view! {
         <Results above=above.into_any() stepping="Sample">
             {mode()}<SchemaChoice />
+            {choice("Shape", SHAPES, |settings| &mut settings.generation.shape)}
+            {check("One fault each", |settings| &mut settings.generation.invalid)}
             <button on:click=move |_| settings::reseed(workspace)>"Draw again"</button>
         </Results>
     }

@@ -98,6 +98,13 @@ fn Obstacle(message: String) -> impl IntoView {
         Task::Evolve => Some(evolve::mode()),
         Task::Repair => Some(repair::mode()),
         Task::Generate => Some(generate::mode()),
+        Task::Compare
+            if workspace().settings.with_untracked(|settings| {
+                !settings.merges && (!settings.accepted.is_empty() || !settings.comparing.roots.is_empty())
+            }) =>
+        {
+            Some(compare::settings())
+        }
         _ => None,
     };
     view! {

@@ -6,6 +6,7 @@ use schemant::frontend::protocol::{Fit, Profile, Query};
 use super::SchemaChoice;
 use super::results::Notes;
 use crate::download::download;
+use crate::widgets::settings::{Folded, text};
 use crate::widgets::{Icon, bars, figure};
 use crate::workspace::workspace;
 
@@ -16,6 +17,7 @@ const MOST_UNUSED: usize = 400;
 pub fn ProfileView() -> impl IntoView {
     let workspace = workspace();
     let profile = workspace.part(|outcome| outcome.profile.clone());
+    let answers = workspace.part(|outcome| outcome.answers.clone());
     let select = Callback::new(move |name: String| {
         let labels = workspace.outcome.get().map(|outcome| outcome.elements.clone()).unwrap_or_default();
         workspace.element.set(labels.into_iter().find(|label| label.split(' ').next() == name.split(' ').next()));
@@ -50,6 +52,10 @@ pub fn ProfileView() -> impl IntoView {
             {super::generate::mode()}<SchemaChoice />
             <div class="actions"><button class="primary" on:click=move |_| download(workspace, Query::Download(0))>{Icon::Download.view()}"Download"</button></div>
         </div>
+        <Folded title="How likely is a path or a document?">
+            {text("One to a line: a path, or the name of a document", "/order/item[2]\n//note/@lang", 2, |settings| &mut settings.questions)}
+            <ul class="answers" aria-live="polite">{move || answers.get().into_iter().map(|answer| view! { <li>{answer}</li> }).collect_view()}</ul>
+        </Folded>
         <Notes />
         <div class="facts" tabindex="0" role="group" aria-label="Profile">{move || profile.get().map(sections)}</div>
     }

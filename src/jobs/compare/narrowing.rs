@@ -1,6 +1,7 @@
 //! The proof that evolve and merge ask for: that a schema accepts every document that another did.
 
-use super::{Gap, Purpose, Walk};
+use super::gap::{Difference, Gap};
+use super::walk::{Purpose, Side, Walk};
 use crate::instance::Smallest;
 use crate::schema::{ElementId, TypeId};
 use crate::validate::Compiled;
@@ -36,16 +37,33 @@ pub enum Cause {
 }
 
 pub fn narrowings(old: &Compiled, new: &Compiled) -> Vec<Narrowing> {
-    let mut found = Vec::new();
-    let mut note = |subject: String, Gap { allowance, is_certain, cause, .. }| {
-        let verb = if is_certain { "would no longer allow" } else { "might no longer allow" };
-        found.push(Narrowing { description: format!("<{subject}> {verb} {allowance}"), subject, cause });
-    };
     let smallest = Smallest::new(old);
     let mut walk = Walk::new(&smallest, new, Purpose::Checking);
-    walk.run(&mut note);
+    walk.walk_from(&old.schema.roots);
     if old.capabilities().instance_attributes {
-        walk.walk_named_types(&mut note);
+        // `xsi:type` can name any type wherever anything may stand.
+        walk.walk_types(old.schema.type_ids());
     }
-    found
+    let narrowing = |(index, gap): &(Option<usize>, Gap)| {
+        let subject = walk.subject(*index, &gap.difference);
+        let verb = if gap.is_certain { "would no longer allow" } else { "might no longer allow" };
+        let description = format!("<{subject}> {verb} {}", walk.allowance(&gap.difference));
+        Narrowing { subject, description, cause: index.map_or(Cause::Other, |index| cause(&walk, index, gap)) }
+    };
+    walk.gaps.iter().map(narrowing).collect()
+}
+
+fn cause(walk: &Walk<'_>, index: usize, gap: &Gap) -> Cause {
+    let pair = walk.pair(index);
+    match (&gap.difference, walk.pairs[index].parent.filter(|_| pair.ours == Side::UNDECLARED)) {
+        (_, Some(parent)) if walk.pair(parent).ours.type_id == TypeId::ANY => Cause::DeclaredUnderAnyType,
+        (_, Some(_)) => Cause::DeclaredUnderWildcard,
+        (Difference::NamedType(id), _) => {
+            let named = walk.left()[*id].name.clone().unwrap_or_default();
+            Cause::Typing { element: pair.theirs.element, named, declared: pair.ours.type_id }
+        }
+        (Difference::Key(key) | Difference::KeyValues(_, key), _) => Cause::Key(key.clone()),
+        (Difference::Link(..), _) => Cause::Link,
+        _ => Cause::Other,
+    }
 }

@@ -16,15 +16,16 @@ use crate::instance::{Rng, below};
 const ATTEMPTS: u32 = 80;
 
 impl Generator<'_> {
-    /// The value of each constrained leaf, by leaf; empty without constraints. `None` if the draws hit a dead end.
-    pub(super) fn assign(&self, skeleton: &Skeleton, rng: &mut Rng) -> Option<Vec<Option<String>>> {
+    /// `None` if the draws hit a dead end.
+    pub(super) fn assign(&self, skeleton: &mut Skeleton, rng: &mut Rng) -> Option<()> {
         let fields = &self.fields;
         if fields.is_empty() {
-            return Some(Vec::new());
+            return Some(());
         }
         let mut wanted = vec![0; fields.list.len()];
         let mut columns = vec![Vec::new(); fields.list.len()];
-        for (leaf, field) in skeleton.leaves.iter().filter_map(|leaf| Some((leaf, fields.of[leaf.column]?))) {
+        for (leaf, field) in skeleton.leaves_mut().filter_map(|leaf| fields.of[leaf.column].map(|field| (leaf, field)))
+        {
             wanted[field] += usize::from(leaf.is_new);
             columns[field].push(leaf.column);
         }
@@ -82,16 +83,16 @@ impl Generator<'_> {
             }
         }
         let mut used = vec![0; sets.len()];
-        let value = |leaf: &super::skeleton::Leaf| {
-            let field = fields.of[leaf.column]?;
+        for leaf in skeleton.leaves_mut() {
+            let Some(field) = fields.of[leaf.column] else { continue };
             let set = &mut sets[field];
             let used = &mut used[field];
             if leaf.is_new {
                 set.swap_indices(*used, *used + below(rng, set.len() - *used));
                 *used += 1;
             }
-            set.get_index(if leaf.is_new { *used - 1 } else { below(rng, *used) }).cloned()
-        };
-        Some(skeleton.leaves.iter().map(value).collect())
+            leaf.value = set.get_index(if leaf.is_new { *used - 1 } else { below(rng, *used) }).cloned();
+        }
+        Some(())
     }
 }

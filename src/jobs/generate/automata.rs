@@ -14,18 +14,20 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use super::Statistics;
+use super::{Statistics, obstacles};
 use crate::automata::{Compositor, Dfa, DfaState, Expr, Node, Occurs};
 use crate::instance::{Child, Smallest, UNREACHABLE};
-use crate::schema::{Builtin, Content, Entity, TypeId, ValueConstraint};
+use crate::notation::naming::Prefixes;
+use crate::schema::{Builtin, Content, ElementId, Entity, TypeId, ValueConstraint};
 use crate::text::Diagnostic;
 use crate::validate::Compiled;
+use crate::values::ValueSet;
 use crate::xml::Name;
 
 /// The state of an element that is complete.
 pub const DONE: usize = 0;
 
-/// An element with one type. Declarations that agree in both are one kind.
+/// An element with one type. Declarations that agree in their [`Identity`] are one kind.
 pub struct Kind {
     pub child: Child,
     pub type_id: TypeId,
@@ -48,6 +50,8 @@ pub struct Column {
     pub type_id: TypeId,
     /// Its only values, if the schema lists them.
     pub domain: Option<Vec<String>>,
+    /// The qualified names among those.
+    pub names: Vec<Name>,
 }
 
 /// What taking an edge produces: a value of a column, a child of a kind, or nothing.
@@ -55,7 +59,9 @@ pub struct Column {
 pub enum Step {
     Leaf(usize),
     Child(usize),
-    /// An attribute is left out, or the content ends.
+    /// `xsi:nil` takes the place of the content. It counts as this size, so that it is no way to make a document small.
+    Nil(u64),
+    /// An attribute is left out, the element is not nil, or the content ends.
     Pass,
 }
 
@@ -82,16 +88,38 @@ pub struct Automata<'a> {
     pub roots: Vec<usize>,
 }
 
-/// By name, type and fixed value.
-type Known = IndexMap<(Name, TypeId, Option<String>), Child>;
+/// All that matters of a declaration for what its elements may be.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Identity {
+    name: Name,
+    type_id: TypeId,
+    needs_named_type: bool,
+    /// Its default, and whether that is fixed.
+    value: Option<(String, bool)>,
+    is_nillable: bool,
+    /// A declaration with keys is like no other.
+    keyed: Option<ElementId>,
+}
+
+type Known = IndexMap<Identity, Child>;
+
+/// The qualified names that a type lists, or is fixed to. A document has to spell them with its own prefixes.
+pub fn listed_names(compiled: &Compiled, type_id: TypeId, value: Option<&ValueConstraint>) -> Option<Vec<Name>> {
+    let builtin = compiled.schema.unrestricted(type_id).0.builtin().filter(|_| compiled.capabilities().namespaces)?;
+    matches!(builtin, Builtin::QName | Builtin::Notation).then_some(())?;
+    let listed = ValueSet::of_attribute(compiled, type_id, value).listed();
+    (!listed.is_empty()).then(|| listed.iter().filter_map(|literal| literal.resolve(literal.text.trim())).collect())
+}
 
 pub fn is_namespace_declaration(name: &Name) -> bool {
     name.namespace.is_empty() && (name.local == "xmlns" || name.local.starts_with("xmlns:"))
 }
 
-/// Part of the model's language with a small automaton: long `all` groups in order, and counts cut to `most`.
+/// The model with a small automaton. Long `all` groups are put in order. A count that leaves room for more than `most`
+/// is cut, or if it is high becomes a loop, which a corpus may need and a sample seldom takes too far.
 fn tamed(model: &Expr<usize>, most: u32, is_sorted: &mut bool) -> Expr<usize> {
     const MOST_UNORDERED: usize = 4;
+    const HIGH_COUNT: u32 = 40;
     let node = match &model.node {
         Node::Symbol(kind) => Node::Symbol(*kind),
         Node::Group(compositor, members) => {
@@ -103,7 +131,8 @@ fn tamed(model: &Expr<usize>, most: u32, is_sorted: &mut bool) -> Expr<usize> {
             )
         }
     };
-    let max = model.occurs.max.map(|max| max.min(model.occurs.min.saturating_add(most)));
+    let cut = model.occurs.min.saturating_add(most);
+    let max = model.occurs.max.filter(|&max| max <= cut || max < HIGH_COUNT).map(|max| max.min(cut));
     Expr { node, occurs: Occurs { max, ..model.occurs }, span: None }
 }
 
@@ -126,8 +155,8 @@ impl<'a> Automata<'a> {
             .iter()
             .flat_map(|&root| automata.kinds_of(&Child::Declared(root), &mut known))
             .collect();
-        while let Some(((_, type_id, _), child)) =
-            known.get_index(automata.kinds.len()).map(|(key, child)| (key.clone(), child.clone()))
+        while let Some((type_id, child)) =
+            known.get_index(automata.kinds.len()).map(|(identity, child)| (identity.type_id, child.clone()))
         {
             let (content, children, is_sorted) =
                 contents.entry(type_id).or_insert_with(|| automata.add_content(type_id, &mut known)).clone();
@@ -165,6 +194,7 @@ impl<'a> Automata<'a> {
             Step::Leaf(column) if self.columns[column].domain.as_ref().is_some_and(Vec::is_empty) => UNREACHABLE,
             Step::Leaf(column) => u64::from(self.columns[column].attribute.is_some()),
             Step::Child(_) => 1,
+            Step::Nil(size) => size,
             Step::Pass => 0,
         }
     }
@@ -201,6 +231,19 @@ impl<'a> Automata<'a> {
         self.smallest.name(&self.kinds[kind].child)
     }
 
+    /// `xsi:type` can give an element of a simple type any complex type with such text. No schema means that.
+    pub fn is_far_fetched(&self, kind: usize) -> bool {
+        let schema = &self.smallest.compiled.schema;
+        self.named_type(kind).is_some()
+            && matches!(self.kinds[kind].child, Child::Declared(id) if schema[schema[id].type_id].simple().is_some())
+    }
+
+    /// Its name, and the type that `xsi:type` gives it.
+    pub fn title(&self, kind: usize) -> String {
+        self.named_type(kind)
+            .map_or_else(|| self.name(kind).to_string(), |named| format!("{} as {}", self.name(kind), named.local))
+    }
+
     /// As constraints write it: `name` or `name/@attribute`.
     pub fn label(&self, column: usize) -> String {
         let Column { kind, attribute, .. } = &self.columns[column];
@@ -231,46 +274,57 @@ impl<'a> Automata<'a> {
         found
     }
 
+    pub fn is_possible(&self, kind: usize) -> bool {
+        self.sizes[self.kinds[kind].start] < UNREACHABLE
+    }
+
     /// The root that was asked for, or those of the corpus, or else the likeliest.
     pub fn roots_for(&self, wanted: &str, statistics: &Statistics) -> Result<Vec<(usize, f64)>, Diagnostic> {
         let schema = &self.smallest.compiled.schema;
-        let likeliest = schema.likeliest_root().map(|id| &schema[id].name).filter(|_| statistics.documents.is_empty());
-        let weight = |kind: usize| match wanted {
-            "" if likeliest.is_none() => {
-                statistics.documents.iter().filter(|document| document.root == kind).count() as f64
+        let named = |roots: Vec<ElementId>| roots.into_iter().find(|&id| schema[id].name.local == wanted);
+        let declaration = match wanted {
+            "" if !statistics.documents.is_empty() => {
+                let weight = |kind| statistics.documents.iter().filter(|document| document.root == kind).count() as f64;
+                return Ok(self.roots.iter().map(|&root| (root, weight(root))).filter(|root| root.1 > 0.0).collect());
             }
-            "" => f64::from(likeliest == Some(self.name(kind))),
-            _ => f64::from(self.name(kind).local == wanted),
+            "" => schema.likeliest_root(),
+            _ => named(schema.main_roots()).or_else(|| named(schema.roots.clone())),
         };
-        let possible = self.roots.iter().filter(|&&root| self.sizes[self.kinds[root].start] < UNREACHABLE);
-        let roots = Vec::from_iter(possible.map(|&root| (root, weight(root))).filter(|root| root.1 > 0.0));
-        let name = likeliest.filter(|_| wanted.is_empty()).map_or(wanted, |name| &name.local);
-        Some(roots).filter(|roots| !roots.is_empty()).ok_or_else(|| {
-            Diagnostic::about("", format!("the schema has no document that can be made with <{name}> as its root"))
-        })
+        let id = declaration.ok_or_else(|| obstacles::unknown_root(schema, wanted))?;
+        let possible = self.roots.iter().filter(|&&root| {
+            *self.name(root) == schema[id].name && self.is_possible(root) && !self.is_far_fetched(root)
+        });
+        let weight = |root: usize| if self.named_type(root).is_some() { 0.2 } else { 1.0 };
+        let roots = Vec::from_iter(possible.map(|&root| (root, weight(root))));
+        if roots.is_empty() { Err(obstacles::of_root(self, id)) } else { Ok(roots) }
     }
 
     fn kinds_of(&self, child: &Child, known: &mut Known) -> Vec<usize> {
         let schema = &self.smallest.compiled.schema;
-        let (types, value): (Vec<TypeId>, _) = match *child {
+        let (id, types) = match *child {
             _ if self.smallest.size(child) >= UNREACHABLE => return Vec::new(),
-            Child::Foreign(_) => (vec![TypeId::STRING], None),
+            Child::Foreign(_) => (None, vec![TypeId::STRING]),
             Child::Declared(id) => {
                 let declared = Some(schema[id].type_id)
                     .filter(|&declared| schema[declared].complex().is_none_or(|complex| !complex.is_abstract));
-                (
-                    declared.into_iter().chain(schema.alternative_types(id)).collect(),
-                    schema[id].value.as_ref().filter(|value| value.fixed),
-                )
+                (Some(id), declared.into_iter().chain(self.smallest.derivations.alternatives(schema, id)).collect())
             }
         };
+        let element = id.map(|id| &schema[id]);
         let number = |type_id| {
-            let entry = known.entry((
-                self.smallest.name(child).clone(),
+            let entry = known.entry(Identity {
+                name: self.smallest.name(child).clone(),
                 type_id,
-                value.map(|value| value.literal.text.clone()),
-            ));
-            (entry.index(), entry.or_insert_with(|| child.clone())).0
+                needs_named_type: element.is_some_and(|element| element.type_id != type_id),
+                value: element
+                    .and_then(|element| element.value.as_ref())
+                    .map(|own| (own.literal.text.clone(), own.fixed)),
+                is_nillable: element.is_some_and(|element| element.nillable),
+                keyed: id.filter(|&id| !schema[id].constraints.is_empty()),
+            });
+            let number = entry.index();
+            entry.or_insert_with(|| child.clone());
+            number
         };
         types.into_iter().map(number).collect()
     }
@@ -338,14 +392,23 @@ impl<'a> Automata<'a> {
                 attribute: attribute.clone(),
                 type_id: *type_id,
                 domain: self.domain(*type_id, *value),
+                names: listed_names(self.smallest.compiled, *type_id, *value).unwrap_or_default(),
             });
         }
-        for (index, (.., is_required)) in leaves.iter().enumerate().rev() {
-            kind.start = self.add_state(
-                [(Step::Leaf(first + index), kind.start)]
-                    .into_iter()
-                    .chain((!is_required).then_some((Step::Pass, kind.start))),
-            );
+        let (attributes, text) = leaves.split_at(leaves.partition_point(|leaf| leaf.0.is_some()));
+        if !text.is_empty() {
+            kind.start = self.add_state([(Step::Leaf(first + attributes.len()), kind.start)]);
+        }
+        if let Child::Declared(id) = kind.child
+            && schema[id].nillable
+            && !own_value.is_some_and(|value| value.fixed)
+        {
+            let size = if self.smallest.is_nil(id) { 0 } else { self.smallest.size(&kind.child) };
+            kind.start = self.add_state([(Step::Pass, kind.start), (Step::Nil(size), DONE)]);
+        }
+        for (index, (.., is_required)) in attributes.iter().enumerate().rev() {
+            let absent = (!is_required).then_some((Step::Pass, kind.start));
+            kind.start = self.add_state([(Step::Leaf(first + index), kind.start)].into_iter().chain(absent));
         }
         kind.columns = first..self.columns.len();
         if matches!(
@@ -359,12 +422,14 @@ impl<'a> Automata<'a> {
                 attribute: None,
                 type_id: TypeId::STRING,
                 domain: None,
+                names: Vec::new(),
             });
         }
         self.kinds.push(kind);
     }
 
-    fn domain(&self, type_id: TypeId, value: Option<&ValueConstraint>) -> Option<Vec<String>> {
+    /// The only values that it can have, if they are listed. A type without values has an empty list.
+    pub fn domain(&self, type_id: TypeId, value: Option<&ValueConstraint>) -> Option<Vec<String>> {
         let compiled = self.smallest.compiled;
         let schema = &self.smallest.compiled.schema;
         let unparsed = schema
@@ -372,6 +437,17 @@ impl<'a> Automata<'a> {
             .iter()
             .filter(|(_, entity)| matches!(entity, Entity::External { notation: Some(_), .. }))
             .map(|entity| entity.0.as_str());
+        if let Some(names) = listed_names(compiled, type_id, value) {
+            let mut prefixes = Prefixes::new(schema, &[]);
+            let spelt = |name: &Name| {
+                if name.namespace.is_empty() {
+                    name.local.clone()
+                } else {
+                    format!("{}:{}", prefixes.of(&name.namespace), name.local)
+                }
+            };
+            return Some(names.iter().map(spelt).collect());
+        }
         let listed = match (schema.enumeration_of(type_id), schema.unrestricted(type_id).0.builtin()) {
             _ if let Some(only) = value.filter(|value| value.fixed) => vec![only.literal.text.as_str()],
             (listed, _) if !listed.is_empty() => listed.into_iter().map(|value| value.text.as_str()).collect(),

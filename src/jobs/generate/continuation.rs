@@ -201,6 +201,11 @@ impl Tester<'_, '_> {
         (self.conflict(partial, |field| partial.smallest[field]).map_or(0, with), edge.size)
     }
 
+    /// Whether the smallest completion would break a constraint.
+    pub fn lacks_a_leaf(self, partial: &Partial) -> bool {
+        self.conflict(partial, |field| partial.smallest[field]).is_some()
+    }
+
     fn conflict(self, partial: &Partial, added: impl Fn(usize) -> u64) -> Option<(usize, usize)> {
         let count = |field: usize| Count { all: partial.counts[field].all + added(field), ..partial.counts[field] };
         self.fields.conflict(count, count)

@@ -1,5 +1,5 @@
-//! The constraints that a schema states itself: ID and IDREF, and `xs:key` and its relatives. Those
-//! are taken as holding across the document, and on their first field.
+//! The constraints that a schema states itself, as far as counts can steer by them: ID and IDREF, and the first fields of
+//! `xs:key` and its relatives, across the whole document. `keys` sees to the rest.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -29,15 +29,19 @@ fn follow(automata: &Automata<'_>, from: &BTreeSet<usize>, path: &Path) -> BTree
     })
 }
 
-fn columns_at(automata: &Automata<'_>, from: &BTreeSet<usize>, path: &Path) -> Vec<usize> {
-    let is_meant = |column: &usize| match (&path.attribute, &automata.columns[*column].attribute) {
+/// Whether a path that has come to an element means this column of it.
+pub fn is_field(automata: &Automata<'_>, column: usize, path: &Path) -> bool {
+    match (&path.attribute, &automata.columns[column].attribute) {
         (Some(test), Some(name)) => test.matches(name),
         (test, name) => test.is_none() && name.is_none(),
-    };
+    }
+}
+
+fn columns_at(automata: &Automata<'_>, from: &BTreeSet<usize>, path: &Path) -> Vec<usize> {
     follow(automata, from, path)
         .into_iter()
         .flat_map(|kind| automata.kinds[kind].columns.clone())
-        .filter(is_meant)
+        .filter(|&column| is_field(automata, column, path))
         .collect()
 }
 
@@ -52,18 +56,23 @@ pub fn constraints(automata: &Automata<'_>) -> Vec<Resolved> {
             let columns = BTreeSet::from_iter(
                 key.fields.iter().take(1).flatten().flat_map(|path| columns_at(automata, &selected, path)),
             );
-            keys.insert(&key.name, (&key.kind, columns));
+            // Values can repeat in a key of several fields, and in different elements that have the key.
+            let is_unique =
+                key.fields.len() == 1 && automata.kinds.iter().all(|parent| !parent.children.contains(&index));
+            keys.insert(&key.name, (&key.kind, columns, is_unique));
         }
     }
-    let rule = |kind: &ConstraintKind, columns: &BTreeSet<usize>| match kind {
-        ConstraintKind::KeyRef(key) => {
-            Rule::Include(columns.clone(), keys.get(key).map(|key| key.1.clone()).unwrap_or_default())
-        }
-        _ => Rule::Unique(columns.clone()),
-    };
-    let mut all = Vec::from_iter(
-        keys.iter().map(|(name, (kind, columns))| Resolved { rule: rule(kind, columns), label: name.local.clone() }),
-    );
+    let mut all = Vec::new();
+    for (name, (kind, columns, is_unique)) in &keys {
+        let rule = match kind {
+            ConstraintKind::KeyRef(key) => {
+                Rule::Include(columns.clone(), keys.get(key).map(|key| key.1.clone()).unwrap_or_default())
+            }
+            _ if *is_unique => Rule::Unique(columns.clone()),
+            _ => continue,
+        };
+        all.push(Resolved { rule, label: name.local.clone() });
+    }
     let [ids, references] = [Builtin::Id, Builtin::IdRef].map(|role| {
         BTreeSet::from_iter((0..automata.columns.len()).filter(|&column| link_role(automata, column) == Some(role)))
     });

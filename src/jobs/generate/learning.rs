@@ -22,13 +22,18 @@ const MOST_PROGRAMS: u64 = 5_000;
 /// Edge weights for a state that no document reached. With the paper's equal shares, a wide choice would rarely end.
 fn prior(automata: &Automata<'_>, state: usize) -> Vec<f64> {
     const ENDING: f64 = 0.3;
+    const NIL: f64 = 0.1;
     const PRESENT: f64 = 0.3;
     let edges = automata.edges_of(state);
+    let options =
+        edges.iter().filter(|edge| !matches!(edge.step, Step::Child(kind) if automata.is_far_fetched(kind))).count();
     let weight = |edge: &super::automata::Edge| match edge.step {
         _ if edge.size >= UNREACHABLE => 0.0,
         Step::Leaf(_) => PRESENT / (1.0 - PRESENT),
+        Step::Nil(_) => NIL,
+        Step::Child(kind) if automata.is_far_fetched(kind) => 0.0,
         Step::Child(kind) if automata.named_type(kind).is_some() => 0.2,
-        Step::Pass if edge.to == DONE => (ENDING / (1.0 - ENDING) * (edges.len() - 1) as f64).max(ENDING),
+        Step::Pass if edge.to == DONE => (ENDING / (1.0 - ENDING) * (options - 1) as f64).max(ENDING),
         Step::Child(_) | Step::Pass => 1.0,
     };
     edges.iter().map(weight).collect()

@@ -9,19 +9,31 @@
 //! - Optimal probabilities (sections 4.2 and 5.1): `reading` and `learning`.
 //! - The tests CONT and VALID (sections 5.1 and 5.2): `continuation`, `program` and `fields`.
 //! - Values (section 6): `values` and `assign`.
+//! - Querying the model (section 1): `queries`.
+//!
+//! Beyond the paper, `batch` decides how each sample is made, `coverage` and `seeking` steer towards the unused parts of
+//! the schema, `keys` meets keys of several fields, `plausible` makes values, and `faults` spoils documents on purpose.
 
 mod assign;
 mod automata;
+mod batch;
 mod constraints;
 mod continuation;
+mod coverage;
 mod declared;
+mod faults;
 mod fields;
+mod keys;
 mod learning;
 mod mining;
+mod obstacles;
+mod plausible;
 mod profile;
 mod program;
+mod queries;
 mod reading;
 mod run;
+mod seeking;
 mod skeleton;
 #[cfg(test)]
 mod tests;
@@ -29,13 +41,16 @@ mod values;
 mod write;
 
 pub use automata::Automata;
+pub use batch::Sample;
 pub use constraints::{Constraint, parse_constraints};
+pub use coverage::Covered;
+pub use faults::Fault;
 pub use profile::{ElementProfile, Profile, Rate};
+pub use queries::Answer;
 pub use reading::Statistics;
 pub use run::{CorpusModel, Request, run};
 use serde::{Deserialize, Serialize};
 
-use crate::instance::{Rng, Smallest, seeded};
 use crate::text::{Diagnostic, listing};
 use continuation::Continuations;
 use fields::Fields;
@@ -49,6 +64,23 @@ pub enum Strategy {
     Continuation,
     /// Ignore the constraints, and start again if they cannot be met.
     Restart,
+}
+
+/// What the samples should be like.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Shape {
+    /// `Random` with a corpus, and `Cover` without one.
+    #[default]
+    Auto,
+    /// By the probabilities alone.
+    Random,
+    /// After the first, each seeks what the batch has not used yet.
+    Cover,
+    /// Only what is required.
+    Minimal,
+    /// Everything once.
+    Full,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +98,9 @@ pub struct Generation {
     pub synthetic: bool,
     /// The most restarts for one document.
     pub restarts: u32,
+    pub shape: Shape,
+    /// Give each document exactly one fault.
+    pub invalid: bool,
 }
 
 impl Default for Generation {
@@ -78,6 +113,8 @@ impl Default for Generation {
             online: false,
             synthetic: false,
             restarts: 1_000,
+            shape: Shape::default(),
+            invalid: false,
         }
     }
 }
@@ -95,14 +132,9 @@ pub struct Generator<'a> {
     /// Kinds, with their weights.
     roots: Vec<(usize, f64)>,
     settings: Generation,
+    /// The size limit of a random document.
+    size: u64,
     seed: u64,
-}
-
-pub struct Sample {
-    pub text: String,
-    pub restarts: u32,
-    /// How many elements of each kind it has.
-    pub census: Vec<u32>,
 }
 
 impl<'a> Generator<'a> {
@@ -146,40 +178,9 @@ impl<'a> Generator<'a> {
             values,
             spelling,
             roots,
-            settings: Generation { size, ..settings.clone() },
+            settings: settings.clone(),
+            size,
             seed,
         })
-    }
-
-    pub fn automata(&self) -> &Automata<'a> {
-        &self.automata
-    }
-
-    fn smallest(&self) -> &Smallest<'a> {
-        &self.automata.smallest
-    }
-
-    /// Draws one document. Each `number` has its own random stream, so it does not depend on earlier documents. The
-    /// counts ignore the scopes of keys, so a schema with keys has each draw checked by `is_valid`.
-    pub fn draw(&self, number: u32, is_valid: &dyn Fn(&str) -> bool) -> Result<Sample, Diagnostic> {
-        let mut rng: Rng = seeded(self.seed);
-        rng.set_stream(number.into());
-        let has_keys = self.smallest().compiled.schema.elements.iter().any(|element| !element.constraints.is_empty());
-        let attempt = |restarts| {
-            let skeleton = self.skeleton(&mut rng)?;
-            let text = self.write(&skeleton, &self.assign(&skeleton, &mut rng)?, &mut rng);
-            (!has_keys || is_valid(&text)).then(|| Sample {
-                text,
-                restarts,
-                census: skeleton.census(self.automata.kinds.len()),
-            })
-        };
-        let gave_up = || {
-            Diagnostic::about(
-                "",
-                format!("no document met the constraints within the limit of {} restarts", self.settings.restarts),
-            )
-        };
-        (0..=self.settings.restarts).find_map(attempt).ok_or_else(gave_up)
     }
 }

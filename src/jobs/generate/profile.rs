@@ -107,11 +107,7 @@ impl Profile {
         let mut roots = BTreeMap::<usize, f64>::new();
         statistics.documents.iter().for_each(|document| *roots.entry(document.root).or_default() += 1.0);
         let document = |document: &super::reading::Document| {
-            let bits: f64 = document
-                .counts
-                .iter()
-                .map(|&(edge, times)| choice_bits(1.0 / automata.edges[edge].probability, times as f64))
-                .sum();
+            let bits = document.bits(automata);
             DocumentProfile {
                 name: document.name.clone(),
                 elements: document.elements,
@@ -156,12 +152,7 @@ impl Profile {
 fn element(automata: &Automata<'_>, statistics: &Statistics, index: usize) -> ElementProfile {
     let kind = &automata.kinds[index];
     let instances = statistics.instances[index];
-    let name = |kind: usize| {
-        automata.named_type(kind).map_or_else(
-            || automata.name(kind).to_string(),
-            |named| format!("{} as {}", automata.name(kind), named.local),
-        )
-    };
+    let name = |kind: usize| automata.title(kind);
     let child = |&child: &usize| Rate {
         name: name(child),
         mean: statistics.children.get(&(index, child)).map_or(0.0, |&count| count as f64 / instances as f64),

@@ -12,6 +12,7 @@ use super::automata::{Automata, Step};
 use super::mining::Miner;
 use crate::instance::Child;
 use crate::jobs::infer::summary::Map;
+use crate::learners::choice_bits;
 use crate::text::Diagnostic;
 use crate::xml::{self, Cursor, Handler, Name, NameId, ReadOptions, Tag, TextKind, XSI_NAMESPACE, chars};
 
@@ -92,6 +93,14 @@ struct Reader<'r, 'a> {
     /// For steps of traces; `None` once it has run out.
     room: Option<usize>,
     misfit: Option<Diagnostic>,
+}
+
+impl Document {
+    /// What the choices under its root cost, by the edges' probabilities.
+    pub fn bits(&self, automata: &Automata<'_>) -> f64 {
+        let cost = |&(edge, times): &(usize, u64)| choice_bits(1.0 / automata.edges[edge].probability, times as f64);
+        self.counts.iter().map(cost).sum()
+    }
 }
 
 impl Tally {
@@ -229,7 +238,18 @@ impl Reader<'_, '_> {
     }
 
     fn take(&mut self, open: &mut Open, step: Step, value: &str) -> Option<()> {
-        let edge = self.automata.states[open.state].clone().find(|&edge| self.automata.edges[edge].step == step)?;
+        let automata = self.automata;
+        let find = |test: &dyn Fn(Step) -> bool| {
+            automata.states[open.state].clone().find(|&edge| test(automata.edges[edge].step))
+        };
+        // One model can have several declarations of a name, and a wildcard that takes that name too.
+        let stands_in = |other: Step| match (step, other) {
+            (Step::Child(own), Step::Child(other)) => {
+                automata.name(own) == automata.name(other) || matches!(automata.kinds[other].child, Child::Foreign(_))
+            }
+            _ => matches!((step, other), (Step::Nil(_), Step::Nil(_))),
+        };
+        let edge = find(&|other| other == step).or_else(|| find(&stands_in))?;
         let hash = if let Step::Leaf(column) = step { self.value(column, value) } else { 0 };
         self.counts[edge] += 1;
         self.document.size += self.automata.size_of(step).min(1);
@@ -255,6 +275,12 @@ impl Reader<'_, '_> {
     fn content(&mut self, open: &mut Open) -> Option<()> {
         let kind = &self.automata.kinds[open.kind];
         let text = std::mem::take(&mut self.text);
+        if self.automata.edges_of(open.state).iter().any(|edge| matches!(edge.step, Step::Nil(_))) {
+            self.take(open, if open.is_nil { Step::Nil(0) } else { Step::Pass }, "")?;
+        }
+        if open.is_nil {
+            return Some(());
+        }
         if let Some(column) =
             kind.columns.clone().last().filter(|&column| self.automata.columns[column].attribute.is_none())
         {
@@ -335,7 +361,7 @@ impl Handler for Reader<'_, '_> {
         }
         self.flush_prose();
         let Some(mut open) = self.open.pop() else { return };
-        if !open.is_nil && self.content(&mut open).is_none() {
+        if self.content(&mut open).is_none() {
             self.refuse(at, format!("the children of <{}> do not fit its model", self.automata.name(open.kind)));
         }
         self.traces.extend(self.room.map(|_| (self.open.len(), open.trace)));

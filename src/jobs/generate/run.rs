@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Automata, Generation, Generator, Profile, Statistics, parse_constraints};
-use crate::files::documents::Documents;
+use super::batch::Samples;
+use super::{Answer, Automata, Generation, Generator, Profile, Statistics, learning, parse_constraints, queries};
+use crate::files::documents::{Documents, InputFile};
 use crate::files::schema::LoadedSchema;
-use crate::jobs::validate::{Validator, Verdict};
-use crate::notation::OutputFile;
+use crate::jobs::validate::Validator;
 use crate::text::{Diagnostic, Source};
-use crate::xml::{Encoding, Externals, NoExternals, ReadOptions};
+use crate::xml::{Externals, ReadOptions};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Request {
@@ -19,25 +19,15 @@ pub struct Request {
 /// A schema's automata, with what a corpus did in them.
 pub struct CorpusModel<'a> {
     schema: &'a LoadedSchema,
+    externals: &'a dyn Externals,
     automata: Automata<'a>,
     statistics: Statistics,
     /// Why some documents were left out.
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// An iterator that draws the requested documents one at a time.
-pub struct Samples<'a> {
-    schema: &'a LoadedSchema,
-    generator: Generator<'a>,
-    count: u32,
-    pub drawn: u32,
-    pub restarts: u64,
-    /// By kind.
-    census: Vec<u64>,
-}
-
 impl<'a> CorpusModel<'a> {
-    pub fn new(schema: &'a LoadedSchema, externals: &dyn Externals, documents: &Documents<'_>) -> Self {
+    pub fn new(schema: &'a LoadedSchema, externals: &'a dyn Externals, documents: &Documents<'_>) -> Self {
         let automata = Automata::new(&schema.compiled);
         let mut statistics = Statistics::new(&automata);
         let mut diagnostics = Vec::new();
@@ -47,7 +37,27 @@ impl<'a> CorpusModel<'a> {
             diagnostics
                 .extend(content.and_then(|content| statistics.add(&automata, &item.name, content, options)).err());
         });
-        Self { schema, automata, statistics, diagnostics }
+        Self { schema, externals, automata, statistics, diagnostics }
+    }
+
+    /// How likely a document is to have something at a path.
+    pub fn ask_path(&mut self, path: &str) -> Result<Answer, Diagnostic> {
+        learning::maximum_likelihood(&mut self.automata, &self.statistics.counts);
+        queries::of_path(&self.automata, &self.statistics, path)
+    }
+
+    /// How likely the structure of a document is. It need not be in the corpus.
+    pub fn ask_document(&mut self, document: &InputFile) -> Result<Answer, Diagnostic> {
+        learning::maximum_likelihood(&mut self.automata, &self.statistics.counts);
+        let options = ReadOptions {
+            encoding: document.encoding,
+            externals: self.externals,
+            dtd: self.schema.external_subset(),
+            lenient: false,
+        };
+        let mut own = Statistics::new(&self.automata);
+        own.add(&self.automata, &document.name, document.read()?, options)?;
+        Ok(queries::of_document(&self.automata, &self.statistics, &own.documents[0]))
     }
 
     /// `None` without documents.
@@ -62,37 +72,10 @@ pub fn run<'a>(request: &Request, model: CorpusModel<'a>, constraints: &[Source]
     for source in constraints {
         parsed.extend(parse_constraints(source)?);
     }
-    let census = vec![0; model.automata.kinds.len()];
     let generator = Generator::new(model.automata, &model.statistics, &parsed, &request.settings, request.seed)?;
-    Ok(Samples { schema: model.schema, generator, count: request.settings.count, drawn: 0, restarts: 0, census })
-}
-
-impl Samples<'_> {
-    /// Each element that has been drawn, by its kind and its name, with how many a document has on average.
-    pub(crate) fn means(&self) -> impl Iterator<Item = (usize, String, f64)> {
-        let drawn = self.census.iter().enumerate().filter(|(_, count)| **count > 0);
-        drawn.map(|(kind, &count)| {
-            (kind, self.generator.automata().name(kind).to_string(), count as f64 / f64::from(self.drawn))
-        })
-    }
-}
-
-impl Iterator for Samples<'_> {
-    type Item = Result<OutputFile, Diagnostic>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let is_valid = |text: &str| {
-            Validator::new(&NoExternals, Some(self.schema))
-                .validate("", text.as_bytes(), Encoding::AlreadyDecoded)
-                .verdict
-                == Verdict::Valid
-        };
-        let drawn = (self.drawn < self.count).then(|| self.generator.draw(self.drawn, &is_valid))?;
-        self.drawn += 1;
-        Some(drawn.map(|sample| {
-            self.restarts += u64::from(sample.restarts);
-            self.census.iter_mut().zip(sample.census).for_each(|(sum, more)| *sum += u64::from(more));
-            OutputFile::new(&format!("sample-{:01$}.xml", self.drawn, self.count.to_string().len()), sample.text)
-        }))
-    }
+    Ok(Samples::new(
+        Validator::new(model.externals, Some(model.schema)),
+        generator,
+        !model.statistics.documents.is_empty(),
+    ))
 }

@@ -7,9 +7,7 @@
 //! - One choice of a p-generator, and of a ct-generator: `free_edge` and `tested_edge`.
 //! - The old and new annotations (section 6.2): `Leaf::is_new`. The offline generator is `annotate`.
 
-use std::ops::Range;
-
-use super::automata::{DONE, Edge, Step};
+use super::automata::{Automata, DONE, Edge, Step};
 use super::continuation::{Partial, Tester};
 use super::fields::Count;
 use super::{Generator, Strategy};
@@ -19,31 +17,123 @@ use crate::learners::{pick_weighted, unit};
 /// Constraints may need more than the size limit allows, but not more than this beyond it.
 const MOST_OVERRUN: u64 = 100_000;
 
+#[derive(Clone)]
 pub struct Node {
     pub kind: usize,
-    pub leaves: Range<usize>,
-    pub children: Range<usize>,
+    pub leaves: Vec<Leaf>,
+    pub children: Vec<usize>,
+    pub is_nil: bool,
+    pub stray: Option<Stray>,
 }
 
+/// Something that the schema does not allow, put in on purpose.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stray {
+    Attribute,
+    Element,
+    Text,
+}
+
+#[derive(Clone)]
 pub struct Leaf {
     pub column: usize,
     /// In a constrained field, whether its value differs from all before it.
     pub is_new: bool,
+    /// `None` leaves it to chance.
+    pub value: Option<String>,
 }
 
-/// A document without its values. Nodes are in breadth-first order, so a node's children are one range.
-#[derive(Default)]
+/// A document without most of its values. The root is node 0.
+#[derive(Clone, Default)]
 pub struct Skeleton {
     pub nodes: Vec<Node>,
-    pub leaves: Vec<Leaf>,
+}
+
+impl Leaf {
+    pub fn new(column: usize) -> Self {
+        Self { column, is_new: false, value: None }
+    }
 }
 
 impl Skeleton {
-    /// Counts the elements of each kind.
-    pub fn census(&self, kinds: usize) -> Vec<u32> {
-        let mut census = vec![0; kinds];
-        self.nodes.iter().for_each(|node| census[node.kind] += 1);
-        census
+    pub fn add(&mut self, kind: usize) -> usize {
+        self.nodes.push(Node { kind, leaves: Vec::new(), children: Vec::new(), is_nil: false, stray: None });
+        self.nodes.len() - 1
+    }
+
+    /// Adds what a step produces to a node, and returns the new node if it is a child.
+    pub fn take(&mut self, node: usize, step: Step) -> Option<usize> {
+        match step {
+            Step::Child(kind) => {
+                let child = self.add(kind);
+                self.nodes[node].children.push(child);
+                return Some(child);
+            }
+            Step::Leaf(column) => self.nodes[node].leaves.push(Leaf::new(column)),
+            Step::Nil(_) => self.nodes[node].is_nil = true,
+            Step::Pass => {}
+        }
+        None
+    }
+
+    /// A node and all under it, parents first.
+    pub fn subtree(&self, node: usize) -> Vec<usize> {
+        let mut found = vec![node];
+        for index in 0.. {
+            let Some(&next) = found.get(index) else { break };
+            found.extend(&self.nodes[next].children);
+        }
+        found
+    }
+
+    /// In elements and values.
+    pub fn size(&self) -> u64 {
+        self.nodes.iter().map(|node| 1 + node.leaves.len() as u64).sum()
+    }
+
+    pub fn leaves_mut(&mut self) -> impl Iterator<Item = &mut Leaf> {
+        self.nodes.iter_mut().flat_map(|node| &mut node.leaves)
+    }
+}
+
+/// A skeleton as it grows. Room for the smallest completion of every open element is counted in its size.
+pub struct Growth<'g, 'a> {
+    pub skeleton: Skeleton,
+    automata: &'g Automata<'a>,
+    tested: Option<(Tester<'g, 'a>, Partial)>,
+    size: u64,
+    limit: u64,
+}
+
+impl<'g> Growth<'g, '_> {
+    fn room(&self, state: usize) -> u64 {
+        self.limit.saturating_sub(self.size) + self.automata.sizes[state]
+    }
+
+    /// Whether an edge fits into the size limit, and leaves a way to meet the constraints.
+    pub fn is_open(&mut self, state: usize, edge: &Edge) -> bool {
+        edge.size <= self.room(state)
+            && self.tested.as_mut().is_none_or(|(tester, partial)| tester.can_follow(partial, state, edge))
+    }
+
+    /// By the edges' probabilities, or with `is_sparing` among the smallest.
+    pub fn draw(&mut self, state: usize, is_sparing: bool, rng: &mut Rng) -> Option<&'g Edge> {
+        let room = if is_sparing { self.automata.sizes[state] } else { self.room(state) };
+        match &mut self.tested {
+            // Depth first, a missing leaf that is always left to a later element would never come.
+            Some((tester, partial)) if is_sparing && tester.lacks_a_leaf(partial) => {
+                thriftiest_edge(*tester, partial, state)
+            }
+            Some((tester, partial)) => tested_edge(*tester, partial, state, room, rng),
+            None => free_edge(self.automata.edges_of(state), room, rng),
+        }
+    }
+
+    /// `None` if the constraints take it too far beyond its limit.
+    pub fn follow(&mut self, state: usize, edge: &Edge) -> Option<()> {
+        self.tested.iter_mut().for_each(|(tester, partial)| tester.follow(partial, state, edge, true));
+        self.size = self.size + edge.size - self.automata.sizes[state];
+        (self.size.saturating_sub(self.limit) <= MOST_OVERRUN).then_some(())
     }
 }
 
@@ -51,57 +141,48 @@ fn toss(rng: &mut Rng, chance: f64) -> bool {
     chance >= 1.0 || (chance > 0.0 && unit(rng) < chance)
 }
 
-impl Generator<'_> {
-    /// `None` calls for a restart.
-    pub(super) fn skeleton(&self, rng: &mut Rng) -> Option<Skeleton> {
+impl<'a> Generator<'a> {
+    pub(super) fn sprout(&self, limit: u64, rng: &mut Rng) -> Growth<'_, 'a> {
         let automata = &self.automata;
         let root = self.roots[pick_weighted(rng, self.roots.iter().map(|root| root.1))].0;
         let continuations = self.continuations.as_ref().filter(|_| self.settings.strategy == Strategy::Continuation);
-        let mut tested = continuations
-            .map(|continuations| Tester { automata, fields: &self.fields, continuations })
-            .map(|tester| (tester, tester.start(root)));
+        let tester = continuations.map(|continuations| Tester { automata, fields: &self.fields, continuations });
         let mut skeleton = Skeleton::default();
-        let mut size = 1 + automata.sizes[automata.kinds[root].start];
-        skeleton.nodes.push(Node { kind: root, leaves: 0..0, children: 0..0 });
+        skeleton.add(root);
+        let size = 1 + automata.sizes[automata.kinds[root].start];
+        Growth { skeleton, automata, tested: tester.map(|tester| (tester, tester.start(root))), size, limit }
+    }
+
+    /// `None` calls for a restart.
+    pub(super) fn random_skeleton(&self, limit: u64, rng: &mut Rng) -> Option<Skeleton> {
+        let mut growth = self.sprout(limit, rng);
+        let is_online = growth.tested.is_some() && self.settings.online;
         for index in 0.. {
-            let Some(mut state) = skeleton.nodes.get(index).map(|node| automata.kinds[node.kind].start) else { break };
-            let first_leaf = skeleton.leaves.len();
-            let first_child = skeleton.nodes.len();
+            let Some(node) = growth.skeleton.nodes.get(index) else { break };
+            let mut state = self.automata.kinds[node.kind].start;
             while state != DONE {
-                let room = self.settings.size.saturating_sub(size) + automata.sizes[state];
-                let edge = match &mut tested {
-                    Some((tester, partial)) => tested_edge(*tester, partial, state, room, rng)?,
-                    None => free_edge(automata.edges_of(state), room, rng)?,
-                };
-                size = Some(size + edge.size - automata.sizes[state])
-                    .filter(|&size| size.saturating_sub(self.settings.size) <= MOST_OVERRUN)?;
-                match edge.step {
-                    Step::Child(kind) => skeleton.nodes.push(Node { kind, leaves: 0..0, children: 0..0 }),
-                    Step::Leaf(column) => {
-                        let online = tested.as_mut().filter(|_| self.settings.online).zip(self.fields.of[column]);
-                        let is_new = online.is_some_and(|((tester, partial), field)| {
-                            let wish = toss(rng, self.novelty[column]);
-                            let is_new = tester.can_mark(partial, field, wish) == wish;
-                            partial.counts[field] = partial.counts[field].marked(is_new);
-                            is_new
-                        });
-                        skeleton.leaves.push(Leaf { column, is_new });
-                    }
-                    Step::Pass => {}
+                let edge = growth.draw(state, false, rng)?;
+                growth.follow(state, edge)?;
+                growth.skeleton.take(index, edge.step);
+                if let Some((tester, partial)) = growth.tested.as_mut().filter(|_| is_online)
+                    && let Some(field) = tester.field_of(edge)
+                    && let Some(leaf) = growth.skeleton.nodes[index].leaves.last_mut()
+                {
+                    let wish = toss(rng, self.novelty[leaf.column]);
+                    leaf.is_new = tester.can_mark(partial, field, wish) == wish;
+                    partial.counts[field] = partial.counts[field].marked(leaf.is_new);
                 }
                 state = edge.to;
             }
-            skeleton.nodes[index].leaves = first_leaf..skeleton.leaves.len();
-            skeleton.nodes[index].children = first_child..skeleton.nodes.len();
         }
-        self.annotate(&mut skeleton, tested.is_some() && self.settings.online, rng).then_some(skeleton)
+        self.annotate(&mut growth.skeleton, is_online, rng).then_some(growth.skeleton)
     }
 
     /// The skeleton test, and then the offline marking of values as old or new.
-    fn annotate(&self, skeleton: &mut Skeleton, is_marked: bool, rng: &mut Rng) -> bool {
+    pub(super) fn annotate(&self, skeleton: &mut Skeleton, is_marked: bool, rng: &mut Rng) -> bool {
         let mut counts = vec![Count::default(); self.fields.list.len()];
         let constrained =
-            Vec::from_iter(skeleton.leaves.iter_mut().filter_map(|leaf| Some((self.fields.of[leaf.column]?, leaf))));
+            Vec::from_iter(skeleton.leaves_mut().filter_map(|leaf| Some((self.fields.of[leaf.column]?, leaf))));
         constrained.iter().for_each(|(field, _)| counts[*field].all += 1);
         let is_valid = self.fields.admit(&counts);
         for (field, leaf) in constrained.into_iter().filter(|_| is_valid && !is_marked) {
@@ -134,16 +215,16 @@ fn tested_edge<'e>(
 ) -> Option<&'e Edge> {
     let edges = tester.automata.edges_of(state);
     let mut is_open = |edge: &&Edge| edges.len() == 1 || (edge.size <= room && tester.can_follow(partial, state, edge));
-    let drawn = edges
-        .iter()
-        .filter(|edge| toss(rng, edge.chance))
-        .find(&mut is_open)
-        .or_else(|| edges.iter().rev().find(&mut is_open));
-    let edge = drawn.or_else(|| {
-        let mut options = Vec::from_iter(edges.iter().filter(|edge| edge.size < UNREACHABLE));
-        options.sort_by_key(|edge| tester.size_by(partial, edge));
-        options.into_iter().find(|edge| tester.can_follow(partial, state, edge))
-    })?;
-    tester.follow(partial, state, edge, true);
-    Some(edge)
+    let drawn =
+        edges.iter().filter(|edge| toss(rng, edge.chance)).find(&mut is_open).or_else(|| {
+            edges.iter().rev().filter(|edge| edge.chance > 0.0).chain(edges.iter().rev()).find(&mut is_open)
+        });
+    drawn.or_else(|| thriftiest_edge(tester, partial, state))
+}
+
+/// The feasible edge that supplies a missing leaf most cheaply, or else the smallest.
+fn thriftiest_edge<'e>(tester: Tester<'e, '_>, partial: &mut Partial, state: usize) -> Option<&'e Edge> {
+    let mut options = Vec::from_iter(tester.automata.edges_of(state).iter().filter(|edge| edge.size < UNREACHABLE));
+    options.sort_by_cached_key(|edge| tester.size_by(partial, edge));
+    options.into_iter().find(|edge| tester.can_follow(partial, state, edge))
 }

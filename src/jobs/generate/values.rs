@@ -6,8 +6,9 @@
 use std::cell::OnceCell;
 
 use super::automata::Automata;
+use super::plausible;
 use super::reading::{Statistics, Tally};
-use crate::instance::{Rng, below, seeded};
+use crate::instance::{Rng, Smallest, below, seeded};
 use crate::learners::unit;
 use crate::notation::markup::escape;
 use crate::schema::{Builtin, TypeId};
@@ -63,16 +64,33 @@ impl Values {
         )
     }
 
-    fn made_up(automata: &Automata<'_>, column: usize, rng: &mut Rng) -> Option<String> {
+    fn made_up(automata: &Automata<'_>, column: usize, rng: &mut Rng) -> Vec<String> {
         let own = &automata.columns[column];
-        let maker = &automata.smallest.values;
-        let is_prose = automata.kinds[own.kind].prose == Some(column);
-        let words = if own.type_id == TypeId::STRING && own.attribute.is_none() {
-            1 + below(rng, if is_prose { 6 } else { 3 })
-        } else {
-            1
+        let Smallest { compiled, values: maker, .. } = &automata.smallest;
+        let schema = &compiled.schema;
+        let name = own.attribute.as_ref().unwrap_or(automata.name(own.kind));
+        let types = schema.lineage(own.type_id).filter(|id| !id.is_builtin()).filter_map(|id| schema[id].name.as_ref());
+        let names = Vec::from_iter([name].into_iter().chain(types.take(1)).map(|name| name.local.as_str()));
+        let is_uri = schema.builtins_in(own.type_id).contains(&Builtin::AnyUri);
+        let mut sample =
+            |make: &dyn Fn(&mut Rng) -> Option<String>| Vec::from_iter((0..MADE_UP).map_while(|_| make(rng)));
+        for make in plausible::makers(&names) {
+            let mut values = sample(&|rng| Some(make(rng)));
+            values.retain(|value| compiled.accepts_value(own.type_id, value) && (!is_uri || value.contains(':')));
+            if !values.is_empty() {
+                return values;
+            }
+        }
+        let most_words = match own.attribute {
+            None if automata.kinds[own.kind].prose == Some(column) => 6,
+            None if own.type_id == TypeId::STRING => 3,
+            _ => 1,
         };
-        Some((0..words).map(|_| maker.random(own.type_id, rng)).collect::<Option<Vec<_>>>()?.join(" "))
+        sample(&|rng| {
+            let words: Option<Vec<String>> =
+                (0..=below(rng, most_words)).map(|_| maker.random(own.type_id, rng)).collect();
+            Some(words?.join(" "))
+        })
     }
 
     fn pool(&self, automata: &Automata<'_>, column: usize) -> &Pool {
@@ -83,13 +101,7 @@ impl Values {
             let seen = self.seen[column].values.iter().filter(|(value, _)| self.fits(automata, column, value));
             let mut weighted = Vec::from_iter(seen.map(|(value, &count)| (value.clone(), count as f64)));
             if weighted.is_empty() {
-                let made_up = || {
-                    (0..MADE_UP)
-                        .map_while(|_| Self::made_up(automata, column, &mut rng))
-                        .chain(automata.smallest.values.plain(own.type_id))
-                        .take(MADE_UP)
-                        .collect()
-                };
+                let made_up = || Self::made_up(automata, column, &mut rng);
                 weighted = own.domain.clone().unwrap_or_else(made_up).into_iter().map(|value| (value, 1.0)).collect();
             }
             for (value, weight) in weighted {
@@ -117,8 +129,11 @@ impl Values {
         let drawn = chars::trim(self.draw(automata, column, rng).0);
         match attempt {
             ..12 => drawn.to_owned(),
-            _ if attempt.is_multiple_of(2) => {
-                automata.smallest.values.guess(automata.columns[column].type_id, attempt / 2 - 6, rng)
+            _ if attempt % 4 == 2 => {
+                automata.smallest.values.random(automata.columns[column].type_id, rng).unwrap_or_default()
+            }
+            _ if attempt.is_multiple_of(4) && attempt > 40 => {
+                automata.smallest.values.any(automata.columns[column].type_id, rng).unwrap_or_default()
             }
             _ => format!("{drawn}{}", below(rng, 1 << (attempt / 4))),
         }

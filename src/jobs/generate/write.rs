@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Generator;
 use super::automata::{Automata, is_namespace_declaration};
-use super::skeleton::Skeleton;
+use super::skeleton::{Skeleton, Stray};
 use crate::instance::Rng;
 use crate::learners::unit;
 use crate::notation::markup::{XML_DECLARATION, escape};
@@ -29,8 +29,10 @@ pub struct Spelling {
     tags: Vec<Tag>,
     /// By column: ` name="`, or nothing for text.
     attributes: Vec<String>,
-    /// What the root declares for an XSD.
-    declarations: String,
+    /// Each prefix that the root may have to declare, as it shows in a name, with its declaration.
+    prefixes: Vec<(String, String)>,
+    /// The declaration of the default namespace.
+    default: String,
 }
 
 impl Spelling {
@@ -38,13 +40,15 @@ impl Spelling {
         let schema = &automata.smallest.compiled.schema;
         let kinds = automata.reachable(roots.iter().map(|root| root.0));
         let has_plain = kinds.iter().any(|&kind| {
-            [Some(automata.name(kind)), automata.named_type(kind)]
+            let listed = automata.kinds[kind].columns.clone().flat_map(|column| &automata.columns[column].names);
+            [automata.name(kind)]
                 .into_iter()
-                .flatten()
+                .chain(automata.named_type(kind))
+                .chain(listed)
                 .any(|name| name.namespace.is_empty())
         });
         let default = if has_plain { "" } else { &automata.name(roots[0].0).namespace };
-        let mut prefixes = Prefixes::new(schema, &[(XSI_NAMESPACE, "xsi")]);
+        let mut prefixes = Prefixes::new(schema, &[]);
         let mut used = BTreeMap::new();
         let mut spell = |name: &Name, unprefixed: &str| match &name.namespace {
             namespace if namespace == unprefixed => name.local.clone(),
@@ -84,25 +88,37 @@ impl Spelling {
                 bindings: bindings.map(binding).collect(),
             };
             for column in automata.kinds[kind].columns.clone() {
+                automata.columns[column].names.iter().for_each(|name| _ = spell(name, ""));
                 attributes[column] = automata.columns[column]
                     .attribute
                     .as_ref()
                     .map_or_else(String::new, |name| format!(" {}=\"", spell(name, "")));
             }
         }
-        let prefixed = used
-            .iter()
-            .filter(|(namespace, _)| *namespace != XML_NAMESPACE)
-            .map(|(namespace, prefix)| format!(" xmlns:{prefix}=\"{}\"", escape(namespace)));
+        if schema.capabilities().instance_attributes {
+            spell(&Name::new(XSI_NAMESPACE, "nil"), "");
+        }
+        used.remove(XML_NAMESPACE);
+        let declared = |(namespace, prefix): (String, String)| {
+            (format!("{prefix}:"), format!(" xmlns:{prefix}=\"{}\"", escape(&namespace)))
+        };
         Self {
             tags,
             attributes,
-            declarations: (!default.is_empty())
-                .then(|| format!(" xmlns=\"{}\"", escape(default)))
-                .into_iter()
-                .chain(prefixed)
-                .collect(),
+            prefixes: used.into_iter().map(declared).collect(),
+            default: if default.is_empty() { String::new() } else { format!(" xmlns=\"{}\"", escape(default)) },
         }
+    }
+
+    /// Of a document whose root starts the text, and has a name of this length.
+    fn with_declarations(&self, text: &str, name_length: usize) -> String {
+        let (start, rest) = text.split_at(1 + name_length);
+        let needed = self
+            .prefixes
+            .iter()
+            .filter(|(prefix, _)| text.contains(prefix))
+            .map(|(_, declaration)| declaration.as_str());
+        [XML_DECLARATION, "\n", start, &self.default].into_iter().chain(needed).chain([rest, "\n"]).collect()
     }
 }
 
@@ -116,11 +132,11 @@ struct Open {
 }
 
 impl Generator<'_> {
-    pub(super) fn write(&self, skeleton: &Skeleton, assigned: &[Option<String>], rng: &mut Rng) -> String {
+    pub(super) fn write(&self, skeleton: &Skeleton, rng: &mut Rng) -> String {
         let automata = &self.automata;
-        let Spelling { tags, attributes, declarations } = &self.spelling;
+        let Spelling { tags, attributes, .. } = &self.spelling;
         let line = format!("\n{}", "  ".repeat(DEEPEST_INDENT));
-        let mut out = format!("{XML_DECLARATION}\n");
+        let mut out = String::new();
         let mut open = Vec::<Open>::new();
         let mut bound = Vec::<&str>::new();
         let mut next = Some(0);
@@ -129,7 +145,10 @@ impl Generator<'_> {
                 let tag = &tags[node.kind];
                 let outer_bindings = bound.len();
                 let mut has_text = false;
-                out.extend(["<", &tag.name, if index == 0 { declarations } else { "" }, &tag.typed]);
+                out.extend(["<", &tag.name, &tag.typed, if node.is_nil { " xsi:nil=\"true\"" } else { "" }]);
+                if node.stray == Some(Stray::Attribute) {
+                    out += " unknown=\"x\"";
+                }
                 for (binding, _) in Vec::from_iter(
                     tag.bindings
                         .iter()
@@ -138,26 +157,33 @@ impl Generator<'_> {
                     out += binding;
                     bound.push(binding);
                 }
-                for leaf in node.leaves.clone() {
-                    let column = skeleton.leaves[leaf].column;
-                    let own = assigned.get(leaf).and_then(|value| value.as_deref()).map(escape);
+                for leaf in &node.leaves {
+                    let column = leaf.column;
+                    let own = leaf.value.as_deref().map(escape);
                     let value = own.as_deref().unwrap_or_else(|| self.values.draw(automata, column, rng).1);
                     has_text = attributes[column].is_empty();
                     out.extend(if has_text { [">", value, ""] } else { [&attributes[column], value, "\""] });
                 }
-                let is_inline = has_text || self.values.prose[node.kind] > 0.0;
-                if is_inline || !node.children.is_empty() {
-                    out += if has_text { "" } else { ">" };
-                    open.push(Open { node: index, next_child: node.children.start, is_inline, outer_bindings });
+                let is_inline = has_text || (self.values.prose[node.kind] > 0.0 && !node.is_nil);
+                let stray = match node.stray {
+                    Some(Stray::Element) => "<unknown/>",
+                    Some(Stray::Text) => "stray text",
+                    Some(Stray::Attribute) | None => "",
+                };
+                if is_inline || !node.children.is_empty() || !stray.is_empty() {
+                    out.extend([if has_text { "" } else { ">" }, stray]);
+                    open.push(Open { node: index, next_child: 0, is_inline, outer_bindings });
                 } else {
                     out += "/>";
                     bound.truncate(outer_bindings);
                 }
             }
             let depth = open.len();
-            let Some(parent) = open.last_mut() else { return out + "\n" };
+            let Some(parent) = open.last_mut() else {
+                return self.spelling.with_declarations(&out, tags[skeleton.nodes[0].kind].name.len());
+            };
             let node = &skeleton.nodes[parent.node];
-            next = Some(parent.next_child).filter(|child| node.children.contains(child));
+            next = node.children.get(parent.next_child).copied();
             parent.next_child += 1;
             if !parent.is_inline {
                 out += &line[..1 + 2 * (depth - usize::from(next.is_none())).min(DEEPEST_INDENT)];

@@ -4,23 +4,23 @@ use std::cmp::Ordering;
 
 use super::Builtin;
 
-const NANOS: i128 = 1_000_000_000;
-const DAY: i128 = 86_400;
+pub(super) const NANOS: i128 = 1_000_000_000;
+pub(super) const DAY: i128 = 86_400;
 /// The furthest that a time zone lies from UTC, in minutes.
-const WIDEST_ZONE: i32 = 14 * 60;
+pub(super) const WIDEST_ZONE: i32 = 14 * 60;
 
 /// A point in time. Fields that a type lacks take those of a leap year's first instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Moment {
     /// Nanoseconds from an arbitrary origin; in UTC when `zoned`.
-    nanos: i128,
-    zoned: bool,
+    pub(super) nanos: i128,
+    pub(super) zoned: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Duration {
-    months: i128,
-    nanos: i128,
+    pub(super) months: i128,
+    pub(super) nanos: i128,
 }
 
 struct Fields<'a>(&'a str);
@@ -86,7 +86,7 @@ fn days_in_month(year: i128, month: i32) -> i32 {
     }
 }
 
-fn day_number(year: i128, month: i32, day: i32) -> i128 {
+pub(super) fn day_number(year: i128, month: i32, day: i32) -> i128 {
     let past = year - 1;
     let days_of_year: i32 = (1..month).map(|earlier| days_in_month(year, earlier)).sum();
     past * 365 + past.div_euclid(4) - past.div_euclid(100) + past.div_euclid(400) + i128::from(days_of_year + day)
@@ -147,13 +147,17 @@ impl Duration {
         })
     }
 
-    /// `None` when the order depends on the lengths of the months. The standard names four dates to try.
+    /// Where it ends from each of the four dates that the standard names for comparing durations.
+    pub(super) fn ends(self) -> [i128; 4] {
+        [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|(year, month): (i128, i128)| {
+            let months = year * 12 + month - 1 + self.months;
+            day_number(months.div_euclid(12), months.rem_euclid(12) as i32 + 1, 1) * DAY * NANOS + self.nanos
+        })
+    }
+
+    /// `None` when the order depends on the lengths of the months.
     pub fn compare(self, other: Duration) -> Option<Ordering> {
-        let end = |duration: Duration, (year, month): (i128, i128)| {
-            let months = year * 12 + month - 1 + duration.months;
-            day_number(months.div_euclid(12), months.rem_euclid(12) as i32 + 1, 1) * DAY * NANOS + duration.nanos
-        };
-        let orders = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|start| end(self, start).cmp(&end(other, start)));
-        orders.iter().all(|order| *order == orders[0]).then_some(orders[0])
+        let mut orders = self.ends().into_iter().zip(other.ends()).map(|(ours, theirs)| ours.cmp(&theirs));
+        orders.next().filter(|&first| orders.all(|order| order == first))
     }
 }

@@ -31,6 +31,15 @@ impl<'a> Decimal<'a> {
         }
     }
 
+    pub fn is_negative(&self) -> bool {
+        self.negative
+    }
+
+    /// Before the point without leading zeros, and after it without trailing ones.
+    pub fn digits(&self) -> (&str, &str) {
+        (&self.whole, &self.fraction)
+    }
+
     pub fn total_digits(&self) -> usize {
         self.whole.len() + self.fraction.len()
     }

@@ -3,10 +3,12 @@
 mod builtin;
 pub mod calendar;
 mod decimal;
+mod landmarks;
 mod pattern;
-mod pattern_inclusion;
+mod pattern_matching;
 mod value;
 
 pub use builtin::Builtin;
+pub use decimal::Decimal;
 pub use pattern::Pattern;
-pub use value::{Value, WhiteSpace};
+pub use value::{Value, WhiteSpace, integer_range};

@@ -1,8 +1,8 @@
-//! XSD's regular expressions, translated for regex-automata, which matches in linear time.
+//! XSD's regular expressions, translated to the syntax of Rust's `regex` crates.
 
-use regex_automata::meta::Regex;
+use super::pattern_matching::Engine;
+use crate::automata::{Language, Languages};
 
-const MOST_COMPILED_BYTES: usize = 64 << 20;
 const DEEPEST: usize = 100;
 const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
 const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
@@ -10,8 +10,7 @@ const CATEGORIES: &str =
     "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 const NOTHING: &str = r"[^\x00-\x{10FFFF}]";
 
-#[derive(Clone, Debug)]
-pub struct Pattern(Regex);
+pub struct Pattern(Engine);
 
 /// Why a pattern cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -40,8 +39,6 @@ pub enum PatternError {
     InvalidRange,
     #[error("it is nested deeper than the limit of {DEEPEST}")]
     TooDeep,
-    #[error("it compiles to more than the limit of {} MiB", MOST_COMPILED_BYTES >> 20)]
-    TooLarge,
 }
 
 impl Pattern {
@@ -55,17 +52,21 @@ impl Pattern {
                 return Err(PatternError::UnopenedGroup);
             }
         }
-        let config = Regex::config().nfa_size_limit(Some(MOST_COMPILED_BYTES));
-        let built = Regex::builder().configure(config).build(&format!("^(?:{})$", translated.join("|")));
-        built.map(Pattern).map_err(|error| match error.syntax_error() {
-            Some(_) => PatternError::InvalidRange,
-            None => PatternError::TooLarge,
-        })
+        let syntax = regex_syntax::parse(&format!("^(?:{})$", translated.join("|")));
+        Ok(Self(Engine::new(&syntax.map_err(|_| PatternError::InvalidRange)?)))
     }
 
-    /// The syntax tree of one pattern, from which matching strings can be made.
-    pub fn syntax(pattern: &str) -> Option<regex_syntax::hir::Hir> {
-        regex_syntax::parse(&Translator::new(pattern).branches().ok()?).ok()
+    /// The texts that one pattern matches. A malformed one matches none.
+    pub fn language(pattern: &str, languages: &mut Languages) -> Language {
+        let syntax = Translator::new(pattern).branches().ok().and_then(|text| regex_syntax::parse(&text).ok());
+        syntax.map_or(Language::NOTHING, |syntax| languages.matching(&syntax))
+    }
+
+    /// Whether `wide` matches everything that `narrow` does. `false` also where it cannot be decided.
+    pub fn is_within(narrow: &str, wide: &str) -> bool {
+        let mut languages = Languages::default();
+        let [narrow, wide] = [narrow, wide].map(|pattern| Self::language(pattern, &mut languages));
+        languages.text_outside(narrow, wide) == Ok(None)
     }
 
     /// A character that is taken literally here, but that the standard wants escaped in its place.
@@ -75,7 +76,7 @@ impl Pattern {
     }
 
     pub fn matches(&self, text: &str) -> bool {
-        self.0.is_match(text)
+        self.0.matches(text)
     }
 }
 
@@ -254,12 +255,30 @@ mod tests {
             ("\\p{IsGreek}\\P{Lu}", "αa", "αA"),
             ("[&&a]", "&", "b"),
             (".", "é", "\r"),
+            ("[\\p{L} ]{2,2000}", "é b", "é"),
+            ("(\\w{1,1500}-){2}x?", "ab-c-", "ab-c-d-"),
+            (".{1,65535}", "a", ""),
         ] {
             let compiled = Pattern::new(&[pattern]).unwrap();
             assert!(compiled.matches(good) && !compiled.matches(bad), "{pattern}");
         }
         for malformed in ["(", "a)", "[]", "[z-a]", "a{2,1}", "a**", "\\b", "\\p{Nope}", "(?i)a"] {
             assert!(Pattern::new(&[malformed]).is_err(), "{malformed}");
+        }
+    }
+
+    #[test]
+    fn inclusion_follows_the_language_and_not_the_spelling() {
+        for (narrow, wide, holds) in [
+            ("[A-Z]{3}", "[A-Z0-9]{2,4}", true),
+            ("[A-Z0-9]{3}", "[A-Z]{3}", false),
+            ("a+", "aa*", true),
+            ("[0-9]{1,2}", "[0-9]|\\d\\d", true),
+            ("\\d", "[0-9]", false),
+            ("a*", "a+", false),
+            ("\\p{L}{1,2000}", "[\\p{L} ]{1,1999}", false),
+        ] {
+            assert_eq!(Pattern::is_within(narrow, wide), holds, "{narrow} in {wide}");
         }
     }
 }

@@ -135,7 +135,8 @@ impl<'a> Value<'a> {
     }
 }
 
-fn integer_range(builtin: Builtin) -> std::ops::RangeInclusive<i128> {
+/// The ends of `i128` stand for no bound.
+pub fn integer_range(builtin: Builtin) -> std::ops::RangeInclusive<i128> {
     let signed = |bits: u32| -(1 << (bits - 1))..=(1 << (bits - 1)) - 1;
     let unsigned = |bits: u32| 0..=(1 << bits) - 1;
     match builtin {

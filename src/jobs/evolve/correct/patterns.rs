@@ -141,7 +141,7 @@ pub fn widened(pattern: &str, values: &[&str]) -> Option<String> {
     let chosen = |indices: Vec<usize>| Vec::from_iter(indices.into_iter().map(|index| widest[index].clone()));
     let narrowest = |changes| narrowed(changes, &kinds, values, works);
     let mut candidates = singles.chain(pairs).map(chosen).filter(|changes| works(changes)).filter_map(narrowest);
-    candidates.find_map(|changes| Some(changed(pattern, &changes)).filter(|new| Pattern::is_within(pattern, &[new])))
+    candidates.find_map(|changes| Some(changed(pattern, &changes)).filter(|new| Pattern::is_within(pattern, new)))
 }
 
 /// Takes back as much of each change as the values allow. `None` if one adds more than one kind of character.

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::Uniter;
-use crate::jobs::compare::value_inclusion::is_same_literal;
 use crate::schema::{Attribute, Namespaces, TypeId, Wildcard};
+use crate::values::is_same_literal;
 use crate::xml::Name;
 
 fn by_name<'a>(attributes: impl Iterator<Item = &'a Attribute>) -> IndexMap<&'a Name, Vec<&'a Attribute>> {

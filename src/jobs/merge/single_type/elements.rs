@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Members, Rivals, Uniter};
-use crate::jobs::compare::value_inclusion::is_same_literal;
 use crate::schema::{Blocked, ConstraintKind, Element, ElementId, IdentityConstraint, TypeId, ValueConstraint};
+use crate::values::is_same_literal;
 use crate::xml::Name;
 
 const LOST_KEYS: &str = "these keys are left out, since not all the schemas have them alike";

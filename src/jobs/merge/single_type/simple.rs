@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use indexmap::IndexSet;
 
 use super::{Members, Uniter};
-use crate::jobs::compare::value_inclusion::is_same;
 use crate::schema::datatypes::Value;
 use crate::schema::{Blocked, Builtin, Definition, Facet, FacetKind, SimpleType, TypeId};
+use crate::values::is_same;
 
 impl Uniter<'_> {
     fn namesakes(&self, id: TypeId) -> Members {

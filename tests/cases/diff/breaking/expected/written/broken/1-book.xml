@@ -2,5 +2,6 @@
 <list>
   <book>
     <title/>
+    <year/>
   </book>
 </list>

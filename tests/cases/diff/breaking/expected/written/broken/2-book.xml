@@ -1,0 +1,6 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<list>
+  <book>
+    <title/>
+  </book>
+</list>
