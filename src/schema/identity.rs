@@ -1,3 +1,5 @@
+use std::fmt;
+
 use crate::text::Span;
 use crate::xml::Name;
 
@@ -51,5 +53,29 @@ impl NameTest {
     pub fn matches(&self, name: &Name) -> bool {
         self.local.as_ref().is_none_or(|local| *local == name.local)
             && self.namespace.as_ref().is_none_or(|namespace| *namespace == name.namespace)
+    }
+}
+
+/// Such as `key book by @isbn, @edition`.
+impl fmt::Display for IdentityConstraint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let union = |paths: &[Path]| Vec::from_iter(paths.iter().map(Path::to_string)).join("|");
+        let selector = union(&self.selector);
+        let fields = Vec::from_iter(self.fields.iter().map(|field| union(field))).join(", ");
+        match &self.kind {
+            ConstraintKind::Unique => write!(f, "unique {selector} by {fields}"),
+            ConstraintKind::Key => write!(f, "key {selector} by {fields}"),
+            ConstraintKind::KeyRef(key) => write!(f, "keyref {selector} by {fields} to {key}"),
+        }
+    }
+}
+
+/// With local names.
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let local = |test: &NameTest| test.local.clone().unwrap_or("*".to_owned());
+        let steps = self.steps.iter().map(local).chain(self.attribute.iter().map(|test| format!("@{}", local(test))));
+        let path = Vec::from_iter(steps).join("/");
+        write!(f, "{}{}", if self.descendant { ".//" } else { "" }, if path.is_empty() { "." } else { &path })
     }
 }

@@ -120,6 +120,20 @@ pub enum Entity {
     Undefined,
 }
 
+impl Entity {
+    /// Whether a validator sees the same in a document that uses either.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Internal(own), Self::Internal(other)) => own == other,
+            (Self::External { notation: Some(_), .. }, Self::External { notation: Some(_), .. }) => true,
+            (Self::External { location, notation: None }, Self::External { location: other, notation: None }) => {
+                location.system == other.system
+            }
+            _ => matches!((self, other), (Self::Undefined, Self::Undefined)),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Schema {
     pub naming: Naming,

@@ -185,8 +185,12 @@ impl Schema {
         }
     }
 
-    /// The built-in types that a simple type is made of, through restrictions, lists and unions.
     pub fn builtins_in(&self, id: TypeId) -> Vec<Builtin> {
+        self.parts_of(id).into_iter().filter_map(TypeId::builtin).collect()
+    }
+
+    /// A simple type and those that it is made of, through restrictions, lists and unions.
+    pub fn parts_of(&self, id: TypeId) -> indexmap::IndexSet<TypeId> {
         let mut parts = indexmap::IndexSet::from([id]);
         for index in 0.. {
             match parts.get_index(index).map(|&part| self[part].simple()) {
@@ -198,6 +202,6 @@ impl Schema {
                 Some(_) => {}
             }
         }
-        parts.into_iter().filter_map(TypeId::builtin).collect()
+        parts
     }
 }

@@ -71,3 +71,20 @@ impl Namespaces {
         matches!(self, Self::Only(listed) if listed.is_empty())
     }
 }
+
+/// Completes "an element of".
+impl std::fmt::Display for Namespaces {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let named = |listed: &BTreeSet<String>| {
+            Vec::from_iter(listed.iter().map(|own| if own.is_empty() { "no namespace" } else { own })).join(" or ")
+        };
+        match self {
+            Self::Except(excluded) if excluded.is_empty() => f.write_str("any namespace"),
+            Self::Except(excluded) => match named(&excluded.iter().filter(|own| !own.is_empty()).cloned().collect()) {
+                others if others.is_empty() => f.write_str("some namespace"),
+                others => write!(f, "a namespace other than {others}"),
+            },
+            Self::Only(listed) => f.write_str(&named(listed)),
+        }
+    }
+}

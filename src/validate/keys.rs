@@ -30,7 +30,17 @@ struct Scope {
     /// For a keyref: its tuples, each with the error to give if no key matches.
     references: Vec<(Tuple, Diagnostic)>,
     /// For a keyref: the tuples of its key that have been found so far at or under its element.
-    targets: Table,
+    targets: FxHashMap<Tuple, Target>,
+    /// Scopes are numbered as they open.
+    number: u64,
+}
+
+/// XSD passes the values of a key up to its ancestors, but not one that two separate elements pass up.
+#[derive(Clone, Copy)]
+struct Target {
+    /// The number of the first scope that has it.
+    scope: u64,
+    is_ambiguous: bool,
 }
 
 /// An open element that a selector has picked.
@@ -45,6 +55,7 @@ struct Selected {
 pub struct Keys {
     scopes: Vec<Scope>,
     selected: Vec<Selected>,
+    opened: u64,
 }
 
 impl Keys {
@@ -81,7 +92,9 @@ impl<'c> Pass<'c, '_> {
             .into_iter()
             .flat_map(|id| (0..self.compiled.schema[id].constraints.len()).map(move |index| (id, index)))
         {
+            self.state.keys.opened += 1;
             self.state.keys.scopes.push(Scope {
+                number: self.state.keys.opened,
                 constraint,
                 depth,
                 table: Default::default(),
@@ -135,13 +148,23 @@ impl<'c> Pass<'c, '_> {
             for other in 0..self.state.keys.scopes.len() {
                 if matches!(&self.constraint(self.state.keys.scopes[other].constraint).kind, ConstraintKind::KeyRef(key) if key == name)
                 {
-                    self.state.keys.scopes[other].targets.extend(table.clone());
+                    let own = Target { scope: self.state.keys.scopes[index].number, is_ambiguous: false };
+                    for tuple in table.keys() {
+                        let target = self.state.keys.scopes[other].targets.entry(tuple.clone()).or_insert(own);
+                        // A later scope that has ended already lay inside this one, whose own value wins.
+                        *target =
+                            if target.scope >= own.scope { own } else { Target { is_ambiguous: true, ..*target } };
+                    }
                 }
             }
         }
         for Scope { constraint, references, targets, .. } in self.state.keys.scopes.split_off(first) {
-            let dangling = references.into_iter().filter(|(tuple, _)| !targets.contains_key(tuple));
-            for (_, error) in dangling {
+            for (tuple, mut error) in references {
+                match targets.get(&tuple) {
+                    Some(Target { is_ambiguous: false, .. }) => continue,
+                    Some(_) => error.message += "; several elements have it as their own key, so it counts for none",
+                    None => {}
+                }
                 self.blame(&self.constraint(constraint).name, &error);
                 self.state.errors.push(error);
             }

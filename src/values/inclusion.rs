@@ -3,6 +3,7 @@
 use super::language::{LONGEST_LANDMARK, Reading, Translator, item_type};
 use super::lexical::{PORTABLE, TIDY};
 use super::regions::Scales;
+use super::shortcuts::{has_wider_lengths, other_spellings, overlong};
 use super::{Texts, ValueSet, is_same};
 use crate::automata::{Language, Languages, Undecided};
 use crate::learners::{below, seeded};
@@ -29,6 +30,10 @@ pub fn inclusion(ours: ValueSet<'_>, theirs: ValueSet<'_>) -> Inclusion {
         return Inclusion::Holds;
     } else if let Some(lost) = ours.listed().into_iter().find(|value| !theirs.has(value)) {
         return Inclusion::Fails(lost.text.clone());
+    } else if let Some(long) =
+        overlong(theirs).filter(|text| ours.has(&text.as_str().into()) && !theirs.has(&text.as_str().into()))
+    {
+        return Inclusion::Fails(long);
     }
     let scales = Scales::new(&[ours, theirs]);
     let mut languages = Languages::default();
@@ -61,7 +66,7 @@ fn is_plainly_within(ours: ValueSet<'_>, theirs: ValueSet<'_>) -> bool {
     }
     theirs.fixed.is_none()
         && match (left[own].simple(), right[other].simple()) {
-            _ if right.accepts_any_text(other) => true,
+            _ if right.accepts_any_text(other) || has_wider_lengths((left, own), (right, other)) => true,
             (Some(SimpleType::Union(members)), _) => {
                 members.iter().all(|&member| is_plainly_within(ValueSet::new(ours.compiled, Texts::Of(member)), theirs))
             }
@@ -135,6 +140,12 @@ impl Pair<'_> {
             let shortest = Literal::from(shortest.as_str());
             if let Some(found) = landmarks.chain([&shortest]).find(|text| self.is_witness(text)) {
                 return Inclusion::Fails(found.text.clone());
+            }
+            let respelt = scales.list.iter().zip(combination).flat_map(|(scale, &region)| {
+                scale.regions[region].iter().flat_map(|landmark| other_spellings(scale.primitive, &landmark.text))
+            });
+            if let Some(found) = respelt.into_iter().find(|text| self.is_witness(&text.as_str().into())) {
+                return Inclusion::Fails(found);
             }
             let suspects = self.translator.languages.without(ours, theirs);
             for length in (0..GUESSES).map(|guess| guess % 30) {

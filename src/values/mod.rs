@@ -15,6 +15,7 @@ mod lexical;
 mod members;
 mod regions;
 mod sameness;
+mod shortcuts;
 
 pub use description::{describe, describe_change};
 pub use inclusion::{Inclusion, inclusion};

@@ -158,3 +158,78 @@ fn released_versions_give_a_change_log() {
         assert!(keys.contains(&expected) && report["relation"] == "incomparable", "{keys:#?}");
     }
 }
+
+/// Whether `diff` lets the change from one schema to another pass, and the keys of its findings.
+fn judged(scratch: &Scratch, extension: &str, [old, new]: [&str; 2], flags: &str) -> (bool, Vec<String>) {
+    scratch.write(&format!("old.{extension}"), old);
+    scratch.write(&format!("new.{extension}"), new);
+    let ran = scratch.run(&format!("diff old.{extension} new.{extension} --json {flags}"));
+    let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+    (ran.status == 0, keys(&report).into_iter().map(str::to_owned).collect())
+}
+
+#[test]
+fn breaks_that_leave_the_names_alone_are_found() {
+    let any = |namespaces: &str| {
+        holding(&format!("<xs:sequence><xs:any namespace='{namespaces}' processContents='skip'/></xs:sequence>"))
+    };
+    let union = |member: &str| {
+        holding(&format!(
+            "<xs:attribute name='x'><xs:simpleType><xs:union memberTypes='xs:int xs:{member}'/></xs:simpleType></xs:attribute>"
+        ))
+    };
+    let untyped = |names: &str| {
+        xsd(&format!("<xs:element name='r'/><xs:complexType name='P'>{}</xs:complexType>", group("sequence", names)))
+    };
+    let dtd = |rest: &str| format!("<!ELEMENT r (a*)><!ELEMENT a EMPTY><!NOTATION n SYSTEM 'n'>{rest}");
+    for (extension, old, new, code) in [
+        ("xsd", any("urn:a urn:b urn:c"), any("urn:a"), "wildcard-narrowed"),
+        ("xsd", union("NCName"), union("ID"), "link-changed"),
+        ("xsd", untyped("a"), untyped("a b"), "child-required"),
+        ("dtd", dtd("<!ATTLIST a to IDREF #IMPLIED>"), dtd("<!ATTLIST a to IDREF 'x'>"), "link-changed"),
+        ("dtd", dtd("<!ENTITY e '<a/>'>"), dtd("<!ENTITY e 'text'>"), "entity-changed"),
+        ("dtd", dtd("<!ENTITY e SYSTEM 'e' NDATA n>"), dtd("<!ENTITY e SYSTEM 'e'>"), "entity-changed"),
+    ] {
+        let (passes, keys) = judged(&Scratch::new(), extension, [&old, &new], "");
+        assert!(!passes && keys.iter().any(|key| key.starts_with(code)), "{old}\n{new}\n{keys:?}");
+    }
+}
+
+#[test]
+fn an_accepted_finding_does_not_cover_a_further_break_in_the_same_place() {
+    let typed = |facets: String| {
+        xsd(&format!(
+            "<xs:element name='r'><xs:simpleType><xs:restriction base='xs:string'>{facets}</xs:restriction></xs:simpleType></xs:element>"
+        ))
+    };
+    let codes =
+        |letters: &str| typed(letters.chars().map(|code| format!("<xs:enumeration value='{code}'/>")).collect());
+    let open =
+        |namespaces: &str| holding(&format!("<xs:anyAttribute namespace='{namespaces}' processContents='skip'/>"));
+    let keyed = |fields: &str| {
+        let fields = String::from_iter(fields.chars().map(|name| format!("<xs:field xpath='{name}'/>")));
+        let key =
+            format!("<xs:unique name='u'><xs:selector xpath='.//*'/>{fields}</xs:unique></xs:element></xs:schema>");
+        holding(&group("sequence", "a b")).replace("</xs:element></xs:schema>", &key)
+    };
+    for [first, second, third] in [
+        [typed(String::new()), codes("ABCDEFGHIJKLMNOP"), codes("ABCDEFGHIJKLMNOZ")],
+        [open("urn:a urn:b urn:c"), open("urn:a urn:b"), open("urn:a")],
+        [holding(&group("sequence", "a b")), keyed("ab"), keyed("a")],
+    ] {
+        let scratch = Scratch::new();
+        assert!(!judged(&scratch, "xsd", [&first, &second], "").0, "{second}");
+        scratch.write("x.accepted", scratch.run("diff old.xsd new.xsd --format accepted").stdout);
+        assert!(judged(&scratch, "xsd", [&first, &second], "--accepted x.accepted").0, "{second}");
+        assert!(!judged(&scratch, "xsd", [&first, &third], "--accepted x.accepted").0, "{third}");
+    }
+}
+
+#[test]
+fn limits_of_megabytes_are_decided() {
+    for base in ["string", "base64Binary", "hexBinary"] {
+        let [small, large] = [1_000_000, 2_000_000].map(|most| xsd(&format!("<xs:element name='r'><xs:simpleType><xs:restriction base='xs:{base}'><xs:maxLength value='{most}'/></xs:restriction></xs:simpleType></xs:element>")));
+        let (passes, keys) = judged(&Scratch::new(), "xsd", [&small, &large], "");
+        assert!(passes && keys[0].starts_with("value-widened"), "{keys:?}");
+    }
+}

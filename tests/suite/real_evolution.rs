@@ -29,11 +29,11 @@ pub fn assert_conservative(scratch: &Scratch, old: &Path, new: &Path) {
 /// An element that had to leave a built-in type can no longer name a type derived from it, and `said` must own up to that.
 pub fn assert_evolved_conservatively(scratch: &Scratch, old: &Path, new: &Path, said: &str) {
     for finding in crate::comparison::breaking_findings(&crate::comparison::compared(scratch, old, new)) {
-        let words = finding["words"].as_str().unwrap();
-        let named = words.strip_prefix("no longer allows xsi:type=");
-        let mut warnings = said.lines().filter(|line| line.contains("no longer allows xsi:type="));
+        let named = finding["words"].as_str().unwrap().strip_prefix("no longer allows xsi:type=");
+        let is_about_it = |line: &str| named.is_none_or(|name| line.contains(name) || line.contains(" others,"));
+        let mut warnings = said.lines().filter(|line| line.contains("no longer allows xsi:type"));
         assert!(
-            named.is_some_and(|name| warnings.any(|line| line.contains(name) || line.contains(" others,"))),
+            finding["code"] == "derived-type-removed" && warnings.any(is_about_it),
             "{finding:#}\n{said}\n{}",
             new.display()
         );

@@ -142,3 +142,39 @@ fn what_is_in_the_way_is_named() {
         Scratch::with(&[("s.xsd", &holding(&child))]).run("generate --schema s.xsd").expect(status, words);
     }
 }
+
+#[test]
+fn a_narrow_range_is_met_in_the_spelling_that_a_pattern_asks_for() {
+    for (base, pattern, [least, most]) in
+        [("duration", r"PT\d+M", ["PT2H", "PT3H"]), ("double", r"\d\.\d{3}E[+\-]\d{2}", ["1234", "1300"])]
+    {
+        let scratch = Scratch::new();
+        let facets = format!(
+            "<xs:pattern value='{pattern}'/><xs:minInclusive value='{least}'/><xs:maxInclusive value='{most}'/>"
+        );
+        scratch.write("s.xsd", xsd(&format!("<xs:element name='r'><xs:simpleType><xs:restriction base='xs:{base}'>{facets}</xs:restriction></xs:simpleType></xs:element>")));
+        let ran = scratch.run("generate -s s.xsd");
+        assert_eq!(ran.status, 0, "{}", ran.stderr);
+        scratch.write("d.xml", ran.stdout);
+        assert_eq!(scratch.run("validate -s s.xsd d.xml").status, 0);
+    }
+}
+
+#[test]
+fn a_key_that_two_scopes_have_cannot_be_referred_to_from_above() {
+    let scratch = Scratch::new();
+    let list = |name: &str| format!("<xs:element name='{name}' type='xs:int' maxOccurs='9'/>");
+    let by = |path: &str| format!("<xs:selector xpath='{path}'/><xs:field xpath='.'/>");
+    let inner = format!(
+        "<xs:element name='o' maxOccurs='9'><xs:complexType><xs:sequence>{}</xs:sequence></xs:complexType><xs:key name='k'>{}</xs:key></xs:element>",
+        list("l"),
+        by("l")
+    );
+    scratch.write("s.xsd", xsd(&format!("<xs:element name='r'><xs:complexType><xs:sequence>{inner}{}</xs:sequence></xs:complexType><xs:keyref name='kr' refer='k'>{}</xs:keyref></xs:element>", list("f"), by("f"))));
+    for (second, status) in [(2, 0), (1, 1)] {
+        scratch.write("d.xml", format!("<r><o><l>1</l></o><o><l>{second}</l></o><f>1</f></r>"));
+        assert_eq!(scratch.run("validate -s s.xsd d.xml").status, status);
+    }
+    let ran = scratch.run("generate -s s.xsd --count 20 -o out");
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+}

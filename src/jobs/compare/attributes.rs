@@ -21,7 +21,7 @@ pub enum Grant {
     Unchecked,
 }
 
-fn wildcard(schema: &Schema, id: TypeId) -> Option<&Wildcard> {
+pub fn wildcard(schema: &Schema, id: TypeId) -> Option<&Wildcard> {
     schema[id].complex()?.any_attribute.as_ref()
 }
 
@@ -95,6 +95,8 @@ impl Walk<'_> {
         let new = (self.right(), rival.type_id, values[1]);
         let key = affected_key(&self.keys, &own.name, true, old, new);
         gaps.extend(key.map(|key| Gap::doubt(Difference::KeyValues(holder.clone(), key.clone()))));
+        let is_optional = !own.required && !rival.required && theirs == Grant::Declared;
+        gaps.extend(self.dangling_default(&holder, rival.type_id, values).filter(|_| is_optional));
         match (ours, theirs) {
             (Grant::Unchecked, Grant::Global) => gaps.iter_mut().for_each(|gap| gap.is_newly_checked = true),
             (Grant::Declared, Grant::Unchecked) if self.purpose == Purpose::Explaining => {

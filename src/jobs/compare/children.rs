@@ -140,6 +140,13 @@ impl Walk<'_> {
         let is_checked = terms(right, theirs).iter().filter_map(process).any(|process| process != Process::Skip);
         let mentioned =
             right.model_of(theirs).into_iter().flat_map(|model| right.alphabet(&self.to.substitutions, model));
+        let left = self.left();
+        let is_declared = |name: &Name| left.children_of(ours).any(|id| left[id].name == *name);
+        let mentioned = mentioned.filter(|name| !is_declared(name));
+        // One stranger for each namespace that our wildcards list.
+        let own =
+            left.model_of(ours).into_iter().flat_map(|model| left.alphabet(&self.from.compiled.substitutions, model));
+        let mentioned = mentioned.chain(own.filter(|name| name.local == OTHER_NAME));
         let globals = right.roots.iter().filter(|_| is_checked).map(|&id| right[id].name.clone());
         let as_child = |name: Name| {
             let declared = self.from.compiled.global(&name).filter(|_| own_wildcard == Process::Lax);

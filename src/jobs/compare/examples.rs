@@ -54,6 +54,8 @@ impl Walk<'_> {
             Difference::Listed(holder, values) => with_value(holder, values.first()?),
             Difference::Value(holder, value) => with_value(holder, value.as_ref()?),
             Difference::Text(text) => with_value(&None, text),
+            Difference::Link(Some(_), Link::BeLeftOut) => least(),
+            Difference::Link(None, Link::BeLeftOut) => with_value(&None, ""),
             Difference::Link(holder, Link::NameNoId | Link::NameNoEntity) => with_value(holder, "nowhere"),
             _ => None,
         }

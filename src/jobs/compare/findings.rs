@@ -30,6 +30,7 @@ fn has_twin(difference: &Difference) -> bool {
         Difference::Child { is_required, .. } | Difference::Attribute { is_required, .. } => *is_required,
         Difference::Fewer { name, own, .. } => own.is_none() && *name != any_other(),
         Difference::Absence { is_known, .. } => !is_known,
+        Difference::Redefined(..) => true,
         _ => false,
     }
 }

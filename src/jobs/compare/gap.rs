@@ -25,6 +25,8 @@ pub enum Difference {
     Root(ElementId),
     Type(TypeId),
     Entities(ElementId, Vec<String>),
+    /// Entities that both declare, but not alike.
+    Redefined(ElementId, Vec<String>),
     /// `xsi:type` with this type.
     NamedType(TypeId),
     NoNamedType,
@@ -93,6 +95,8 @@ pub enum Link {
     NameNoEntity,
     Repeat,
     BeReferredTo,
+    /// The other's default is a reference, so leaving the value out needs that ID.
+    BeLeftOut,
 }
 
 /// The other schema's model, without the children whose differences are told on their own.

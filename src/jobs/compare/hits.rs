@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::attributes::find_attribute;
 use super::children::any_other;
 use super::declarations::values_of;
-use super::gap::{Difference, Holder, Remainder};
+use super::gap::{Difference, Holder, Link, Remainder};
 use super::walk::{Pair, Side, Walk};
 use crate::automata::Matcher;
 use crate::instance::{Dom, DomNode, is_data};
@@ -38,7 +38,7 @@ impl Trial<'_> {
             match (index, &gap.difference) {
                 (Some(index), _) => by_pair.entry(*index).or_default().push(number),
                 (None, Difference::Root(id)) if own_root == Some(*id) => _ = hit.insert(number),
-                (None, Difference::Entities(_, names))
+                (None, Difference::Entities(_, names) | Difference::Redefined(_, names))
                     if names.iter().any(|name| self.dom.source.text.contains(name)) =>
                 {
                     hit.insert(number);
@@ -126,6 +126,9 @@ impl Trial<'_> {
             Difference::Listed(holder, _) | Difference::Value(holder, _) => is_refused(holder),
             Difference::Text(_) => {
                 !node.words.is_empty() || (is_refused(&None) || self.lacks_children(node, pair)) && !is_nil
+            }
+            Difference::Link(holder, Link::BeLeftOut) => {
+                self.value(node, holder).is_none_or(|value| value.text.is_empty()) && has_error(Code::BrokenId)
             }
             Difference::Link(holder, _) => self.value(node, holder).is_some() && has_error(Code::BrokenId),
             _ => false,

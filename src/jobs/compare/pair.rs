@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::gap::{Difference, Gap, Holder, Link};
 use super::keys::affected_key;
 use super::walk::{Pair, Purpose, Side, TypeComparison, Walk};
-use crate::schema::{Builtin, IdentityConstraint, Schema, TypeId, ValueConstraint};
+use crate::schema::{Builtin, IdentityConstraint, Schema, SimpleType, TypeId, ValueConstraint};
 use crate::validate::Compiled;
 use crate::values::{Inclusion, Texts, ValueSet, inclusion};
 
@@ -24,6 +24,12 @@ pub fn text_of(compiled: &Compiled, side: Side) -> ValueSet<'_> {
 /// A fixed value is left out, since a change to it shows in the values.
 pub fn default_of(value: Option<&ValueConstraint>) -> Option<&str> {
     value.filter(|value| !value.fixed).map(|value| value.literal.text.as_str())
+}
+
+/// Whether values of a type, or some of them, are IDs, references or entity names.
+fn role(schema: &Schema, id: TypeId) -> Option<Builtin> {
+    let atoms = schema.builtins_in(id).into_iter().map(|builtin| builtin.item().unwrap_or(builtin));
+    atoms.into_iter().find(|atom| matches!(atom, Builtin::Id | Builtin::IdRef | Builtin::Entity))
 }
 
 impl Walk<'_> {
@@ -102,6 +108,7 @@ impl Walk<'_> {
             let key = affected_key(&self.keys, &left[id].name, false, old, new);
             gaps.extend(key.map(|key| Gap::doubt(Difference::KeyValues(None, key.clone()))));
             gaps.extend(self.default_gap(&None, values));
+            gaps.extend(self.dangling_default(&None, new.1, values).filter(|_| own.has_default));
         }
         gaps
     }
@@ -109,6 +116,13 @@ impl Walk<'_> {
     pub fn default_gap(&self, holder: &Holder, [own, rival]: [Option<&ValueConstraint>; 2]) -> Option<Gap> {
         let is_changed = self.purpose == Purpose::Explaining && default_of(own) != default_of(rival);
         is_changed.then(|| Gap::new(Difference::Default(holder.clone())))
+    }
+
+    /// For a value that may be left out. `id` is its type in the other schema.
+    pub fn dangling_default(&self, holder: &Holder, id: TypeId, values: [Option<&ValueConstraint>; 2]) -> Option<Gap> {
+        let [own, rival] = values.map(|value| value.map(|value| &value.literal.text));
+        let is_new = rival.is_some() && own != rival && role(self.right(), id) == Some(Builtin::IdRef);
+        is_new.then(|| Gap::new(Difference::Link(holder.clone(), Link::BeLeftOut)))
     }
 
     pub fn value_gaps(&self, holder: &Holder, own: ValueSet<'_>, rival: ValueSet<'_>) -> Vec<Gap> {
@@ -128,7 +142,6 @@ impl Walk<'_> {
 
     fn link_gap(&self, holder: &Holder, own: ValueSet<'_>, rival: ValueSet<'_>) -> Option<Gap> {
         let right = self.right();
-        let role = |schema: &Schema, id| schema.unrestricted(id).0.builtin().map(|own| own.item().unwrap_or(own));
         let has_references =
             || right.all_attributes().any(|attribute| role(right, attribute.type_id) == Some(Builtin::IdRef));
         let link = match (role(self.left(), own.type_id()?), role(right, rival.type_id()?)) {
@@ -139,7 +152,8 @@ impl Walk<'_> {
             (Some(Builtin::Id), _) if has_references() => Link::BeReferredTo,
             _ => return None,
         };
-        let is_certain = matches!(link, Link::NameNoId | Link::NameNoEntity);
+        let is_union = matches!(right[right.unrestricted(rival.type_id()?).0].simple(), Some(SimpleType::Union(_)));
+        let is_certain = !is_union && matches!(link, Link::NameNoId | Link::NameNoEntity);
         Some(Gap { is_certain, ..Gap::new(Difference::Link(holder.clone(), link)) })
     }
 }

@@ -78,10 +78,11 @@ pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Comparison, Diagn
                 ways.any(|(walk, schemas, drafts)| count_hits(walk, schemas, drafts, &source, sources.externals));
             let message =
                 "this document is left out, since it is not valid against the old schema, or is nested too deeply";
-            is_counted.then_some(()).ok_or_else(|| Diagnostic::about(&item.name, message))
+            is_counted.then_some(source).ok_or_else(|| Diagnostic::about(&item.name, message))
         });
         match counted {
-            Ok(()) => tried.push(item.name.clone()),
+            Ok(_) if predecessors.is_empty() => tried.push((item.name.clone(), BTreeSet::new())),
+            Ok(source) => tried.push((item.name.clone(), namespaces_in(source, sources.externals))),
             Err(problem) => warnings.push(problem.into_warning()),
         }
     });
@@ -169,7 +170,19 @@ fn unreached_types(walk: &Walk<'_>) -> Option<Diagnostic> {
     (!names.is_empty()).then(|| Diagnostic::about("", message).into_warning())
 }
 
-fn namespace_finding(old: &str, new: &str, schema: &Schema, roots: &[ElementId], tried: &[String]) -> Finding {
+fn namespaces_in(document: Source, externals: &dyn Externals) -> BTreeSet<String> {
+    let dom = Dom::read(document, ReadOptions { externals, ..ReadOptions::default() });
+    dom.into_iter().flat_map(|dom| dom.names).map(|name| name.namespace).collect()
+}
+
+/// `tried` has each document with the namespaces of its names.
+fn namespace_finding(
+    old: &str,
+    new: &str,
+    schema: &Schema,
+    roots: &[ElementId],
+    tried: &[(String, BTreeSet<String>)],
+) -> Finding {
     let shown = |namespace: &str| if namespace.is_empty() { "none".to_owned() } else { namespace.to_owned() };
     let mut elements = Vec::from_iter(roots.first().map(|&id| schema[id].name.to_string()));
     elements.resize(1, "schema".to_owned());
@@ -187,7 +200,7 @@ fn namespace_finding(old: &str, new: &str, schema: &Schema, roots: &[ElementId],
         is_breaking: true,
         breaks_forward: true,
         is_certain: true,
-        documents: if old == schema.namespace { tried.to_vec() } else { Vec::new() },
+        documents: tried.iter().filter(|(_, used)| used.contains(old)).map(|(name, _)| name.clone()).collect(),
         ..Finding::default()
     }
 }

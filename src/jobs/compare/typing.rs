@@ -1,8 +1,20 @@
 //! The types that `xsi:type` may name in one schema and not in another.
 
+use std::collections::BTreeSet;
+
 use super::gap::{Difference, Gap};
 use super::walk::{Pair, Purpose, Side, Walk};
-use crate::schema::{ElementId, SimpleType, TypeId};
+use crate::schema::{ElementId, Schema, SimpleType, TypeId};
+
+/// An element without a type may name any. These are the ones that are not met elsewhere: no element has them, nor a
+/// type that is related to them.
+fn idle_types(schema: &Schema) -> Vec<TypeId> {
+    let used = BTreeSet::from_iter(schema.elements.iter().flat_map(|element| schema.lineage(element.type_id)));
+    let is_usable =
+        |&id: &TypeId| schema[id].name.is_some() && schema[id].complex().is_some_and(|own| !own.is_abstract);
+    let is_idle = |&id: &TypeId| schema.lineage(id).all(|base| base.is_builtin() || !used.contains(&base));
+    schema.type_ids().filter(is_usable).filter(is_idle).collect()
+}
 
 impl Walk<'_> {
     /// A person is told only of complex types. A check also counts the element's own type and the schema's simple ones.
@@ -11,7 +23,7 @@ impl Walk<'_> {
         let declared = schema[id].type_id;
         let is_checking = self.purpose == Purpose::Checking;
         let members = match schema[declared].simple() {
-            _ if declared == TypeId::ANY => return Vec::new(),
+            _ if declared == TypeId::ANY => return if is_checking { Vec::new() } else { idle_types(schema) },
             Some(SimpleType::Union(members)) => members.as_slice(),
             _ => &[],
         };

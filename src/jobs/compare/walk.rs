@@ -1,6 +1,6 @@
 //! Visits the pairs of declarations that one place in a document gets from two schemas.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -129,12 +129,26 @@ impl<'a> Walk<'a> {
         }
         self.finish();
         if let Some(root) = likeliest.or(roots.first().copied()).filter(|_| self.to.capabilities().doctype) {
-            let kept = self.right().entities.iter().map(|(name, _)| name.as_str()).chain(PREDEFINED_ENTITIES);
-            let kept = BTreeSet::from_iter(kept);
-            let lost = schema.entities.iter().filter(|(name, _)| !kept.contains(name.as_str()));
-            let lost = Vec::from_iter(lost.map(|(name, _)| format!("&{name};")));
-            self.gaps.extend((!lost.is_empty()).then(|| (None, Gap::new(Difference::Entities(root, lost)))));
+            self.compare_entities(root);
         }
+    }
+
+    fn compare_entities(&mut self, root: ElementId) {
+        let theirs = BTreeMap::from_iter(self.right().entities.iter().rev().map(|(name, entity)| (name, entity)));
+        let mut lost = Vec::new();
+        let mut redefined = Vec::new();
+        for (name, own) in self.left().entities.iter().filter(|(name, _)| !PREDEFINED_ENTITIES.contains(&name.as_str()))
+        {
+            match theirs.get(name) {
+                None => lost.push(format!("&{name};")),
+                Some(rival) if self.purpose == Purpose::Explaining && !own.reads_like(rival) => {
+                    redefined.push(format!("&{name};"));
+                }
+                Some(_) => {}
+            }
+        }
+        self.gaps.extend((!lost.is_empty()).then(|| (None, Gap::new(Difference::Entities(root, lost)))));
+        self.gaps.extend((!redefined.is_empty()).then(|| (None, Gap::doubt(Difference::Redefined(root, redefined)))));
     }
 
     fn start_at(&mut self, root: ElementId) {

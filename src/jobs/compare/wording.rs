@@ -1,5 +1,6 @@
 //! A gap in words, and its code.
 
+use super::attributes::wildcard;
 use super::children::any_other;
 use super::declarations::{default_at, values_of};
 use super::gap::{Difference, Gap, Holder, Link, Remainder};
@@ -7,6 +8,7 @@ use super::walk::{Pair, Walk};
 use crate::automata::{Matcher, Occurs};
 use crate::instance::Child;
 use crate::notation::naming::words_of;
+use crate::schema::{Entity, Model, Term};
 use crate::text::{excerpt, listing, with_runs};
 use crate::values::{ValueSet, describe, describe_change};
 use crate::xml::{Name, chars};
@@ -19,6 +21,7 @@ pub const NEWLY_CHECKED: Codes = ["wildcard-constrained", "wildcard-freed"];
 const ELEMENT: Codes = ["element-removed", "element-added"];
 const TYPE: Codes = ["type-removed", "type-added"];
 const ENTITY: Codes = ["entity-removed", "entity-added"];
+const REDEFINED: Codes = ["entity-changed"; 2];
 const DERIVED_TYPE: Codes = ["derived-type-removed", "derived-type-added"];
 const ABSTRACT: Codes = ["type-made-abstract", "type-made-concrete"];
 const NIL: Codes = ["nil-forbidden", "nil-allowed"];
@@ -40,12 +43,13 @@ const TEXT: Codes = ["text-forbidden", "text-allowed"];
 const LINK: Codes = ["link-changed"; 2];
 const DEFAULT: Codes = ["default-changed"; 2];
 
-pub const ALL_CODES: [Codes; 25] = [
+pub const ALL_CODES: [Codes; 26] = [
     NAMESPACE,
     NEWLY_CHECKED,
     ELEMENT,
     TYPE,
     ENTITY,
+    REDEFINED,
     DERIVED_TYPE,
     ABSTRACT,
     NIL,
@@ -73,6 +77,7 @@ fn codes(difference: &Difference) -> Codes {
         Difference::Root(_) => ELEMENT,
         Difference::Type(_) => TYPE,
         Difference::Entities(..) => ENTITY,
+        Difference::Redefined(..) => REDEFINED,
         Difference::NamedType(_) => DERIVED_TYPE,
         Difference::NoNamedType => ABSTRACT,
         Difference::Nil => NIL,
@@ -129,9 +134,25 @@ fn count(limit: Option<u32>) -> String {
     limit.map_or("any number of".to_owned(), |limit| limit.to_string())
 }
 
+fn namespace_in_words(name: &Name) -> String {
+    if name.namespace.is_empty() { "no namespace".to_owned() } else { name.namespace.clone() }
+}
+
+/// Stands in a key for texts that are too long to spell out there.
+fn checksum<'t>(texts: impl IntoIterator<Item = &'t str>) -> String {
+    let mut crc = flate2::Crc::new();
+    texts.into_iter().for_each(|text| crc.update(format!("{text}\0").as_bytes()));
+    format!("{:08x}", crc.sum())
+}
+
 fn values_in_words(set: ValueSet<'_>) -> String {
-    let base = set.type_id().map_or("no text".to_owned(), |id| describe(&set.compiled.schema, id));
-    set.fixed.map_or(base.clone(), |only| format!("{base}, fixed {}", quoted_value(&only.text)))
+    let schema = &set.compiled.schema;
+    let base = set.type_id().map_or("no text".to_owned(), |id| describe(schema, id));
+    let words = set.fixed.map_or(base.clone(), |only| format!("{base}, fixed {}", quoted_value(&only.text)));
+    let listed = set.type_id().into_iter().flat_map(|id| schema.parts_of(id)).flat_map(|id| schema.enumeration_of(id));
+    let texts = Vec::from_iter(listed.chain(set.fixed).map(|value| value.text.as_str()));
+    let is_whole = texts.iter().all(|text| text.is_empty() || words.contains(&format!("'{text}'")));
+    if is_whole { words } else { format!("{words}, checksum {}", checksum(texts)) }
 }
 
 impl Walk<'_> {
@@ -139,7 +160,9 @@ impl Walk<'_> {
     pub fn subject(&self, index: Option<usize>, difference: &Difference) -> String {
         match (index, difference) {
             (Some(index), _) => self.name(index).to_string(),
-            (None, Difference::Root(id) | Difference::Entities(id, _)) => self.left()[*id].name.to_string(),
+            (None, Difference::Root(id) | Difference::Entities(id, _) | Difference::Redefined(id, _)) => {
+                self.left()[*id].name.to_string()
+            }
             (None, Difference::Type(id)) => self.left()[*id].name.clone().unwrap_or_default().to_string(),
             (None, _) => String::new(),
         }
@@ -151,7 +174,9 @@ impl Walk<'_> {
             Difference::Root(_) if self.left().capabilities().declared_roots => "this element as a root".to_owned(),
             Difference::Root(_) => "this element".to_owned(),
             Difference::Type(_) => "itself as a type".to_owned(),
-            Difference::Entities(_, names) => format!("documents to use {}", listing(names, "or")),
+            Difference::Entities(_, names) | Difference::Redefined(_, names) => {
+                format!("documents to use {}", listing(names, "or"))
+            }
             Difference::NamedType(id) => format!("xsi:type=\"{}\"", self.left()[*id].name.clone().unwrap_or_default()),
             Difference::NoNamedType => "itself without xsi:type".to_owned(),
             Difference::Nil => "xsi:nil".to_owned(),
@@ -187,6 +212,9 @@ impl Walk<'_> {
             Difference::Text(_) => "text".to_owned(),
             Difference::Link(holder, Link::NameNoId) => format!("{} to name no ID", holder_in_words(holder)),
             Difference::Link(holder, Link::NameNoEntity) => format!("{} to name no entity", holder_in_words(holder)),
+            Difference::Link(holder, Link::BeLeftOut) => {
+                format!("leaving out {} where no element has the ID that is its default", holder_in_words(holder))
+            }
             Difference::Link(holder, Link::Repeat) => format!("the same value twice as {}", holder_in_words(holder)),
             Difference::Link(holder, Link::BeReferredTo) => format!("references to {}", holder_in_words(holder)),
         }
@@ -205,16 +233,43 @@ impl Walk<'_> {
         };
         let description = self.phrase(index, difference, is_backward).unwrap_or(plain);
         let remark = pair.and_then(|pair| self.remark(pair, difference, is_backward));
+        let new_side =
+            pair.map(|pair| if is_backward { (self.to, pair.theirs) } else { (self.from.compiled, pair.ours) });
         let new_values = |holder: &Holder| {
-            let (compiled, side) =
-                pair.map(|pair| if is_backward { (self.to, pair.theirs) } else { (self.from.compiled, pair.ours) })?;
-            Some(values_in_words(values_of(compiled, side, holder.as_ref())))
+            new_side.map(|(compiled, side)| values_in_words(values_of(compiled, side, holder.as_ref())))
         };
         let of_new = |own: Occurs, rival: Occurs| if is_backward { rival } else { own };
         let details = match difference {
             Difference::Entities(_, names) | Difference::Listed(_, names) => names.clone(),
+            Difference::Redefined(_, names) => {
+                let entities = self.right().entities.iter().filter(|(name, _)| names.contains(&format!("&{name};")));
+                let texts = entities.map(|(_, entity)| if let Entity::Internal(text) = entity { text } else { "" });
+                [names.clone(), vec![checksum(texts)]].concat()
+            }
+            // All that extend a built-in type are one finding.
+            Difference::NamedType(_) if pair.is_some_and(|pair| pair.ours.type_id.builtin().is_some()) => Vec::new(),
             Difference::NamedType(id) => Vec::from_iter(self.left()[*id].name.as_ref().map(Name::to_string)),
-            Difference::Key(key) | Difference::KeyValues(_, key) => vec![key.to_string()],
+            Difference::Key(key) => {
+                let constraint = self.keys.iter().find(|constraint| constraint.name == *key);
+                [key.to_string()].into_iter().chain(constraint.map(ToString::to_string)).collect()
+            }
+            Difference::KeyValues(_, key) => vec![key.to_string()],
+            Difference::OtherAttributes(_) => {
+                let any = new_side.and_then(|(compiled, side)| wildcard(&compiled.schema, side.type_id));
+                Vec::from_iter(any.map(|any| any.namespaces.to_string()))
+            }
+            Difference::Strangers { .. } => {
+                let model = new_side.and_then(|(compiled, side)| compiled.schema.model_of(side.type_id));
+                let namespaces =
+                    |term: &Term| if let Term::Any(any) = term { Some(any.namespaces.to_string()) } else { None };
+                model.into_iter().flat_map(Model::symbols).filter_map(namespaces).collect()
+            }
+            Difference::Child { child, .. } => {
+                let name = self.from.name(child);
+                let mut siblings = pair.into_iter().flat_map(|pair| self.left().children_of(pair.ours.type_id));
+                let is_namesake = |other: &Name| other.local == name.local && other.namespace != name.namespace;
+                Vec::from_iter(siblings.any(|id| is_namesake(&self.left()[id].name)).then(|| namespace_in_words(name)))
+            }
             Difference::Fewer { own: Some(own), rival, .. } if own.min > 0 => {
                 vec![of_new(*own, *rival).min.to_string()]
             }
@@ -247,6 +302,18 @@ impl Walk<'_> {
             }
             Difference::Root(_) => {
                 either(format!("no longer allows <{subject}> as a root"), format!("now allows <{subject}> as a root"))
+            }
+            Difference::Redefined(_, names) => {
+                Some(format!("defines {} differently, which old documents may not survive", listing(names, "and")))
+            }
+            Difference::OtherAttributes(name) if wildcard(self.right(), self.pair(index?).theirs.type_id).is_some() => {
+                let [own, rival] = [(self.left(), self.pair(index?).ours), (self.right(), self.pair(index?).theirs)]
+                    .map(|(schema, side)| wildcard(schema, side.type_id).map(|any| any.namespaces.to_string()));
+                let (old, new) = ordered(own?, rival?);
+                let by_namespace = format!("now allows other attributes of {new}, where it allowed those of {old}");
+                let by_name =
+                    format!("{} allows such attributes as '{name}'", if is_backward { "no longer" } else { "now" });
+                Some(if old == new { by_name } else { by_namespace })
             }
             Difference::Type(_) => {
                 either(format!("no longer defines the type {subject}"), format!("now defines the type {subject}"))
@@ -306,7 +373,13 @@ impl Walk<'_> {
     fn remark(&self, pair: Pair, difference: &Difference, is_backward: bool) -> Option<String> {
         match difference {
             Difference::Child { child, .. } if is_backward => {
-                Some(format!("; it may have become <{}>", self.successor(pair, self.from.name(child))?))
+                let lost = self.from.name(child);
+                Some(match self.successor(pair, lost)? {
+                    moved if moved.local == lost.local => {
+                        format!(" in {}; it is now in {}", namespace_in_words(lost), namespace_in_words(moved))
+                    }
+                    renamed => format!("; it may have become <{renamed}>"),
+                })
             }
             Difference::Arrangement { word: Some(word), rival } if is_backward => self.expectation(word, rival),
             Difference::Text(_) if self.right().model_of(pair.theirs.type_id).is_some() && is_backward => {

@@ -5,7 +5,8 @@ use crate::automata::{Compositor, Node};
 use crate::instance::{Child, UNREACHABLE};
 use crate::schema::{Builtin, ElementId, Model, Schema, Term, TypeId};
 use crate::text::{Code, Diagnostic, Span, nearest};
-use crate::values::describe;
+use crate::validate::Compiled;
+use crate::values::{Inclusion, Texts, ValueSet, describe, inclusion};
 
 pub fn unknown_root(schema: &Schema, wanted: &str) -> Diagnostic {
     let near = nearest(wanted, schema.roots.iter().map(|&id| schema[id].name.local.as_str()));
@@ -17,10 +18,20 @@ pub fn unknown_root(schema: &Schema, wanted: &str) -> Diagnostic {
     Diagnostic::about("", message)
 }
 
-fn valueless(schema: &Schema, holder: &str, id: TypeId) -> String {
+/// Whether the search for a value of this type met its limit.
+fn is_undecided(compiled: &Compiled, id: TypeId) -> bool {
+    let [set, nothing] = [Texts::Of(id), Texts::None].map(|texts| ValueSet::new(compiled, texts));
+    inclusion(set, nothing) == Inclusion::Undecided
+}
+
+fn valueless(compiled: &Compiled, holder: &str, id: TypeId) -> String {
+    let schema = &compiled.schema;
     match schema.unrestricted(id).0.builtin() {
         Some(Builtin::Entity | Builtin::Entities) => {
             format!("{holder} must name an unparsed entity, and none is declared")
+        }
+        _ if is_undecided(compiled, id) => {
+            format!("no value of {holder} was found, though its type may have one: {}", describe(schema, id))
         }
         _ => format!("no value of {holder} fits its type: {}", describe(schema, id)),
     }
@@ -33,7 +44,10 @@ pub fn of_columns(automata: &Automata<'_>, kinds: impl IntoIterator<Item = usize
     let empty = columns.filter(|&column| automata.columns[column].domain.as_ref().is_some_and(Vec::is_empty));
     let warning = |column: usize| {
         let id = automata.columns[column].type_id;
-        let message = format!("{}, so the samples leave it out", valueless(schema, &automata.label(column), id));
+        let message = format!(
+            "{}, so the samples leave it out",
+            valueless(automata.smallest.compiled, &automata.label(column), id)
+        );
         Some(schema.sources.error(schema[id].span?, message).into_warning().coded(Code::UselessElement))
     };
     empty.filter_map(warning).collect()
@@ -58,7 +72,12 @@ pub fn of_root(automata: &Automata<'_>, root: ElementId) -> Diagnostic {
     };
     let way = Vec::from_iter(path.iter().map(|&id| schema[id].name.to_string())).join("/");
     let needs = if path.len() > 1 { format!("it needs {way}, and ") } else { String::new() };
-    schema.sources.error_near(span, format!("the schema has no <{}> document: {needs}{reason}", schema[root].name))
+    let mut empty = automata.columns.iter().filter(|column| column.domain.as_ref().is_some_and(Vec::is_empty));
+    let verdict = match empty.any(|column| is_undecided(automata.smallest.compiled, column.type_id)) {
+        true => format!("no <{}> document could be made", schema[root].name),
+        false => format!("the schema has no <{}> document", schema[root].name),
+    };
+    schema.sources.error_near(span, format!("{verdict}: {needs}{reason}"))
 }
 
 /// A required child that cannot be made, or else what is wrong with the element itself.
@@ -85,7 +104,7 @@ fn first_obstacle(automata: &Automata<'_>, id: ElementId) -> Result<ElementId, (
         schema.text_type_of(type_id).map(|text| (format!("<{name}>"), text, element.value.as_ref(), element.span));
     for (holder, simple, value, span) in attributes.chain(text) {
         if automata.domain(simple, value).is_some_and(|values| values.is_empty()) {
-            return Err((schema[simple].span.or(span), valueless(schema, &holder, simple)));
+            return Err((schema[simple].span.or(span), valueless(automata.smallest.compiled, &holder, simple)));
         }
     }
     match schema.model_of(type_id).and_then(|model| blocked(automata, model)) {
