@@ -3,7 +3,8 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{RepairSettings, Settings, Task};
 
-use crate::workspace::{NewFile, Workspace};
+use crate::keeping;
+use crate::workspace::{NewFile, Snapshot, Workspace};
 
 pub struct Example {
     pub title: &'static str,
@@ -77,6 +78,12 @@ pub const EXAMPLES: &[Example] = &[
 
 impl Example {
     pub fn open(&self, workspace: Workspace) {
+        if !untrack(|| workspace.is_empty()) {
+            keeping::save_now(workspace);
+            _ = keeping::switch_record(wasm_bindgen::JsValue::UNDEFINED, false);
+            workspace.restore(Snapshot::default());
+            workspace.tell("The example has a workspace of its own. Yours is under Saved work.");
+        }
         // More than two schemas are there to be merged, and their documents to be carried to the first.
         let merges = self.files.iter().filter(|file| file.0.ends_with(".dtd")).count() > 2;
         let repair =

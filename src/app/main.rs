@@ -11,6 +11,7 @@ mod inspector;
 mod intake;
 mod keeping;
 mod learn;
+mod navigation;
 mod runner;
 mod sharing;
 mod shell;

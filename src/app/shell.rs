@@ -13,7 +13,7 @@ use crate::tasks::{TaskPane, TaskTabs};
 use crate::welcome::Welcome;
 use crate::widgets::{Icon, IconButton};
 use crate::workspace::{Workspace, workspace};
-use crate::{backend, focus, intake, runner, typing};
+use crate::{backend, focus, intake, navigation, runner, typing};
 use leptos::task::spawn_local;
 
 #[component]
@@ -35,22 +35,28 @@ pub fn Shell() -> impl IntoView {
             keeping::save_now(workspace);
         }
         owner.with(|| keeping::follow(workspace));
+        navigation::open_lesson(workspace);
+        owner.with(|| navigation::follow(workspace));
         is_ready.set(true);
     });
     window_event_listener(leptos::ev::hashchange, move |_| {
-        spawn_local(async move { _ = sharing::open_link(workspace).await })
+        if !navigation::open_lesson(workspace) {
+            spawn_local(async move { _ = sharing::open_link(workspace).await });
+        }
     });
     window_event_listener(leptos::ev::focusout, |_| _ = typing::flush());
     focus::keep_on_the_page();
     let is_dragging = intake::accept_drops_and_pastes(workspace);
-    let has_files = Memo::new(move |_| !workspace.is_empty());
-    let is_learning = Memo::new(move |_| workspace.settings.read().task == Some(Task::Learn));
+    let has_files = Memo::new(move |_| !workspace.is_empty() && !workspace.is_home.get());
+    let is_learning = Memo::new(move |_| has_files.get() && workspace.settings.read().task == Some(Task::Learn));
     let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());
     let edited = Memo::new(move |_| workspace.editing.read().as_ref().map(|place| place.name.clone()));
     view! {
         <header class="top">
-            <h1><img src="icon.svg" alt="" width="28" height="28" />"Schemant"</h1>
-            <Show when=move || has_files.get()><TaskTabs /></Show>
+            <h1><button title="To the first screen. Your work stays." on:click=move |_| workspace.is_home.set(true)><img src="icon.svg" alt="" width="28" height="28" />"Schemant"</button></h1>
+            <Show when=move || has_files.get() fallback=move || view! { <nav class="tabs" aria-label="Tasks"><button on:click=move |_| crate::learn::enter(workspace)>"Classroom"</button></nav> }>
+                <TaskTabs />
+            </Show>
             <div class="actions"><SavedWork /><Show when=move || has_files.get()><ShareButton /></Show></div>
         </header>
         <VisitBanner />

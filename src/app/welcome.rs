@@ -24,6 +24,9 @@ pub fn Welcome() -> impl IntoView {
     });
     view! {
         <main class="welcome">
+            <Show when=move || !workspace.is_empty()>
+                <button class="primary return" on:click=move |_| workspace.is_home.set(false)>"Back to your work"</button>
+            </Show>
             <h2>"Drop XML, get a schema that fits it."</h2>
             <div class="drop-zone">
                 {Icon::Upload.view()}
@@ -35,17 +38,13 @@ pub fn Welcome() -> impl IntoView {
                     <NewFileButton label="Type or paste" />
                 </div>
             </div>
+            <button class="example invitation" on:click=move |_| crate::learn::enter(workspace)>
+                <span class="tag">"Learn"</span>
+                <strong>"The classroom"</strong>
+                <span>"Watch an ant colony find a schema, and step through LL(1) tables, ILLA, SILLA and DIE."</span>
+            </button>
             <h3>"Or try an example"</h3>
-            <ul class="examples">
-                {examples.collect_view()}
-                <li>
-                    <button class="example" on:click=move |_| crate::learn::enter(workspace)>
-                        <span class="tag">"Learn"</span>
-                        <strong>"The classroom"</strong>
-                        <span>"Watch each algorithm, step by step."</span>
-                    </button>
-                </li>
-            </ul>
+            <ul class="examples">{examples.collect_view()}</ul>
         </main>
     }
 }

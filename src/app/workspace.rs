@@ -96,6 +96,11 @@ pub struct Workspace {
     pub element: RwSignal<Option<String>>,
     /// The frame of the lesson, or the one shown of several results.
     pub step: RwSignal<usize>,
+    /// Which part of the lesson's frame.
+    pub beat: RwSignal<usize>,
+    pub practises: RwSignal<bool>,
+    /// The first screen is shown, though there may be work behind it.
+    pub is_home: RwSignal<bool>,
     pub editing: RwSignal<Option<Place>>,
     pub notice: RwSignal<Option<Notice>>,
     /// The job as a link or project had it. Its stored result holds until the files or settings change.
@@ -137,21 +142,22 @@ pub fn workspace() -> Workspace {
 
 impl Workspace {
     pub fn new() -> Self {
-        let (files, settings, outcome, activity, element, step, editing, notice, shared, kept, warned) =
-            Default::default();
         Self {
-            files,
-            settings,
-            outcome,
-            activity,
-            element,
-            step,
-            editing,
-            notice,
-            shared,
+            files: RwSignal::default(),
+            settings: RwSignal::default(),
+            outcome: RwSignal::default(),
+            activity: RwSignal::default(),
+            element: RwSignal::default(),
+            step: RwSignal::default(),
+            beat: RwSignal::default(),
+            practises: RwSignal::default(),
+            is_home: RwSignal::default(),
+            editing: RwSignal::default(),
+            notice: RwSignal::default(),
+            shared: RwSignal::default(),
             visit: RwSignal::new_local(None),
-            kept,
-            warned,
+            kept: RwSignal::default(),
+            warned: StoredValue::default(),
         }
     }
 
@@ -178,7 +184,12 @@ impl Workspace {
     }
 
     pub fn view(self) -> View {
-        View { element: self.element.get(), step: self.step.get() }
+        View {
+            element: self.element.get(),
+            step: self.step.get(),
+            beat: self.beat.get(),
+            practises: self.practises.get(),
+        }
     }
 
     pub fn snapshot(self) -> Snapshot {
@@ -195,6 +206,9 @@ impl Workspace {
         self.settings.set(settings);
         self.element.set(view.element);
         self.step.set(view.step);
+        self.beat.set(view.beat);
+        self.practises.set(view.practises);
+        self.is_home.set(false);
         self.shared.set(Job { stored, ..untrack(|| self.job()) });
     }
 
@@ -223,6 +237,7 @@ impl Workspace {
             Entry::new(NewFile { name, ..file })
         };
         self.put(new.into_iter().map(distinct).collect());
+        self.is_home.set(false);
         // The classroom shows no files.
         if self.settings.read_untracked().task == Some(Task::Learn) {
             self.settings.write().task = None;

@@ -1,6 +1,6 @@
 //! All the learners on the same sequences.
 
-use super::{Clock, Frame, Input, Sheet, Trace};
+use super::{Clock, Frame, Input, Moment, Sheet, Trace};
 use crate::automata::Expr;
 use crate::jobs::infer::{Learner, Learning};
 
@@ -25,7 +25,7 @@ impl Trace for Comparison {
         1
     }
 
-    fn frame(&self, input: &Input, _: usize) -> Frame {
+    fn frame(&self, input: &Input, _: Moment) -> Frame {
         let results = || LEARNERS.iter().map(|learner| learner.1).zip(&self.0);
         let rows = results().map(|(name, (model, time))| {
             let [text, size, bits] =
@@ -58,7 +58,12 @@ impl Trace for Comparison {
             Sheet::of("The four learners", ["Learner", "Model", "Names", "Model + data bits", "Time"], rows, None),
             Sheet::of("What tells them apart", ["Learners", "Sequence", ""], pairs, None),
         ];
-        Frame { caption: "Each learner has had the same sequences.".to_owned(), model: None, drawing: None, sheets }
+        Frame {
+            caption: "Each learner has had the same sequences.".to_owned(),
+            sheets,
+            line: Some(1),
+            ..Frame::default()
+        }
     }
 
     fn result(&self) -> Option<Expr<usize>> {

@@ -12,6 +12,7 @@ pub enum Topic {
     Ants,
     ByHand,
     Parsing,
+    Illa,
     Silla,
     Die,
     Comparison,
@@ -30,12 +31,94 @@ pub struct LessonSettings {
     pub probe: String,
     /// The states that the student has merged.
     pub merges: Vec<(usize, usize)>,
+    /// The element whose children these are, if they are a real one's.
+    pub element: String,
+}
+
+/// A frame is one step of the algorithm. It is told in one or more beats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Moment {
+    pub frame: usize,
+    pub beat: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outline {
-    pub frames: usize,
+    /// By frame, how many beats it has.
+    pub beats: Vec<usize>,
+    pub pseudocode: Vec<String>,
     pub chart: Option<Chart>,
+    pub colony: Option<ColonyOutline>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ColonyOutline {
+    /// In the order in which the ants walked.
+    pub results: Vec<AntResult>,
+    pub greedy_bits: f32,
+    /// The moments at which the new pheromone is laid.
+    pub iteration_ends: Vec<Moment>,
+    /// What Play shows, each for so many milliseconds.
+    pub story: Vec<(Moment, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct AntResult {
+    pub frame: usize,
+    pub bits: f32,
+    /// It is shorter than all before it.
+    pub is_improvement: bool,
+}
+
+/// An automaton that an ant has reached: after how many moves, and its description length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Spot {
+    pub moves: usize,
+    pub bits: f32,
+}
+
+/// The automata that the ants have tried so far, and the moves between them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Landscape {
+    pub most_moves: usize,
+    /// The fewest and the most bits in the whole run.
+    pub range: [f32; 2],
+    pub trails: Vec<Trail>,
+    /// The way that each ant in view has come.
+    pub ants: Vec<Vec<Spot>>,
+    /// The moves that the ant is choosing among, with their chances.
+    pub options: Vec<(Spot, f32)>,
+    pub best: Vec<Spot>,
+    pub greedy: Vec<Spot>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Trail {
+    pub from: Spot,
+    pub to: Spot,
+    pub pheromone: f32,
+}
+
+/// One move that an ant could make.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Odds {
+    pub label: String,
+    pub saving: f32,
+    pub pheromone: f32,
+    pub chance: f32,
+    /// The chance that it would have without any pheromone.
+    pub bare_chance: f32,
+    pub is_chosen: bool,
+}
+
+/// A node of a parse tree. They come parents first.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct TreeNode {
+    pub label: String,
+    pub children: Vec<usize>,
+    /// It is still on the parser's stack.
+    pub is_pending: bool,
+    pub is_current: bool,
 }
 
 /// Two series, with a value for each frame.
@@ -54,6 +137,13 @@ pub struct Frame {
     pub model: Option<String>,
     pub drawing: Option<Drawing>,
     pub sheets: Vec<Sheet>,
+    /// The index of the line of pseudocode that this is.
+    pub line: Option<usize>,
+    /// The terms in the caption, each with what it means.
+    pub terms: Vec<(String, String)>,
+    pub landscape: Option<Landscape>,
+    pub odds: Vec<Odds>,
+    pub tree: Vec<TreeNode>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -70,6 +160,7 @@ pub enum Tone {
     #[default]
     Plain,
     Current,
+    Changed,
     Conflict,
 }
 
@@ -78,6 +169,8 @@ pub struct Cell {
     pub text: String,
     /// Why it holds what it does.
     pub reason: String,
+    /// How to work it out, without the answer.
+    pub hint: String,
     pub tone: Tone,
 }
 
@@ -91,7 +184,7 @@ impl Sheet {
     ) -> Self {
         let row = |(index, texts): (usize, [String; N])| {
             let tone = if current == Some(index) { Tone::Current } else { Tone::Plain };
-            Vec::from(texts.map(|text| Cell { text, reason: String::new(), tone }))
+            Vec::from(texts.map(|text| Cell { text, tone, ..Cell::default() }))
         };
         Self {
             title: title.to_owned(),

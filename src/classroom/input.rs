@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::LessonSettings;
+use super::{LessonSettings, Topic};
 use crate::automata::Expr;
 use crate::learners::{Samples, Word};
 use crate::text::{Diagnostic, Source, excerpt};
@@ -19,6 +19,7 @@ pub struct Input {
     pub typed: Vec<(Word, u64)>,
     pub model: Option<Expr<usize>>,
     pub probe: Option<Word>,
+    pub element: Option<String>,
 }
 
 /// As [`Input::parse`] reads them.
@@ -100,7 +101,8 @@ impl Input {
     pub fn parse(settings: &LessonSettings) -> Result<Self, Diagnostic> {
         let accepted = lines("To accept", &settings.accepted)?;
         let rejected = lines("To reject", &settings.rejected)?;
-        let probe = lines("To run", &settings.probe)?;
+        // Only the prefix tree shows this field, so elsewhere its names must not count.
+        let probe = lines("To run", if settings.topic == Topic::PrefixTree { &settings.probe } else { "" })?;
         let mut names = IndexSet::new();
         let model = Some(&settings.model)
             .filter(|text| !text.trim().is_empty())
@@ -127,8 +129,9 @@ impl Input {
         }
         let typed = Vec::from_iter(accepted.iter().map(number));
         let samples = Samples::new(typed.clone(), rejected.iter().map(|line| number(line).0).collect());
+        let element = Some(settings.element.clone()).filter(|name| chars::is_name(name));
         let probe = probe.first().map(|line| number(line).0);
-        Ok(Self { names: names.iter().map(|&name| name.to_owned()).collect(), samples, typed, model, probe })
+        Ok(Self { names: names.iter().map(|&name| name.to_owned()).collect(), samples, typed, model, probe, element })
     }
 
     pub fn spell(&self, model: &Expr<usize>) -> String {
@@ -144,5 +147,16 @@ impl Input {
                 .chain((word.len() > MOST_SHOWN).then_some("…")),
         );
         if word.is_empty() { EMPTY.to_owned() } else { shown.join(" ") }
+    }
+
+    /// In quotation marks, and with its middle left out if it is too long for a sentence.
+    pub fn quoted(&self, word: &[usize]) -> String {
+        const LONGEST: usize = 70;
+        match (self.words(word), word) {
+            (whole, [first, _, .., last]) if whole.len() > LONGEST => {
+                format!("“{} … {}”", self.names[*first], self.names[*last])
+            }
+            (whole, _) => format!("“{whole}”"),
+        }
     }
 }

@@ -4,13 +4,18 @@
 mod ants;
 mod comparison;
 mod frames;
+mod illa;
 mod input;
 mod parsing;
 mod prefix_tree;
 mod reductions;
 mod tables;
+mod teaching;
 
-pub use frames::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
+pub use frames::{
+    AntResult, Cell, Chart, ColonyOutline, Frame, Landscape, LessonSettings, Moment, Odds, Outline, Sheet, Spot, Tone,
+    Topic, Trail, TreeNode,
+};
 use input::Input;
 pub use input::as_lines;
 
@@ -23,7 +28,13 @@ pub type Clock = fn() -> f64;
 
 trait Trace {
     fn len(&self) -> usize;
-    fn frame(&self, input: &Input, index: usize) -> Frame;
+    fn frame(&self, input: &Input, moment: Moment) -> Frame;
+    fn beats(&self, _frame: usize) -> usize {
+        1
+    }
+    fn colony(&self) -> Option<ColonyOutline> {
+        None
+    }
     fn result(&self) -> Option<Expr<usize>>;
     fn chart(&self) -> Option<Chart> {
         None
@@ -31,14 +42,15 @@ trait Trace {
 }
 
 pub struct Lesson {
+    topic: Topic,
     input: Input,
     trace: Box<dyn Trace>,
     /// What was left out.
     pub note: Option<String>,
 }
 
-/// The LL(1) table of a model, if it is small enough to read.
-pub fn table_of(model: &str) -> Option<Sheet> {
+/// The numbered grammar of a model and its LL(1) table, if they are small enough to read.
+pub fn table_of(model: &str) -> Option<[Sheet; 2]> {
     const MOST_NAMES: usize = 16;
     let input = Input::parse(&LessonSettings {
         accepted: "ε".to_owned(),
@@ -46,10 +58,8 @@ pub fn table_of(model: &str) -> Option<Sheet> {
         ..LessonSettings::default()
     })
     .ok()?;
-    Some(
-        tables::Tables::new(input.model.clone().filter(|model| model.symbols().len() <= MOST_NAMES)?)
-            .cells(&input, None),
-    )
+    let tables = tables::Tables::new(input.model.clone().filter(|model| model.symbols().len() <= MOST_NAMES)?);
+    Some([tables.grammar(&input, None), tables.cells(&input, None)])
 }
 
 impl Lesson {
@@ -62,28 +72,39 @@ impl Lesson {
             Topic::PrefixTree => Box::new(prefix_tree::Growth::new(&input)),
             Topic::Ants => Box::new(ants::Walks::new(&input, learning)?),
             Topic::ByHand => Box::new(ants::ByHand::new(&input, learning, &settings.merges)?),
-            Topic::Parsing => Box::new(parsing::Parsing::new(&input)),
+            Topic::Parsing | Topic::Illa => Box::new(parsing::Parsing::new(&input)),
             Topic::Silla => Box::new(reductions::Generations::new(&input, learning)),
             Topic::Die => Box::new(reductions::Reductions::new(&input, learning)),
             Topic::Comparison => Box::new(comparison::Comparison::new(&input, learning, clock)),
         };
-        Ok(Self { input, trace, note })
+        Ok(Self { topic: settings.topic, input, trace, note })
     }
 
     pub fn outline(&self) -> Outline {
-        Outline { frames: self.trace.len(), chart: self.trace.chart() }
+        Outline {
+            beats: (0..self.trace.len()).map(|frame| self.trace.beats(frame)).collect(),
+            pseudocode: teaching::pseudocode(self.topic).iter().map(|&line| line.to_owned()).collect(),
+            chart: self.trace.chart(),
+            colony: self.trace.colony(),
+        }
     }
 
-    pub fn frame(&self, index: usize) -> Frame {
-        self.trace.frame(&self.input, index.min(self.trace.len() - 1))
+    pub fn frame(&self, moment: Moment) -> Frame {
+        let frame = moment.frame.min(self.trace.len() - 1);
+        let beat = moment.beat.min(self.trace.beats(frame) - 1);
+        let shown = self.trace.frame(&self.input, Moment { frame, beat });
+        Frame { terms: teaching::terms_in(&shown.caption), ..shown }
     }
 
-    /// The last frame's model, as the DTD of an element `e`. A name that XML forbids gets a `_` in front.
+    /// The last frame's model, as the DTD of the lesson's element, or else of one called `e`. A name that XML forbids gets a `_` in front.
     pub fn dtd(&self) -> Option<String> {
         let legal = |name: &String| if crate::xml::chars::is_name(name) { name.clone() } else { format!("_{name}") };
         let names = Vec::from_iter(self.input.names.iter().map(legal));
-        let root = std::iter::successors(Some("e".to_owned()), |root| Some(format!("{root}_")))
-            .find(|root| !names.contains(root))?;
+        let made_up = || {
+            std::iter::successors(Some("e".to_owned()), |root| Some(format!("{root}_")))
+                .find(|root| !names.contains(root))
+        };
+        let root = self.input.element.clone().or_else(made_up)?;
         let model = self.trace.result()?.lowered().expr;
         let spec = if model.symbols().is_empty() {
             "EMPTY".to_owned()
@@ -93,7 +114,11 @@ impl Lesson {
         let caveat = self.note.as_ref().map(|note| format!("<!-- {note} -->\n")).unwrap_or_default();
         Some(
             format!("{caveat}<!ELEMENT {root} {spec}>\n")
-                + &names.iter().map(|name| format!("<!ELEMENT {name} (#PCDATA)>\n")).collect::<String>(),
+                + &names
+                    .iter()
+                    .filter(|name| **name != root)
+                    .map(|name| format!("<!ELEMENT {name} (#PCDATA)>\n"))
+                    .collect::<String>(),
         )
     }
 }

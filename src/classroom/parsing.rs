@@ -1,16 +1,15 @@
 //! An LL(1) parse, and where it fails, ILLA's search and the parse after the repair.
 
 use super::tables::Tables;
-use super::{Frame, Input, Sheet, Trace};
+use super::{Frame, Input, Moment, Sheet, Trace, TreeNode};
 use crate::automata::Expr;
 use crate::jobs::evolve::DEFAULT_BUDGET;
 use crate::jobs::infer::{Dialect, learn_samples};
-use crate::learners::illa::{self, Judgement, Operation};
+use crate::learners::illa;
 use crate::learners::ll1::{Action, Symbol};
 use crate::learners::{Observer, Samples, Word};
 
 const MOST_STEPS: usize = 400;
-const ROWS_IN_VIEW: usize = 12;
 
 struct Parse {
     tables: Tables,
@@ -42,7 +41,8 @@ impl Parse {
         let mut caption = introduction.to_owned();
         let mut rule = None;
         let mut cell = None;
-        let mut sheets = Vec::new();
+        let mut line = 0;
+        let mut parser = ["⟨S⟩ $".to_owned(), format!("{} $", input.words(word))];
         if let Some((stack, read, action)) = step.map(|step| &self.steps[step]) {
             let next = word.get(*read).map_or("the end of the input", |&name| &input.names[name]);
             let top = tables.symbols(input, stack.last().into_iter());
@@ -63,15 +63,58 @@ impl Parse {
                 Action::Fail if cell.is_some() => format!("Stuck: the cell for {top} and {next} is empty."),
                 Action::Fail => format!("Stuck: {top} is on top, but {next} comes next."),
             };
-            let row = [
+            parser = [
                 format!("{} $", tables.symbols(input, stack.iter().rev())),
                 format!("{} $", input.words(&word[*read..])),
-            ]
-            .map(|text| text.replace("ε $", "$"));
-            sheets.push(Sheet::of("Parser", ["Stack, top first", "Input left"], [row], None));
+            ];
+            line = match action {
+                Action::Expand { .. } => 1,
+                Action::Match { .. } => 2,
+                Action::Accept | Action::Fail => 3,
+            };
         }
-        sheets.extend([tables.cells(input, cell), tables.grammar(input, rule), tables.sets(input)]);
-        Frame { caption, model: Some(input.spell(&tables.model)), drawing: None, sheets }
+        let rows = ["Stack, top first", "Input left"]
+            .into_iter()
+            .zip(parser)
+            .map(|(name, text)| [name.to_owned(), text.replace("ε $", "$")]);
+        Frame {
+            caption,
+            model: Some(input.spell(&tables.model)),
+            sheets: vec![
+                tables.grammar(input, rule),
+                tables.cells(input, cell),
+                tables.sets(input),
+                Sheet::of("Parser", ["", ""], rows, None),
+            ],
+            line: Some(line),
+            tree: self.tree(input, step),
+            ..Frame::default()
+        }
+    }
+
+    /// The parse tree once this step is done.
+    fn tree(&self, input: &Input, step: Option<usize>) -> Vec<TreeNode> {
+        let node = |symbols: &[Symbol]| TreeNode {
+            label: self.tables.symbols(input, symbols.iter()),
+            is_pending: !symbols.is_empty(),
+            ..TreeNode::default()
+        };
+        let mut tree = vec![node(&[Symbol::Nonterminal(0)])];
+        let mut stack = vec![0];
+        let done = &self.steps[..step.map_or(0, |step| step + 1).min(MOST_STEPS)];
+        for (index, (.., action)) in done.iter().enumerate() {
+            let Some(top) = stack.pop() else { break };
+            tree[top].is_current = index + 1 == done.len();
+            tree[top].is_pending = *action == Action::Fail;
+            if let Action::Expand { rule } = action {
+                let body = &self.tables.table.grammar.rules[*rule].body;
+                let first = tree.len();
+                tree.extend(body.chunks(1).chain(body.is_empty().then_some(&[][..])).map(node));
+                tree[top].children = (first..tree.len()).collect();
+                stack.extend((first..first + body.len()).rev());
+            }
+        }
+        tree
     }
 }
 
@@ -97,50 +140,6 @@ impl Parsing {
         }
         Self { before: Parse::new(model, &word), word, search, after }
     }
-
-    fn search_frame(&self, input: &Input, index: usize) -> Frame {
-        let operation = |step: &illa::Step| match step.operation {
-            Operation::Optional => "optional",
-            Operation::ZeroOrMore => "zero or more",
-            Operation::OneOrMore => "one or more",
-            Operation::Concatenation => "concatenation",
-            Operation::Alternative => "alternative",
-        };
-        let judgement = |step: &illa::Step| match step.judgement {
-            Judgement::Solves => "accepts every sequence",
-            Judgement::StillStuck => "gets stuck further on",
-            Judgement::NotDeterministic => "is not LL(1)",
-            Judgement::AcceptsRejected => "accepts a sequence to reject",
-            Judgement::Unwritable => "cannot be written",
-        };
-        let step = &self.search[index];
-        let first =
-            self.search.partition_point(|other| other.limit < step.limit).max((index + 1).saturating_sub(ROWS_IN_VIEW));
-        let rows = self.search[first..=index].iter().map(|step| {
-            [
-                format!("{}└ {}", "│ ".repeat(step.depth), operation(step)),
-                input.spell(&step.model),
-                judgement(step).to_owned(),
-            ]
-        });
-        let title = format!(
-            "ILLA's search tree, with a limit of {} change{}",
-            step.limit,
-            if step.limit == 1 { "" } else { "s" }
-        );
-        let tables = Tables::new(step.model.clone());
-        let sheets = vec![
-            Sheet::of(&title, ["Candidate", "Model", "Outcome"], rows, Some(index - first)),
-            tables.grammar(input, None),
-            tables.cells(input, None),
-        ];
-        Frame {
-            caption: format!("ILLA tries “{}”. The result {}.", operation(step), judgement(step)),
-            model: Some(input.spell(&step.model)),
-            drawing: None,
-            sheets,
-        }
-    }
 }
 
 impl Trace for Parsing {
@@ -148,23 +147,26 @@ impl Trace for Parsing {
         1 + self.before.steps.len() + self.search.len() + self.after.as_ref().map_or(0, |after| 1 + after.steps.len())
     }
 
-    fn frame(&self, input: &Input, index: usize) -> Frame {
+    fn frame(&self, input: &Input, Moment { frame: index, .. }: Moment) -> Frame {
         let searching = 1 + self.before.steps.len();
-        let repaired = 1 + self.before.steps.len() + self.search.len();
+        let repaired = searching + self.search.len();
         match &self.after {
-            Some(after) if index >= repaired => after.frame(
-                input,
-                &self.word,
-                (index - repaired).checked_sub(1),
-                "The smallest repair, and its table. The parse starts again.",
-            ),
-            _ if index >= searching => self.search_frame(input, index - searching),
-            _ => self.before.frame(
-                input,
-                &self.word,
-                index.checked_sub(1),
-                &format!("The model as a grammar, and its table. Step on to parse “{}”.", input.words(&self.word)),
-            ),
+            Some(after) if index == repaired => {
+                let caption = "Of the solutions, ILLA keeps the one nearest the old model. The marks show what is new in the grammar.";
+                let mut frame = after.frame(input, &self.word, None, caption);
+                frame.sheets.splice(..2, after.tables.changes_from(input, &self.before.tables));
+                Frame { line: Some(5), ..frame }
+            }
+            Some(after) if index > repaired => after.frame(input, &self.word, Some(index - repaired - 1), ""),
+            _ if index >= searching => super::illa::frame(input, &self.before.tables, &self.search, index - searching),
+            _ => {
+                let whose = input.element.as_ref().map_or(String::new(), |name| format!(" of <{name}>"));
+                let caption = format!(
+                    "The model{whose} as a grammar, and the table that FIRST and FOLLOW give it. Step on to parse {}.",
+                    input.quoted(&self.word)
+                );
+                self.before.frame(input, &self.word, index.checked_sub(1), &caption)
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! The prefix tree grows a sequence at a time, and then a typed sequence runs through it.
 
-use super::{Frame, Input, Sheet, Trace};
+use super::{Frame, Input, Moment, Sheet, Trace};
 use crate::automata::drawing::draw_prefix_tree;
 use crate::automata::{Expr, PrefixTree};
 
@@ -43,18 +43,21 @@ impl Trace for Growth {
         1 + self.sequences + self.run.len()
     }
 
-    fn frame(&self, input: &Input, index: usize) -> Frame {
+    fn frame(&self, input: &Input, Moment { frame: index, .. }: Moment) -> Frame {
         let tree = tree(input, index.min(self.sequences));
         let probe = input.probe.as_deref().unwrap_or_default();
         let (active, caption) = match index.checked_sub(self.sequences + 1) {
-            None if index == 0 => (Vec::new(), "The tree starts as one state, which accepts nothing.".to_owned()),
+            None if index == 0 => (
+                Vec::new(),
+                "The prefix tree starts as one state. It is an automaton that accepts nothing yet.".to_owned(),
+            ),
             None => {
                 let word = &input.typed[index - 1].0;
                 (
                     walk(&tree, input, word),
                     format!(
-                        "Add “{}”: follow the edges that exist, make the rest, and let the last state accept.",
-                        input.words(word)
+                        "Add {}: follow the edges that exist, make the rest, and make the last state an accepting one.",
+                        input.quoted(word)
                     ),
                 )
             }
@@ -79,7 +82,8 @@ impl Trace for Growth {
             caption,
             drawing: Some(drawing),
             sheets: vec![Sheet::of("Sequences", ["Children", "Times"], rows, index.checked_sub(1))],
-            model: None,
+            line: Some(if index <= self.sequences { index.min(1) } else { 2 + usize::from(index + 1 == self.len()) }),
+            ..Frame::default()
         }
     }
 

@@ -1,6 +1,6 @@
 //! SILLA by generation, and DIE by reduction.
 
-use super::{Chart, Frame, Input, Sheet, Trace};
+use super::{Chart, Frame, Input, Moment, Sheet, Trace};
 use crate::automata::Expr;
 use crate::jobs::infer::Learning;
 use crate::learners::die::{self, Reduction};
@@ -36,7 +36,7 @@ impl Trace for Generations {
         self.0.len()
     }
 
-    fn frame(&self, input: &Input, index: usize) -> Frame {
+    fn frame(&self, input: &Input, Moment { frame: index, .. }: Moment) -> Frame {
         let population = &self.0[index];
         let percent = |share: f64| format!("{:.0}%", 100.0 * share);
         let complete = population.iter().filter(|individual| individual.is_complete()).count();
@@ -48,7 +48,9 @@ impl Trace for Generations {
             ),
             (0, _) => "The first generation has two grammars for each sample: a chain of pairs, and a balanced tree."
                 .to_owned(),
-            _ => format!("Generation {index}: ILLA has taught each grammar one more sample, and the best were kept."),
+            _ => format!(
+                "Generation {index}: ILLA has taught each grammar one more sample, and those with the best fitness were kept."
+            ),
         };
         let rows = population
             .iter()
@@ -56,7 +58,13 @@ impl Trace for Generations {
         let model =
             if index + 1 == self.len() { self.result() } else { None }.or(population.first().map(Individual::tidy));
         let sheets = vec![Sheet::of("Population", ["Model", "Fitness", "Accepts", "Rejects"], rows, Some(0))];
-        Frame { caption, model: model.map(|model| input.spell(&model)), drawing: None, sheets }
+        Frame {
+            caption,
+            model: model.map(|model| input.spell(&model)),
+            sheets,
+            line: Some(if index + 1 == self.len() { 2 } else { index.min(1) }),
+            ..Frame::default()
+        }
     }
 
     fn result(&self) -> Option<Expr<usize>> {
@@ -104,7 +112,7 @@ impl Trace for Reductions {
         self.steps.len()
     }
 
-    fn frame(&self, input: &Input, index: usize) -> Frame {
+    fn frame(&self, input: &Input, Moment { frame: index, .. }: Moment) -> Frame {
         let (reduction, after) = &self.steps[index];
         let before = index.checked_sub(1).map_or(&[][..], |previous| &self.steps[previous].1);
         let caption = match reduction {
@@ -123,6 +131,14 @@ impl Trace for Reductions {
             }
             Reduction::Determinization => "Two sections start alike, which a DTD forbids, so the model is rewritten.",
         };
+        let line = match reduction {
+            Reduction::Section => 0,
+            Reduction::Star => 1,
+            Reduction::Subsequence => 2,
+            Reduction::Factorization => 3,
+            Reduction::Degeneration => 4,
+            Reduction::Determinization => 5,
+        };
         let sheet = |title, shown: &[Expr<usize>], other: &[Expr<usize>]| {
             Sheet::of(
                 title,
@@ -135,8 +151,9 @@ impl Trace for Reductions {
         Frame {
             caption: caption.to_owned(),
             model: Some(input.spell(&model)),
-            drawing: None,
             sheets: vec![sheet("Before", before, after), sheet("After", after, before)],
+            line: Some(line),
+            ..Frame::default()
         }
     }
 

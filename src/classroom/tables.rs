@@ -2,7 +2,8 @@
 
 use super::{Cell, Input, Sheet, Tone};
 use crate::automata::Expr;
-use crate::learners::ll1::{Grammar, Symbol, Table};
+use crate::learners::ll1::{Grammar, Rule, Symbol, Table};
+use crate::text::listing;
 
 /// Rows and columns beyond which a table cannot be read.
 const MOST_LINES: usize = 60;
@@ -48,6 +49,50 @@ impl Tables {
         Sheet::of("Grammar", ["No.", "Rule"], rows, current)
     }
 
+    /// What a rule says, in a way that does not depend on how the nonterminals are numbered.
+    fn meaning(&self, input: &Input, rule: usize) -> Vec<String> {
+        let paths = self.model.paths();
+        let part = |index: usize| input.spell(self.model.at(&paths[self.table.grammar.nonterminals[index].particle]));
+        let Rule { head, body, .. } = &self.table.grammar.rules[rule];
+        let symbols = body.iter().map(|symbol| match *symbol {
+            Symbol::Terminal(name, _) => input.names[name].clone(),
+            Symbol::Nonterminal(index) => part(index),
+        });
+        symbols.chain((*head > 0).then(|| part(*head))).collect()
+    }
+
+    /// The grammar and the table, with the rules and cells marked that `old` does not have.
+    pub fn changes_from(&self, input: &Input, old: &Self) -> [Sheet; 2] {
+        let [own, known] = [self, old].map(|tables| {
+            Vec::from_iter((0..tables.table.grammar.rules.len()).map(|rule| tables.meaning(input, rule)))
+        });
+        let mut grammar = self.grammar(input, None);
+        let mut cells = self.cells(input, None);
+        for (row, _) in grammar.rows.iter_mut().zip(&own).filter(|(_, meaning)| !known.contains(meaning)) {
+            row.iter_mut().for_each(|cell| cell.tone = Tone::Changed);
+        }
+        let columns = cells.head.len() - 1;
+        for (index, row) in cells.rows.iter_mut().enumerate() {
+            for (column, cell) in row.iter_mut().skip(1).enumerate().filter(|(_, cell)| cell.tone == Tone::Plain) {
+                let terminal = |table: &Table| {
+                    if column + 1 == columns { Some(table.end) } else { (column < table.end).then_some(column) }
+                };
+                let was_there = |rule: usize| {
+                    let is_same = |&(number, other): &(usize, &Rule)| {
+                        known[number] == own[rule]
+                            && terminal(&old.table)
+                                .is_some_and(|at| old.table.cell(other.head, at).any(|held| held == number))
+                    };
+                    old.table.grammar.rules.iter().enumerate().any(|entry| is_same(&entry))
+                };
+                if terminal(&self.table).is_some_and(|at| !self.table.cell(index, at).all(was_there)) {
+                    cell.tone = Tone::Changed;
+                }
+            }
+        }
+        [grammar, cells]
+    }
+
     pub fn sets(&self, input: &Input) -> Sheet {
         let table = &self.table;
         let paths = self.model.paths();
@@ -61,21 +106,37 @@ impl Tables {
             let name = nonterminal(index);
             let own = table.grammar.nonterminals[index];
             let part = input.spell(self.model.at(&paths[own.particle]));
-            let cells = [
-                (
+            let numbers = |test: &dyn Fn(&Rule) -> bool| {
+                let rules = table.grammar.rules.iter().enumerate().filter(|(_, rule)| test(rule));
+                listing(rules.map(|(index, _)| index + 1), "and")
+            };
+            let uses = numbers(&|rule| rule.body.contains(&Symbol::Nonterminal(index)));
+            let cell = |text: String, reason: String, hint: String| Cell { text, reason, hint, tone: Tone::Plain };
+            vec![
+                cell(
                     name.clone(),
                     format!("{name} stands for {}{part}.", if own.is_tail { "the further rounds of " } else { "" }),
+                    String::new(),
                 ),
-                (
+                cell(
                     list(&table.first[index], table.nullable[index]),
-                    format!("The names that {name} can start with, and ε if it can be empty."),
+                    format!("FIRST has the names that {name} can start with, and ε if it can be empty."),
+                    format!(
+                        "Look at rule {}. Take the first name, and look past each nonterminal that can be empty.",
+                        numbers(&|rule| rule.head == index)
+                    ),
                 ),
-                (
+                cell(
                     list(&table.follow[index], false),
-                    format!("The names that can come right after {name}, and $ if the input can end there."),
+                    format!("FOLLOW has the names that can come right after {name}, and $ if the input can end there."),
+                    match index {
+                        0 => "What comes after the whole input?".to_owned(),
+                        _ => format!(
+                            "See what comes after {name} in rule {uses}. If all of that can be empty, add FOLLOW of the rule's left side."
+                        ),
+                    },
                 ),
-            ];
-            cells.map(|(text, reason)| Cell { text, reason, tone: Tone::Plain }).into()
+            ]
         };
         let rows = (0..table.nullable.len().min(MOST_LINES)).map(row).collect();
         Sheet {
@@ -120,6 +181,11 @@ impl Tables {
             Cell {
                 text: Vec::from_iter(rules.iter().map(|rule| (rule + 1).to_string())).join(" "),
                 reason: Vec::from_iter(rules.iter().map(because)).join(" ") + &remark,
+                hint: format!(
+                    "Can a rule of {0} start with {1}? If not, can {0} be empty, with {1} in its FOLLOW? If not, leave it blank.",
+                    nonterminal(row),
+                    label(column)
+                ),
                 tone: if current == Some((row, column)) && tone == Tone::Plain { Tone::Current } else { tone },
             }
         };

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::schema::Schema;
+pub use crate::text::split_name;
 use crate::xml::{XML_NAMESPACE, XSI_NAMESPACE, chars};
 
 /// `first-name`, `first_name` and `FIRST.NAME` all give `FirstName`.
@@ -17,26 +18,6 @@ pub fn pascal_case(name: &str) -> String {
         joined.extend(letters.map(|c| if shouted { c.to_ascii_lowercase() } else { c }));
     }
     if chars::is_ncname(&joined) { joined } else { format!("_{joined}") }
-}
-
-/// The words of a name, as written: `shipToZIPCode2` has `ship`, `To`, `ZIP`, `Code` and `2`.
-pub fn split_name(name: &str) -> Vec<&str> {
-    let mut words = Vec::new();
-    for part in name.split(['-', '_', '.', ':']).filter(|part| !part.is_empty()) {
-        let letters = Vec::from_iter(part.char_indices());
-        let mut start = 0;
-        for (index, &(offset, letter)) in letters.iter().enumerate().skip(1) {
-            let before = letters[index - 1].1;
-            let ends_acronym = letters.get(index + 1).is_some_and(|(_, after)| after.is_lowercase());
-            let is_capital = letter.is_uppercase() && (!before.is_uppercase() || ends_acronym);
-            if is_capital || letter.is_ascii_digit() != before.is_ascii_digit() {
-                words.push(&part[start..offset]);
-                start = offset;
-            }
-        }
-        words.push(&part[start..]);
-    }
-    words
 }
 
 /// As [`split_name`], in lower case.

@@ -135,7 +135,7 @@ fn finished(evolution: &Report<'_>) -> Finished {
 fn lesson(Problem { names, old, samples }: &Problem) -> LessonSettings {
     let spelt = |word: &[usize]| Vec::from_iter(word.iter().map(|&name| &names[name]));
     LessonSettings {
-        topic: Topic::Parsing,
+        topic: Topic::Illa,
         accepted: as_lines(samples.accepted.iter().map(|(word, count)| (spelt(word), *count))),
         rejected: as_lines(samples.rejected.iter().map(|word| (spelt(word), 1))),
         model: crate::jobs::evolve::loosened(old).map(&mut |&name| &names[name]).to_string(),

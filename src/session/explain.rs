@@ -69,6 +69,7 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, QueryEr
         topic: Topic::Parsing,
         accepted: as_lines([(word, 1)]),
         model,
+        element: element.name.to_string(),
         ..LessonSettings::default()
     };
     explanation.lesson = plain.filter(|model| !model.contains("()")).zip(shortest).map(of_model);
@@ -90,7 +91,11 @@ fn add_evidence(explanation: &mut Explanation, inferred: &Inferred, id: ElementI
     }
     let sequences = evidence.usage.children.sequences.iter();
     let sequences = sequences.map(|(sequence, &count)| (sequence.iter().map(|&name| summary.name(name)), count));
-    explanation.lesson = Some(LessonSettings { accepted: as_lines(sequences), ..LessonSettings::default() });
+    explanation.lesson = Some(LessonSettings {
+        accepted: as_lines(sequences),
+        element: explanation.name.clone(),
+        ..LessonSettings::default()
+    });
     let spell = |&name: &NameId| {
         if summary.is_wildcard(name) { ANY_ELEMENT.to_owned() } else { summary.name(name).to_string() }
     };

@@ -129,11 +129,11 @@ impl Session {
                 let bytes = self.finished(job, progress).patch(*shown);
                 Ok(Reply::Download(Download { name: "changes.patch".to_owned(), bytes }))
             }
-            Query::Frame(index) => self
+            Query::Frame(moment) => self
                 .finished(job, progress)
                 .lesson
                 .as_ref()
-                .map(|lesson| Reply::Frame(Box::new(lesson.frame(*index))))
+                .map(|lesson| Reply::Frame(Box::new(lesson.frame(*moment))))
                 .ok_or(QueryError::NoLesson),
             Query::Text(id, line) => self
                 .items

@@ -10,7 +10,10 @@ pub use super::outcome::{
 pub use super::project::{Project, ProjectFile, Scope, Shared, View, from_link};
 pub use super::settings::{RepairSettings, Settings, Task};
 pub use crate::automata::drawing::{Drawing, DrawnEdge, DrawnState, Look};
-pub use crate::classroom::{Cell, Chart, Frame, LessonSettings, Outline, Sheet, Tone, Topic};
+pub use crate::classroom::{
+    AntResult, Cell, Chart, ColonyOutline, Frame, Landscape, LessonSettings, Moment, Odds, Outline, Sheet, Spot, Tone,
+    Topic, Trail, TreeNode,
+};
 pub use crate::files::input::Kind;
 pub use crate::jobs::compare::{Comparison, Declaration, Direction, Finding, Layout, Standing as FindingStanding};
 pub use crate::jobs::evolve::{Change, Method, Need, Standing, Tightening};
@@ -19,6 +22,7 @@ pub use crate::jobs::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_h
 pub use crate::jobs::infer::{GuessKind, GuessReport, HintReport, HintStatus, Learner, Learning, Strictness, Style};
 pub use crate::jobs::mapping::Costs;
 pub use crate::jobs::repair::{Choice, Effect, Ranking, Step};
+pub use crate::learners::ants::Rules;
 use crate::text::Diagnostic;
 
 /// Every request carries its job, so that a fresh worker can answer it.
@@ -46,7 +50,7 @@ pub enum Query {
     ProjectFile(Scope, View),
     OpenLink(String),
     /// A step of the lesson.
-    Frame(usize),
+    Frame(Moment),
     /// A file's text, or the part around a line if it is too long to edit.
     Text(FileId, u64),
 }
@@ -110,7 +114,8 @@ pub struct Explanation {
     /// The winner first.
     pub candidates: Vec<RankedModel>,
     pub automaton: Option<Drawing>,
-    pub table: Option<Sheet>,
+    /// Its numbered grammar, and its LL(1) table.
+    pub table: Option<[Sheet; 2]>,
     /// How a profiled corpus uses it.
     pub usage: Option<(ElementProfile, Drawing)>,
     /// Its sequences, for the classroom.

@@ -14,7 +14,7 @@ pub use charset::{Charset, Repertoire};
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Severity, counted, excerpt, listing, nearest, with_runs};
 pub use position::{Position, lines};
-pub use words::{quoted, split_words};
+pub use words::{quoted, split_name, split_words};
 
 /// A decoded file. Line ends are as written, so offsets into `text` can drive a patch.
 #[derive(Clone, Debug)]

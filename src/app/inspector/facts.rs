@@ -77,7 +77,11 @@ pub fn all(explanation: Explanation) -> impl IntoView {
             view! { <Graph drawing label="Automaton of the model" /> }.into_any(),
         )
     }));
-    sections.extend(table.map(|table| sheet_view(table, false)));
+    sections.extend(
+        table.map(|sheets| {
+            view! { <div class="sheets">{sheets.map(|sheet| sheet_view(sheet, false))}</div> }.into_any()
+        }),
+    );
     sections.extend((!attributes.is_empty()).then(|| section("Attributes", "", attribute_table(attributes))));
     view! {
         <h2><code>{format!("<{name}>")}</code></h2>

@@ -1,10 +1,13 @@
 //! The classroom.
 
 mod chart;
+mod colony;
 mod gallery;
 mod player;
+mod scene;
+mod stepping;
 
-use gallery::LESSONS;
+pub use gallery::{LESSONS, shown};
 use leptos::prelude::*;
 use schemant::frontend::protocol::{LessonSettings, Task, Topic};
 
@@ -13,11 +16,12 @@ use crate::widgets::settings::{self, Folded, setting};
 use crate::widgets::{Messages, Segmented};
 use crate::workspace::{Notice, Workspace, workspace};
 
-const TOPICS: [(Topic, &str); 7] = [
-    (Topic::PrefixTree, "Prefix tree"),
+const TOPICS: [(Topic, &str); 8] = [
     (Topic::Ants, "Ant colony"),
+    (Topic::PrefixTree, "Prefix tree"),
     (Topic::ByHand, "Merge by hand"),
     (Topic::Parsing, "LL(1)"),
+    (Topic::Illa, "ILLA"),
     (Topic::Silla, "SILLA"),
     (Topic::Die, "DIE"),
     (Topic::Comparison, "All learners"),
@@ -33,6 +37,8 @@ pub fn open(workspace: Workspace, lesson: LessonSettings) {
     // On a phone the lessons are listed below the stage.
     window().scroll_to_with_x_and_y(0.0, 0.0);
     workspace.step.set(0);
+    workspace.beat.set(0);
+    workspace.is_home.set(false);
     workspace.settings.update(|settings| (settings.task, settings.lesson) = (Some(Task::Learn), lesson));
 }
 
@@ -55,23 +61,27 @@ pub fn Classroom() -> impl IntoView {
     let lesson = setting(|settings| &mut settings.lesson).0;
     let choose = move |index: usize| {
         workspace.step.set(0);
+        workspace.beat.set(0);
         set_topic.run(TOPICS[index].0);
     };
-    let gallery = LESSONS
-        .iter()
-        .map(|entry| view! { <li><LearnLink lesson=entry.settings() label=entry.title /></li> })
-        .collect_view();
-    let guide = move || {
-        LESSONS
-            .iter()
-            .find(|entry| entry.is_shown(&lesson.read()))
-            .map(|entry| view! { <p class="guide"><strong>{entry.title}". "</strong>{entry.guide}</p> })
+    let entry = move |entry: &'static gallery::Lesson| {
+        let is_current = move || shown(&lesson.read()).is_some_and(|own| own.slug == entry.slug);
+        view! { <li class:current=is_current><LearnLink lesson=entry.settings() label=entry.title /></li> }
     };
+    let gallery = LESSONS.iter().map(entry).collect_view();
+    let guide = move || match shown(&lesson.read()) {
+        Some(entry) => Some((format!("{}. ", entry.title), entry.guide)),
+        None if lesson.read().element.is_empty() => None,
+        None => {
+            Some((format!("The children of <{}>. ", lesson.read().element), "The sequences come from your own files."))
+        }
+    };
+    let guide = move || guide().map(|(title, text)| view! { <p class="guide"><strong>{title}</strong>{text}</p> });
     let own_settings = move || match topic.get() {
         Topic::Ants | Topic::ByHand | Topic::Comparison => Some(settings::colony()),
         Topic::Silla => Some(settings::silla()),
         Topic::Die => Some(settings::die()),
-        Topic::PrefixTree | Topic::Parsing => None,
+        Topic::PrefixTree | Topic::Parsing | Topic::Illa => None,
     };
     let has_lesson = workspace.part(|outcome| outcome.lesson.is_some());
     let problems =
@@ -81,8 +91,8 @@ pub fn Classroom() -> impl IntoView {
             <aside class="inputs" aria-label="The lesson's input">
                 {settings::text("Sequences to accept, one to a line", "a b c", 5, |settings| &mut settings.lesson.accepted)}
                 {move || (topic.get() == Topic::PrefixTree).then(|| settings::text("A sequence to run", "a b", 1, |settings| &mut settings.lesson.probe))}
-                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| settings::text("Sequences to reject", "ε is the empty one", 4, |settings| &mut settings.lesson.rejected))}
-                {move || matches!(topic.get(), Topic::Ants | Topic::ByHand | Topic::Parsing).then(|| settings::text("A model to start from", "a, (b | c)*", 1, |settings| &mut settings.lesson.model))}
+                {move || (!matches!(topic.get(), Topic::PrefixTree | Topic::Die)).then(|| settings::text("Sequences to reject", "ε is the empty one", 2, |settings| &mut settings.lesson.rejected))}
+                {move || matches!(topic.get(), Topic::Ants | Topic::ByHand | Topic::Parsing | Topic::Illa).then(|| settings::text("A model to start from", "a, (b | c)*", 1, |settings| &mut settings.lesson.model))}
                 {move || own_settings().map(|fields| view! { <Folded>{fields}</Folded> })}
                 <h2>"Lessons"</h2>
                 <ul>{gallery}</ul>

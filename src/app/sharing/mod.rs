@@ -39,7 +39,14 @@ pub fn open(workspace: Workspace, project: Result<Box<Project>, Diagnostic>) {
 
 /// Opens the link in the address bar, if there is one, and says whether that worked.
 pub async fn open_link(workspace: Workspace) -> bool {
-    let Some(fragment) = window().location().hash().ok().filter(|fragment| fragment.len() > 1) else { return false };
+    let Some(fragment) = window()
+        .location()
+        .hash()
+        .ok()
+        .filter(|fragment| fragment.len() > 1 && !crate::navigation::is_lesson_address())
+    else {
+        return false;
+    };
     let Some(Reply::Project(_, project)) = backend::ask(workspace, Query::OpenLink(fragment)).await else {
         return false;
     };
@@ -50,7 +57,7 @@ pub async fn open_link(workspace: Workspace) -> bool {
     is_opened
 }
 
-fn page_address() -> String {
+pub fn page_address() -> String {
     window().location().href().unwrap_or_default().split('#').next().unwrap_or_default().to_owned()
 }
 

@@ -1,37 +1,35 @@
 //! An automaton as SVG, with pan and zoom.
 
 use leptos::ev::{PointerEvent, WheelEvent};
-use leptos::html::{Dialog, Div};
+use leptos::html::Dialog;
 use leptos::prelude::*;
 use schemant::frontend::protocol::{Drawing, DrawnEdge, DrawnState, Look};
 
+use super::camera::Camera;
 use super::saving::save;
 use super::{Icon, IconButton, counted, graph_export};
 
-/// Smaller than this, labels cannot be read, and scrolling is the better way.
-const SMALLEST_FIT: f64 = 0.72;
-/// But seeing the whole is worth some squinting.
-const SMALLEST_WHOLE: f64 = 0.56;
 const ZOOM_STEP: f64 = 1.25;
 
-/// On a stage, states show their numbers and glide from one drawing to the next. `pick` makes them buttons.
+/// On a stage, states glide from one drawing to the next, and the camera follows the active ones. `pick` makes them buttons.
 #[component]
 pub fn Graph(
     #[prop(into)] drawing: Signal<Drawing>,
     label: &'static str,
     #[prop(optional)] is_stage: bool,
+    #[prop(optional)] is_numbered: bool,
     #[prop(optional_no_strip)] pick: Option<Callback<usize>>,
 ) -> impl IntoView {
     let dialog = NodeRef::<Dialog>::new();
     let is_enlarged = RwSignal::new(false);
     let enlarge = move |_| is_enlarged.set(dialog.get().is_some_and(|dialog| dialog.show_modal().is_ok()));
     view! {
-        <Stage drawing label is_stage pick>
+        <Stage drawing label is_stage is_numbered pick>
             <IconButton icon=Icon::Expand label="Enlarge" on:click=enlarge />
         </Stage>
         <dialog class="enlarged" node_ref=dialog aria-label=label on:close=move |_| is_enlarged.set(false)>
             <Show when=move || is_enlarged.get()>
-                <Stage drawing label is_stage pick>
+                <Stage drawing label is_stage is_numbered pick>
                     <IconButton icon=Icon::Close label="Close" on:click=move |_| dialog.get().iter().for_each(|dialog| dialog.close()) />
                 </Stage>
             </Show>
@@ -44,52 +42,37 @@ fn Stage(
     drawing: Signal<Drawing>,
     label: &'static str,
     is_stage: bool,
+    is_numbered: bool,
     pick: Option<Callback<usize>>,
     children: Children,
 ) -> impl IntoView {
-    let viewport = NodeRef::<Div>::new();
-    let zoom = RwSignal::new(1.0);
+    let camera = Camera::new(drawing, is_stage);
+    let Camera { viewport, zoom, .. } = camera;
     let size = Memo::new(move |_| drawing.with(|drawing| (drawing.width, drawing.height)));
-    let fit = move || {
-        let Some(((width, height), viewport)) = size.try_get_untracked().zip(viewport.try_get_untracked().flatten())
-        else {
-            return;
-        };
-        let room = f64::from(viewport.client_width()) / width;
-        // Where the height is given, the drawing may grow to fill it.
-        let is_boxed = viewport.closest(".stage, dialog").ok().flatten().is_some();
-        let fitting = if is_boxed {
-            room.min(f64::from(viewport.client_height()) / height).min(f64::from(viewport.client_height()) / 190.0)
-        } else {
-            room.min(1.0)
-        };
-        zoom.set(if fitting < SMALLEST_WHOLE { SMALLEST_FIT } else { fitting.min(2.0) });
-        // A drawing that is still too tall shows its start.
-        let start = drawing.with_untracked(|drawing| drawing.states.first().map_or(0.0, |start| start.y))
-            * zoom.get_untracked();
-        request_animation_frame(move || viewport.set_scroll_top(start as i32 - viewport.client_height() / 2));
-    };
-    Effect::new(move || {
-        size.track();
-        request_animation_frame(fit);
-    });
-    let resizing = window_event_listener(leptos::ev::resize, move |_| fit());
-    on_cleanup(move || resizing.remove());
     let state = move |id: usize| {
         let state =
             Memo::new(move |_| drawing.read().states.iter().find(|state| state.id == id).cloned().unwrap_or_default());
-        circle(state, id == 0, is_stage, pick)
+        circle(state, id == 0, is_numbered, pick, camera)
     };
     let lines = Memo::new(move |_| drawing.read().edges.clone());
     // Keyed by their text, so that a new set of lines is a new node, and fades in.
     let lines_key = |edges: &Vec<DrawnEdge>| {
         edges
             .iter()
-            .map(|edge| format!("{}{}{}{}", edge.path, edge.label, edge.note, edge.is_active))
+            .map(|edge| format!("{}{}{}{}{:?}", edge.path, edge.label, edge.note, edge.is_active, edge.look))
             .collect::<String>()
     };
-    let lines_view = |edges: Vec<DrawnEdge>| view! { <g class="lines">{edges.iter().map(line).collect_view()}{edges.iter().map(caption).collect_view()}</g> };
-    let scale = move |factor: f64| zoom.update(|zoom| *zoom = (*zoom * factor).clamp(0.15, 4.0));
+    let lines_view = move |edges: Vec<DrawnEdge>| view! { <g class="lines">{edges.iter().map(line).collect_view()}{edges.iter().map(|edge| caption(edge, camera)).collect_view()}</g> };
+    let scale = move |factor: f64| camera.scale(factor);
+    // Only the names in view, since a stage has no room for more.
+    let key = move || {
+        drawing.with(|drawing| {
+        let labels = Vec::from_iter(drawing.edges.iter().filter(|edge| !is_cut_off(edge, camera)).map(DrawnEdge::short_label));
+        let is_in_view = |(short, _): &&(String, String)| labels.iter().any(|label| label.split([' ', '{']).any(|word| word == short));
+        let entry = |(short, name): &(String, String)| view! { <li><b>{short.clone()}</b>" "{name.clone()}</li> };
+        (!drawing.key.is_empty()).then(|| view! { <ul class="key" tabindex="0" aria-label="Short names">{drawing.key.iter().filter(is_in_view).map(entry).collect_view()}</ul> })
+    })
+    };
     let on_wheel = move |event: WheelEvent| {
         if event.ctrl_key() {
             event.prevent_default();
@@ -103,7 +86,7 @@ fn Stage(
     };
     view! {
         <div class="graph" class:moving=is_stage>
-            <div class="viewport" node_ref=viewport tabindex="0" role="group" aria-label=label on:wheel=on_wheel on:pointermove=on_drag>
+            <div class="viewport" node_ref=viewport tabindex="0" role="group" aria-label=label on:scroll=move |_| _ = camera.look() on:wheel=on_wheel on:pointermove=on_drag>
                 <svg
                     role=if pick.is_some() { "group" } else { "img" }
                     aria-label=move || drawing.with(|drawing| format!("{}, {}", counted(drawing.states.len() as u64, "state"), counted(drawing.edges.len() as u64, "edge")))
@@ -119,6 +102,7 @@ fn Stage(
                     <For each=move || std::collections::BTreeSet::from_iter(drawing.read().states.iter().map(|state| state.id)) key=|&id| id children=state />
                 </svg>
             </div>
+            {key}
             <div class="graph-tools">
                 <button class="link" aria-label="Save as SVG" on:click=move |_| save("automaton.svg", graph_export::svg(&drawing.read()).as_bytes())>"SVG"</button>
                 <button class="link" aria-label="Save as Graphviz DOT" on:click=move |_| save("automaton.dot", graph_export::dot(&drawing.read()).as_bytes())>"DOT"</button>
@@ -136,6 +120,7 @@ fn class(base: &str, look: Look, is_active: bool) -> String {
         Look::Plain => base.to_owned(),
         Look::Grafted => format!("{base} grafted"),
         Look::Folded => format!("{base} folded"),
+        Look::Sliding => format!("{base} sliding"),
         Look::Merged => format!("{base} merged"),
     }
 }
@@ -144,12 +129,17 @@ fn line(edge: &DrawnEdge) -> impl IntoView + use<> {
     view! { <path class=class("edge", edge.look, edge.is_active) d=edge.path.clone() marker-end="url(#arrow)" /> }
 }
 
-fn caption(edge: &DrawnEdge) -> impl IntoView + use<> {
+fn is_cut_off(edge: &DrawnEdge, camera: Camera) -> bool {
+    camera.misses([edge.x, edge.y], [edge.label_width() / 2.0, DrawnEdge::LABEL_HEIGHT / 2.0])
+}
+
+fn caption(edge: &DrawnEdge, camera: Camera) -> impl IntoView + use<> {
+    let own = edge.clone();
     let width = edge.label_width();
     let height = DrawnEdge::LABEL_HEIGHT;
     let note = if edge.note.is_empty() { String::new() } else { format!(" {}", edge.note) };
     view! {
-        <g class=class("label", edge.look, edge.is_active) transform=format!("translate({} {})", edge.x, edge.y)>
+        <g class=class("label", edge.look, edge.is_active) display=move || is_cut_off(&own, camera).then_some("none") transform=format!("translate({} {})", edge.x, edge.y)>
             {leptos::svg::title().child(edge.label.clone())}
             <rect x=-width / 2.0 y=-height / 2.0 width=width height=height rx="5" />
             <text>{edge.short_label()}<tspan>{note}</tspan></text>
@@ -157,7 +147,13 @@ fn caption(edge: &DrawnEdge) -> impl IntoView + use<> {
     }
 }
 
-fn circle(state: Memo<DrawnState>, is_start: bool, is_numbered: bool, pick: Option<Callback<usize>>) -> impl IntoView {
+fn circle(
+    state: Memo<DrawnState>,
+    is_start: bool,
+    is_numbered: bool,
+    pick: Option<Callback<usize>>,
+    camera: Camera,
+) -> impl IntoView {
     const RADIUS: f64 = DrawnState::RADIUS;
     let pick = move || pick.filter(|_| matches!(state.read().look, Look::Plain | Look::Grafted));
     let choose = move || pick().into_iter().for_each(|pick| pick.run(state.get().id));
@@ -179,7 +175,7 @@ fn circle(state: Memo<DrawnState>, is_start: bool, is_numbered: bool, pick: Opti
             {is_start.then(|| view! { <path class="edge" d=format!("M{} 0h17", -RADIUS - 18.0) marker-end="url(#arrow)" /> })}
             <circle r=RADIUS />
             {move || state.read().accepting.then(|| view! { <circle class="ring" r=RADIUS - 3.5 /> })}
-            <text>{text}</text>
+            <text display=move || state.with(|state| camera.misses([state.x, state.y], [RADIUS; 2])).then_some("none")>{text}</text>
         </g>
     }
 }

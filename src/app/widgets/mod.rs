@@ -1,7 +1,9 @@
 //! Small parts that many views use.
 
 mod bars;
+mod camera;
 mod controls;
+mod exercise;
 mod graph;
 mod graph_export;
 mod icons;
@@ -35,5 +37,30 @@ pub fn byte_size(bytes: f64) -> String {
         bytes @ ..1_000 => format!("{bytes} B"),
         bytes @ ..1_000_000 => format!("{} kB", bytes / 1_000),
         bytes => format!("{} MB", number(bytes / 1_000_000)),
+    }
+}
+
+pub fn prefers_stillness() -> bool {
+    leptos::prelude::window()
+        .match_media("(prefers-reduced-motion: reduce)")
+        .ok()
+        .flatten()
+        .is_some_and(|query| query.matches())
+}
+
+/// In each box that scrolls, brings the first marked part to the middle, unless it is in view already.
+pub fn reveal(boxes: &str, marked: &str) {
+    use wasm_bindgen::JsCast;
+    let Ok(found) = leptos::prelude::document().query_selector_all(boxes) else { return };
+    for outer in (0..found.length()).filter_map(|index| found.get(index)?.dyn_into::<web_sys::Element>().ok()) {
+        let Ok(Some(inner)) = outer.query_selector(marked) else { continue };
+        let [around, own] = [&outer, &inner].map(web_sys::Element::get_bounding_client_rect);
+        let shift = |start: f64, end: f64, low: f64, high: f64| {
+            if start < low || end > high { (start + end - low - high) / 2.0 } else { 0.0 }
+        };
+        outer.scroll_by_with_x_and_y(
+            shift(own.left(), own.right(), around.left(), around.right()),
+            shift(own.top(), own.bottom(), around.top(), around.bottom()),
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! Controls that are each tied to one setting.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::Settings;
+use schemant::frontend::protocol::{Rules, Settings};
 
 use super::{Segmented, Select};
 use crate::workspace::{Workspace, workspace};
@@ -76,7 +76,7 @@ pub fn text(label: &'static str, hint: &'static str, rows: u32, lens: Lens<Strin
         };
         crate::typing::after_a_pause(keep);
     };
-    view! { <label class="stacked">{label}<textarea rows=rows placeholder=hint spellcheck="false" autocapitalize="off" wrap="off" prop:value=value on:input=on_input></textarea></label> }.into_any()
+    view! { <label class="stacked">{label}<textarea rows=move || rows.max(value.read().lines().count().min(12) as u32) placeholder=hint spellcheck="false" autocapitalize="off" prop:value=value on:input=on_input></textarea></label> }.into_any()
 }
 
 pub fn reseed(workspace: Workspace) {
@@ -89,12 +89,17 @@ pub fn seed() -> AnyView {
 }
 
 pub fn colony() -> AnyView {
+    const RULES: &[(Rules, &str)] =
+        &[(Rules::Both, "Both"), (Rules::Context, "Same context"), (Rules::Strings, "Same continuation")];
     [
         number("Ants", 1..=100, |settings| &mut settings.learning.ants.ants),
         number("Steps of an ant", 1..=1000, |settings| &mut settings.learning.ants.steps),
         number("Iterations", 1..=200, |settings| &mut settings.learning.ants.iterations),
         number("Stop at bits", 0.0..=1e9, |settings| &mut settings.learning.ants.threshold),
-        number("Context length, k", 1..=3, |settings| &mut settings.learning.ants.context),
+        number("Evaporation %", 0..=100, |settings| &mut settings.learning.ants.evaporation),
+        choice("Rules", RULES, |settings| &mut settings.learning.ants.rules),
+        number("Names compared, k", 1..=3, |settings| &mut settings.learning.ants.context),
+        number("Earlier merges, h", 0..=2, |settings| &mut settings.learning.ants.history),
         number("Likely strings, s %", 1..=100, |settings| &mut settings.learning.ants.share),
         seed(),
     ]

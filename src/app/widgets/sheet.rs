@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use schemant::frontend::protocol::{Cell, Sheet, Tone};
 
+use super::exercise::Exercise;
 use super::saving::save;
 
 /// A leading apostrophe keeps a spreadsheet from taking text for a formula, a number or a date.
@@ -19,41 +20,21 @@ fn csv(sheet: &Sheet) -> String {
     "\u{FEFF}".to_owned() + &lines.map(|fields| fields.join(",") + "\r\n").collect::<String>()
 }
 
-/// Order and punctuation do not count.
-fn is_right(answer: &str, expected: &str) -> bool {
-    let items = |text: &str| {
-        std::collections::BTreeSet::from_iter(
-            text.replace("eps", "ε").split([' ', ',', '{', '}']).filter(|item| !item.is_empty()).map(str::to_owned),
-        )
-    };
-    answer.trim() == expected || items(answer) == items(expected)
-}
-
-fn exercise(label: String, expected: String, is_checked: RwSignal<bool>) -> AnyView {
-    let answer = RwSignal::new(String::new());
-    let verdict = Memo::new(move |_| is_checked.get().then(|| is_right(&answer.read(), &expected)));
-    view! {
-        <input aria-label=label bind:value=answer aria-invalid=move || (verdict.get() == Some(false)).to_string() />
-        {move || verdict.get().map(|is_right| if is_right { " ✓" } else { " ✗" })}
-    }
-    .into_any()
-}
-
 pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
     let reason = RwSignal::new(String::new());
-    let is_checked = RwSignal::new(false);
-    let is_exercise = is_practice && sheet.is_exercise;
+    let exercise = (is_practice && sheet.is_exercise).then(|| Exercise::new(&sheet));
     let cell = |row: &[Cell], column: usize| {
-        let Cell { text, reason: why, tone } = row[column].clone();
+        let Cell { text, reason: why, tone, .. } = row[column].clone();
         let class = match tone {
-            _ if is_exercise => "",
+            _ if exercise.is_some() => "",
             Tone::Plain => "",
             Tone::Current => "current",
+            Tone::Changed => "changed",
             Tone::Conflict => "conflict",
         };
         let label = format!("{}, {}", row[0].text, sheet.head.get(column).map_or("", String::as_str));
         let content = match why {
-            _ if is_exercise && column > 0 => exercise(label, text, is_checked),
+            _ if let Some(exercise) = exercise.filter(|_| column > 0) => exercise.input(label, row[column].clone()),
             why if why.is_empty() => text.into_any(),
             why => {
                 let label = format!("{label}: {text}");
@@ -78,16 +59,19 @@ pub fn sheet_view(sheet: Sheet, is_practice: bool) -> AnyView {
         .collect_view();
     let title = sheet.title.clone();
     let label = sheet.title.clone();
+    let has_head = sheet.head.iter().any(|text| !text.is_empty());
     let is_grid = sheet.is_exercise;
     view! {
         <section class="table" class:grid=is_grid>
             <div class="row">
                 <h3>{title}</h3>
-                {is_exercise.then(|| view! { <button class="small" on:click=move |_| is_checked.set(true)>"Check"</button> })}
-                <button class="link" aria-label=format!("Save {label} as CSV") on:click=move |_| save("table.csv", csv(&sheet).as_bytes())>"CSV"</button>
+                {match exercise {
+                    Some(exercise) => exercise.buttons(sheet.head.iter().any(|head| head == "FIRST")),
+                    None => view! { <button class="link" aria-label=format!("Save {label} as CSV") on:click=move |_| save("table.csv", csv(&sheet).as_bytes())>"CSV"</button> }.into_any(),
+                }}
             </div>
-            <div class="scroller" tabindex="0" role="group" aria-label=label.clone()><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>
-            <p class="muted" aria-live="polite">{reason}</p>
+            <div class="scroller" tabindex="0" role="group" aria-label=label.clone()><table>{has_head.then(|| view! { <thead><tr>{head}</tr></thead> })}<tbody>{rows}</tbody></table></div>
+            <p class="muted" aria-live="polite">{reason}{exercise.map(Exercise::feedback)}</p>
         </section>
     }
     .into_any()

@@ -30,6 +30,7 @@ struct Slot {
 impl Drawing {
     /// Every state must be reachable from the first, and two states joined by at most one edge each way.
     pub fn laid_out(mut states: Vec<DrawnState>, mut edges: Vec<DrawnEdge>) -> Self {
+        let key = super::shortening::shorten_names(&mut edges);
         let index_of: BTreeMap<usize, usize> =
             states.iter().enumerate().map(|(index, state)| (state.id, index)).collect();
         let ends = Vec::from_iter(edges.iter().map(|edge| (index_of[&edge.from], index_of[&edge.to])));
@@ -75,7 +76,7 @@ impl Drawing {
             }
         }
         let height = slots.iter().map(|slot| slot.y + slot.below).fold(0.0, f64::max) - top + MARGIN;
-        Self { width: width.round(), height: height.round(), states, edges }
+        Self { width: width.round(), height: height.round(), states, edges, key }
     }
 }
 

@@ -4,6 +4,7 @@ mod dfa;
 mod folding;
 mod layout;
 mod prefix_tree;
+mod shortening;
 
 pub use dfa::draw_dfa;
 pub use prefix_tree::draw_prefix_tree;
@@ -20,6 +21,8 @@ pub struct Drawing {
     pub height: f64,
     pub states: Vec<DrawnState>,
     pub edges: Vec<DrawnEdge>,
+    /// Each short name in the labels, with the name that it stands for.
+    pub key: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,6 +33,8 @@ pub enum Look {
     Grafted,
     /// Stands for a part that is not shown.
     Folded,
+    /// On its way into another state, or an edge of such a state.
+    Sliding,
     /// Now part of the state at the same place.
     Merged,
 }
@@ -41,6 +46,8 @@ pub struct DrawnState {
     pub accepting: bool,
     pub look: Look,
     pub is_active: bool,
+    /// It is never folded away.
+    pub is_pinned: bool,
     pub x: f64,
     pub y: f64,
 }
@@ -51,6 +58,8 @@ pub struct DrawnEdge {
     pub from: usize,
     pub to: usize,
     pub label: String,
+    /// The label with short names, if it has any.
+    pub shortened: Option<String>,
     /// A count or a probability, set after the label.
     pub note: String,
     pub look: Look,
@@ -79,9 +88,10 @@ impl DrawnEdge {
 
     /// The label as it is drawn; the whole of it belongs in a tooltip.
     pub fn short_label(&self) -> String {
-        match self.label.char_indices().nth(LONGEST_LABEL) {
-            Some((end, _)) => format!("{}…", &self.label[..end]),
-            None => self.label.clone(),
+        let label = self.shortened.as_ref().unwrap_or(&self.label);
+        match label.char_indices().nth(LONGEST_LABEL) {
+            Some((end, _)) => format!("{}…", &label[..end]),
+            None => label.clone(),
         }
     }
 

@@ -49,5 +49,6 @@ pub fn draw_prefix_tree<S: PartialEq + Display>(tree: &PrefixTree<S>) -> Drawing
         states.push(DrawnState { look: Look::Folded, ..DrawnState::new(*to, false) });
         edges.push(DrawnEdge { look: Look::Folded, ..DrawnEdge::new(from, *to, label, visits.to_string()) });
     }
+    super::shortening::fold_chains(&mut states, &mut edges);
     Drawing::laid_out(states, edges)
 }

@@ -206,10 +206,39 @@ impl Automaton {
 
     /// Whether `string` can be followed from `from`, to any state.
     pub fn can_read(&self, from: usize, string: &[usize]) -> bool {
-        string
-            .iter()
-            .try_fold(from, |state, &name| Some(self.home(self.edges[state * self.names + name]?.0 as usize)))
-            .is_some()
+        string.iter().try_fold(from, |state, &name| self.next(state, name)).is_some()
+    }
+
+    fn next(&self, state: usize, name: usize) -> Option<usize> {
+        Some(self.home(self.edges[state * self.names + name]?.0 as usize))
+    }
+
+    /// The states that `string` leads through from `from`, with both ends, as far as it can be followed.
+    pub fn path_from(&self, from: usize, string: &[usize]) -> Vec<usize> {
+        let mut names = string.iter();
+        std::iter::successors(Some(from), |&state| self.next(state, *names.next()?)).collect()
+    }
+
+    /// The states on some way into `end` that reads `context`.
+    pub fn path_into(&self, end: usize, context: &[usize]) -> Vec<usize> {
+        let mut paths = self.live().map(|from| self.path_from(from, context));
+        paths.find(|path| path.len() > context.len() && path.last() == Some(&end)).unwrap_or_default()
+    }
+
+    /// A shortest word that this accepts and `other` does not. Both have the same names.
+    pub fn word_beyond(&self, other: &Self) -> Option<Word> {
+        let mut seen = BTreeSet::new();
+        let mut pending = VecDeque::from([(self.home(0), Some(other.home(0)), Word::new())]);
+        while let Some((ours, theirs, word)) = pending.pop_front() {
+            if self.is_accepting(ours) && !theirs.is_some_and(|state| other.is_accepting(state)) {
+                return Some(word);
+            }
+            for (name, to, _) in self.edges_from(ours) {
+                let onward = theirs.and_then(|state| other.next(state, name));
+                pending.extend(seen.insert((to, onward)).then(|| (to, onward, [&word[..], &[name]].concat())));
+            }
+        }
+        None
     }
 
     pub fn to_dfa(&self) -> Dfa<usize> {

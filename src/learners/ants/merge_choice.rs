@@ -11,7 +11,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Automaton, Run, TEMPERATURE};
+use super::{AntSettings, Automaton, Rules, Run, TEMPERATURE};
+use crate::learners::Word;
 
 /// One time in five an ant picks a move at random, so the colony keeps exploring.
 const CURIOSITY: f64 = 0.2;
@@ -37,6 +38,8 @@ pub struct Move {
     pub saving: f64,
     pub pheromone: f64,
     pub probability: f64,
+    /// What its probability would be if there were no pheromone.
+    pub bare_probability: f64,
 }
 
 impl Run<'_, '_> {
@@ -48,40 +51,63 @@ impl Run<'_, '_> {
         settled: &[usize],
         state: usize,
     ) -> (Vec<Move>, Vec<Automaton>) {
-        let length = self.colony.settings.context.clamp(1, 3) as usize;
+        let length = self.colony.settings.length();
+        let AntSettings { rules, history, .. } = self.colony.settings;
         let share = f64::from(self.colony.settings.share) / 100.0;
         let contexts = automaton.contexts(length);
         let strings = automaton.likely_strings(state, length, share);
-        let rule = |into: usize| match contexts[state].is_disjoint(&contexts[into]) {
-            false => Some(Rule::Context),
-            true => strings
-                .iter()
-                .all(|string| automaton.can_read(into, string) && (!string.is_empty() || automaton.is_accepting(into)))
-                .then_some(Rule::Strings),
+        let can_follow = |into: usize, string: &Word| {
+            automaton.can_read(into, string) && (!string.is_empty() || automaton.is_accepting(into))
+        };
+        let rule = |into: usize| {
+            if rules != Rules::Strings && !contexts[state].is_disjoint(&contexts[into]) {
+                Some(Rule::Context)
+            } else {
+                (rules != Rules::Context && strings.iter().all(|string| can_follow(into, string)))
+                    .then_some(Rule::Strings)
+            }
         };
         let merges = settled.iter().filter_map(|&into| {
             let rule = rule(into)?;
             self.colony.budget = self.colony.budget.saturating_sub(automaton.work());
-            let merged = automaton.merged(into, state)?;
+            let mut merged = automaton.merged(into, state)?;
+            if let Some(shared) =
+                contexts[state].intersection(&contexts[into]).next().filter(|_| rule == Rule::Context && history > 0)
+            {
+                let [ours, theirs] = [state, into].map(|end| automaton.path_into(end, shared));
+                let earlier =
+                    ours.iter().rev().zip(theirs.iter().rev()).skip(1).take((history as usize).min(length - 1));
+                for (&one, &other) in earlier {
+                    merged = merged.merged(one.min(other), one.max(other))?;
+                }
+            }
             (!self.colony.samples.rejected.iter().any(|word| merged.accepts(word))).then_some((into, rule, merged))
         });
         let before = automaton.description_length().total();
         let weigh = |(into, rule, result): (usize, Rule, Automaton)| {
             let saving = before - result.description_length().total();
             let pheromone = self.pheromone.get(&(state, into)).copied().unwrap_or(0.0);
-            (Move { state, into, rule, saving, pheromone, probability: 0.0 }, result)
+            (Move { state, into, rule, saving, pheromone, probability: 0.0, bare_probability: 0.0 }, result)
         };
         let (mut moves, results): (Vec<Move>, Vec<Automaton>) =
             merges.chain([(state, Rule::Keep, automaton.clone())]).map(weigh).unzip();
         self.colony.budget = self.colony.budget.saturating_sub(automaton.work());
         // The temperature grows with the best saving, so large samples leave as much to chance as small ones.
         let best = moves.iter().map(|option| option.saving).fold(0.0, f64::max);
-        let appeal = |option: &Move| {
-            libm::exp((option.saving - best) / TEMPERATURE.max(best / 2.0) + option.pheromone / TEMPERATURE)
-        };
-        let total: f64 = moves.iter().map(appeal).sum();
         let floor = CURIOSITY / moves.len() as f64;
-        moves.iter_mut().for_each(|option| option.probability = floor + (1.0 - CURIOSITY) * appeal(option) / total);
+        let probabilities = |pheromone: fn(&Move) -> f64| {
+            let appeal = |option: &Move| {
+                libm::exp((option.saving - best) / TEMPERATURE.max(best / 2.0) + pheromone(option) / TEMPERATURE)
+            };
+            let total: f64 = moves.iter().map(appeal).sum();
+            Vec::from_iter(moves.iter().map(|option| floor + (1.0 - CURIOSITY) * appeal(option) / total))
+        };
+        let real = probabilities(|option| option.pheromone);
+        let bare = probabilities(|_| 0.0);
+        for (index, option) in moves.iter_mut().enumerate() {
+            option.probability = real[index];
+            option.bare_probability = bare[index];
+        }
         (moves, results)
     }
 }

@@ -27,8 +27,6 @@ use serde::{Deserialize, Serialize};
 use super::{DescriptionLength, Observer, Samples, pick_weighted};
 use crate::automata::Expr;
 
-/// The share of pheromone that lasts from one iteration to the next.
-const PERSISTENCE: f64 = 0.6;
 /// The pheromone that the best ant leaves on each of its moves, in bits. Worse ants leave less.
 const DEPOSIT: f64 = 6.0;
 /// A move this many bits better is e times as likely.
@@ -49,11 +47,51 @@ pub struct AntSettings {
     pub context: u32,
     /// The s of the s,k-string rule, in percent.
     pub share: u32,
+    /// The h of the k,h-context rule: how many states before the two are merged as well. It stays below k.
+    pub history: u32,
+    pub rules: Rules,
+    /// The pheromone that is lost from one iteration to the next, in percent.
+    pub evaporation: u32,
+}
+
+/// Which rules may propose a merge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Rules {
+    #[default]
+    Both,
+    Context,
+    Strings,
+}
+
+/// By move: a state, and where it goes.
+pub type Pheromone = BTreeMap<(usize, usize), f64>;
+
+impl AntSettings {
+    /// How many names the rules compare.
+    pub fn length(&self) -> usize {
+        self.context.clamp(1, 3) as usize
+    }
+
+    /// The share of pheromone that lasts from one iteration to the next.
+    pub fn persistence(&self) -> f64 {
+        f64::from(100 - self.evaporation.min(100)) / 100.0
+    }
 }
 
 impl Default for AntSettings {
     fn default() -> Self {
-        Self { ants: 8, steps: 100, iterations: 12, threshold: 0.0, context: 1, share: 50 }
+        Self {
+            ants: 8,
+            steps: 100,
+            iterations: 12,
+            threshold: 0.0,
+            context: 1,
+            share: 50,
+            history: 0,
+            rules: Rules::Both,
+            evaporation: 40,
+        }
     }
 }
 
@@ -62,6 +100,8 @@ impl Default for AntSettings {
 pub struct Step {
     pub iteration: u32,
     pub ant: u32,
+    /// How many moves it has made.
+    pub depth: usize,
     pub automaton: Automaton,
     pub moves: Vec<Move>,
     pub chosen: usize,
@@ -80,12 +120,16 @@ pub struct Found {
     /// The shortest description first.
     pub automata: Vec<(DescriptionLength, Automaton)>,
     pub is_cut_short: bool,
+    /// After each iteration, if there was an observer.
+    pub pheromone: Vec<Pheromone>,
 }
 
 struct Run<'a, 'o> {
     colony: Colony<'a>,
     rng: ChaCha8Rng,
-    pheromone: BTreeMap<(usize, usize), f64>,
+    pheromone: Pheromone,
+    /// It always takes the move that saves most.
+    is_greedy: bool,
     observer: Observer<'o, Step>,
 }
 
@@ -93,8 +137,14 @@ impl Colony<'_> {
     /// Lets the ants generalise `start`, and returns the best automata that they reached.
     pub fn search(self, start: &Automaton, observer: Observer<'_, Step>) -> Found {
         let AntSettings { ants, iterations, threshold, .. } = self.settings;
-        let mut run =
-            Run { rng: ChaCha8Rng::seed_from_u64(self.seed), colony: self, pheromone: BTreeMap::new(), observer };
+        let mut run = Run {
+            rng: ChaCha8Rng::seed_from_u64(self.seed),
+            colony: self,
+            pheromone: Pheromone::new(),
+            is_greedy: false,
+            observer,
+        };
+        let mut pheromone = Vec::new();
         let mut automata = vec![(start.description_length(), start.clone())];
         for iteration in 0..iterations {
             let walks = Vec::from_iter(
@@ -102,7 +152,7 @@ impl Colony<'_> {
             );
             let lengths = Vec::from_iter(walks.iter().map(|(automaton, _)| automaton.description_length()));
             let best = lengths.iter().chain([&automata[0].0]).map(|length| length.total()).fold(f64::MAX, f64::min);
-            run.pheromone.values_mut().for_each(|amount| *amount *= PERSISTENCE);
+            run.pheromone.values_mut().for_each(|amount| *amount *= run.colony.settings.persistence());
             for ((automaton, trail), length) in walks.into_iter().zip(lengths) {
                 let amount = DEPOSIT * libm::exp((best - length.total()) / TEMPERATURE) / libm::sqrt(f64::from(ants));
                 trail.into_iter().for_each(|step| *run.pheromone.entry(step).or_default() += amount);
@@ -112,11 +162,22 @@ impl Colony<'_> {
             }
             automata.sort_by(|left, right| left.0.total().total_cmp(&right.0.total()));
             automata.truncate(MOST_KEPT);
+            pheromone.extend(run.observer.is_listening().then(|| run.pheromone.clone()));
             if best <= threshold || run.colony.budget == 0 {
                 break;
             }
         }
-        Found { automata, is_cut_short: run.colony.budget == 0 }
+        Found { automata, is_cut_short: run.colony.budget == 0, pheromone }
+    }
+
+    /// The steps of one ant that always takes the move that saves most, to show what the colony is for.
+    pub fn greedy_walk(self, start: &Automaton) -> Vec<Step> {
+        let mut steps = Vec::new();
+        let mut keep = |step| steps.push(step);
+        let observer = Observer::new(&mut keep);
+        let rng = ChaCha8Rng::seed_from_u64(self.seed);
+        Run { rng, colony: self, pheromone: Pheromone::new(), is_greedy: true, observer }.walk(start, 0, 0);
+        steps
     }
 }
 
@@ -148,13 +209,30 @@ impl Run<'_, '_> {
                 break;
             };
             let (moves, mut results) = self.moves(&automaton, &settled, state);
-            let chosen = pick_weighted(&mut self.rng, moves.iter().map(|option| option.probability));
+            let chosen = if self.is_greedy {
+                (0..moves.len()).max_by(|&left, &right| moves[left].saving.total_cmp(&moves[right].saving)).unwrap_or(0)
+            } else {
+                pick_weighted(&mut self.rng, moves.iter().map(|option| option.probability))
+            };
+            let depth = trail.len();
             trail.push((state, moves[chosen].into));
             settled.extend((moves[chosen].rule == Rule::Keep).then_some(state));
-            self.observer.tell(|| Step { iteration, ant, automaton: automaton.clone(), moves, chosen });
+            self.observer.tell(|| Step { iteration, ant, depth, automaton: automaton.clone(), moves, chosen });
             automaton = results.swap_remove(chosen);
+            if self.colony.settings.history > 0 {
+                // Merging the states that came before can take in settled ones.
+                let homes = indexmap::IndexSet::<usize>::from_iter(settled.iter().map(|&state| automaton.home(state)));
+                settled = homes.into_iter().collect();
+            }
         }
-        self.observer.tell(|| Step { iteration, ant, automaton: automaton.clone(), moves: Vec::new(), chosen: 0 });
+        self.observer.tell(|| Step {
+            iteration,
+            ant,
+            depth: trail.len(),
+            automaton: automaton.clone(),
+            moves: Vec::new(),
+            chosen: 0,
+        });
         (automaton, trail)
     }
 }

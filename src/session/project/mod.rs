@@ -39,6 +39,10 @@ pub struct View {
     pub element: Option<String>,
     /// The frame of a lesson, or the one shown of several results.
     pub step: usize,
+    /// Which part of the lesson's frame.
+    pub beat: usize,
+    /// The student fills in the tables.
+    pub practises: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
