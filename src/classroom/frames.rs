@@ -92,11 +92,15 @@ pub struct Landscape {
     pub greedy: Vec<Spot>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trail {
     pub from: Spot,
     pub to: Spot,
     pub pheromone: f32,
+    /// The move, whose pheromone is the same wherever it is made.
+    pub label: String,
+    /// An ant of this iteration or the one before has walked it.
+    pub is_fresh: bool,
 }
 
 /// One move that an ant could make.

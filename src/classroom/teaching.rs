@@ -27,7 +27,7 @@ const TERMS: &[(&str, &str, &str)] = &[
     (
         "pheromone",
         "pheromone",
-        "a mark that good walks leave on their moves; it makes later ants likelier to pick them",
+        "a mark that good walks leave on a move, such as “keep 4”; it makes that move likelier, wherever it comes up",
     ),
     ("prefix tree", "prefix tree", "an automaton with one path for each sample; samples that start alike share states"),
     (

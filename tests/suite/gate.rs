@@ -163,7 +163,7 @@ fn released_versions_give_a_change_log() {
 fn judged(scratch: &Scratch, extension: &str, [old, new]: [&str; 2], flags: &str) -> (bool, Vec<String>) {
     scratch.write(&format!("old.{extension}"), old);
     scratch.write(&format!("new.{extension}"), new);
-    let ran = scratch.run(&format!("diff old.{extension} new.{extension} --json {flags}"));
+    let ran = scratch.run(format!("diff old.{extension} new.{extension} --json {flags}").trim_end());
     let report: Value = serde_json::from_str(&ran.stdout).unwrap();
     (ran.status == 0, keys(&report).into_iter().map(str::to_owned).collect())
 }

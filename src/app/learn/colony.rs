@@ -70,7 +70,7 @@ pub fn LandscapeView(landscape: Memo<Landscape>) -> impl IntoView {
         // Ants on one spot stand side by side.
         let offset = move || {
             if landscape.read().ants.len() > 1 {
-                format!("{}px {}px", -20 - 9 * (index % 4) as i32, -18 + 9 * (index / 4 % 2) as i32)
+                format!("{}px {}px", -15 - 7 * (index % 4) as i32, -14 + 6 * (index / 4 % 2) as i32)
             } else {
                 String::new()
             }
@@ -80,16 +80,20 @@ pub fn LandscapeView(landscape: Memo<Landscape>) -> impl IntoView {
     let trail_key = |trail: &Trail| (trail.from.moves, trail.from.bits.to_bits(), trail.to.bits.to_bits());
     let trails = Memo::new(move |_| {
         landscape.with(|own| {
-            std::collections::BTreeMap::from_iter(own.trails.iter().map(|trail| (trail_key(trail), trail.pheromone)))
+            std::collections::BTreeMap::from_iter(
+                own.trails.iter().map(|trail| (trail_key(trail), (trail.pheromone, trail.is_fresh))),
+            )
         })
     });
     let trail = move |own: Trail| {
-        let pheromone = move || trails.read().get(&trail_key(&own)).copied().unwrap_or(0.0);
+        let key = trail_key(&own);
+        let now = move || trails.read().get(&key).copied().unwrap_or_default();
+        let pheromone = move || now().0;
         let [from, to] = [own.from, own.to].map(|spot| Memo::new(move |_| place(&landscape.read(), spot)));
         let [x1, y1, x2, y2] =
             [(from, 0), (from, 1), (to, 0), (to, 1)].map(|(end, axis)| move || end.read()[axis].clone());
         let width = move || format!("{:.2}px", 1.0 + THICKEST * pheromone() / (pheromone() + HALF_PHEROMONE));
-        view! { <line class="trail" class:scented=move || { pheromone() > 0.0 } x1=x1 y1=y1 x2=x2 y2=y2 style:stroke-width=width /><circle class="spot" cx=x2 cy=y2 r="3" /> }
+        view! { <line class="trail" class:scented=move || { pheromone() > 0.0 } x1=x1 y1=y1 x2=x2 y2=y2 class:abandoned=move || !now().1 style:stroke-width=width>{leptos::svg::title().child(own.label)}</line><circle class="spot" cx=x2 cy=y2 r="3" /> }
     };
     let overlay = move || {
         landscape.with(|own| {
@@ -107,7 +111,7 @@ pub fn LandscapeView(landscape: Memo<Landscape>) -> impl IntoView {
     };
     view! {
         <figure class="landscape">
-            <figcaption><strong>"The ants’ walks"</strong><span class="muted">"Each dot is an automaton. Lower is better."</span></figcaption>
+            <figcaption><strong>"The ants’ walks"</strong><span class="muted">"A dot is an automaton, a line a move."</span></figcaption>
             <div class="axis muted"><span>{bits(1)}</span><span>"bits"</span><span>{bits(0)}</span></div>
             <div class="plot">
                 <svg role="img" aria-label="The automata tried so far, by their number of moves and their bits">
@@ -120,7 +124,7 @@ pub fn LandscapeView(landscape: Memo<Landscape>) -> impl IntoView {
                 <span class="scented">"pheromone"</span>
                 <span class="best">{ending("best", |own| &own.best)}</span>
                 <span class="greedy">{ending("greedy", |own| &own.greedy)}</span>
-                <span class="muted onward">"moves →"</span>
+                <span class="option">"open to the ant"</span>
             </div>
         </figure>
     }

@@ -17,7 +17,8 @@ const PAIRS: &str = "A X\nA Y\nA Z\nA U\nB X\nB Y\nB Z\nB U\nC X\nC Y\nC Z\nC U\
 const TOMITA: [&str; 4] = ["ε\n1 0\n1 0 1 0\n1 0 1 0 1 0", "1\n0\n1 1\n0 0\n0 1\n1 0 1\n1 0 0\n1 0 1 1 0", "", ""];
 
 /// The merge that saves most at first makes the author optional, which no later merge can undo.
-const BOOKS: &str = "title author ×4\ntitle author author ×4\ntitle author year ×2\ntitle author author author year ×8";
+const BOOKS: &str =
+    "title author ×2\ntitle author author year ×10\ntitle author author author ×5\ntitle author author author year ×2";
 
 pub const LESSONS: &[Lesson] = &[
     Lesson {

@@ -6,7 +6,7 @@ use schemant::frontend::protocol::{Drawing, Look};
 
 /// Labels are drawn 12 units high. On a stage they stay legible, and the camera moves instead.
 const SMALLEST_ON_STAGE: f64 = 0.9;
-const SMALLEST_ON_PROJECTOR: f64 = 1.17;
+const SMALLEST_ON_PROJECTOR: f64 = 1.2;
 const LARGEST_ON_STAGE: f64 = 1.9;
 
 #[derive(Clone, Copy)]

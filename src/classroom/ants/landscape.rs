@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::moves::label;
 use super::{Beat, Walks, bits};
 use crate::classroom::{Landscape, Spot, Trail};
 use crate::learners::ants::Move;
@@ -24,6 +25,7 @@ impl Walks {
 
     fn trails(&self, frames: usize, frame: usize, beat: Beat) -> Vec<Trail> {
         let pheromone = self.pheromone_at(frame, beat);
+        let latest = self.step(frame).or(self.steps.last()).map_or(0, |step| step.iteration);
         let mut trails = IndexMap::new();
         for walked in (1..frames).filter(|&walked| self.after(walked).is_some()) {
             let step = &self.steps[walked - 1];
@@ -34,7 +36,10 @@ impl Walks {
                 from,
                 to,
                 pheromone: amount,
+                label: label(taken),
+                is_fresh: false,
             });
+            trail.is_fresh |= step.iteration + 1 >= latest;
             trail.pheromone = trail.pheromone.max(amount);
         }
         let mut trails = Vec::from_iter(trails.into_values());

@@ -1,7 +1,7 @@
 //! The beats between the moves: the opening, the end of a walk, the pheromone of an iteration, and the result.
 
 use super::pictures::draw;
-use super::{Beat, NEGLIGIBLE_BITS, Walks, bits, expression};
+use super::{Beat, NEGLIGIBLE_BITS, Walks, bits, expression, score};
 use crate::classroom::{Frame, Input, Sheet};
 use crate::learners::ants::{Automaton, Pheromone};
 
@@ -15,13 +15,8 @@ fn showing(input: &Input, automaton: &Automaton, caption: String, sheet: Sheet) 
 /// Marks the last row.
 fn scores(rows: &[(&str, &Automaton)]) -> Sheet {
     let row = |&(name, automaton): &(&str, &Automaton)| {
-        let length = automaton.description_length();
-        [
-            name.to_owned(),
-            format!("{:.1}", length.model),
-            format!("{:.1}", length.data),
-            format!("{:.1}", length.total()),
-        ]
+        let [model, data, total] = score(automaton).map(|bits| format!("{bits:.1}"));
+        [name.to_owned(), model, data, total]
     };
     Sheet::of(
         "The score, in bits: fewer is better",
@@ -34,7 +29,7 @@ fn scores(rows: &[(&str, &Automaton)]) -> Sheet {
 impl Walks {
     pub(super) fn opening(&self, input: &Input, beat: Beat) -> Frame {
         let start = ("The start", &self.start);
-        let length = self.start.description_length();
+        let [model, data, _] = score(&self.start);
         let whose =
             input.element.as_ref().map_or("the samples".to_owned(), |name| format!("the children seen in <{name}>"));
         let caption = match beat {
@@ -47,8 +42,7 @@ impl Walks {
                 return showing(input, greedy, caption, scores(&[start, ("Greedy ant", greedy)]));
             }
             Beat::Score => format!(
-                "It costs {:.1} model bits and {:.1} data bits. Merging states shrinks the model, but lets more in. The ants seek the least sum.",
-                length.model, length.data
+                "It costs {model:.1} model bits and {data:.1} data bits. Merging states shrinks the model, but lets more in. The ants seek the least sum."
             ),
             _ if self.start.old > 0 => "The old model's automaton. Each sample runs as far as it can, and the rest is grafted on as a dashed branch.".to_owned(),
             _ => format!("The prefix tree accepts exactly {whose}. Each ant starts from this automaton, and merges states to find the pattern."),
@@ -102,9 +96,15 @@ impl Walks {
         let iteration = self.steps[frame - 1].iteration + 1;
         let before = self.pheromone_at(frame, if beat == Beat::Deposit { Beat::Evaporation } else { Beat::End });
         let now = self.pheromone_at(frame, beat);
+        let best = bits(self.best_automaton_by(frame));
+        let ends = Vec::from_iter(
+            self.results.iter().filter(|result| self.steps[result.frame - 1].iteration + 1 == iteration),
+        );
         let caption = match beat {
             Beat::Deposit => format!(
-                "The ants of iteration {iteration} lay pheromone on the moves they made. The fewer bits a walk ended at, the more it lays."
+                "In iteration {iteration}, {} of {} ants reached the best so far, shown below. Each lays pheromone on its moves, and the fewer bits it ended at, the more.",
+                ends.iter().filter(|end| end.bits <= best + NEGLIGIBLE_BITS).count(),
+                ends.len()
             ),
             _ if before.is_empty() => {
                 format!("Every ant of iteration {iteration} has walked. There is no pheromone to evaporate yet.")

@@ -41,11 +41,22 @@ fn expression(input: &Input, automaton: &Automaton) -> Option<String> {
     let model = Some(automaton)
         .filter(|automaton| automaton.live().count() <= MOST_STATES_SPELT)
         .and_then(|automaton| automaton.to_dfa().to_expr().ok());
-    Some(model.map_or("no short deterministic expression says this automaton".to_owned(), |model| input.spell(&model)))
+    Some(model.map_or("(too tangled for a simple pattern)".to_owned(), |model| input.spell(&model)))
+}
+
+fn to_tenths(bits: f64) -> f64 {
+    (bits * 10.0).round() / 10.0
+}
+
+/// Model bits, data bits and their total, rounded so that they add up as they are shown.
+fn score(automaton: &Automaton) -> [f64; 3] {
+    let length = automaton.description_length();
+    let [model, total] = [length.model, length.total()].map(to_tenths);
+    [model, total - model, total]
 }
 
 fn bits(automaton: &Automaton) -> f32 {
-    automaton.description_length().total() as f32
+    score(automaton)[2] as f32
 }
 
 /// What one beat of a frame tells.

@@ -1,7 +1,7 @@
 //! One move of an ant, beat by beat: its odds, why the merge is allowed, the merge, the folding, and what came of it.
 
 use super::pictures::{draw, light_edges, light_states, slide};
-use super::{Beat, Walks, expression};
+use super::{Beat, Walks, expression, score, to_tenths};
 use crate::classroom::{Frame, Input, Odds, Sheet};
 use crate::learners::ants::{Automaton, Move, Rule, Step};
 use crate::text::listing;
@@ -17,7 +17,7 @@ struct Justification {
     paths: Vec<Vec<usize>>,
 }
 
-fn label(option: &Move) -> String {
+pub fn label(option: &Move) -> String {
     if option.rule == Rule::Keep {
         format!("keep {}", option.state)
     } else {
@@ -29,6 +29,23 @@ pub fn sway(option: &Move) -> f64 {
     option.probability - option.bare_probability
 }
 
+/// As the difference of two totals that are shown.
+fn saving(step: &Step, option: &Move) -> f64 {
+    let before = step.automaton.description_length().total();
+    to_tenths(before) - to_tenths(before - option.saving)
+}
+
+fn keeping(step: &Step, state: usize) -> String {
+    let who = format!("Ant {} of iteration {}", step.ant + 1, step.iteration + 1);
+    match step.moves.iter().map(|option| saving(step, option)).fold(0.0, f64::max) {
+        _ if step.moves.len() == 1 => format!("It keeps state {state}, and goes on."),
+        0.0 => format!("{who} draws “keep {state}”. No merge would save anything here."),
+        most => format!(
+            "{who} draws “keep {state}”, and passes up {most:.1} bits. But later states can merge into {state}."
+        ),
+    }
+}
+
 fn odds(step: &Step, is_drawn: bool) -> Vec<Odds> {
     let mut order = Vec::from_iter(0..step.moves.len());
     order.sort_by(|&left, &right| step.moves[right].probability.total_cmp(&step.moves[left].probability));
@@ -37,7 +54,7 @@ fn odds(step: &Step, is_drawn: bool) -> Vec<Odds> {
         let option = &step.moves[index];
         Odds {
             label: label(option),
-            saving: option.saving as f32,
+            saving: saving(step, option) as f32,
             pheromone: option.pheromone as f32,
             chance: option.probability as f32,
             bare_chance: option.bare_probability as f32,
@@ -85,28 +102,30 @@ fn folding(input: &Input, before: &Automaton, taken: &Move, folds: &[(usize, usi
 }
 
 fn effect_sheet(before: &Automaton, after: &Automaton) -> Sheet {
-    let [old, new] = [before, after].map(Automaton::description_length);
-    let row = |name: &str, old: f64, new: f64| {
+    let [old, new] = [before, after].map(score);
+    let row = |(name, index): (&str, usize)| {
+        let [old, new] = [old[index], new[index]];
         [name.to_owned(), format!("{old:.1}"), format!("{new:.1}"), format!("{:+.1}", new - old)]
     };
-    let rows = [
-        row("Model bits", old.model, new.model),
-        row("Data bits", old.data, new.data),
-        row("Total", old.total(), new.total()),
-    ];
+    let rows = [("Model bits", 0), ("Data bits", 1), ("Total", 2)].map(row);
     Sheet::of("What the merge bought and cost", ["", "Before", "After", "Change"], rows, Some(2))
 }
 
-fn effect(input: &Input, before: &Automaton, after: &Automaton) -> String {
-    let [old, new] = [before, after].map(Automaton::description_length);
-    let data = match new.data - old.data {
+fn effect(input: &Input, before: &Automaton, after: &Automaton, taken: &Move) -> String {
+    let [[old_model, old_data, _], [new_model, new_data, _]] = [before, after].map(score);
+    let data = match new_data - old_data {
         dearer if dearer >= 0.05 => format!("but the samples cost {dearer:.1} more data bits"),
         _ => "and the samples cost no more data bits".to_owned(),
     };
     let accepted = after
         .word_beyond(before)
         .map_or("It accepts nothing new.".to_owned(), |word| format!("Newly accepted: {}.", input.quoted(&word)));
-    format!("The merge saves {:.1} model bits, {data}. {accepted}", old.model - new.model)
+    format!(
+        "Merging {} into {} saves {:.1} model bits, {data}. {accepted}",
+        taken.state,
+        taken.into,
+        old_model - new_model
+    )
 }
 
 impl Walks {
@@ -116,7 +135,8 @@ impl Walks {
         if taken.rule == Rule::Context {
             let contexts = automaton.contexts(length);
             let shared = contexts[state].intersection(&contexts[into]).next().cloned().unwrap_or_default();
-            let words = format!("both come right after {} (the k,h-context rule)", input.quoted(&shared));
+            let words =
+                format!("both come right after {} (the k,h-context rule, with k = {length})", input.quoted(&shared));
             return Justification { words, paths: [state, into].map(|end| automaton.path_into(end, &shared)).into() };
         }
         let strings = automaton.likely_strings(state, length, f64::from(self.settings.share) / 100.0);
@@ -125,8 +145,9 @@ impl Walks {
             .take(3)
             .map(|string| if string.is_empty() { "the end".to_owned() } else { input.quoted(string) });
         let words = format!(
-            "what most often follows {state}, {}, can also follow {into} (the s,k-string rule)",
-            listing(each, "or")
+            "what most often follows {state}, {}, can also follow {into} (the s,k-string rule, with s = {}% and k = {length})",
+            listing(each, "or"),
+            self.settings.share
         );
         let paths = strings.iter().flat_map(|string| [state, into].map(|from| automaton.path_from(from, string)));
         Justification { words, paths: paths.collect() }
@@ -144,7 +165,7 @@ impl Walks {
             light_states(&mut drawing, &[after.home(into)]);
             let sheets = vec![effect_sheet(before, after)];
             return Frame {
-                caption: effect(input, before, after),
+                caption: effect(input, before, after, taken),
                 model: expression(input, after),
                 drawing: Some(drawing),
                 sheets,
@@ -176,8 +197,7 @@ impl Walks {
                 light_states(&mut drawing, &Vec::from_iter(folds.iter().flat_map(|&(state, into)| [state, into])));
                 folding(input, before, taken, &folds)
             }
-            _ if step.moves.len() == 1 => format!("It keeps state {state}, and goes on."),
-            _ => format!("It draws “keep {state}”. That saves nothing now, but later states can merge into {state}."),
+            _ => keeping(step, state),
         };
         Frame {
             caption,

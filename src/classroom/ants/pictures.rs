@@ -49,13 +49,17 @@ pub fn light_edges(drawing: &mut Drawing, paths: &[Vec<usize>]) {
 
 /// Lays a state almost on top of another, and fades the edges that it leaves behind.
 pub fn slide(drawing: &mut Drawing, state: usize, onto: usize) {
-    const OVERHANG: f64 = 0.9 * DrawnState::RADIUS;
+    const OVERHANG: f64 = 1.1 * DrawnState::RADIUS;
     let Some((x, y)) = drawing.states.iter().find(|other| other.id == onto).map(|other| (other.x, other.y)) else {
         return;
     };
+    // Several that go to one state stand around it.
+    let places = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]]
+        .map(|[right, down]| [x + right * OVERHANG, y + down * OVERHANG]);
+    let is_free = |place: &[f64; 2]| drawing.states.iter().all(|other| [other.x, other.y] != *place);
+    let place = places.into_iter().find(is_free).unwrap_or(places[0]);
     for moved in drawing.states.iter_mut().filter(|other| other.id == state) {
-        moved.x = x + OVERHANG;
-        moved.y = y + OVERHANG;
+        [moved.x, moved.y] = place;
         moved.look = Look::Sliding;
     }
     drawing

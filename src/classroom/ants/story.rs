@@ -11,6 +11,7 @@ const TO_WATCH: u32 = 1_500;
 const TO_GLIMPSE: u32 = 500;
 /// The first ant's moves that are told in full.
 const MERGES_TOLD: usize = 2;
+const CHOICES_TOLD: usize = 3;
 const MOST_GLIMPSED: usize = 12;
 const MOST_ITERATIONS: usize = 12;
 
@@ -44,6 +45,12 @@ impl Walks {
                 tell(result.frame, Beat::Evaporation, TO_READ);
             }
         }
+        // The choices that made the winner.
+        if let Some(winner) = self.best_by(usize::MAX).filter(|winner| winner.frame != first_end) {
+            let moves = (1..winner.frame).rev().take_while(|&frame| self.after(frame).is_some());
+            let choices = Vec::from_iter(moves.filter(|&frame| self.steps[frame - 1].moves.len() > 1));
+            choices.into_iter().rev().take(CHOICES_TOLD).for_each(|frame| tell(frame, Beat::Effect, TO_READ));
+        }
         let sway_at = |frame: usize| self.steps[frame - 1].moves.iter().map(sway).fold(0.0, f64::max);
         let early = (1..=self.steps.len())
             .filter(|&frame| self.steps[frame - 1].iteration <= 2 && sway_at(frame) >= NOTABLE_SWAY);
@@ -53,6 +60,7 @@ impl Walks {
             .for_each(|frame| tell(frame, Beat::Odds, TO_READ));
         tell(self.len() - 1, Beat::Result, 0);
         story.sort_unstable();
+        story.dedup_by_key(|told| told.0);
         let total = story.iter().map(|told| told.1).sum::<u32>().max(LONGEST);
         story
             .into_iter()
