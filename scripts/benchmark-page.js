@@ -36,6 +36,27 @@ async function infer(page) {
   return `${seconds.toFixed(2)} s | ${memory.toFixed(0)} MB | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
 }
 
+/** @param {import("@playwright/test").Page} page @returns {Promise<string>} */
+async function explore(page) {
+  /** @type {(name: string) => Promise<unknown>} */
+  const selected = (name) => page.waitForFunction((own) => document.querySelector("[role=treeitem][aria-selected=true]")?.textContent?.includes(own), name, { polling: 20 });
+  const start = performance.now();
+  await page.getByLabel("Choose a folder").setInputFiles(join(corpora, "ubl-invoice", "schema"));
+  await selected("Invoice");
+  const seconds = (performance.now() - start) / 1000;
+  await page.waitForTimeout(500);
+  await page.evaluate(() => Reflect.set(window, "longestPause", 0));
+  for (const name of ["InvoiceLine", "PostalZone", "ID", "Shipment", "PayableAmount", "Party", "Consignment"]) {
+    await page.getByLabel("Search the schema").pressSequentially(name, { delay: 30 });
+    await page.keyboard.press("Enter");
+    await selected(name);
+    await page.waitForTimeout(200);
+  }
+  const pause = await page.evaluate(() => Reflect.get(window, "longestPause"));
+  await press(page, "Remove all");
+  return `UBL shows its root ${seconds.toFixed(2)} s after the drop. The longest pause in seven searches is ${pause ? pause.toFixed(0) : "under 50"} ms.`;
+}
+
 const paths = readdirSync("dist", { recursive: true, encoding: "utf8" }).map((name) => join("dist", name));
 const zipped = paths.filter((path) => statSync(path).isFile()).map((path) => gzipSync(readFileSync(path), { level: 9 }).length);
 console.log(`\nThe whole site is ${(zipped.reduce((sum, size) => sum + size) / 1e6).toFixed(2)} MB gzipped.`);
@@ -45,6 +66,7 @@ await withPage(async (page) => {
     const note = (/** @type {PerformanceEntry} */ task) => Reflect.set(window, "longestPause", Math.max(task.duration, Reflect.get(window, "longestPause")));
     new PerformanceObserver((tasks) => tasks.getEntries().forEach(note)).observe({ type: "longtask" });
   });
+  if (existsSync(join(corpora, "ubl-invoice"))) console.log(`\n${await explore(page)}`);
   console.log("\n| Input | Page | Wasm memory | Longest pause | Trang, natively |\n|---|--:|--:|--:|--:|");
   const names = readdirSync(corpora).filter((name) => existsSync(join(corpora, name, "docs")));
   for (const name of names) {

@@ -7,4 +7,5 @@ source "$(dirname "$0")/tools.sh"
 need_web_tools
 say "Building the page"
 trunk --log warn build --release
+node scripts/bundle.js dist
 node scripts/seal-build.js dist

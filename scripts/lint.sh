@@ -14,8 +14,8 @@ cargo clippy --quiet --manifest-path .fuzz/Cargo.toml --target-dir target -- -D 
 say "JavaScript, CSS and HTML"
 eslint .
 tsc
-stylelint 'style/*.css'
-html-validate index.html
+stylelint 'style/*.css' 'src/**/*.css'
+html-validate index.html public/help.html
 say "Shell and Java"
 shellcheck -x scripts/*.sh .ci/run
 checkstyle -c tests/judge/checkstyle.xml tests/judge/*.java

@@ -42,6 +42,7 @@ function followLink(_link, kind, path) {
 /** @returns {void} */
 function build() {
   buildBinaries();
+  run("node", ["scripts/bundle.js", folder]);
   const page = readFileSync("index.html", "utf8");
   writeFileSync(`${folder}/index.html`, page.replace(/<link data-trunk rel="([\w-]+)" href="([^"]+)"[^>]*>/g, followLink));
 }

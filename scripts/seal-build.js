@@ -8,18 +8,21 @@ process.chdir(process.argv[2] ?? "dist");
 /** @param {string} path @returns {string} */
 const integrity = (path) => `sha256-${createHash("sha256").update(readFileSync(path)).digest("base64")}`;
 
-const AT_THE_TOP = ["index.html", "offline.js", "manifest.json", "icon.svg"];
+const PAGES = ["index.html", "help.html"];
+const AT_THE_TOP = [...PAGES, "offline.js", "manifest.json", "icon.svg"];
 const names = readdirSync(".").sort();
 const build = `build-${createHash("sha256").update(names.map(integrity).join()).digest("hex").slice(0, 12)}`;
 const moved = names.filter((name) => !AT_THE_TOP.includes(name));
 
 mkdirSync(build);
 moved.forEach((name) => renameSync(name, `${build}/${name}`));
-const page = readFileSync("index.html", "utf8");
-writeFileSync("index.html", page.replace(/"(?:\.\/)?([\w.-]+)"/g, (all, name) => (moved.includes(name) ? `"${build}/${name}"` : all)));
+for (const path of PAGES) {
+  const page = readFileSync(path, "utf8");
+  writeFileSync(path, page.replace(/"(?:\.\/)?([\w.-]+)"/g, (all, name) => (moved.includes(name) ? `"${build}/${name}"` : all)));
+}
 
 const checked = Object.fromEntries(moved.map((name) => [`${build}/${name}`, integrity(`${build}/${name}`)]));
-// Some hosts add to HTML, so the page itself has no check; it names no folder but its own build's.
-const files = { "./": "", "manifest.json": "", "icon.svg": "", ...checked };
+// Some hosts add to HTML, so the pages have no check; they name no folder but their own build's.
+const files = { "./": "", "help.html": "", "manifest.json": "", "icon.svg": "", ...checked };
 const worker = readFileSync("offline.js", "utf8");
 writeFileSync("offline.js", worker.replace(/^const \{ build, files \} = .*/m, `const { build, files } = ${JSON.stringify({ build, files })};`));

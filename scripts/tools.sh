@@ -95,18 +95,17 @@ need_crate() {
 
 need_quick_tools() {
   need_rust
-  need_commands node:nodejs
+  need_commands node:nodejs npm:npm
   need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/[^0-9.]//gp;}' Cargo.lock)"
   cargo fetch --quiet --locked
-}
-
-need_web_tools() {
-  need_quick_tools
-  need_commands npm:npm
   if [[ ! node_modules/.package-lock.json -nt package-lock.json ]]; then
     say "Installing the npm packages of package.json into node_modules"
     npm ci --no-audit --no-fund --loglevel=error
   fi
+}
+
+need_web_tools() {
+  need_quick_tools
   need_crate trunk trunk $trunk_version --locked
 }
 

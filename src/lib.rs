@@ -45,7 +45,7 @@ pub mod frontend {
     pub use crate::files::resolver::{Files, Lookup, Reach, Resolver};
     pub use crate::files::revised::RevisedFile;
     pub use crate::files::schema::LoadedSchema;
-    pub use crate::jobs::{compare, convert, evolve, generate, infer, mapping, merge, repair, validate};
+    pub use crate::jobs::{compare, convert, document, evolve, generate, infer, mapping, merge, repair, validate};
     pub use crate::learners::ants::AntSettings;
     pub use crate::learners::die::DieSettings;
     pub use crate::learners::silla::SillaSettings;

@@ -46,8 +46,8 @@ pub const EXAMPLES: &[Example] = &[
     },
     Example {
         title: "Ferry timetable",
-        blurb: "An XSD in other notations.",
-        task: Task::Convert,
+        blurb: "An XSD as a diagram, and in other notations.",
+        task: Task::Explore,
         files: files!("timetable": "timetable.xsd"),
     },
     Example {
@@ -89,6 +89,8 @@ impl Example {
         let repair =
             RepairSettings { translates: merges, destination: self.files[0].0.to_owned(), ..RepairSettings::default() };
         workspace.settings.set(Settings { task: Some(self.task), merges, repair, ..Settings::default() });
-        workspace.add(self.files.iter().map(|(name, text)| NewFile::typed(name, text)).collect());
+        workspace.add(
+            self.files.iter().map(|(name, text)| NewFile { is_typed: false, ..NewFile::typed(name, text) }).collect(),
+        );
     }
 }

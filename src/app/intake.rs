@@ -107,7 +107,7 @@ pub fn accept_drops_and_pastes(workspace: Workspace) -> Signal<bool> {
         event.data_transfer().is_some_and(|transfer| transfer.types().includes(&"Files".into(), 0))
     };
     let is_in_field = |event: &web_sys::Event| {
-        event_target::<web_sys::Element>(event).closest("textarea, input").ok().flatten().is_some()
+        event_target::<web_sys::Element>(event).closest("textarea, input, .text-field").ok().flatten().is_some()
     };
     window_event_listener(ev::dragenter, move |event| *depth.write() += u32::from(has_files(&event)));
     window_event_listener(ev::dragleave, move |_| depth.update(|depth| *depth = depth.saturating_sub(1)));

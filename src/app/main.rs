@@ -5,6 +5,7 @@ mod backend;
 mod code;
 mod download;
 mod examples;
+mod explore;
 mod files;
 mod focus;
 mod inspector;

@@ -16,6 +16,7 @@ struct Whereabouts {
     is_home: bool,
     task: Option<Task>,
     element: Option<String>,
+    explores: bool,
     lesson: Option<String>,
 }
 
@@ -29,6 +30,7 @@ fn whereabouts(workspace: Workspace) -> Whereabouts {
         is_home: false,
         task: settings.task,
         element: workspace.element.get(),
+        explores: workspace.explores.get(),
         lesson: lesson.map(|lesson| lesson.slug.to_owned()),
     }
 }
@@ -68,12 +70,13 @@ pub fn follow(workspace: Workspace) {
         };
     });
     window_event_listener(leptos::ev::popstate, move |_| {
-        let Some(Whereabouts { is_home, task, element, .. }) = recorded() else { return };
+        let Some(Whereabouts { is_home, task, element, explores, .. }) = recorded() else { return };
         IS_RETURNING.set(true);
         set_timeout(|| IS_RETURNING.set(false), std::time::Duration::ZERO);
         workspace.is_home.set(is_home);
         if !is_home && !open_lesson(workspace) {
             workspace.element.set(element);
+            workspace.explores.set(explores);
             workspace.settings.maybe_update(|settings| std::mem::replace(&mut settings.task, task) != task);
         }
     });

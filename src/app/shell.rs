@@ -4,7 +4,7 @@ use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use schemant::frontend::protocol::Task;
 
-use crate::files::{Editor, FileList};
+use crate::files::{Editor, FileList, versions};
 use crate::inspector::Inspector;
 use crate::keeping::{self, SavedWork};
 use crate::learn::Classroom;
@@ -57,7 +57,7 @@ pub fn Shell() -> impl IntoView {
             <Show when=move || has_files.get() fallback=move || view! { <nav class="tabs" aria-label="Tasks"><button on:click=move |_| crate::learn::enter(workspace)>"Classroom"</button></nav> }>
                 <TaskTabs />
             </Show>
-            <div class="actions"><SavedWork /><Show when=move || has_files.get()><ShareButton /></Show></div>
+            <div class="actions"><a class="button quiet" href="help.html" target="_blank">"Help"</a><SavedWork /><Show when=move || has_files.get()><ShareButton /></Show></div>
         </header>
         <VisitBanner />
         <Show when=move || is_learning.get()><Classroom /></Show>
@@ -91,9 +91,12 @@ fn Toast() -> impl IntoView {
         workspace.notice.get().map(|notice| {
             let undo = (!notice.undo.is_empty() || notice.settings.is_some())
                 .then(|| view! { <button on:click=move |_| workspace.undo()>"Undo"</button> });
+            let keep = untrack(|| versions::offer(workspace, &notice.undo))
+                .map(|words| view! { <button on:click=move |_| versions::keep_both(workspace)>{words}</button> });
             view! {
                 <div class="toast">
                     <span>{notice.text}</span>
+                    {keep}
                     {undo}
                     <IconButton icon=Icon::Close label="Dismiss" on:click=move |_| workspace.notice.set(None) />
                 </div>

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use schemant::frontend::protocol::{
-    FileId, FileReport, Job, Outcome, ResultFile, Scope, Settings, Task, View, with_hints,
+    FileId, FileReport, Job, Outcome, ResultFile, Scope, Settings, SourceLines, Task, View, with_hints,
 };
 use serde::{Deserialize, Serialize};
 use web_sys::Blob;
@@ -42,6 +42,8 @@ pub struct Place {
     pub name: String,
     pub line: u64,
     pub column: u64,
+    /// The editor takes the keyboard.
+    pub takes_focus: bool,
 }
 
 #[derive(Clone)]
@@ -99,6 +101,10 @@ pub struct Workspace {
     /// Which part of the lesson's frame.
     pub beat: RwSignal<usize>,
     pub practises: RwSignal<bool>,
+    /// A result is shown as a diagram.
+    pub explores: RwSignal<bool>,
+    /// Where the element that was last chosen is declared.
+    pub declaration: RwSignal<Option<SourceLines>>,
     /// The first screen is shown, though there may be work behind it.
     pub is_home: RwSignal<bool>,
     pub editing: RwSignal<Option<Place>>,
@@ -123,6 +129,11 @@ impl Entry {
             *last
         });
         Self { id, name, is_typed, must_be_rejected: false }
+    }
+
+    /// Whether it differs from a file of the user's. What was typed or pasted in the first place has no such file.
+    pub fn is_edited(&self) -> bool {
+        self.is_typed && !["typed", "pasted"].contains(&self.name.split(['.', '-']).next().unwrap_or_default())
     }
 
     pub fn blob(&self) -> Option<Blob> {
@@ -151,6 +162,8 @@ impl Workspace {
             step: RwSignal::default(),
             beat: RwSignal::default(),
             practises: RwSignal::default(),
+            explores: RwSignal::default(),
+            declaration: RwSignal::default(),
             is_home: RwSignal::default(),
             editing: RwSignal::default(),
             notice: RwSignal::default(),
@@ -189,6 +202,7 @@ impl Workspace {
             step: self.step.get(),
             beat: self.beat.get(),
             practises: self.practises.get(),
+            explores: self.explores.get(),
         }
     }
 
@@ -208,8 +222,11 @@ impl Workspace {
         self.step.set(view.step);
         self.beat.set(view.beat);
         self.practises.set(view.practises);
+        self.explores.set(view.explores);
         self.is_home.set(false);
         self.shared.set(Job { stored, ..untrack(|| self.job()) });
+        // Two links may differ only in their view, and then no change of the job starts a run.
+        crate::runner::run(self);
     }
 
     /// A part of the latest outcome, which changes only when that part does.
@@ -318,12 +335,17 @@ impl Workspace {
     }
 
     pub fn open(self, name: &str, line: u64, column: u64) {
-        self.editing.set(Some(Place { name: name.to_owned(), line, column }));
+        self.editing.set(Some(Place { name: name.to_owned(), line, column, takes_focus: true }));
+    }
+
+    /// As [`Self::open`], where the user has not asked for the editor.
+    pub fn show(self, name: &str, line: u64) {
+        self.editing.set(Some(Place { name: name.to_owned(), line, column: 1, takes_focus: false }));
     }
 }
 
 /// `a.xml`, or else `a-2.xml` and so on.
-fn unused_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
+pub fn unused_name(wish: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let (stem, extension) = wish.split_at(wish.rfind('.').unwrap_or(wish.len()));
     let numbered = (2..).map(|number| format!("{stem}-{number}{extension}"));
     std::iter::once(wish.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()

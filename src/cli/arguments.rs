@@ -4,6 +4,7 @@ use clap::{Parser, Subcommand};
 
 use crate::compare::{Diff, Merge};
 use crate::convert::Convert;
+use crate::document::Doc;
 use crate::evolve::{Evolve, Tighten};
 use crate::generate::{Generate, Profile};
 use crate::infer::Infer;
@@ -47,6 +48,11 @@ pub enum Command {
         after_help = "Examples:\n  schemant convert book.dtd -o book.xsd\n  schemant convert book.xsd --format rnc"
     )]
     Convert(Convert),
+    /// Write a schema's documentation, as one HTML page with diagrams or as Markdown
+    #[command(
+        after_help = "Examples:\n  schemant doc book.xsd -o book.html\n  schemant doc book.dtd --documents docs/ -o book.md"
+    )]
+    Doc(Doc),
     /// Patch a schema, as little as will do, so that it accepts the documents too
     #[command(after_help = "Examples:\n  schemant evolve --schema book.dtd new/ -o book.dtd\n  \
         schemant evolve --schema book.xsd new/ --reject bad/ --patch\n  schemant evolve --schema book.dtd --log edits.log")]

@@ -6,6 +6,7 @@ mod changes;
 mod compare;
 mod convert;
 mod disk;
+mod document;
 mod evolve;
 mod flags;
 mod generate;
@@ -56,6 +57,7 @@ fn run() -> ExitCode {
         Command::Mapping(command) => mapping::run(&command, &mut report),
         Command::Profile(arguments) => generate::profile(&arguments, &mut report),
         Command::Generate(arguments) => generate::generate(&arguments, &mut report),
+        Command::Doc(arguments) => document::run(&arguments, &mut report),
         Command::Run(arguments) => run::run(&arguments, &mut report),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -3,7 +3,9 @@
 
 mod check;
 pub mod compare;
+pub mod complete;
 pub mod convert;
+pub mod document;
 pub mod evolve;
 pub mod generate;
 pub mod infer;

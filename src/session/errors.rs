@@ -7,6 +7,10 @@ use crate::text::Diagnostic;
 pub enum Obstacle {
     #[error("Add at least one well-formed XML document to learn from.")]
     NothingToLearnFrom,
+    #[error("{0} is JSON, and Schemant reads XML.")]
+    Json(String),
+    #[error("{name} is not well-formed XML: {reason}.")]
+    IllFormed { name: String, reason: String },
     #[error("Add a DTD or an XSD.")]
     NoSchema,
     #[error("{0} cannot be used until its errors are mended.")]

@@ -122,7 +122,7 @@ fn finished(evolution: &Report<'_>) -> Finished {
     let new = revision.loaded.clone();
     Finished {
         outcome,
-        subject: Subject::Given(Box::new(revision.loaded.compiled.schema.clone())),
+        subject: Subject::Given(revision.loaded.clone()),
         mapping: lazily(move || Mapping::between(&old, &new, Costs::default())),
         downloads: (revised.files.iter().zip(&revised.layout))
             .map(|(file, name)| OutputFile { name: name.clone(), ..file.after.clone() })

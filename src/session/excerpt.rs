@@ -7,7 +7,7 @@ use super::protocol::FileText;
 use crate::files::documents::InputFile;
 use crate::xml::decode_all;
 
-/// A browser's text area grows sluggish beyond this.
+/// The whole file is sent and read again after each pause in typing, which grows sluggish beyond this.
 const MOST_EDITABLE_BYTES: u64 = 2 << 20;
 const LINES_AROUND: u64 = 200;
 const LONGEST_LINE: u64 = 2_000;

@@ -1,11 +1,11 @@
 //! Why an element's declaration is what it is.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::controls::Panel;
 use super::errors::QueryError;
 use super::finished::{Finished, Subject};
-use super::protocol::{AttributeFact, Explanation, RankedModel, Seen};
+use super::protocol::{Explanation, RankedModel, Seen};
 use crate::automata::drawing::{draw_dfa, draw_prefix_tree};
 use crate::automata::{Dfa, Expr, PrefixTree};
 use crate::classroom::{LessonSettings, Topic, as_lines, table_of};
@@ -17,32 +17,12 @@ use crate::xml::{Name, NameId};
 const MOST_LISTED: usize = 30;
 const ANY_ELEMENT: &str = "‹any element›";
 
-/// Namesakes are told apart by a parent.
-pub fn element_labels(schema: &Schema) -> Vec<String> {
-    let mut counts = BTreeMap::new();
-    let mut parents = BTreeMap::new();
-    for element in &schema.elements {
-        *counts.entry(&element.name.local).or_insert(0) += 1;
-        schema.children_of(element.type_id).for_each(|child| _ = parents.entry(child).or_insert(&element.name));
-    }
-    let label = |id: ElementId| match (&schema[id].name, parents.get(&id)) {
-        (name, Some(parent)) if counts[&name.local] > 1 => format!("{name} (in {parent})"),
-        (name, _) => name.to_string(),
-    };
-    schema.element_ids().map(label).collect()
-}
-
 pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, QueryError> {
     let schema =
         finished.subject.schema().filter(|schema| index < schema.elements.len()).ok_or(QueryError::NoElement)?;
     let element = &schema.elements[index];
     let model =
         schema.model_of(element.type_id).map(|model| schema.named_model(&Substitutions::new(schema), model, &[]));
-    let fact = |attribute: &crate::schema::Attribute| AttributeFact {
-        name: attribute.name.to_string(),
-        kind: describe_simple(schema, attribute.type_id),
-        required: attribute.required,
-    };
     let mut profiles = finished.profile.iter().flat_map(|profile| &profile.elements);
     let profiled =
         profiles.find(|found| found.type_id == Some(element.type_id) && found.name == element.name.to_string());
@@ -56,8 +36,6 @@ pub fn explain(finished: &Finished, index: usize) -> Result<Explanation, QueryEr
             Some(Content::Children { model, mixed: false }) => describe_model(schema, model),
             _ => schema.text_type_of(element.type_id).map_or("empty".to_owned(), |text| describe_simple(schema, text)),
         },
-        documentation: element.documentation.clone().or_else(|| schema[element.type_id].documentation.clone()),
-        attributes: schema.attributes_of(element.type_id).iter().map(fact).collect(),
         automaton: model.as_ref().and_then(Dfa::new).map(|dfa| draw_dfa(&dfa)),
         usage: profiled.map(|found| (found.clone(), found.drawing())),
         table: plain.as_deref().and_then(table_of),

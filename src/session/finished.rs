@@ -1,9 +1,14 @@
 //! What a task leaves behind: the outcome for the page, and what later queries about it need.
 
-use super::errors::Obstacle;
+use std::cell::OnceCell;
+
+use super::errors::{Obstacle, QueryError};
 use super::outcome::{Outcome, ResultFile};
+use super::settings::Task;
 use crate::classroom::Lesson;
 use crate::files::revised::RevisedFile;
+use crate::files::schema::LoadedSchema;
+use crate::jobs::document::{Layout, Reference};
 use crate::jobs::infer::Inferred;
 use crate::jobs::mapping::Mapping;
 use crate::notation::{OutputFile, Written};
@@ -16,6 +21,10 @@ pub type Ran = Result<Finished, Obstacle>;
 pub struct Finished {
     pub outcome: Outcome,
     pub subject: Subject,
+    /// About the subject, and made when it is first needed.
+    pub reference: OnceCell<Option<Reference>>,
+    /// The user's schema that is in use.
+    pub given: Option<LoadedSchema>,
     /// What Download saves, where that is not just the results shown.
     pub downloads: Vec<OutputFile>,
     /// The user's files that it has changed.
@@ -26,6 +35,11 @@ pub struct Finished {
 }
 
 impl Finished {
+    pub fn reference(&self) -> Result<&Reference, QueryError> {
+        let reference = self.reference.get_or_init(|| self.subject.loaded().as_ref().map(Reference::new));
+        reference.as_ref().ok_or(QueryError::NoElement)
+    }
+
     /// Repairs are alternatives, of which `shown` picks one. Other results belong together.
     fn chosen<T>(&self, mut items: Vec<T>, shown: usize) -> Vec<T> {
         let are_alternatives = matches!(&self.outcome.results[..], [first, second, ..] if first.name == second.name);
@@ -33,6 +47,9 @@ impl Finished {
     }
 
     pub fn files(&self, shown: usize) -> Vec<OutputFile> {
+        if let (Task::Explore, Ok(reference)) = (self.outcome.task, self.reference()) {
+            return vec![reference.write(Layout::Html)];
+        }
         let results = self.outcome.results.iter().map(|file| OutputFile::new(&file.name, file.text.clone()));
         self.chosen(if self.downloads.is_empty() { results.collect() } else { self.downloads.clone() }, shown)
     }
@@ -70,7 +87,7 @@ pub enum Subject {
     #[default]
     None,
     Inferred(Box<Inferred>),
-    Given(Box<Schema>),
+    Given(LoadedSchema),
 }
 
 impl Subject {
@@ -78,7 +95,14 @@ impl Subject {
         match self {
             Subject::None => None,
             Subject::Inferred(inferred) => Some(&inferred.schema),
-            Subject::Given(schema) => Some(schema),
+            Subject::Given(loaded) => Some(&loaded.compiled.schema),
+        }
+    }
+
+    pub fn loaded(&self) -> Option<LoadedSchema> {
+        match self {
+            Subject::Given(loaded) => Some(loaded.clone()),
+            _ => self.schema().cloned().map(LoadedSchema::unwritten),
         }
     }
 }

@@ -47,7 +47,7 @@ pub fn run(inputs: &TaskInputs<'_>) -> Ran {
             finished.outcome.answers.push(answer.map_or_else(|problem| problem.to_string(), |answer| answer.words));
         }
         finished.outcome.results = vec![ResultFile::new("profile.txt", &profile.to_string())];
-        finished.subject = Subject::Given(Box::new(schema.compiled.schema.clone()));
+        finished.subject = Subject::Given(schema.clone());
     } else if let Err(problem) = draw(inputs, model, profile.as_ref(), &mut finished) {
         finished.outcome.notes.push(problem);
     }

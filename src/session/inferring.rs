@@ -1,6 +1,5 @@
 //! The task Infer.
 
-use super::errors::Obstacle;
 use super::finished::{Finished, Ran, Subject, obstacle, result_files};
 use super::inputs::TaskInputs;
 use super::protocol::{GuessKind, Outcome};
@@ -11,7 +10,7 @@ use crate::text::{Diagnostic, Source};
 pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
     let corpus = inputs.corpus();
     if corpus.documents() == 0 {
-        return Err(Obstacle::NothingToLearnFrom);
+        return Err(inputs.why_no_documents());
     }
     let settings = inputs.settings;
     let format = settings.format.unwrap_or(Format::Xsd);

@@ -2,6 +2,7 @@
 //! documents that are kept for as long as they hold.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
 use std::sync::Arc;
 
 use super::dropped::{self, DroppedFiles};
@@ -120,6 +121,23 @@ impl<'a> TaskInputs<'a> {
 
     pub fn over(&self, items: impl IntoIterator<Item = Arc<InputFile>>) -> Documents<'a> {
         Documents { items: items.into_iter().collect(), progress: self.progress }
+    }
+
+    /// What is wrong with the first file that was meant as a document.
+    pub fn why_no_documents(&self) -> Obstacle {
+        let fault = |item: &Arc<InputFile>| {
+            let mut head = Vec::new();
+            item.read().ok()?.take(1 << 10).read_to_end(&mut head).ok()?;
+            let name = item.name.clone();
+            match head.trim_ascii_start().first()? {
+                b'{' | b'[' => Some(Obstacle::Json(name)),
+                _ => Some(Obstacle::IllFormed {
+                    name,
+                    reason: self.reports[&item.id].diagnostics.first()?.message.clone(),
+                }),
+            }
+        };
+        self.documents.iter().chain(self.all_of(Kind::Other)).find_map(fault).unwrap_or(Obstacle::NothingToLearnFrom)
     }
 
     /// What all readable documents have to teach.

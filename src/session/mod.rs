@@ -4,6 +4,7 @@ mod archive;
 mod comparing;
 mod controls;
 mod dropped;
+mod editing;
 mod errors;
 mod evolving;
 mod excerpt;
@@ -28,7 +29,7 @@ use errors::QueryError;
 use finished::Finished;
 use inputs::{Cache, TaskInputs};
 use project::{Project, Scope, View};
-use protocol::{Download, FileId, Job, Kind, Outcome, Query, Reply, Request};
+use protocol::{DocumentationLayout, Download, FileId, Job, Kind, Outcome, Query, Reply, Request, ResultFile, Task};
 
 use crate::classroom::Clock;
 use crate::files::archive::Zip;
@@ -122,6 +123,35 @@ impl Session {
             Query::Run => Ok(Reply::Outcome(Box::new(self.finished(job, progress).outcome.clone()))),
             Query::Explain(element) => explain::explain(self.finished(job, progress), *element)
                 .map(|found| Reply::Explanation(Box::new(found))),
+            Query::Article(label) => self.finished(job, progress).reference().and_then(|reference| {
+                Ok(Reply::Article(Box::new(reference.article_for(label.as_deref()).ok_or(QueryError::NoElement)?)))
+            }),
+            Query::Diagram(label, unfolding) | Query::DiagramFile(label, unfolding) => {
+                let is_file = matches!(query, Query::DiagramFile(..));
+                self.finished(job, progress).reference().and_then(|reference| {
+                    let diagram =
+                        reference.diagram(label.as_deref(), unfolding.clone(), is_file).ok_or(QueryError::NoElement)?;
+                    Ok(if is_file { text_file("diagram.svg", diagram.svg) } else { Reply::Diagram(diagram) })
+                })
+            }
+            Query::Search(words) => {
+                self.finished(job, progress).reference().map(|reference| Reply::Hits(reference.search(words)))
+            }
+            Query::Documentation(layout) => self.finished(job, progress).reference().map(|reference| {
+                let file = reference.write(*layout);
+                text_file(&file.name, file.text)
+            }),
+            Query::Complete(before, after) => {
+                let items = self.items_of(job);
+                Ok(Reply::Completions(editing::completions(self.finished(job, progress), &items, before, after)))
+            }
+            Query::Fixes(id) => {
+                let items = self.items_of(job);
+                editing::fixes_of(self.finished(job, progress), &items, *id).map(Reply::Fixes)
+            }
+            Query::File(id) => {
+                self.items.get(id).ok_or(QueryError::NoFile).and_then(|item| editing::saved(item)).map(Reply::Download)
+            }
             Query::Download(shown) => {
                 archive::download(&self.finished(job, progress).files(*shown)).map(Reply::Download)
             }
@@ -152,7 +182,13 @@ impl Session {
         view: &View,
         progress: &Progress<'_>,
     ) -> Result<Project, QueryError> {
-        let outcome = self.finished(job, progress).outcome.clone();
+        let finished = self.finished(job, progress);
+        let mut outcome = finished.outcome.clone();
+        // Exploring has no text for a result, so a link to the result alone gets the documentation.
+        if let (Task::Explore, Scope::Result, Ok(reference)) = (outcome.task, scope, finished.reference()) {
+            let file = reference.write(DocumentationLayout::Markdown);
+            outcome.results = vec![ResultFile::new(&file.name, &file.text)];
+        }
         Project::of(
             &Vec::from_iter(job.files.iter().filter_map(|id| self.items.get(id)).map(|item| &**item)),
             job,
@@ -160,6 +196,10 @@ impl Session {
             scope,
             view,
         )
+    }
+
+    fn items_of(&self, job: &Job) -> Vec<Arc<InputFile>> {
+        job.files.iter().filter_map(|id| self.items.get(id)).cloned().collect()
     }
 
     fn finished(&mut self, job: &Job, progress: &Progress<'_>) -> &Finished {

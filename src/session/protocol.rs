@@ -16,6 +16,10 @@ pub use crate::classroom::{
 };
 pub use crate::files::input::Kind;
 pub use crate::jobs::compare::{Comparison, Declaration, Direction, Finding, Layout, Standing as FindingStanding};
+pub use crate::jobs::complete::{Completions, Fix, Proposal, TextEdit};
+pub use crate::jobs::document::{
+    Article, Diagram, Fold, Hit, Inline, Layout as DocumentationLayout, Member, SourceLines, Stop, Unfolding,
+};
 pub use crate::jobs::evolve::{Change, Method, Need, Standing, Tightening};
 pub use crate::jobs::generate::{Covered, ElementProfile, Generation, Profile, Rate, Shape, Strategy};
 pub use crate::jobs::infer::hints::{HEADER as HINTS_HEADER, with_lines as with_hints};
@@ -37,6 +41,18 @@ pub enum Query {
     Run,
     /// By its index in [`Outcome::elements`].
     Explain(usize),
+    /// About the element or type with this label, or else the root.
+    Article(Option<String>),
+    /// With that component selected in it.
+    Diagram(Option<String>, Unfolding),
+    DiagramFile(Option<String>, Unfolding),
+    Search(String),
+    Documentation(DocumentationLayout),
+    /// A document's text before the cursor, and after it.
+    Complete(String, String),
+    Fixes(FileId),
+    /// One of the user's files, to save.
+    File(FileId),
     /// The result as one file: itself, or a zip. Of repairs, the one with this index.
     Download(usize),
     /// The changes as a unified patch. Of repairs, those of the one with this index.
@@ -68,6 +84,11 @@ pub enum Reply {
     },
     Outcome(Box<Outcome>),
     Explanation(Box<Explanation>),
+    Article(Box<Article>),
+    Diagram(Diagram),
+    Hits(Vec<Hit>),
+    Completions(Completions),
+    Fixes(Vec<Fix>),
     Download(Download),
     Frame(Box<Frame>),
     Mapping(MappingView),
@@ -107,10 +128,8 @@ pub struct MappingView {
 pub struct Explanation {
     pub name: String,
     pub model: String,
-    pub documentation: Option<String>,
     /// `None` when there are no documents behind it.
     pub seen: Option<Seen>,
-    pub attributes: Vec<AttributeFact>,
     /// The winner first.
     pub candidates: Vec<RankedModel>,
     pub automaton: Option<Drawing>,
@@ -173,13 +192,6 @@ pub struct Seen {
     pub other_sequences: u64,
     pub values: Vec<(String, u64)>,
     pub prefix_tree: Option<Drawing>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct AttributeFact {
-    pub name: String,
-    pub kind: String,
-    pub required: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -19,6 +19,7 @@ pub enum Task {
     #[default]
     Infer,
     Validate,
+    Explore,
     Convert,
     Evolve,
     Compare,

@@ -1,10 +1,13 @@
 //! Chooses the task that suits the files, and runs it.
 
+use super::errors::Obstacle;
 use super::finished::{Finished, Ran, Subject, obstacle, result_files};
 use super::inputs::TaskInputs;
 use super::protocol::{Kind, Outcome, ResultFile, Status, Task};
 use crate::classroom::Lesson;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::convert;
+use crate::jobs::document::{Reference, element_labels};
 use crate::schema::Schema;
 use crate::text::Diagnostic;
 
@@ -13,6 +16,7 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
     let ran = match task {
         Task::Infer => super::inferring::run(inputs),
         Task::Validate => validate(inputs),
+        Task::Explore => explore(inputs),
         Task::Convert => convert(inputs),
         Task::Evolve => super::evolving::run(inputs),
         Task::Compare => super::comparing::run(inputs),
@@ -23,6 +27,7 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
     let mut finished = ran.unwrap_or_else(|obstacle| {
         Finished::from(Outcome { obstacle: Some(obstacle.to_string()), ..Outcome::default() })
     });
+    finished.given = inputs.schema().ok();
     let outcome = &mut finished.outcome;
     outcome.task = task;
     outcome.has_mapping = finished.mapping.is_some();
@@ -30,7 +35,7 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
     outcome.schemas = inputs.schemas.iter().map(|main| main.path.clone()).collect();
     outcome.schemas[..inputs.chosen.map_or(0, |index| index + 1)].rotate_right(usize::from(inputs.chosen.is_some()));
     outcome.root = finished.subject.schema().and_then(Schema::likeliest_root).map_or(0, |id| id.0 as usize);
-    outcome.elements = finished.subject.schema().map(super::explain::element_labels).unwrap_or_default();
+    outcome.elements = finished.subject.schema().map(element_labels).unwrap_or_default();
     finished
 }
 
@@ -47,7 +52,8 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         _ if inputs.first_of(Kind::Constraints).is_some() => Task::Generate,
         _ if inputs.first_of(Kind::Log).is_some() => Task::Evolve,
         _ if inputs.first_of(Kind::Accepted).is_some() => Task::Compare,
-        (1, 0) => Task::Convert,
+        (1, 0) if inputs.settings.format.is_some() => Task::Convert,
+        (1, 0) => Task::Explore,
         (_, 0) => Task::Compare,
         _ if inputs.validate() == Ok(false) && !super::evolving::has_only_typos(inputs) => Task::Evolve,
         _ => Task::Validate,
@@ -56,8 +62,7 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
 
 fn validate(inputs: &mut TaskInputs<'_>) -> Ran {
     inputs.validate()?;
-    let subject =
-        inputs.schema().map_or(Subject::None, |loaded| Subject::Given(Box::new(loaded.compiled.schema.clone())));
+    let subject = inputs.schema().map_or(Subject::None, Subject::Given);
     let verdict = |item: &std::sync::Arc<crate::files::documents::InputFile>| {
         let report = &inputs.reports[&item.id];
         let problems = report.diagnostics.iter().map(|found| format!("{found}\n"));
@@ -69,6 +74,22 @@ fn validate(inputs: &mut TaskInputs<'_>) -> Ran {
     };
     let results = vec![ResultFile::new("validation.txt", &inputs.documents.iter().map(verdict).collect::<String>())];
     Ok(Finished { subject, ..Outcome { results, ..Outcome::default() }.into() })
+}
+
+/// Without a schema, it explores the one that the documents give.
+fn explore(inputs: &mut TaskInputs<'_>) -> Ran {
+    let mut finished = match inputs.schema() {
+        Err(Obstacle::NoSchema) if !inputs.documents.is_empty() => super::inferring::run(inputs)?,
+        schema => Finished { subject: Subject::Given(schema?), ..Finished::default() },
+    };
+    finished.outcome.results.clear();
+    if let Some(schema) = finished.subject.loaded() {
+        let mut reference = Reference::new(&schema);
+        let unread = reference.count(&schema, &inputs.over(inputs.documents.clone()), &inputs.resolver);
+        finished.outcome.notes.extend(unread.into_iter().chain(schema.usage_warnings()));
+        finished.reference = Some(reference).into();
+    }
+    Ok(finished)
 }
 
 fn convert(inputs: &mut TaskInputs<'_>) -> Ran {
@@ -89,7 +110,7 @@ fn convert(inputs: &mut TaskInputs<'_>) -> Ran {
         notes: report.diagnostics,
         ..Outcome::default()
     };
-    let subject = report.schema.map_or(Subject::None, |schema| Subject::Given(Box::new(schema)));
+    let subject = report.schema.map_or(Subject::None, |schema| Subject::Given(LoadedSchema::unwritten(schema)));
     Ok(Finished { outcome, subject, ..Finished::default() })
 }
 

@@ -140,6 +140,13 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     scored.filter(|(distance, _)| *distance <= allowed).min_by_key(|(distance, _)| *distance).map(|(_, other)| other)
 }
 
+/// What a message that ends in "did you mean" names. Every such message ends in that question, with the word in single
+/// quotes or as a tag.
+pub fn suggestion_in(message: &str) -> Option<&str> {
+    let marked = message.rsplit_once("did you mean ")?.1.strip_suffix('?')?;
+    marked.strip_prefix(['\'', '<'])?.strip_suffix(['\'', '>'])
+}
+
 /// `a b b b` as `a b{3}`, cut short when long.
 pub fn with_runs<S: PartialEq + std::fmt::Display>(sequence: &[S]) -> String {
     const MOST_RUNS: usize = 40;

@@ -58,6 +58,13 @@ pub struct State {
     pub unreported: u64,
 }
 
+impl State {
+    /// The declaration of the innermost open element, and the type in force.
+    pub fn innermost(&self) -> Option<(Option<ElementId>, TypeId)> {
+        self.open.last().map(|open| (open.element, open.type_id))
+    }
+}
+
 /// Everything that one event needs.
 pub struct Pass<'c, 'w> {
     pub compiled: &'c Compiled,

@@ -13,6 +13,7 @@ pub mod legality;
 mod lint;
 mod text;
 mod trail;
+mod usage;
 mod value_error;
 mod values;
 
@@ -20,3 +21,4 @@ pub use compiled::Compiled;
 pub use document::{Schemas, validate};
 pub use keys::lacks_field;
 pub use lint::lint;
+pub use usage::{Component, Usage};

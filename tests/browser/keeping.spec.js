@@ -92,11 +92,14 @@ test("the archive runs from anywhere, works without its server, and updates as a
     await page.reload();
     await openExample(page, "Recipes");
     await expect(page.locator(".code")).toContainText("cookbook");
+    await page.locator(".file").first().click();
+    await expect(page.getByLabel("Text of the file")).toContainText("<cookbook");
+    expect(await page.evaluate(async () => (await fetch("help.html")).text())).toContain("Using the page");
 
     const [site, old] = [join(folder, "site"), readdirSync(join(folder, "site")).find((name) => name.startsWith("build-"))];
     renameSync(join(site, old), join(folder, "old"));
     cpSync(join(folder, "old"), join(site, "build-next"), { recursive: true });
-    ["index.html", "offline.js"].forEach((name) => writeFileSync(join(site, name), read(join(site, name)).replaceAll(old, "build-next")));
+    ["index.html", "help.html", "offline.js"].forEach((name) => writeFileSync(join(site, name), read(join(site, name)).replaceAll(old, "build-next")));
     stop = await serve();
     // What a failed update leaves must not be taken for the build before.
     await page.evaluate(() => caches.open(`schemant ${location.href.replace(/#.*/, "")} build-failed`).then(() => undefined));

@@ -107,7 +107,7 @@ test("markup in names and values stays text, from a file or a link", async ({ pa
   const project = { format: "schemant-project", version: 1, files: files.map(([name, text]) => ({ name, text })), view: { element: "img" } };
   const expectInert = () => expect(page.locator("body script, img:not(h1 img), [onerror]")).toHaveCount(0);
   await page.goto(packed(project));
-  for (const view of ["Infer", "Validate", "Convert", "Evolve", "Compare", "Repair", "Generate", "Profile"]) {
+  for (const view of ["Infer", "Explore", "Validate", "Convert", "Evolve", "Compare", "Repair", "Generate", "Profile"]) {
     await (view === "Profile" ? press(page, view) : page.locator(".tabs").getByRole("button", { name: view }).click());
     await settled(page);
     await expectInert();

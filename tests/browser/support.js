@@ -73,10 +73,12 @@ export const unzipped = (archive, name) => spawnSync("unzip", ["-p", archive, na
 export const EXAMPLES = ["Recipes", "Library", "Ferry timetable", "Address book", "Two order forms", "Hospital", "Slips of the pen", "Departments", "The classroom"];
 
 export const LESSONS = [
+  "A colony beats a greedy ant",
   "Grow a prefix tree",
   "Ants generalise a tree",
   "Ants repair an old model",
   "Beat the colony",
+  "An LL(1) parser reads a contact",
   "ILLA adds an office phone",
   "SILLA learns (1 0)*",
   "DIE factors sixteen pairs",
@@ -113,3 +115,15 @@ export const overlappingLabels = (page) =>
       return shapes.filter((shape, index) => shape.matches("text") && boxes.some((box) => meet(box, boxes[index]))).map((shape) => shape.textContent);
     }),
   );
+
+export const openTab = (page, name) => page.locator(".tabs").getByRole("button", { name, exact: true }).click();
+
+/** A path in the outside data. Skips the test without it. */
+export function outside(path) {
+  test.skip(!process.env.SCHEMANT_DATA, "set SCHEMANT_DATA to a folder that holds corpora");
+  return join(process.env.SCHEMANT_DATA, path);
+}
+
+export const editorText = (page) => page.locator(".cm-line").allTextContents().then((lines) => lines.join("\n"));
+
+export const selectedBox = (page) => page.getByRole("treeitem", { selected: true });

@@ -193,3 +193,21 @@ test("a guessed rename is confirmed, and the saved rules serve the command line"
   const rules = await download(page, "Save rules");
   expect(read(await download(page))).toBe(schemant("translate", "--mapping", mapping, document, "--rules", rules, "-o", "out.xml")("out.xml"));
 });
+
+test("an accepted finding no longer counts as a break", async ({ page }) => {
+  await drop(page, [write("old.dtd", "<!ELEMENT r (a?)><!ELEMENT a EMPTY>"), write("new.dtd", "<!ELEMENT r EMPTY>")]);
+  await expect(page.locator(".verdict")).not.toHaveClass(/good/);
+  await page.getByRole("button", { name: /^Accept/ }).first().click();
+  await page.getByText("Settings", { exact: true }).click();
+  await expect(page.getByLabel("Accepted findings")).toHaveValue(/child-removed r\/a/);
+  await expect(page.locator(".findings h3", { hasText: "Accepted" })).toBeVisible();
+});
+
+test("samples have the shape that is chosen, and say what they cover", async ({ page }) => {
+  await drop(page, [write("line.dtd", LINE_DTD)]);
+  await press(page, "Generate");
+  await expect(page.locator(".statistics summary").first()).toContainText("3 of 3 elements");
+  await page.getByLabel("Shape").selectOption({ index: 1 });
+  await expect(page.locator(".code")).toContainText("<qty/>");
+  await expect(page.locator(".code")).not.toContainText("<note/>");
+});

@@ -1,4 +1,4 @@
-import { download, drop, example, expect, press, read, schemant, test, write } from "./support.js";
+import { download, drop, editorText, example, expect, press, read, schemant, test, write } from "./support.js";
 
 test("each file shows its status, an error jumps to its line, and an edit mends it", async ({ page }) => {
   await drop(page, example("library"));
@@ -8,8 +8,9 @@ test("each file shows its status, an error jumps to its line, and an edit mends 
   await press(page, "slips.xml:4:5");
   const editor = page.getByLabel("Text of the file");
   await expect(editor).toBeFocused();
-  await page.keyboard.type("<title>Emma</title>");
-  await expect(editor).toHaveValue(/\n {4}<title>Emma<\/title>\n/);
+  await page.keyboard.press("Shift+End");
+  await page.keyboard.insertText("<title>Emma</title>");
+  await expect.poll(() => editorText(page)).toMatch(/\n {4}<title>Emma<\/title>\n/);
   await expect(page.locator(".file", { hasText: "slips.xml" })).toContainText("invalid, 3 errors");
 });
 
@@ -20,8 +21,9 @@ test("a missing module is named, and can be added", async ({ page }) => {
   await expect(page.locator(".verdict")).toContainText("The document is valid against main.dtd");
 });
 
-test("a schema alone is converted, with its losses listed", async ({ page }) => {
+test("a schema is converted, with its losses listed", async ({ page }) => {
   await drop(page, example("timetable"));
+  await press(page, "Convert");
   await expect(page.locator(".notes")).toContainText("a DTD has no datatypes");
   expect(read(await download(page))).toBe(schemant("convert", ...example("timetable"), "-o", "timetable.dtd")("timetable.dtd"));
 });

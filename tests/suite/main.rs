@@ -9,6 +9,8 @@ mod conformance;
 mod conversion;
 mod corpora;
 mod deciding;
+mod documenting;
+mod editing;
 mod edits;
 mod encodings;
 mod evolution;

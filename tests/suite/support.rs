@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use schemant::frontend::protocol::{Job, Query, Reply, Request};
 use schemant::{Corpus, Format, Output, Schema};
 
 pub struct Scratch(tempfile::TempDir);
@@ -243,4 +244,24 @@ pub fn texts_in(folder: &Path) -> Vec<String> {
         .filter(|path| path.extension().is_some_and(|end| end == "xml"))
         .map(|path| std::fs::read_to_string(path).unwrap())
         .collect()
+}
+
+/// The page's worker, with files that are numbered from 0.
+pub struct Worker {
+    session: schemant::frontend::Session,
+    pub job: Job,
+}
+
+impl Worker {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let mut session = schemant::frontend::Session::new(|| 0.0);
+        for (id, (name, text)) in (0..).zip(files) {
+            session.add(id, name, schemant::frontend::Encoding::Detect, text.as_bytes().to_vec());
+        }
+        Self { session, job: Job { files: (0..files.len() as u32).collect(), ..Job::default() } }
+    }
+
+    pub fn ask(&mut self, query: Query) -> Reply {
+        self.session.answer(&Request { job: self.job.clone(), query }, &|_, _| ())
+    }
 }

@@ -18,6 +18,12 @@ fn coloured(line: &str, mode: &mut Mode) -> impl IntoView + use<> {
     pieces(line, mode).into_iter().map(|(class, text)| view! { <span class=class>{text}</span> }).collect_view()
 }
 
+/// A few lines, which wrap. The name tells their notation.
+pub fn snippet(name: &str, text: &str) -> AnyView {
+    let mut mode = Mode::of(name);
+    view! { <pre class="snippet">{text.lines().map(|line| view! { {coloured(line, &mut mode)}"\n" }).collect_view()}</pre> }.into_any()
+}
+
 /// `selected` and `select` speak of the elements that lines are about.
 #[component]
 pub fn Code(
@@ -69,7 +75,7 @@ pub fn Code(
     });
     let blocks = blocks.collect_view();
     let subjects = file.clone();
-    Effect::new(move |before: Option<Option<u32>>| {
+    Effect::new(move || {
         let subject = selected.get();
         let lines = Vec::from_iter(
             subjects
@@ -82,11 +88,10 @@ pub fn Code(
         // The longest stretch is its definition; single lines only mention it.
         let definition = lines.chunk_by(|line, next| line + 1 == *next).rev().max_by_key(|stretch| stretch.len());
         if let Some((scroller, stretch)) =
-            scroller.get_untracked().zip(definition).filter(|_| before.is_some() && clicked.get_value() != subject)
+            scroller.get_untracked().zip(definition).filter(|_| clicked.get_value() != subject)
         {
             scroller.set_scroll_top(((stretch[0] as f64 - 3.0) * LINE_HEIGHT) as i32);
         }
-        subject
     });
     let on_scroll = move |event| {
         top_block.set(

@@ -1,27 +1,20 @@
 //! The sections of an explanation.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{AttributeFact, ElementProfile, Explanation, RankedModel, Seen};
+use schemant::frontend::protocol::{Article, Drawing, ElementProfile, Explanation, RankedModel, Seen};
 
 use super::{controls, section};
+use crate::explore::{details, introduction};
 use crate::learn::LearnLink;
 use crate::widgets::{Graph, bars, counted, number, sheet_view};
 use crate::workspace::workspace;
 
-pub fn all(explanation: Explanation) -> impl IntoView {
-    let Explanation {
-        name,
-        model,
-        documentation,
-        seen,
-        attributes,
-        candidates,
-        automaton,
-        table,
-        usage,
-        lesson,
-        controls,
-    } = explanation;
+/// `shows_automata` outlasts the selection.
+pub fn all(article: Article, explanation: Option<Explanation>, shows_automata: RwSignal<bool>) -> impl IntoView {
+    let Explanation { name, model, seen, candidates, automaton, table, usage, lesson, controls } =
+        explanation.unwrap_or_default();
+    let has_controls = controls.is_some();
+    let mut theory = Vec::new();
     let sightings = seen.as_ref().map(|Seen { instances, documents, parents, .. }| {
         // Each parent counts its documents apart, so their sum would count some twice.
         let spread = if parents.len() > 1 { String::new() } else { format!(" in {}", counted(*documents, "document")) };
@@ -32,7 +25,6 @@ pub fn all(explanation: Explanation) -> impl IntoView {
         };
         format!("Seen {}{spread}, {parents}.", counted(*instances, "time"))
     });
-    let attributes = if controls.is_some() { Vec::new() } else { attributes };
     let instances = seen.as_ref().map_or(0, |seen| seen.instances);
     let mut sections = controls.map(|found| controls::sections(&name, found, instances)).unwrap_or_default();
     sections.extend((candidates.len() > 1).then(|| section("Models considered", "", ranking(candidates, &model))));
@@ -61,35 +53,34 @@ pub fn all(explanation: Explanation) -> impl IntoView {
     if let Some(Seen { sequences, other_sequences, values, prefix_tree, .. }) = seen {
         sections
             .extend((!sequences.is_empty()).then(|| section("Children seen", "", tally(sequences, other_sequences))));
-        sections.extend(prefix_tree.map(|drawing| {
-            section(
-                "All sequences as a tree",
-                "prefix tree automaton",
-                view! { <Graph drawing label="Prefix tree automaton" /> }.into_any(),
-            )
-        }));
+        theory.extend(prefix_tree.map(|drawing| ("All sequences as a tree", "Prefix tree automaton", drawing)));
         sections.extend((!values.is_empty()).then(|| section("Values seen", "", tally(values, 0))));
     }
-    sections.extend(automaton.map(|drawing| {
-        section(
-            "What the model accepts",
-            "minimal automaton",
-            view! { <Graph drawing label="Automaton of the model" /> }.into_any(),
-        )
-    }));
-    sections.extend(
-        table.map(|sheets| {
-            view! { <div class="sheets">{sheets.map(|sheet| sheet_view(sheet, false))}</div> }.into_any()
-        }),
-    );
-    sections.extend((!attributes.is_empty()).then(|| section("Attributes", "", attribute_table(attributes))));
+    theory.extend(automaton.map(|drawing| ("What the model accepts", "Minimal automaton", drawing)));
+    let has_theory = !theory.is_empty() || table.is_some();
+    let theory = move || {
+        let graph = |(title, label, drawing): (&str, &'static str, Drawing)| {
+            section(title, label, view! { <Graph drawing label /> }.into_any())
+        };
+        view! {
+            {theory.iter().cloned().map(graph).collect_view()}
+            {table.clone().map(|sheets| view! { <div class="sheets">{sheets.map(|sheet| sheet_view(sheet, false))}</div> })}
+        }
+    };
+    let on_toggle = move |event| shows_automata.set(event_target::<web_sys::Element>(&event).has_attribute("open"));
     view! {
-        <h2><code>{format!("<{name}>")}</code></h2>
-        <code class="model">{model}</code>
-        {documentation.map(|text| view! { <p>{text}</p> })}
+        {introduction(&article)}
+        {has_controls.then(|| view! { <code class="model">{model}</code> })}
         {sightings.map(|text| view! { <p class="muted">{text}</p> })}
-        {lesson.map(|lesson| view! { <LearnLink lesson label="Watch the algorithms on this element" /> })}
         {sections}
+        {details(article, has_controls)}
+        {has_theory.then(|| view! {
+            <details class="theory" open=shows_automata.get_untracked() on:toggle=on_toggle>
+                <summary>"Automata and tables"</summary>
+                {move || shows_automata.get().then(&theory)}
+            </details>
+        })}
+        {lesson.map(|lesson| view! { <LearnLink lesson label="Watch the algorithms on this element" /> })}
     }
 }
 
@@ -140,18 +131,4 @@ fn ranking(candidates: Vec<RankedModel>, written: &str) -> AnyView {
         <p class="muted">"Bits to write down the model (solid), plus bits to spell out the children with it (striped). Of the models that the evidence bears out, the one with fewest bits wins."</p>
     }
     .into_any()
-}
-
-fn attribute_table(attributes: Vec<AttributeFact>) -> AnyView {
-    let row = |AttributeFact { name, kind, required }| {
-        view! {
-            <tr>
-                <th scope="row"><code>{name}</code></th>
-                <td>{kind}</td>
-                <td class="muted">{if required { "required" } else { "optional" }}</td>
-            </tr>
-        }
-    };
-    view! { <table class="attributes"><tbody>{attributes.into_iter().map(row).collect_view()}</tbody></table> }
-        .into_any()
 }

@@ -2,6 +2,7 @@
 
 mod changes;
 mod compare;
+mod edits;
 mod evolve;
 mod generate;
 mod hints;
@@ -13,16 +14,19 @@ mod results;
 mod validate;
 
 use leptos::prelude::*;
+pub use results::Notes;
 use results::{FormatSwitch, Results};
-use schemant::frontend::protocol::{Status, Task};
+use schemant::frontend::protocol::{Kind, Outcome, Status, Task};
 
 use crate::activity::Working;
+use crate::explore::Explorer;
 use crate::intake::FilePicker;
-use crate::widgets::{Messages, Select};
-use crate::workspace::workspace;
+use crate::widgets::{Icon, Messages, Select};
+use crate::workspace::{Workspace, workspace};
 
-const TASKS: [Task; 8] = [
+const TASKS: [Task; 9] = [
     Task::Infer,
+    Task::Explore,
     Task::Validate,
     Task::Convert,
     Task::Evolve,
@@ -36,6 +40,7 @@ pub fn task_name(task: Task) -> &'static str {
     match task {
         Task::Infer => "Infer",
         Task::Validate => "Validate",
+        Task::Explore => "Explore",
         Task::Convert => "Convert",
         Task::Evolve => "Evolve",
         Task::Compare => "Compare",
@@ -57,7 +62,7 @@ pub fn TaskTabs() -> impl IntoView {
     let tab = move |task: Task| {
         let is_current = move || workspace.settings.read().task.or(ran.get()) == Some(task);
         view! {
-            <button aria-current=move || is_current().then_some("page") on:click=move |_| if task == Task::Learn { crate::learn::enter(workspace) } else { workspace.step.set(0); workspace.settings.write().task = Some(task) }>
+            <button aria-current=move || is_current().then_some("page") on:click=move |_| if task == Task::Learn { crate::learn::enter(workspace) } else { workspace.step.set(0); workspace.explores.set(false); workspace.settings.write().task = Some(task) }>
                 {task_name(task)}
             </button>
         }
@@ -72,8 +77,16 @@ pub fn TaskPane() -> impl IntoView {
     let obstacle = workspace.part(|outcome| outcome.obstacle.clone());
     let is_stored = workspace.part(|outcome| outcome.is_stored);
     let is_profile = workspace.part(|outcome| outcome.profile.is_some());
-    let content = move || match task.get() {
+    let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());
+    let explores = Memo::new(move |_| workspace.explores.get() && has_elements.get());
+    show_lone_error(workspace);
+    let content = move || {
+        match task.get() {
         _ if is_stored.get() => view! { <Results><strong>"The shared result"</strong></Results> }.into_any(),
+        Some(Task::Explore) => view! { <Explorer><SchemaChoice /></Explorer> }.into_any(),
+        Some(_) if explores.get() => {
+            view! { <Explorer><button on:click=move |_| workspace.explores.set(false)>{Icon::Back.view()}"The text"</button></Explorer> }.into_any()
+        }
         Some(Task::Compare) => view! { <compare::Compare /> }.into_any(),
         Some(Task::Repair) => view! { <repair::Repair /> }.into_any(),
         Some(Task::Generate) if is_profile.get() => view! { <profile::ProfileView /> }.into_any(),
@@ -83,8 +96,30 @@ pub fn TaskPane() -> impl IntoView {
         Some(Task::Validate) => view! { <validate::Verdicts /> }.into_any(),
         Some(Task::Evolve) => view! { <evolve::Evolve /> }.into_any(),
         None | Some(Task::Learn) => (move || obstacle.get().map(|message| view! { <Obstacle message /> })).into_any(),
+    }
     };
     view! { <Working>{content}</Working> }
+}
+
+/// Where an unreadable file is all that there is to tell of, opens it at its error.
+fn show_lone_error(workspace: Workspace) {
+    let first_error = |outcome: &Outcome| {
+        let mut documents = outcome.files.iter().filter(|report| report.kind == Kind::Document);
+        let is_all = outcome.obstacle.is_some() || documents.all(|report| report.status == Status::Unreadable);
+        let unreadable = outcome.files.iter().find(|report| is_all && report.status == Status::Unreadable)?;
+        unreadable.diagnostics.iter().find(|found| found.is_error() && found.line > 0).cloned()
+    };
+    let file = workspace.part(move |outcome| first_error(outcome).map(|error| error.file));
+    Effect::new(move || {
+        let is_wanted = file
+            .get()
+            .is_some_and(|file| untrack(|| workspace.entry(&file).is_some() && workspace.editing.read().is_none()));
+        if let Some(error) =
+            workspace.outcome.get_untracked().filter(|_| is_wanted).and_then(|outcome| first_error(&outcome))
+        {
+            workspace.show(&error.file, error.line);
+        }
+    });
 }
 
 #[component]

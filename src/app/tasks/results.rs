@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use schemant::Format;
-use schemant::frontend::paths::normalize;
+use schemant::frontend::paths::{file_name, normalize};
 use schemant::frontend::protocol::{Kind, Query, ResultFile, Task};
 
 use crate::code::Code;
@@ -100,6 +100,24 @@ pub fn Results(
             .map(|index| index as u32)
     });
     let select = move |index: u32| workspace.element.set(elements.read().get(index as usize).cloned());
+    // Choosing an element turns to the file that declares it.
+    Effect::new(move |before: Option<()>| {
+        let declaration = workspace.declaration.get().filter(|_| before.is_some() && stepping.is_none());
+        let subject = selected.get().filter(|_| before.is_some());
+        let files = files.read_untracked();
+        let weight = |file: &ResultFile| {
+            let is_source = declaration.as_ref().is_some_and(|source| file_name(&source.path) == file_name(&file.name));
+            let stretches = file
+                .subjects
+                .chunk_by(|left, right| left == right)
+                .filter(|lines| subject.is_some() && lines[0] == subject);
+            let longest = stretches.map(<[_]>::len).max().unwrap_or(0);
+            if file.subjects.is_empty() { usize::from(is_source) } else { longest }
+        };
+        let own = index.get_untracked();
+        let best = (0..files.len()).max_by_key(|&other| (weight(&files[other]), other == own));
+        best.filter(|&best| best != own).into_iter().for_each(|best| wanted.set(best));
+    });
     let go = move |by: usize| wanted.set((index.get() + by) % names.read().len());
     let stepper = move |noun: &'static str| {
         view! {
@@ -122,6 +140,9 @@ pub fn Results(
                 <Segmented label="Show" options=vec!["Diff".to_owned(), "File".to_owned()] chosen=Signal::derive(move || Some(usize::from(!wants_diff.get()))) choose=move |index| wants_diff.set(index == 0) />
             </Show>
             <div class="actions" class:idle=move || names.read().is_empty()>
+                <Show when=move || !elements.read().is_empty()>
+                    <button title="See it as a diagram" aria-label="Explore the result" on:click=move |_| workspace.explores.set(true)>"Explore"</button>
+                </Show>
                 <Adopt />
                 <CopyButton text />
                 <Show when=move || has_diff.get()><button aria-label="Save the patch" on:click=save_patch>"Patch"</button></Show>
@@ -133,6 +154,7 @@ pub fn Results(
         </div>
         {above}
         <Notes />
+        <super::edits::OwnEdits />
         {move || checked.get().map(|checked| view! { <p class="checked">{Icon::Check.view()}{checked}</p> })}
         {move || file.get().map(|file| view! { <Code file selected select /> })}
     }

@@ -23,6 +23,7 @@ fn headline(outcome: &Outcome) -> (bool, String) {
         _ if count(Status::Read) == total => {
             (false, "Well-formed, but there is no schema to check against. Add a DTD or an XSD.".to_owned())
         }
+        1 if count(Status::Unreadable) == 1 => (false, "The document is not well-formed XML.".to_owned()),
         1 => (valid == 1, format!("The document is {}valid{against}.", if valid == 1 { "" } else { "not " })),
         _ if valid == total => (true, format!("All {} are valid{against}.", counted(total, "document"))),
         _ => (

@@ -64,3 +64,11 @@ pub fn reveal(boxes: &str, marked: &str) {
         );
     }
 }
+
+pub fn scroll_to_top(selector: &str) {
+    leptos::prelude::document()
+        .query_selector(selector)
+        .into_iter()
+        .flatten()
+        .for_each(|found| found.set_scroll_top(0));
+}

@@ -43,6 +43,8 @@ pub struct View {
     pub beat: usize,
     /// The student fills in the tables.
     pub practises: bool,
+    /// A result is shown as a diagram.
+    pub explores: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
