@@ -1,5 +1,6 @@
 // Offers what the worker says that the schema allows at the cursor.
 import { acceptCompletion, autocompletion, snippet, startCompletion } from "@codemirror/autocomplete";
+import { syntaxTree } from "@codemirror/language";
 import { Prec } from "@codemirror/state";
 import { keymap } from "@codemirror/view";
 
@@ -9,6 +10,13 @@ import { keymap } from "@codemirror/view";
  * @typedef {(before: string, after: string) => Promise<Completions | null>} Complete
  */
 
+/** If a start tag's name begins at `from`. @param {import("@codemirror/view").EditorView} view @param {number} from @param {string} insert @returns {void} */
+function renameEndTag(view, from, insert) {
+  const name = syntaxTree(view.state).resolveInner(from, 1);
+  const end = name.matchContext(["OpenTag"]) && name.name === "TagName" ? name.parent?.parent?.getChild("CloseTag")?.getChild("TagName") : null;
+  if (end) view.dispatch({ changes: { from: end.from, to: end.to, insert }, userEvent: "input.complete" });
+}
+
 /** @param {Proposal} proposal @param {number} overwritten @returns {import("@codemirror/autocomplete").Completion} */
 function option({ label, detail, documentation, pieces }, overwritten) {
   const template = pieces.map((piece) => piece.replace(/[{}]/g, "\\$&")).join("${}");
@@ -17,6 +25,7 @@ function option({ label, detail, documentation, pieces }, overwritten) {
     detail,
     info: documentation ?? undefined,
     apply(view, completion, from, to) {
+      if (pieces.length === 1) renameEndTag(view, from, label);
       snippet(template)(view, completion, from, Math.min(to + overwritten, view.state.doc.length));
       // The cursor is now in a value or among children, which can be completed in turn.
       if (pieces.length > 2) startCompletion(view);

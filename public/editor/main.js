@@ -102,7 +102,7 @@ export function open(host, [name, { text, first_line: firstLine, is_whole: isWho
     highlightActiveLine(),
     highlightSelectionMatches(),
     search({ top: true }),
-    isDtd ? StreamLanguage.define(dtd) : xml(),
+    isDtd ? StreamLanguage.define(dtd) : xml({ autoCloseTags: false }),
     isDtd || /\.xsd$/i.test(name) ? [] : completion(complete),
     keymap.of([...searchKeymap, ...foldKeymap, ...lintKeymap, ...historyKeymap, ...defaultKeymap.filter(({ key }) => key !== "Escape")]),
     placeholder("Type or paste XML, a DTD or an XSD. With a schema, Ctrl+Space lists what may come next."),

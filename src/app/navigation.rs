@@ -87,6 +87,6 @@ thread_local! {
     static IS_RETURNING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
-fn is_returning() -> bool {
+pub fn is_returning() -> bool {
     IS_RETURNING.get()
 }

@@ -3,8 +3,6 @@
 use std::io::Read;
 use std::sync::Arc;
 
-use quick_xml::events::Event;
-
 use super::dropped;
 use super::errors::QueryError;
 use super::finished::Finished;
@@ -36,12 +34,6 @@ pub fn fixes_of(finished: &Finished, items: &[Arc<InputFile>], id: FileId) -> Re
     Ok(fixes(&item.source()?, &report.diagnostics, schema, &dropped::resolver(items).0))
 }
 
-fn declared_charset(text: &str) -> Option<Charset> {
-    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_str(text).read_event() else { return None };
-    let charset = Charset::for_label(&declaration.encoding()?.ok()?)?;
-    Some(Charset { has_mark: charset.is_utf16(), ..charset })
-}
-
 /// As it was given. The page keeps edited text as UTF-8, so that goes back into the encoding that it declares.
 pub fn saved(item: &InputFile) -> Result<Download, QueryError> {
     let name = paths::file_name(&item.name);
@@ -51,7 +43,7 @@ pub fn saved(item: &InputFile) -> Result<Download, QueryError> {
         return Ok(Download { name: name.to_owned(), bytes });
     }
     let text = String::from_utf8_lossy(&bytes);
-    let charset = declared_charset(&text).unwrap_or_default();
+    let charset = xml::as_declared(name, &text).charset;
     let is_legacy = !charset.is_utf16() && charset != Charset::default();
     let original = Source { charset, legacy_bytes: is_legacy.then(Arc::default), ..Source::new(name, "") };
     Ok(Download { name: paths::without_gz(name).to_owned(), bytes: xml::encode(&original, &text).bytes })

@@ -19,6 +19,12 @@ pub struct Encoded {
     pub warning: Option<Diagnostic>,
 }
 
+/// Typed text, as if it had been read in the encoding that it declares.
+pub fn as_declared(name: &str, text: &str) -> Source {
+    let charset = declaration::declared_encoding(text).and_then(Charset::for_label).unwrap_or_default();
+    Source { charset: Charset { has_mark: charset.is_utf16(), ..charset }, ..Source::new(name, text) }
+}
+
 /// Encodes `text`, which is `original` with some edits. What the edits did not touch keeps its bytes.
 pub fn encode(original: &Source, text: &str) -> Encoded {
     let label = declaration::declared_encoding(text).unwrap_or_default();

@@ -25,7 +25,7 @@ mod violation;
 
 pub use context::Cursor;
 pub use decode::{Encoding, decode_all};
-pub use encode::encode;
+pub use encode::{as_declared, encode};
 pub use events::{Aside, Attribute, Handler, Tag, TextKind};
 pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd, Purpose};
 pub use head::read_prolog;

@@ -10,7 +10,7 @@ const mainSchema = (corpus) => join(corpus, /^Main schema: (\S+)/m.exec(read(joi
 
 async function find(page, words) {
   await page.getByRole("combobox", { name: "Search the schema" }).fill(words);
-  await page.getByRole("option").first().click();
+  await page.getByRole("listbox", { name: "Hits" }).getByRole("option").first().click();
 }
 
 for (const [corpus, root, wanted, parent] of [
@@ -63,7 +63,7 @@ test("documents show what is used, and an inferred schema is one click from its 
   await drop(page, [write("s.dtd", "<!ELEMENT r (a*, b?, r?)><!ELEMENT a EMPTY><!ELEMENT b EMPTY>")]);
   await openTab(page, "Explore");
   await expect(page.getByRole("treeitem").locator("title")).toHaveText(["r ×1", "a 0..∞ ×2, optional", "b, optional, never used", "r, optional, recursive, never used"]);
-  await expect(page.locator(".members .unused").first()).toContainText("never used");
+  await expect(page.locator(".parts .unused").first()).toContainText("never used");
 });
 
 test("choosing an element turns to the file that declares it", async ({ page }) => {
@@ -94,7 +94,7 @@ test("a file dropped again can be compared with its old self", async ({ page }) 
 });
 
 const brokenLinks = (page) =>
-  page.evaluate(() => [...document.querySelectorAll("a")].map((link) => link.getAttribute("href")).filter((href) => !href.startsWith("http") && !document.getElementById(href.slice(1))));
+  page.evaluate(() => [...document.querySelectorAll("a[href]")].map((link) => link.getAttribute("href")).filter((href) => !href.startsWith("http") && !document.getElementById(href.slice(1))));
 
 /** axe takes minutes on the largest pages, so it gets this many entries of each, spread evenly. */
 const ENTRIES_FOR_AXE = 40;

@@ -30,6 +30,7 @@ fn exactly_what_may_stand_at_the_cursor_is_proposed() {
         ("<r><a |/>", "state note"),
         ("<r><a note='x > y' |", "state"),
         ("<r><a | state='opened'/>", "note"),
+        ("<r><a st|ate='opened'/>", "state note"),
         ("<r><a state=\"o|\"/>", "opened closed"),
         ("<r><a/></|", "r"),
         ("<r><!-- <|", ""),

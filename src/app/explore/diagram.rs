@@ -1,5 +1,7 @@
 //! The schema's diagram, as a tree for the mouse and the keyboard. The worker lays it out.
 
+use std::collections::BTreeMap;
+
 use leptos::ev::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 use leptos::html::Div;
 use leptos::prelude::*;
@@ -8,6 +10,7 @@ use schemant::frontend::protocol::{Diagram, Fold, Query, Reply, Stop, Unfolding}
 
 use crate::backend;
 use crate::download::download;
+use crate::navigation::is_returning;
 use crate::widgets::{Icon, IconButton};
 use crate::workspace::workspace;
 
@@ -39,11 +42,17 @@ pub fn SchemaDiagram() -> impl IntoView {
     let unfolding = StoredValue::new(Unfolding::default());
     let changes = RwSignal::new(0_u32);
     let requests = StoredValue::new(0_u32);
+    let visited = StoredValue::new(BTreeMap::<Option<String>, Vec<usize>>::new());
     let zoom = RwSignal::new(1.0);
     Effect::new(move || {
         workspace.outcome.track();
         changes.track();
-        let query = Query::Diagram(workspace.element.get(), unfolding.get_value());
+        let label = workspace.element.get();
+        // An element can have many boxes, and Back should return to the one that was left.
+        if let Some(at) = visited.read_value().get(&label).filter(|_| is_returning()) {
+            unfolding.write_value().at.clone_from(at);
+        }
+        let query = Query::Diagram(label.clone(), unfolding.get_value());
         *requests.write_value() += 1;
         let number = requests.get_value();
         spawn_local(async move {
@@ -51,6 +60,7 @@ pub fn SchemaDiagram() -> impl IntoView {
                 && requests.try_get_value() == Some(number)
             {
                 unfolding.set_value(new.unfolding.clone());
+                visited.write_value().insert(label, new.unfolding.at.clone());
                 diagram.set(new);
                 request_animation_frame(move || {
                     _ = viewport.try_get_untracked().flatten().map(|own| bring_into_view(&own))

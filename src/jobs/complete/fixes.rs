@@ -9,7 +9,7 @@ use crate::instance::{Dom, DomNode};
 use crate::jobs::repair::{self, Ranking, Request, Rules, Target};
 use crate::notation::markup::escape;
 use crate::text::{Diagnostic, Source, counted, excerpt, nearest, suggestion_in};
-use crate::xml::{Externals, ReadOptions, chars};
+use crate::xml::{Externals, ReadOptions, as_declared, chars};
 
 /// The repair is looked for after each pause in typing, so it must be quick.
 const LARGEST_REPAIRED: usize = 200_000;
@@ -44,7 +44,7 @@ pub fn fixes(
     schema: Option<&LoadedSchema>,
     externals: &dyn Externals,
 ) -> Vec<Fix> {
-    let source = Source::new(&file.name, &chars::normalize_line_ends(&file.text));
+    let source = as_declared(&file.name, &chars::normalize_line_ends(&file.text));
     let options =
         ReadOptions { externals, dtd: schema.and_then(LoadedSchema::external_subset), ..ReadOptions::default() };
     let Ok(dom) = Dom::read(source.clone(), options) else { return Vec::new() };
@@ -110,8 +110,13 @@ fn respelling(dom: &Dom, error: &Diagnostic) -> Option<(String, Vec<TextEdit>)> 
         .into_iter()
         .filter(is_the_slip)
         .min_by_key(|places| strsim::osa_distance(&text[places[0].clone()], meant))?;
+    let is_name = blamed.start + chars::token_length(&text[blamed.clone()]) == places[0].end;
+    if is_name && node.attributes.iter().any(|other| dom.attribute_name(other) == meant) {
+        return None;
+    }
+    let spelling = if text[blamed].ends_with('\'') { escape(meant).replace('\'', "&apos;") } else { escape(meant) };
     let label = format!("Change “{}” to “{meant}”", excerpt(&text[places[0].clone()]));
-    Some((label, places.into_iter().map(|place| edit(text, place, &escape(meant))).collect()))
+    Some((label, places.into_iter().map(|place| edit(text, place, &spelling)).collect()))
 }
 
 fn repaired(source: Source, schema: &LoadedSchema, externals: &dyn Externals) -> Option<Fix> {

@@ -56,6 +56,7 @@ struct Scope<'t> {
     /// The keys of its children so far.
     children: Vec<Name>,
     is_document: bool,
+    is_nil: bool,
 }
 
 struct Completer<'c> {
@@ -65,8 +66,14 @@ struct Completer<'c> {
 pub fn complete(compiled: &Compiled, before: &str, after: &str) -> Completions {
     let Some(Context { open, spot }) = Context::of(before) else { return Completions::default() };
     let completer = Completer { compiled };
-    let mut scope =
-        Scope { element: None, type_id: None, bindings: Bindings::new(), children: Vec::new(), is_document: true };
+    let mut scope = Scope {
+        element: None,
+        type_id: None,
+        bindings: Bindings::new(),
+        children: Vec::new(),
+        is_document: true,
+        is_nil: false,
+    };
     for (depth, element) in open.iter().enumerate() {
         if depth > 0 {
             scope = completer.enter(&scope, &element.tag);
@@ -76,6 +83,7 @@ pub fn complete(compiled: &Compiled, before: &str, after: &str) -> Completions {
     let (rest_of_name, after_name) = split_name(after);
     let rest_of_tag = after.split_once('>').filter(|(inside, _)| !inside.contains('<'));
     let (typed, overwritten, proposals) = match &spot {
+        Spot::Content(_) | Spot::ElementName(_) if scope.is_nil => return Completions::default(),
         Spot::Content(typed) if scope.type_id.is_some_and(|id| compiled.schema.text_type_of(id).is_some()) => {
             (*typed, after.split('<').next().unwrap_or_default().trim_end(), completer.text_values(&scope))
         }
@@ -95,6 +103,14 @@ pub fn complete(compiled: &Compiled, before: &str, after: &str) -> Completions {
             let end = if after_name.starts_with('>') { "" } else { ">" };
             (*typed, rest_of_name, Vec::from_iter(name.map(|name| proposal(name, "", &format!("{name}{end}")))))
         }
+        Spot::AttributeName(tag, typed) if after_name.starts_with('=') => {
+            let whole = completer.attributes(&completer.enter(&scope, tag), tag, "");
+            (
+                *typed,
+                rest_of_name,
+                whole.into_iter().map(|own| Proposal { pieces: vec![own.label.clone()], ..own }).collect(),
+            )
+        }
         Spot::AttributeName(tag, typed) => {
             let tag = StartTag { name: tag.name, attributes: [tag.attributes.clone(), attributes(after).0].concat() };
             let lead = if before[..before.len() - typed.len()].ends_with(char::is_whitespace) { "" } else { " " };
@@ -105,7 +121,14 @@ pub fn complete(compiled: &Compiled, before: &str, after: &str) -> Completions {
                 .split_once(['"', '\''])
                 .filter(|(rest, _)| !rest.contains(['<', '>']))
                 .map_or("", |(rest, _)| rest);
-            (*typed, rest, completer.attribute_values(&completer.enter(&scope, tag), name))
+            let mut values = completer.attribute_values(&completer.enter(&scope, tag), name);
+            if before[..before.len() - typed.len()].ends_with('\'') {
+                values
+                    .iter_mut()
+                    .flat_map(|value| &mut value.pieces)
+                    .for_each(|piece| *piece = piece.replace('\'', "&apos;"));
+            }
+            (*typed, rest, values)
         }
     };
     let is_among_children =
@@ -184,7 +207,10 @@ impl Completer<'_> {
             .flat_map(|id| schema.children_of(id))
             .flat_map(|head| self.compiled.substitutions.of(head));
         let element = members.into_iter().find(|&id| schema[id].name == name).or(self.compiled.global(&name));
-        let named = tag.attributes.iter().find(|(name, _)| bindings.resolve(name, true).is(XSI_NAMESPACE, "type"));
+        let instance =
+            |local| tag.attributes.iter().find(|(name, _)| bindings.resolve(name, true).is(XSI_NAMESPACE, local));
+        let is_nil = instance("nil").is_some_and(|(_, value)| ["true", "1"].contains(&value.trim()));
+        let named = instance("type");
         let named = named.and_then(|(_, value)| {
             self.compiled.named_type(&self.compiled.key(&bindings.resolve(value.trim(), false)))
         });
@@ -194,6 +220,7 @@ impl Completer<'_> {
             bindings,
             children: Vec::new(),
             is_document: false,
+            is_nil,
         }
     }
 

@@ -1,17 +1,18 @@
 //! All there is to say about one component.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::reference::Reference;
 use crate::automata::{Compositor, Node, Occurs};
 use crate::instance::{Child, Smallest};
-use crate::schema::{
-    Attribute, Derivation, ElementId, FacetKind, Model, Process, Term, TypeId, ValueConstraint, Wildcard,
-};
+use crate::schema::{Attribute, Derivation, ElementId, Facet, Model, Process, Term, TypeId, ValueConstraint, Wildcard};
 use crate::text::{Span, counted, lines};
 use crate::validate::Component;
 use crate::values::describe;
+use crate::xml::Name;
 
 const MOST_SOURCE_LINES: usize = 60;
 const LONGEST_SOURCE_LINE: usize = 400;
@@ -126,7 +127,7 @@ impl Reference {
             ("Attributes", self.attributes(component)),
             ("Values", self.values(self.type_of(component))),
         ];
-        let members = members.into_iter().filter(|(_, members)| !members.is_empty());
+        let members = members.into_iter().filter(|(_, members)| !members.is_empty() && !self.is_undeclared(component));
         let facts = self.facts(component).into_iter().filter(|(_, line)| !line.is_empty());
         Article {
             label: entry.label.clone(),
@@ -146,7 +147,7 @@ impl Reference {
         let schema = self.schema();
         match component {
             Component::Element(id) => match &schema[id] {
-                own if own.is_abstract && !schema.capabilities().abstract_elements => "undeclared element",
+                _ if self.is_undeclared(component) => "undeclared element",
                 own if own.is_abstract => "abstract element",
                 own if !own.global => "local element",
                 _ => "element",
@@ -176,6 +177,7 @@ impl Reference {
         let schema = self.schema();
         match schema.text_type_of(id) {
             Some(TypeId::STRING) if schema[id].name.is_none() || !schema.capabilities().datatypes => vec![text("text")],
+            _ if id == TypeId::ANY && !schema.capabilities().datatypes => vec![text("undeclared")],
             _ if schema[id].name.is_some() => vec![self.link(Component::Type(id))],
             Some(inner) if inner != id => self.type_in_brief(inner),
             Some(_) => vec![Inline::Code(describe(schema, id))],
@@ -213,7 +215,7 @@ impl Reference {
         let schema = self.schema();
         let id = self.type_of(component);
         let element = if let Component::Element(id) = component { Some(&schema[id]) } else { None };
-        if element.is_some_and(|element| element.is_abstract) && !schema.capabilities().abstract_elements {
+        if self.is_undeclared(component) {
             return Vec::new();
         }
         let namespace = self.name_of(component).map(|name| name.namespace.clone()).filter(|own| !own.is_empty());
@@ -256,7 +258,7 @@ impl Reference {
             ("Value", element.and_then(|element| element.value.as_ref()).map(default_in_words).unwrap_or_default()),
             ("Nil", Vec::from_iter(element.filter(|element| element.nillable).map(|_| text("allowed, with xsi:nil")))),
             ("Substitutes", self.links(substitutes)),
-            ("Derived types", self.links(self.direct_derivatives(id))),
+            ("Derived types", self.links(self.direct_derivatives(component))),
             (
                 "Keys",
                 joined(keys.map(|key| vec![text(format!("{}: ", key.name)), Inline::Code(key.to_string())]), "; "),
@@ -281,10 +283,12 @@ impl Reference {
         let by_name = model.map(&mut |term| term.element().map(|child| &schema[child].name));
         let bounds = by_name.bounds();
         let bases = schema.extension_chain(id);
-        let mut particles = IndexMap::<ElementId, Option<Span>>::new();
+        let mut particles = IndexMap::<&Name, (ElementId, Option<Span>)>::new();
         let mut wildcards = Vec::new();
         model.visit(&mut |particle| match &particle.node {
-            Node::Symbol(Term::Element(child)) => _ = particles.entry(*child).or_insert(particle.span),
+            Node::Symbol(Term::Element(child)) => {
+                _ = particles.entry(&schema[*child].name).or_insert((*child, particle.span))
+            }
             Node::Symbol(Term::Any(any)) => wildcards.push(Member {
                 name: vec![text("any element")],
                 occurs: range(particle.occurs),
@@ -307,10 +311,15 @@ impl Reference {
                 kind: self.type_in_brief(schema[child].type_id),
                 occurs: bounds.get(&Some(&schema[child].name)).copied().map(range).unwrap_or_default(),
                 notes: notes.into_iter().flatten().collect(),
-                seen: self.count_of_child(parent, child),
+                seen: BTreeSet::from_iter(
+                    schema.children_of(id).filter(|&other| schema[other].name == schema[child].name),
+                )
+                .into_iter()
+                .map(|own| self.count_of_child(parent, own))
+                .sum(),
             }
         };
-        particles.into_iter().map(member).chain(wildcards).collect()
+        particles.into_values().map(member).chain(wildcards).collect()
     }
 
     fn attributes(&self, owner: Component) -> Vec<Member> {
@@ -319,9 +328,9 @@ impl Reference {
         let member = |attribute: &Attribute| {
             let has_it = |&base: &TypeId| schema.attributes_of(base).contains(attribute);
             let about = self.remarks_at(attribute.span).or_else(|| attribute.documentation.clone());
-            let listed = schema.enumeration_of(attribute.type_id);
+            let listed = self.listed(attribute.type_id);
             let is_anonymous = schema[attribute.type_id].name.is_none();
-            let values = joined(listed.iter().map(|value| vec![Inline::Code(value.text.clone())]), ", ");
+            let values = joined(listed.iter().map(|facet| vec![Inline::Code(facet.value.text.clone())]), ", ");
             let facets = (!is_anonymous && !attribute.type_id.is_builtin())
                 .then(|| vec![Inline::Code(describe(schema, attribute.type_id))]);
             let from = self.inherited(schema.lineage(id).take_while(has_it).last(), id);
@@ -349,17 +358,12 @@ impl Reference {
     }
 
     fn values(&self, id: TypeId) -> Vec<Member> {
-        let schema = self.schema();
-        let steps = schema.text_type_of(id).map(|simple| schema.unrestricted(simple).1).unwrap_or_default();
-        let listed = |step: &[crate::schema::Facet]| {
-            let member = |facet: &crate::schema::Facet| Member {
-                name: vec![Inline::Code(facet.value.text.clone())],
-                notes: self.documentation_at(facet.span).into_iter().map(|about| vec![text(about)]).collect(),
-                ..Member::default()
-            };
-            Vec::from_iter(step.iter().filter(|facet| facet.kind == FacetKind::Enumeration).map(member))
+        let member = |facet: &Facet| Member {
+            name: vec![Inline::Code(facet.value.text.clone())],
+            notes: self.documentation_at(facet.span).into_iter().map(|about| vec![text(about)]).collect(),
+            ..Member::default()
         };
-        steps.into_iter().map(listed).find(|members| !members.is_empty()).unwrap_or_default()
+        self.schema().text_type_of(id).into_iter().flat_map(|simple| self.listed(simple)).map(member).collect()
     }
 
     fn used_in(&self, component: Component) -> Vec<Line> {
@@ -367,8 +371,9 @@ impl Reference {
         let users = |component: Component| self.links(self.entries[&component].users.iter().copied());
         let mut lines = Vec::from_iter(Some(users(component)).filter(|line| !line.is_empty()));
         if let Component::Element(id) = component {
-            for head in
-                std::iter::successors(schema[id].substitutes, |&head| schema[head].substitutes).map(Component::Element)
+            for head in std::iter::successors(schema[id].substitutes, |&head| schema[head].substitutes)
+                .filter(|&head| self.compiled.substitutions.of(head).any(|member| member == id))
+                .map(Component::Element)
             {
                 let parents = users(head);
                 let inside = (!parents.is_empty()).then(|| text(", inside "));

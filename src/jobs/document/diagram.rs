@@ -62,6 +62,8 @@ struct Layout<'r> {
     row: usize,
     /// The boxes on the way to the one being placed, each with the number of boxes that have branched off it.
     open: Vec<(Component, usize)>,
+    /// For each of those, the element that it is a child of.
+    holders: Vec<Option<Component>>,
 }
 
 impl Layout<'_> {
@@ -87,18 +89,20 @@ impl Layout<'_> {
         let is_same =
             |&(outer, _): &(Component, usize)| outer == component || !has_substitutes && reference.type_of(outer) == id;
         let fold = match has_branches || reference.drawn_attributes(component).next().is_some() {
+            _ if reference.is_undeclared(component) => Fold::Leaf,
             false => Fold::Leaf,
             true if has_branches && self.open.iter().any(is_same) && !self.is_substitute(parent) => Fold::Recursive,
             true if path.is_empty() || self.unfolding.unfolded.contains(&path) => Fold::Unfolded,
             true => Fold::Folded,
         };
-        let holder = self.open.last().filter(|_| !self.is_substitute(parent));
+        let holder = if self.is_substitute(parent) {
+            self.holders.last().copied().flatten()
+        } else {
+            self.open.last().map(|own| own.0)
+        };
         let seen = match (holder, component) {
-            (Some(&(holder, _)), Component::Element(child)) => reference.count_of_child(holder, child),
-            (_, Component::Element(head)) => reference.usage.as_ref().map(|usage| {
-                reference.compiled.substitutions.of(head).map(|id| usage.of(Component::Element(id))).sum()
-            }),
-            _ => reference.usage.as_ref().map(|usage| usage.of(component)),
+            (Some(holder), Component::Element(child)) => reference.count_of_child(holder, child),
+            _ => reference.usage.as_ref().filter(|_| path.is_empty()).map(|usage| usage.of(component)),
         };
         let figure = Figure {
             note: schema
@@ -119,8 +123,10 @@ impl Layout<'_> {
         self.place(parent, Figure { fold, ..figure }, |layout, index| {
             if fold == Fold::Unfolded {
                 layout.open.push((component, 0));
+                layout.holders.push(holder);
                 layout.inside(index, component);
                 layout.open.pop();
+                layout.holders.pop();
             }
         });
     }
@@ -200,9 +206,7 @@ impl Reference {
     fn base_name(&self, id: crate::schema::TypeId) -> String {
         let schema = self.schema();
         match schema.unrestricted(id).0.builtin() {
-            _ if !schema.enumeration_of(id).is_empty() => {
-                crate::text::counted(schema.enumeration_of(id).len(), "value")
-            }
+            _ if !self.listed(id).is_empty() => crate::text::counted(self.listed(id).len(), "value"),
             Some(_) if schema.accepts_any_text(id) => "text".to_owned(),
             Some(builtin) => builtin.name().to_owned(),
             None => schema[id].name.as_ref().map_or("text".to_owned(), |name| name.local.clone()),
@@ -215,7 +219,7 @@ impl Reference {
         let has_derivatives = self.schema()[id].complex().is_some();
         let is_member = matches!(component, Component::Element(own) if self.schema()[own].substitutes.is_some());
         match self.direct_substitutes(component) {
-            none if none.is_empty() && has_derivatives && !is_member => self.direct_derivatives(id),
+            none if none.is_empty() && has_derivatives && !is_member => self.direct_derivatives(component),
             substitutes => substitutes,
         }
     }
@@ -278,8 +282,15 @@ impl Reference {
     }
 
     fn layout<'r>(&'r self, root: Component, unfolding: &'r Unfolding) -> Layout<'r> {
-        let mut layout =
-            Layout { reference: self, unfolding, figures: Vec::new(), stops: Vec::new(), row: 0, open: Vec::new() };
+        let mut layout = Layout {
+            reference: self,
+            unfolding,
+            figures: Vec::new(),
+            stops: Vec::new(),
+            row: 0,
+            open: Vec::new(),
+            holders: Vec::new(),
+        };
         layout.component(None, root, Occurs::ONCE);
         layout
     }

@@ -2,8 +2,7 @@
 
 use quick_xml::events::Event;
 
-use crate::schema::{Annotation, Schema};
-use crate::text::Span;
+use crate::schema::Annotation;
 use crate::xml::chars;
 
 /// Tags of HTML and DocBook that start a paragraph.
@@ -85,22 +84,4 @@ pub fn of_annotations(annotations: &[Annotation]) -> Vec<String> {
     let others = Vec::from_iter(others.iter().map(|(name, value)| format!("{name}: {value}"))).join("; ");
     let texts = leading.into_iter().map(|(_, value)| value).chain([gathered.text, others]);
     texts.flat_map(|text| paragraphs(&text)).collect()
-}
-
-/// A DTD has no annotations, so its authors put a comment right before a declaration.
-pub fn of_comment(schema: &Schema, span: Span) -> Vec<String> {
-    let before = schema.sources.get(span.source).text.get(..span.start).unwrap_or_default();
-    let mut rest = before;
-    let mut comments = Vec::new();
-    while let Some((earlier, comment)) = rest.trim_end().strip_suffix("-->").and_then(|rest| rest.rsplit_once("<!--")) {
-        let has_blank_line = rest[rest.trim_end().len()..].matches('\n').count() > 1;
-        let follows_declaration = !chars::is_blank(earlier.rsplit(['\n', '\r']).next().unwrap_or_default());
-        if has_blank_line || follows_declaration {
-            break;
-        }
-        comments.push(comment.trim_matches(|c: char| c.is_whitespace() || "=*#".contains(c)));
-        rest = earlier;
-    }
-    comments.reverse();
-    paragraphs(&comments.join("\n"))
 }

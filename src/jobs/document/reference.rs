@@ -9,7 +9,8 @@ use super::prose;
 use crate::files::documents::Documents;
 use crate::files::paths;
 use crate::files::schema::LoadedSchema;
-use crate::schema::{Annotations, Derivations, ElementId, Schema, TypeId};
+use crate::notation::fit::trailing_comment;
+use crate::schema::{Annotations, Derivations, ElementId, Facet, FacetKind, Schema, TypeId};
 use crate::text::{Diagnostic, Span};
 use crate::validate::{Compiled, Component, Usage};
 use crate::xml::{Externals, Name, ReadOptions, XML_NAMESPACE};
@@ -175,7 +176,10 @@ impl Reference {
     /// What is written on the tag or before the declaration at this place.
     pub(super) fn documentation_at(&self, span: Option<Span>) -> Vec<String> {
         match span {
-            Some(span) if self.compiled.capabilities().doctype => prose::of_comment(self.schema(), span),
+            Some(span) if self.compiled.capabilities().doctype => {
+                let before = self.schema().sources.get(span.source).text.get(..span.start);
+                Vec::from_iter(before.and_then(trailing_comment))
+            }
             _ => span
                 .and_then(|span| self.annotations.get(&span))
                 .map_or(Vec::new(), |found| prose::of_annotations(found)),
@@ -201,12 +205,36 @@ impl Reference {
         members.map(Component::Element).collect()
     }
 
-    /// The named types that have this one as their base.
-    pub(super) fn direct_derivatives(&self, base: TypeId) -> Vec<Component> {
+    /// The named types that have its type as their base, and that it does not block.
+    pub(super) fn direct_derivatives(&self, component: Component) -> Vec<Component> {
         let schema = self.schema();
+        let base = self.type_of(component);
         let is_direct = |id: TypeId| !base.is_builtin() && schema.base_of(id).is_some_and(|(own, _)| own == base);
-        let named = self.derivations.below(base, is_direct).into_iter().filter(|&id| schema[id].name.is_some());
-        named.map(Component::Type).collect()
+        let is_usable = |&id: &TypeId| match component {
+            _ if schema[id].name.is_none() => false,
+            Component::Element(element) => schema.may_have_type(element, id),
+            Component::Type(_) => true,
+        };
+        self.derivations.below(base, is_direct).into_iter().filter(is_usable).map(Component::Type).collect()
+    }
+
+    /// A DTD can use a name that it never declares, and no document can have that.
+    pub(super) fn is_undeclared(&self, component: Component) -> bool {
+        matches!(component, Component::Element(id) if self.schema()[id].is_abstract)
+            && !self.compiled.capabilities().abstract_elements
+    }
+
+    /// The values that a simple type lists, and that its other facets allow.
+    pub(super) fn listed(&self, id: TypeId) -> Vec<&Facet> {
+        let is_listed = |facet: &&Facet| facet.kind == FacetKind::Enumeration;
+        let narrowest =
+            self.schema().unrestricted(id).1.into_iter().find(|step| step.iter().any(|facet| is_listed(&facet)));
+        narrowest
+            .into_iter()
+            .flatten()
+            .filter(is_listed)
+            .filter(|facet| self.compiled.accepts_literal(id, &facet.value))
+            .collect()
     }
 
     /// How often the documents have a child in this parent, counting its substitutes.

@@ -1,4 +1,4 @@
-//! Finds components by their names, their attributes, their types and their documentation.
+//! Finds components by their names, their attributes, their types, their values and their documentation.
 
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +26,7 @@ enum Closeness {
     Part,
     Attribute,
     Type,
+    Value,
     Documentation,
 }
 
@@ -78,6 +79,16 @@ impl Reference {
             return Some((Closeness::Attribute, format!(" with @{name}")));
         } else if let Some(name) = self.schema()[id].name.as_ref().filter(|name| has_all(&name.local)) {
             return Some((Closeness::Type, format!(" of type {}", name.local)));
+        }
+        let texts = self
+            .schema()
+            .text_type_of(id)
+            .into_iter()
+            .chain(self.schema().attributes_of(id).iter().map(|own| own.type_id));
+        if let Some(value) =
+            texts.flat_map(|simple| self.schema().enumeration_of(simple)).find(|value| has_all(&value.text))
+        {
+            return Some((Closeness::Value, format!(" with the value {}", excerpt(&value.text))));
         }
         let paragraph = entry.documentation.iter().find(|paragraph| has_all(paragraph))?;
         let lower = paragraph.to_lowercase();

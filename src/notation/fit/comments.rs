@@ -15,7 +15,7 @@ pub fn documented(original: &Schema) -> Schema {
 }
 
 /// Comments with only a line break between them are one, as in a box of one-line comments.
-fn trailing_comment(text: &str) -> Option<String> {
+pub fn trailing_comment(text: &str) -> Option<String> {
     let mut rest = text;
     let mut lines = Vec::new();
     while let Some((before, comment)) = rest.trim_end().strip_suffix("-->").and_then(|open| open.rsplit_once("<!--")) {

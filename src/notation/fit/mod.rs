@@ -9,6 +9,7 @@ mod losses;
 mod namespaced;
 mod relaxng;
 
+pub use comments::trailing_comment;
 pub use ids::make_plain as make_ids_plain;
 pub use literal::to_literal;
 pub use losses::Losses;
