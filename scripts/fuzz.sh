@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Fuzzes parsers. Usage: fuzz.sh [SECONDS [xml|dtd|xsd|mapping|link|log]...]. Findings go to target/fuzz/.
+# Fuzzes parsers. Usage: fuzz.sh [SECONDS [xml|dtd|xsd|rng|rnc|mapping|link|log]...]. Findings go to target/fuzz/.
 set -euo pipefail
 # shellcheck source=scripts/tools.sh
 source "$(dirname "$0")/tools.sh"
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(xml dtd xsd mapping link log)
+((${#targets[@]})) || targets=(xml dtd xsd rng rnc mapping link log)
 
 need_commands c++:build-essential
 has cargo-fuzz || cargo install --quiet --debug --root "$tools_folder" cargo-fuzz

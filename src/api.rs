@@ -61,6 +61,6 @@ impl Schema {
 
     /// Writes the schema in another notation, with a warning for whatever that cannot say.
     pub fn convert(&self, format: Format, file_name: &str) -> Output {
-        convert::rewrite(&self.loaded.compiled.schema, format, file_name).output()
+        convert::convert(&self.loaded, format, file_name).output()
     }
 }

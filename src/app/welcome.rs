@@ -31,7 +31,7 @@ pub fn Welcome() -> impl IntoView {
             <div class="drop-zone">
                 {Icon::Upload.view()}
                 <p class="lead">"Drop documents, schemas or folders here, or paste"</p>
-                <p class="muted">"XML, DTD, XSD, .zip and .gz. Nothing leaves your device."</p>
+                <p class="muted">"XML, DTD, XSD, RELAX NG, .zip and .gz. Nothing leaves your device."</p>
                 <div class="row">
                     <FilePicker label="Choose files" class="primary" />
                     <FilePicker label="Choose a folder" folder=true />

@@ -13,7 +13,6 @@ use serde_json::json;
 use crate::disk;
 use crate::flags::{Colony, Destination, References, one_of};
 use crate::inputs::Inputs;
-use crate::ledger::Ledger;
 use crate::output::{Failure, Report, is_null_device};
 use crate::paths::{is_same_document, is_same_file};
 use crate::progress::Progress;
@@ -98,7 +97,7 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     let mut inputs = Inputs::gather(&arguments.paths, report)?;
     let rejects = Documents { items: Inputs::gather(&arguments.reject, report)?.items(report), progress: &|_, _| () };
     inputs.files.retain(|input| !rejects.items.iter().any(|reject| is_same_document(&reject.name, &input.name)));
-    let replaces = set_earlier_result_aside(&mut inputs, path, request.format);
+    let replaces = replaceable(&inputs, path, request.format);
     let resolver = disk::resolver(&inputs, &[], &arguments.references, report)?;
     // Testing a hint may take a second reading, for which piped documents have to be held.
     let items = if request.hints.is_empty() { Vec::new() } else { inputs.items(report) };
@@ -130,26 +129,17 @@ pub fn run(arguments: &Infer, report: &mut Report) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Says which input the new schema may replace.
-fn set_earlier_result_aside<'p>(inputs: &mut Inputs, out: Option<&'p Path>, format: Format) -> Replaces<'p> {
-    let is_relax_ng = |path: &&Path| {
-        path.is_file()
-            && disk::read_text(path, &Ledger::default())
-                .is_ok_and(|source| source.text.contains("relaxng.org/ns/structure"))
-    };
+/// The input that the new schema may replace: an earlier result in a folder, or the schema that the documents name.
+fn replaceable(inputs: &Inputs, out: Option<&Path>, format: Format) -> Replaces<'static> {
+    let is_out = |path: &PathBuf| out.is_some_and(|out| is_same_file(path, out));
     match format {
-        // The documents may name OUT as their schema, which makes it an input.
         Format::Dtd => Replaces::InputOf(Kind::Dtd),
         Format::Xsd => Replaces::InputOf(Kind::Xsd),
-        // It is XML, and a second run over a folder must not learn from the first one's result.
-        Format::Rng if let Some(out) = out.filter(is_relax_ng) => {
-            let count = inputs.files.len();
-            inputs
-                .files
-                .retain(|input| input.named || !input.path.as_ref().is_some_and(|path| is_same_file(path, out)));
-            if inputs.files.len() < count { Replaces::Original(out) } else { Replaces::NoInput }
+        // A grammar that is named among the documents is learnt from.
+        _ if inputs.files.iter().any(|input| input.named && input.path.as_ref().is_some_and(is_out)) => {
+            Replaces::NoInput
         }
-        _ => Replaces::NoInput,
+        _ => Replaces::InputOf(Kind::RelaxNg),
     }
 }
 

@@ -29,6 +29,9 @@ pub struct Input {
     pub document_kinds: &'static [Kind],
 }
 
+/// A grammar in XML is a document too, for someone who names it as one.
+const NAMED_DOCUMENT_KINDS: &[Kind] = &[Kind::RelaxNg];
+
 struct OnDisk(PathBuf, u64);
 
 impl Content for OnDisk {
@@ -159,14 +162,22 @@ impl Input {
         let may_be_zip = has_extension(&name, "zip") || (named && !has_extension(&name, "xml"));
         // What is wrong with a zip is said when its documents are wanted.
         let archive = (may_be_zip && kind_of(path) == Some(Kind::Zip)).then(|| Archive::on_disk(path).ok()).flatten();
-        Self { name, path: Some(path.to_owned()), size, named, archive, document_kinds: &[] }
+        let document_kinds = if named { NAMED_DOCUMENT_KINDS } else { &[] };
+        Self { name, path: Some(path.to_owned()), size, named, archive, document_kinds }
     }
 
     fn standard() -> Result<Self, Diagnostic> {
         let mut content = io::stdin().lock();
         let is_zip = content.fill_buf().is_ok_and(frontend::is_zip);
         let archive = is_zip.then(|| Archive::held(STANDARD_INPUT, content)).transpose()?;
-        Ok(Self { name: STANDARD_INPUT.to_owned(), path: None, size: 0, named: true, archive, document_kinds: &[] })
+        Ok(Self {
+            name: STANDARD_INPUT.to_owned(),
+            path: None,
+            size: 0,
+            named: true,
+            archive,
+            document_kinds: NAMED_DOCUMENT_KINDS,
+        })
     }
 
     /// Visits this file if it is a document, or the documents in it if it is a zip.
@@ -194,7 +205,9 @@ impl Input {
             (kind, _) if self.document_kinds.contains(&kind) => visit(&self.name, Ok(&mut opened.content)),
             // These are named so that references can find them.
             (Kind::Dtd | Kind::Catalog, _) | (_, false) => {}
-            (Kind::Xsd, true) => return Err(passed_over(&self.name, "this is a schema, not a document")),
+            (Kind::Xsd | Kind::RelaxNg, true) => {
+                return Err(passed_over(&self.name, "this is a schema, not a document"));
+            }
             (_, true) => return Err(passed_over(&self.name, "this is not XML")),
         }
         Ok(())

@@ -23,7 +23,7 @@ pub struct Validate {
     /// Files, folders, .gz or .zip; - is standard input. Without any, the schema itself is checked
     #[arg(required_unless_present = "schema", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// A DTD, or an XSD (repeat it for XSDs that belong together) [default: what each document names]
+    /// A DTD, a RELAX NG grammar, or an XSD (repeat it for XSDs that belong together) [default: what each document names]
     #[arg(short, long, value_name = "S")]
     pub schema: Vec<PathBuf>,
     #[command(flatten)]
@@ -38,8 +38,8 @@ fn take_named_files_as_documents(inputs: &mut Inputs, schema: &LoadedSchema) {
         let is_module =
             input.path.as_deref().and_then(Identity::of).is_some_and(|identity| modules.contains(&identity));
         input.document_kinds = match is_module {
-            _ if is_alone => &[Kind::Xsd, Kind::Catalog],
-            false => &[Kind::Xsd],
+            _ if is_alone => &[Kind::Xsd, Kind::RelaxNg, Kind::Catalog],
+            false => &[Kind::Xsd, Kind::RelaxNg],
             true => &[],
         };
     }
@@ -50,9 +50,7 @@ pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
     let resolver = disk::resolver(&inputs, &arguments.schema, &arguments.references, report)?;
     let schema =
         (!arguments.schema.is_empty()).then(|| disk::load(&resolver, &arguments.schema, &report.ledger)).transpose()?;
-    let is_schema = |input: &Input| {
-        input.named && input.path.as_deref().and_then(kind_of).is_some_and(|kind| matches!(kind, Kind::Dtd | Kind::Xsd))
-    };
+    let is_schema = |input: &Input| input.named && input.path.as_deref().and_then(kind_of).is_some_and(Kind::is_schema);
     match &schema {
         Some(schema) if arguments.paths.is_empty() => {
             report.tell(schema.check());

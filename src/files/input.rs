@@ -17,11 +17,19 @@ const HEAD_BYTES: u64 = 32 << 10;
 pub trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
+impl Kind {
+    pub fn is_schema(self) -> bool {
+        matches!(self, Self::Dtd | Self::Xsd | Self::RelaxNg)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Kind {
     Document,
     Dtd,
     Xsd,
+    /// In either syntax.
+    RelaxNg,
     Catalog,
     Zip,
     /// Edits to follow in a DTD.
@@ -71,12 +79,17 @@ pub(crate) fn kind_of(source: &Source) -> Kind {
 /// Whether it is an XSD, a DTD, or a DTD's module, which may hold no more than conditional sections and references.
 pub(crate) fn is_schema_text(source: &Source) -> bool {
     match kind_of(source) {
-        Kind::Dtd | Kind::Xsd => true,
+        Kind::Dtd | Kind::Xsd | Kind::RelaxNg => true,
         _ => {
             !source.text.contains("<!DOCTYPE")
                 && ["<!ELEMENT", "<!ATTLIST", "<!ENTITY"].iter().any(|start| source.text.contains(start))
         }
     }
+}
+
+fn is_relax_ng(root: &quick_xml::events::BytesStart<'_>) -> bool {
+    let binding = root.name().prefix().map_or("xmlns".to_owned(), |prefix| format!("xmlns:{}", prefix.as_ref()));
+    matches!(root.try_get_attribute(binding.as_str()), Ok(Some(own)) if own.value == crate::notation::relaxng::STRUCTURE)
 }
 
 pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
@@ -105,6 +118,7 @@ pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
     let by_name = match name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref() {
         Some("dtd" | "mod" | "ent") => Kind::Dtd,
         Some("xsd") => Kind::Xsd,
+        Some("rnc" | "rng") => Kind::RelaxNg,
         Some("constraints") => Kind::Constraints,
         Some("accepted") => Kind::Accepted,
         Some("hints") => Kind::Hints,
@@ -124,6 +138,7 @@ pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
             Ok(Event::Start(root) | Event::Empty(root)) => {
                 return match root.local_name().as_ref() {
                     "schema" if text.contains(XSD_NAMESPACE) => Kind::Xsd,
+                    _ if is_relax_ng(&root) => Kind::RelaxNg,
                     "catalog" if root.contains(super::catalog::NAMESPACE) => Kind::Catalog,
                     _ => Kind::Document,
                 };

@@ -7,7 +7,7 @@ use super::input::{Kind, kind_of};
 use super::paths::{common_folder, normalize};
 use super::resolver::{Files, Resolver};
 use crate::notation::xsd::Trees;
-use crate::notation::{self, Format, OutputFile};
+use crate::notation::{self, Format, OutputFile, relaxng};
 use crate::schema::{Annotations, Schema};
 use crate::text::{Code, Diagnostic, Severity, Source};
 use crate::validate::{Compiled, legality, lint};
@@ -28,10 +28,11 @@ pub(crate) enum Origin {
     /// The DOCTYPE of a document.
     Doctype(Source, Arc<Dtd>),
     Xsd(Vec<Source>, Trees),
+    RelaxNg(Source, Arc<relaxng::Details>),
 }
 
 impl LoadedSchema {
-    /// `paths` is one DTD, one document with a DOCTYPE, or any number of XSDs that belong together.
+    /// `paths` is one DTD or RELAX NG grammar, one document with a DOCTYPE, or any number of XSDs that belong together.
     pub fn new(resolver: &Resolver<impl Files>, paths: &[String]) -> Result<Self, Vec<Diagnostic>> {
         let sources: Vec<Source> = paths
             .iter()
@@ -46,18 +47,18 @@ impl LoadedSchema {
             |source: &Source| kind_of(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
         match sources {
             _ if sources.iter().all(is_xsd) => Self::read_xsd(sources.to_vec(), externals, Trees::default()),
-            [source]
-                if source.name.ends_with(".rnc")
-                    || source.text.contains("relaxng.org/ns/structure") && kind_of(source) != Kind::Dtd =>
-            {
-                Err(vec![Diagnostic::about(&source.name, "RELAX NG can be written but not read; give a DTD or an XSD")])
+            [source] if kind_of(source) == Kind::RelaxNg || source.name.to_ascii_lowercase().ends_with(".rng") => {
+                Self::read_relaxng(source, externals)
             }
             [source] if kind_of(source) == Kind::Document => {
                 let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
                 Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone(), dtd))
             }
             [source] => Self::read_as(source.clone(), Format::Dtd, externals),
-            _ => Err(vec![Diagnostic::about("", "only XSD files can be used together; give one DTD at a time")]),
+            _ => Err(vec![Diagnostic::about(
+                "",
+                "only XSD files can be used together; give one DTD or grammar at a time",
+            )]),
         }
     }
 
@@ -71,6 +72,34 @@ impl LoadedSchema {
         Self::read_xsd(vec![main], externals, Trees::default())
     }
 
+    fn read_relaxng(main: &Source, externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
+        let relaxng::Reading { grammar, schema, details, warnings } =
+            relaxng::read(main, externals).map_err(|problem| vec![problem.coded(Code::InvalidSchema)])?;
+        let (mut compiled, faults) = Compiled::new(schema);
+        compiled.grammar = Some(grammar);
+        if !faults.is_empty() {
+            return Err(faults.into_iter().map(|fault| fault.coded(Code::InvalidSchema)).collect());
+        }
+        Ok(Self { compiled: Arc::new(compiled), origin: Origin::RelaxNg(main.clone(), Arc::new(details)), warnings })
+    }
+
+    /// Where the common model of a RELAX NG grammar accepts more than the grammar does.
+    pub fn widenings(&self) -> &[Diagnostic] {
+        if let Origin::RelaxNg(_, details) = &self.origin { &details.widenings } else { &[] }
+    }
+
+    /// The model to make documents from.
+    pub(crate) fn for_samples(&self) -> &Compiled {
+        match (&self.origin, &self.compiled.grammar) {
+            (Origin::RelaxNg(_, details), Some(grammar)) => details.narrowed(grammar),
+            _ => &self.compiled,
+        }
+    }
+
+    pub(crate) fn is_relaxng(&self) -> bool {
+        matches!(self.origin, Origin::RelaxNg(..))
+    }
+
     fn read_xsd(mains: Vec<Source>, externals: &dyn Externals, mut trees: Trees) -> Result<Self, Vec<Diagnostic>> {
         let read = notation::xsd::read_again(&mains, externals, &mut trees);
         Self::compile(read, Origin::Xsd(mains, trees))
@@ -80,7 +109,7 @@ impl LoadedSchema {
     pub(crate) fn revised(&self, mains: Vec<Source>, externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
         match &self.origin {
             Origin::Xsd(_, trees) => Self::read_xsd(mains, externals, trees.clone()),
-            Origin::Dtd(..) | Origin::Doctype(..) => Self::read(&mains, externals),
+            Origin::Dtd(..) | Origin::Doctype(..) | Origin::RelaxNg(..) => Self::read(&mains, externals),
         }
     }
 
@@ -112,21 +141,28 @@ impl LoadedSchema {
     }
 
     pub fn format(&self) -> Format {
-        if self.compiled.capabilities().doctype { Format::Dtd } else { Format::Xsd }
+        match &self.origin {
+            Origin::RelaxNg(main, ..) if relaxng::is_compact(main) => Format::Rnc,
+            Origin::RelaxNg(..) => Format::Rng,
+            _ if self.compiled.capabilities().doctype => Format::Dtd,
+            _ => Format::Xsd,
+        }
     }
 
     /// An XSD's annotations as they are written.
     pub(crate) fn annotations(&self) -> Annotations {
         match &self.origin {
             Origin::Xsd(_, trees) => notation::xsd::annotations(trees, &self.compiled.schema.sources),
-            Origin::Dtd(..) | Origin::Doctype(..) => Annotations::new(),
+            Origin::Dtd(..) | Origin::Doctype(..) | Origin::RelaxNg(..) => Annotations::new(),
         }
     }
 
     /// The files that were named, rather than referred to.
     pub(crate) fn mains(&self) -> &[Source] {
         match &self.origin {
-            Origin::Dtd(source, _) | Origin::Doctype(source, _) => std::slice::from_ref(source),
+            Origin::Dtd(source, _) | Origin::Doctype(source, _) | Origin::RelaxNg(source, ..) => {
+                std::slice::from_ref(source)
+            }
             Origin::Xsd(sources, _) => sources,
         }
     }
@@ -234,7 +270,7 @@ fn doctype_of(document: &Source, externals: &dyn Externals) -> Result<Arc<Dtd>, 
     prolog.dtd.filter(declares).ok_or_else(|| {
         Diagnostic::about(
             &document.name,
-            "this is neither a DTD nor an XSD, nor a document whose DOCTYPE declares elements",
+            "this is neither a DTD, an XSD or RELAX NG, nor a document whose DOCTYPE declares elements",
         )
     })
 }

@@ -9,7 +9,9 @@ mod complex;
 pub mod datatypes;
 mod derivation;
 mod element;
+pub mod grammar;
 mod identity;
+mod name_class;
 mod reach;
 mod simple;
 mod wildcard;
@@ -25,6 +27,7 @@ pub use datatypes::Builtin;
 pub use derivation::{Derivations, Substitutions};
 pub use element::{Blocked, Element, ValueConstraint};
 pub use identity::{ConstraintKind, IdentityConstraint, NameTest, Path};
+pub use name_class::NameClass;
 pub use simple::{Facet, FacetKind, Literal, SimpleType};
 pub use wildcard::{Namespaces, Process, Wildcard};
 
@@ -151,6 +154,8 @@ pub struct Schema {
     pub notations: Vec<(Name, Notation)>,
     /// Empty unless a job has asked for them. Otherwise there is only the `documentation` of each component.
     pub annotations: Annotations,
+    /// For writing RELAX NG: spell out that each element may have the xsi attributes, as an XSD implies.
+    pub implies_xsi: bool,
     pub sources: Sources,
 }
 
@@ -174,6 +179,7 @@ impl Schema {
             entities: Vec::new(),
             notations: Vec::new(),
             annotations: Annotations::new(),
+            implies_xsi: false,
             sources: Sources::default(),
         }
     }

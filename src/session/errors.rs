@@ -11,7 +11,7 @@ pub enum Obstacle {
     Json(String),
     #[error("{name} is not well-formed XML: {reason}.")]
     IllFormed { name: String, reason: String },
-    #[error("Add a DTD or an XSD.")]
+    #[error("Add a DTD, an XSD or a RELAX NG grammar.")]
     NoSchema,
     #[error("{0} cannot be used until its errors are mended.")]
     BrokenSchema(String),

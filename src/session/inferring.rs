@@ -29,10 +29,6 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
         Ok(inference) => inference,
         Err(problem) => return Ok(obstacle("No schema could be inferred.", vec![problem])),
     };
-    let unread = inputs.documents.iter().filter(|item| item.name.ends_with(".rng")).map(|item| {
-        Diagnostic::about(&item.name, "RELAX NG is not read as a schema, so this counts as one more document")
-            .into_warning()
-    });
     let misspelt = request.hints.errors.iter().map(|error| {
         Diagnostic::about("", format!("line {} of your hints is passed over: {}", error.line, error.message))
     });
@@ -41,7 +37,7 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Ran {
     let outcome = Outcome {
         format: Some(format),
         results: result_files(&inference.written),
-        notes: unread.chain(misspelt).chain(inference.notes()).chain(wildcards).collect(),
+        notes: misspelt.chain(inference.notes()).chain(wildcards).collect(),
         guesses: inference.guesses,
         hints: inference.hints,
         ..Outcome::default()

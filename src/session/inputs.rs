@@ -87,7 +87,7 @@ impl<'a> TaskInputs<'a> {
                 (Err(problem), _) => (Status::Unreadable, vec![problem]),
                 (_, Some(Ok(loaded))) => (Status::Read, loaded.check()),
                 (_, Some(Err(problems))) => (Status::Unreadable, problems.clone()),
-                (Ok(Kind::Dtd | Kind::Xsd), None) => (Status::Module, Vec::new()),
+                (Ok(kind), None) if kind.is_schema() => (Status::Module, Vec::new()),
                 (Ok(Kind::Other | Kind::Zip), None) => (Status::Ignored, Vec::new()),
                 (Ok(Kind::Document), None) if rejected.contains(&item.id) => (Status::MustBeRejected, Vec::new()),
                 (Ok(_), None) => (Status::Read, as_catalog.into_iter().flatten().flatten().cloned().collect()),

@@ -22,7 +22,7 @@ pub struct MainSchema {
 pub fn main_schemas(items: &[Arc<InputFile>], resolver: &Resolver<DroppedFiles>) -> Vec<MainSchema> {
     let looks_like_module =
         |item: &InputFile| [".ent", ".mod"].iter().any(|extension| item.name.to_ascii_lowercase().ends_with(extension));
-    let schemas = Vec::from_iter(items.iter().filter(|item| item.is(Kind::Dtd) || item.is(Kind::Xsd)));
+    let schemas = Vec::from_iter(items.iter().filter(|item| item.kind().is_ok_and(Kind::is_schema)));
     let has_only_modules = schemas.iter().all(|item| looks_like_module(item));
     let mut mains = Vec::new();
     let mut included = BTreeSet::new();

@@ -55,6 +55,7 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         (1, 0) if inputs.settings.format.is_some() => Task::Convert,
         (1, 0) => Task::Explore,
         (_, 0) => Task::Compare,
+        _ if inputs.schema().is_ok_and(|schema| schema.is_relaxng()) => Task::Validate,
         _ if inputs.validate() == Ok(false) && !super::evolving::has_only_typos(inputs) => Task::Evolve,
         _ => Task::Validate,
     }
@@ -86,7 +87,10 @@ fn explore(inputs: &mut TaskInputs<'_>) -> Ran {
     if let Some(schema) = finished.subject.loaded() {
         let mut reference = Reference::new(&schema);
         let unread = reference.count(&schema, &inputs.over(inputs.documents.clone()), &inputs.resolver);
-        finished.outcome.notes.extend(unread.into_iter().chain(schema.usage_warnings()));
+        finished
+            .outcome
+            .notes
+            .extend(unread.into_iter().chain(schema.usage_warnings()).chain(schema.widenings().to_vec()));
         finished.reference = Some(reference).into();
     }
     Ok(finished)

@@ -9,6 +9,7 @@ use super::legality::{self, Violation};
 use super::values::{Checker, Checkers, PrefixResolver};
 use crate::automata::Matcher;
 use crate::schema::datatypes::Value;
+use crate::schema::grammar::Grammar;
 use crate::schema::{
     Attribute, Builtin, Capabilities, ElementId, Facet, Literal, Schema, Substitutions, Term, TypeId, ValueConstraint,
 };
@@ -17,6 +18,8 @@ use crate::xml::Name;
 
 pub struct Compiled {
     pub schema: Schema,
+    /// What documents are validated against, if the schema is the widened model of a RELAX NG grammar.
+    pub grammar: Option<Grammar>,
     pub substitutions: Substitutions,
     checkers: Checkers,
     /// By type; built when a document first needs one.
@@ -36,6 +39,7 @@ impl Compiled {
         let all_types = || (0..schema.types.len() as u32).map(TypeId);
         let notable = |id| schema.attributes_of(id).iter().filter(|attribute| is_notable(attribute)).count();
         let compiled = Self {
+            grammar: None,
             substitutions: Substitutions::new(&schema),
             checkers: Checkers::new(&schema, &mut faults),
             matchers: all_types().map(|_| OnceLock::new()).collect(),
@@ -86,7 +90,7 @@ impl Compiled {
 
     /// The breaches of the notation's constraints, in spite of which the schema can be used.
     pub fn violations(&self) -> &[Violation] {
-        self.violations.get_or_init(|| legality::violations(self))
+        self.violations.get_or_init(|| if self.grammar.is_some() { Vec::new() } else { legality::violations(self) })
     }
 
     pub fn declares(&self, root: &Name) -> bool {

@@ -1,19 +1,22 @@
 //! Validates one document, against a schema that is chosen once its root is in sight.
 
+use std::cell::OnceCell;
 use std::io::Read;
 use std::sync::Arc;
 
 use super::Compiled;
 use super::elements::{Pass, State};
+use super::grammar::Follower;
 use crate::text::Diagnostic;
 use crate::xml::dtd::Dtd;
 use crate::xml::{self, Aside, Cursor, Handler, ReadOptions, Tag, TextKind};
 
-/// Chooses a document's schema. What it adds to `problems` is reported with the document.
+/// Chooses a document's schema. `models` are the files that its `xml-model` instructions name. What it adds to `problems` is reported with the document.
 pub trait Schemas {
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,
+        models: &[String],
         root: &Tag<'_>,
         at: &mut Cursor<'_>,
         problems: &mut Vec<Diagnostic>,
@@ -30,8 +33,10 @@ pub struct Checked {
 
 struct Validator<'a, S> {
     schemas: &'a S,
-    /// `None` until the root; then `Some(None)` if there is no schema, and only well-formedness is checked.
-    compiled: Option<Option<Arc<Compiled>>>,
+    /// Empty until the root; then `None` if there is no schema, and only well-formedness is checked.
+    compiled: &'a OnceCell<Option<Arc<Compiled>>>,
+    follower: Option<Follower<'a>>,
+    models: Vec<String>,
     state: State,
     problems: Vec<Diagnostic>,
 }
@@ -44,11 +49,19 @@ pub fn validate(
     schemas: &impl Schemas,
     most_errors: usize,
 ) -> Checked {
-    let mut validator = Validator { schemas, compiled: None, state: State::default(), problems: Vec::new() };
+    let compiled = OnceCell::new();
+    let mut validator = Validator {
+        schemas,
+        compiled: &compiled,
+        follower: None,
+        models: Vec::new(),
+        state: State::default(),
+        problems: Vec::new(),
+    };
     validator.state.most_errors = most_errors;
     let reading = xml::read(name, input, options, &mut validator);
     let is_well_formed = reading.is_ok();
-    let Validator { compiled, state, problems: mut diagnostics, .. } = validator;
+    let Validator { state, problems: mut diagnostics, .. } = validator;
     let mut errors = state.errors;
     errors.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
     errors.sort_by_key(|error| (error.line, error.column));
@@ -57,16 +70,39 @@ pub fn validate(
         (state.unreported > 0)
             .then(|| Diagnostic::about(name, format!("{} more errors are not listed", state.unreported))),
     );
-    Checked { is_well_formed, has_schema: compiled.flatten().is_some(), diagnostics, broken_keys: state.broken_keys }
+    Checked {
+        is_well_formed,
+        has_schema: matches!(compiled.get(), Some(Some(_))),
+        diagnostics,
+        broken_keys: state.broken_keys,
+    }
 }
 
-impl<S> Validator<'_, S> {
+impl<'a, S> Validator<'a, S> {
+    /// Hands an event to the grammar's follower, if there is one, or else to the schema's own pass.
     #[inline]
-    fn pass<'c, 'w>(&'c mut self, at: &'c mut Cursor<'w>, act: impl FnOnce(&mut Pass<'c, 'w>)) {
-        if let Some(Some(compiled)) = &self.compiled {
-            act(&mut Pass { compiled, state: &mut self.state, at });
+    fn pass<'c, 'w>(
+        &'c mut self,
+        at: &'c mut Cursor<'w>,
+        act: impl FnOnce(&mut Pass<'c, 'w>, Option<&mut Follower<'a>>),
+    ) {
+        if let Some(Some(compiled)) = self.compiled.get() {
+            act(&mut Pass { compiled, state: &mut self.state, at }, self.follower.as_mut());
         }
     }
+}
+
+/// The `href` of an `xml-model` instruction, unless that is for a notation that cannot be read.
+fn model_in(markup: &str) -> Option<String> {
+    let content = markup
+        .strip_prefix("<?")?
+        .strip_suffix("?>")
+        .filter(|content| content.split_ascii_whitespace().next() == Some("xml-model"))?;
+    let instruction = quick_xml::events::BytesStart::from_content(content, "xml-model".len());
+    let value = |name: &str| Some(instruction.try_get_attribute(name).ok()??.value.to_string());
+    let href = value("href").filter(|href| !href.ends_with(".sch") && !href.ends_with(".nvdl"))?;
+    let is_read = |language: String| ["relaxng.org", "XMLSchema"].iter().any(|part| language.contains(part));
+    value("schematypens").is_none_or(is_read).then_some(href)
 }
 
 impl<S: Schemas> Handler for Validator<'_, S> {
@@ -75,25 +111,44 @@ impl<S: Schemas> Handler for Validator<'_, S> {
         self.state.standalone = standalone;
     }
 
+    fn remark(&mut self, markup: &str) {
+        if self.compiled.get().is_none() {
+            self.models.extend(model_in(markup));
+        }
+    }
+
     #[inline]
     fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
-        if self.compiled.is_none() {
-            self.compiled = Some(self.schemas.choose(self.state.dtd.as_ref(), tag, at, &mut self.problems));
+        if self.compiled.get().is_none() {
+            let chosen = self.schemas.choose(self.state.dtd.as_ref(), &self.models, tag, at, &mut self.problems);
+            let compiled = self.compiled.get_or_init(|| chosen).as_deref();
+            self.follower = compiled.and_then(|compiled| Some(Follower::new(compiled, compiled.grammar.as_ref()?)));
         }
-        self.pass(at, |pass| pass.start(tag));
+        self.pass(at, |pass, follower| match follower {
+            Some(follower) => follower.start(pass, tag),
+            None => pass.start(tag),
+        });
     }
 
     #[inline]
     fn text(&mut self, text: &str, kind: TextKind, at: &mut Cursor<'_>) {
-        self.pass(at, |pass| pass.text(text, kind));
+        self.pass(at, |pass, follower| match follower {
+            Some(follower) => follower.text(text),
+            None => pass.text(text, kind),
+        });
     }
 
     fn aside(&mut self, aside: Aside, at: &mut Cursor<'_>) {
-        self.pass(at, |pass| pass.aside(aside));
+        if self.follower.is_none() {
+            self.pass(at, |pass, _| pass.aside(aside));
+        }
     }
 
     #[inline]
     fn end(&mut self, at: &mut Cursor<'_>) {
-        self.pass(at, Pass::end);
+        self.pass(at, |pass, follower| match follower {
+            Some(follower) => follower.end(pass),
+            None => pass.end(),
+        });
     }
 }

@@ -4,9 +4,11 @@
 mod attributes;
 mod children;
 mod compiled;
+mod derivatives;
 mod document;
 mod elements;
 mod facets;
+mod grammar;
 mod ids;
 mod keys;
 pub mod legality;

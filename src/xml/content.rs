@@ -46,10 +46,10 @@ impl<H: Handler> Parser<'_, H> {
                     let inside = &token["<![CDATA[".len()..token.len() - "]]>".len()];
                     self.characters(window, inside, TextKind::Escaped, has_returns)?;
                 }
-                Ok(Token::Comment) => self.aside(window, Aside::Comment, declaration::comment_length(token))?,
+                Ok(Token::Comment) => self.aside(window, token, Aside::Comment, declaration::comment_length(token))?,
                 Ok(Token::Declaration) if self.stage == Stage::Start => self.xml_declaration(window, token)?,
                 Ok(Token::Instruction | Token::Declaration) => {
-                    self.aside(window, Aside::Instruction, declaration::instruction_length(token))?;
+                    self.aside(window, token, Aside::Instruction, declaration::instruction_length(token))?;
                 }
                 Ok(Token::Doctype) => self.doctype(window, token)?,
                 Err(error) if !complete && may_be_unfinished(&error, token) => return Ok(start),
@@ -126,8 +126,17 @@ impl<H: Handler> Parser<'_, H> {
         Err(self.error(window, offset, message))
     }
 
-    fn aside(&mut self, window: &str, aside: Aside, checked: Result<usize, Fault>) -> Result<(), Diagnostic> {
+    fn aside(
+        &mut self,
+        window: &str,
+        token: &str,
+        aside: Aside,
+        checked: Result<usize, Fault>,
+    ) -> Result<(), Diagnostic> {
         checked.map_err(|fault| self.located(window, fault))?;
+        if aside != Aside::Entity {
+            self.handler.remark(token);
+        }
         match self.stage {
             Stage::Start => self.stage = Stage::Prolog,
             Stage::Root => self.handler.aside(aside, &mut Cursor { context: &mut self.context, window }),
@@ -181,7 +190,7 @@ impl<H: Handler> Parser<'_, H> {
         let Some(text) = text else { return self.characters(window, token, TextKind::Unknown, false) };
         let depth = self.context.entities.len();
         self.budget.spend(name, text.len(), depth).map_err(|message| self.error(window, 0, message))?;
-        self.aside(window, Aside::Entity, Ok(0))?;
+        self.aside(window, token, Aside::Entity, Ok(0))?;
 
         let outer_floor = std::mem::replace(&mut self.entity_floor, self.context.open.len());
         self.context.entities.push(name.to_owned());

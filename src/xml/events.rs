@@ -16,6 +16,9 @@ pub trait Handler {
     fn text(&mut self, text: &str, kind: TextKind, at: &mut Cursor<'_>);
     /// Markup inside an element that is no content, but that a DTD's EMPTY still forbids.
     fn aside(&mut self, _aside: Aside, _at: &mut Cursor<'_>) {}
+    /// A comment or a processing instruction as it is written, anywhere outside the DOCTYPE.
+    fn remark(&mut self, _markup: &str) {}
+
     fn end(&mut self, at: &mut Cursor<'_>);
 }
 

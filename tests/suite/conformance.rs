@@ -164,3 +164,20 @@ fn xsd_suite() {
     let cases = Vec::from_iter(legal.into_iter().flat_map(|group| group.instances));
     assert!(cases.len() > 1000 && score(&suite, &cases) >= 0.97);
 }
+
+#[test]
+fn legal_xsds_convert_to_relax_ng_that_jing_compiles() {
+    let Some(scratch) = unpack("conformance/xsdtests-ms.tar.xz") else { return };
+    let suite = scratch.path("xsdtests");
+    let legal = Vec::from_iter(xsd_groups(&suite).into_iter().filter(|group| group.is_legal));
+    let fault = |(number, group): (usize, &Group)| {
+        let out = scratch.path(&format!("{number}.{}", if number % 2 == 0 { "rng" } else { "rnc" }));
+        let schemas = group.schemas.iter().map(PathBuf::as_path);
+        let ran = run_in(&suite, [Path::new("convert"), Path::new("-o"), &out].into_iter().chain(schemas), b"");
+        assert!(ran.status == 0 || ran.status == 2 && !ran.stderr.is_empty(), "{}: {}", group.name, ran.stderr);
+        let refusal = (ran.status == 0).then(|| crate::judges::try_java(&out, &[]).err())??;
+        Some(format!("{}: {refusal}", group.name))
+    };
+    let faults: Vec<String> = legal.par_iter().enumerate().filter_map(fault).collect();
+    assert!(legal.len() > 1000 && faults.is_empty(), "{} of {}\n{}", faults.len(), legal.len(), faults.join("\n"));
+}

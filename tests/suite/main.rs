@@ -33,6 +33,8 @@ mod random_documents;
 mod random_schemas;
 mod real_evolution;
 mod real_schemas;
+mod relaxng;
+mod relaxng_suites;
 mod repairs;
 mod samples;
 mod shrinking;

@@ -17,11 +17,12 @@ pub fn accepts(target: &str, input: &[u8]) -> bool {
             let mut corpus = Corpus::new();
             corpus.add("input", input).is_ok() && Format::ALL.iter().all(|&format| corpus.infer(format, "s").is_ok())
         }
-        "dtd" | "xsd" => Schema::load(&format!("s.{target}"), [(format!("s.{target}"), input)]).is_ok_and(|schema| {
-            schema.check();
-            schema.validate("d.xml", DOCUMENT.as_bytes());
-            Format::ALL.iter().all(|&format| !schema.convert(format, "s").files.is_empty())
-        }),
+        "dtd" | "xsd" | "rng" | "rnc" => Schema::load(&format!("s.{target}"), [(format!("s.{target}"), input)])
+            .is_ok_and(|schema| {
+                schema.check();
+                schema.validate("d.xml", DOCUMENT.as_bytes());
+                Format::ALL.iter().all(|&format| !schema.convert(format, "s").files.is_empty())
+            }),
         "mapping" => source().and_then(|source| Mapping::read(&source).ok()).is_some_and(|mapping| {
             mapping.cost();
             mapping.grammar_after(usize::MAX).is_ok() & mapping.inverse().grammar_after(usize::MAX).is_ok()

@@ -25,26 +25,20 @@ fn every_schema_loads_and_every_document_is_valid() {
 
 #[test]
 fn every_conversion_accepts_every_document() {
-    on_each_corpus(
-        &[("bpmn", "RELAX NG is written without an xsi:type that names the element's own type")],
-        |corpus| {
-            let scratch = Scratch::new();
-            let schema = main_schema(&corpus);
-            let documents = self_contained(&scratch, &corpus);
-            for format in Format::ALL {
-                let out = format!("converted.{}", format.extension());
-                let command = format!("convert {} -o {out}", schema.display());
-                // No DTD can take elements that it does not name, which a wildcard does.
-                if scratch.run(&command).stderr.contains("--examples") {
-                    assert_eq!(
-                        scratch.run(&format!("{command} --examples {}", corpus.join("docs").display())).status,
-                        0
-                    );
-                }
-                assert_accepts(&scratch.path(&out), &documents);
+    on_each_corpus(&[], |corpus| {
+        let scratch = Scratch::new();
+        let schema = main_schema(&corpus);
+        let documents = self_contained(&scratch, &corpus);
+        for format in Format::ALL {
+            let out = format!("converted.{}", format.extension());
+            let command = format!("convert {} -o {out}", schema.display());
+            // No DTD can take elements that it does not name, which a wildcard does.
+            if scratch.run(&command).stderr.contains("--examples") {
+                assert_eq!(scratch.run(&format!("{command} --examples {}", corpus.join("docs").display())).status, 0);
             }
-        },
-    );
+            assert_accepts(&scratch.path(&out), &documents);
+        }
+    });
 }
 
 #[test]

@@ -30,6 +30,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Document => "document",
         Kind::Dtd => "DTD",
         Kind::Xsd => "XSD",
+        Kind::RelaxNg => "RELAX NG",
         Kind::Log => "log of edits",
         Kind::Constraints => "constraints",
         Kind::Rules => "rules",
@@ -40,7 +41,7 @@ fn row(name: &str, report: Option<&FileReport>) -> Row {
         Kind::Catalog => "catalog",
         Kind::Zip | Kind::Other => "file",
     };
-    let is_schema = matches!(kind, Kind::Dtd | Kind::Xsd);
+    let is_schema = kind.is_schema();
     let (icon, tone, remark, rank) = match status {
         Status::Unreadable => (Icon::Cross, "error", format!("unreadable {noun}"), 1),
         Status::Invalid => (Icon::Cross, "error", format!("invalid, {}", counted(errors, "error")), 1),

@@ -6,7 +6,9 @@ use schemant::frontend::protocol::{Settings, Task};
 use crate::workspace::{Entry, NewFile, Workspace, unused_name};
 
 fn is_schema(name: &str) -> bool {
-    [".xsd", ".dtd", ".mod", ".ent"].iter().any(|extension| name.to_ascii_lowercase().ends_with(extension))
+    [".xsd", ".dtd", ".mod", ".ent", ".rng", ".rnc"]
+        .iter()
+        .any(|extension| name.to_ascii_lowercase().ends_with(extension))
 }
 
 /// The button's words, if these files were replaced and not just removed.

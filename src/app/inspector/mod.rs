@@ -6,7 +6,7 @@ mod facts;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use schemant::frontend::protocol::{Article, Explanation, Kind, Query, Reply, Task};
+use schemant::frontend::protocol::{Article, Explanation, Query, Reply, Task};
 
 use crate::backend;
 use crate::explore::Search;
@@ -20,9 +20,7 @@ fn follow(workspace: Workspace, article: &Article) {
         .editing
         .get_untracked()
         .and_then(|place| untrack(|| workspace.report(workspace.entry(&place.name)?.id)));
-    if edited.is_some_and(|report| matches!(report.kind, Kind::Dtd | Kind::Xsd))
-        && untrack(|| workspace.entry(&source.path)).is_some()
-    {
+    if edited.is_some_and(|report| report.kind.is_schema()) && untrack(|| workspace.entry(&source.path)).is_some() {
         workspace.show(&source.path, source.line);
     }
     workspace.declaration.set(Some(source.clone()));

@@ -11,6 +11,7 @@ mod declarations;
 mod examples;
 mod findings;
 mod gap;
+mod grammars;
 mod hits;
 mod keys;
 mod namespaces;

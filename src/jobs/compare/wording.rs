@@ -18,6 +18,7 @@ pub type Codes = [&'static str; 2];
 
 pub const NAMESPACE: Codes = ["namespace-changed"; 2];
 pub const NEWLY_CHECKED: Codes = ["wildcard-constrained", "wildcard-freed"];
+pub const GRAMMAR: Codes = ["grammar-changed"; 2];
 const ELEMENT: Codes = ["element-removed", "element-added"];
 const TYPE: Codes = ["type-removed", "type-added"];
 const ENTITY: Codes = ["entity-removed", "entity-added"];
@@ -43,7 +44,8 @@ const TEXT: Codes = ["text-forbidden", "text-allowed"];
 const LINK: Codes = ["link-changed"; 2];
 const DEFAULT: Codes = ["default-changed"; 2];
 
-pub const ALL_CODES: [Codes; 26] = [
+pub const ALL_CODES: [Codes; 27] = [
+    GRAMMAR,
     NAMESPACE,
     NEWLY_CHECKED,
     ELEMENT,
@@ -139,7 +141,7 @@ fn namespace_in_words(name: &Name) -> String {
 }
 
 /// Stands in a key for texts that are too long to spell out there.
-fn checksum<'t>(texts: impl IntoIterator<Item = &'t str>) -> String {
+pub fn checksum<'t>(texts: impl IntoIterator<Item = &'t str>) -> String {
     let mut crc = flate2::Crc::new();
     texts.into_iter().for_each(|text| crc.update(format!("{text}\0").as_bytes()));
     format!("{:08x}", crc.sum())

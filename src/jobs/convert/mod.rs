@@ -3,4 +3,5 @@
 
 mod run;
 
+pub(crate) use run::convert;
 pub use run::{Report, Request, Sources, rewrite, run};

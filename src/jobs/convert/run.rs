@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::documents::Documents;
 use crate::files::paths::file_name;
-use crate::files::schema::LoadedSchema;
+use crate::files::schema::{LoadedSchema, Origin};
 use crate::jobs::evolve;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
-use crate::notation::{Format, Output, Written};
+use crate::notation::{Format, Output, Written, relaxng};
 use crate::schema::Schema;
 use crate::text::{Code, Diagnostic, Source};
 use crate::xml::{Externals, NoExternals};
@@ -38,7 +38,7 @@ pub struct Report {
 }
 
 impl Request {
-    /// Names the result after `schema`. Without a `format`, a DTD becomes an XSD and an XSD a DTD.
+    /// Names the result after `schema`. Without a `format`, an XSD becomes a DTD, and anything else an XSD.
     pub fn new(schema: &LoadedSchema, format: Option<Format>) -> Self {
         let format = format.unwrap_or(if schema.format() == Format::Xsd { Format::Dtd } else { Format::Xsd });
         let name = file_name(schema.files().next().unwrap_or_default());
@@ -58,11 +58,23 @@ impl Report {
 }
 
 pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Report, Vec<Diagnostic>> {
-    let mut report = rewrite(&sources.schema.compiled.schema, request.format, &request.file_name);
+    let mut report = convert(sources.schema, request.format, &request.file_name);
     if request.uses_examples(sources.schema) && !sources.examples.items.is_empty() {
         make_room_for_examples(&mut report, sources)?;
     }
     Ok(report)
+}
+
+/// A grammar goes from one of its syntaxes to the other without the common model, and so loses nothing.
+pub(crate) fn convert(loaded: &LoadedSchema, format: Format, file_name: &str) -> Report {
+    let schema = &loaded.compiled.schema;
+    if let (Origin::RelaxNg(_, details), Format::Rng | Format::Rnc) = (&loaded.origin, format) {
+        let written = relaxng::respell(&details.files, &schema.sources, format, file_name);
+        return Report { schema: Some(schema.clone()), written, diagnostics: Vec::new(), wants_examples: false };
+    }
+    let mut report = rewrite(schema, format, file_name);
+    report.diagnostics.splice(..0, loaded.widenings().iter().cloned());
+    report
 }
 
 /// Fits `original` to the notation, and writes it.

@@ -405,7 +405,7 @@ impl Reference {
         let line_length = || rest.find(['\n', '\r']).unwrap_or(rest.len());
         let written = rest
             .get(..span.end.saturating_sub(start))
-            .filter(|own| own.starts_with('<'))
+            .filter(|own| own.starts_with('<') || own.contains('{'))
             .unwrap_or_else(|| &rest[..line_length()]);
         let before = &source.text[..start];
         let indent = &before[before.trim_end_matches([' ', '\t']).len()..];

@@ -42,7 +42,8 @@ pub(super) struct Manual<'r> {
 
 pub fn run(layout: Layout, sources: &Sources<'_>) -> Output {
     let mut reference = Reference::new(sources.schema);
-    let diagnostics = reference.count(sources.schema, sources.documents, sources.externals);
+    let unread = reference.count(sources.schema, sources.documents, sources.externals);
+    let diagnostics = [sources.schema.widenings(), &unread].concat();
     Output { files: vec![reference.write(layout)], diagnostics }
 }
 

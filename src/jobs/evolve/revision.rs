@@ -92,6 +92,7 @@ impl<'a> Revision<'a> {
     pub(super) fn patch(&self, draft: &Schema, orders: &[Order<'_>]) -> Patch {
         match &self.loaded.origin {
             Origin::Dtd(_, parsed) | Origin::Doctype(_, parsed) => dtd::patch(parsed, draft, orders),
+            Origin::RelaxNg(..) => Patch::default(),
             Origin::Xsd(_, trees) => {
                 let is_module =
                     |name: &str| self.loaded.files().any(|path| paths::file_name(path).eq_ignore_ascii_case(name));

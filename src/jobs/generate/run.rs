@@ -28,7 +28,7 @@ pub struct CorpusModel<'a> {
 
 impl<'a> CorpusModel<'a> {
     pub fn new(schema: &'a LoadedSchema, externals: &'a dyn Externals, documents: &Documents<'_>) -> Self {
-        let automata = Automata::new(&schema.compiled);
+        let automata = Automata::new(if documents.items.is_empty() { schema.for_samples() } else { &schema.compiled });
         let mut statistics = Statistics::new(&automata);
         let mut diagnostics = Vec::new();
         documents.each(|item, content| {

@@ -238,7 +238,7 @@ impl<'a> Attempt<'a> {
                 let files = Output::new(&written, Vec::new()).files;
                 LoadedSchema::reread(&files, self.request.format).map_err(|mut problems| problems.remove(0))?
             }
-            // RELAX NG cannot be read, so its model is checked.
+            // The check needs the exact model, and reading a grammar back may widen it.
             Format::Rng | Format::Rnc => LoadedSchema::unwritten(inferred.schema.clone()),
         };
         super::check(&inferred.summary, &loaded.compiled, &self.hints)

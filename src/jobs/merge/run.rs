@@ -53,7 +53,7 @@ pub fn run(request: &Request, schemas: &[LoadedSchema]) -> Result<Report, Vec<Di
         let together = union::together(schemas, Naming::Namespaced, &mut losses);
         (single_type::unite(together, &originals, &mut losses), originals)
     };
-    // RELAX NG cannot be read back, so the XSD that it is converted from is checked instead.
+    // Reading a grammar back may widen it, so the XSD that it is converted from is checked instead.
     let readable = if request.format == Format::Dtd { Format::Dtd } else { Format::Xsd };
     let name = if readable == request.format { &request.file_name } else { "merged.xsd" };
     let mut output = rewrite(&merged, readable, name).output();
@@ -66,7 +66,8 @@ pub fn run(request: &Request, schemas: &[LoadedSchema]) -> Result<Report, Vec<Di
     let subject = if readable == request.format { "the merge" } else { "as an XSD, the merge" };
     let checked = format!("Checked: {subject} is legal, and accepts all that {whose} does{exception}.");
     let warnings = losses.into_list().into_iter().map(|loss| Diagnostic::about("", loss.message).into_warning());
-    output.diagnostics.splice(..0, warnings.chain(exceptions));
+    let widenings = schemas.iter().flat_map(|schema| schema.widenings().iter().cloned());
+    output.diagnostics.splice(..0, widenings.chain(warnings).chain(exceptions));
     Ok(Report { output, checked })
 }
 

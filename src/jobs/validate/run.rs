@@ -56,6 +56,8 @@ type Compilation = Result<(Arc<Compiled>, Vec<Diagnostic>), Vec<Diagnostic>>;
 enum Named {
     Dtd(Arc<Dtd>),
     Xsds(Vec<Arc<str>>),
+    /// By an `xml-model` instruction.
+    Model(Arc<str>),
 }
 
 /// Validates many documents, and compiles each schema that they name once.
@@ -75,7 +77,7 @@ struct Choice<'v, 'a> {
 }
 
 impl<'a> Validator<'a> {
-    /// Without `given`, each document's DOCTYPE or `xsi:schemaLocation` names its schema.
+    /// Without `given`, each document's DOCTYPE, `xsi:schemaLocation` or `xml-model` names its schema.
     pub fn new(resolver: &'a dyn Externals, given: Option<&'a LoadedSchema>) -> Self {
         Self { resolver, given, recent: Mutex::default(), most_errors: 100_000 }
     }
@@ -108,6 +110,7 @@ impl<'a> Validator<'a> {
         let is_same = |other: &Named| match (other, &named) {
             (Named::Dtd(other), Named::Dtd(dtd)) => Arc::ptr_eq(other, dtd),
             (Named::Xsds(other), Named::Xsds(paths)) => other == paths,
+            (Named::Model(other), Named::Model(path)) => other == path,
             _ => false,
         };
         let known = recent().iter().find(|entry| is_same(&entry.0)).map(|entry| entry.1.clone());
@@ -124,6 +127,19 @@ impl<'a> Validator<'a> {
         }
         recent.push((named, compilation.clone()));
         compilation
+    }
+
+    fn by_model(&self, href: &str, at: &mut Cursor<'_>) -> Compilation {
+        let source =
+            self.resolver.open(&ExternalId::of_xsd(href, at.file())).map_err(|problem| match problem.line {
+                0 => vec![at.error(0, problem.message).lacking(href)],
+                _ => vec![problem],
+            })?;
+        let read = || {
+            LoadedSchema::read(std::slice::from_ref(&source), self.resolver)
+                .map(|loaded| (loaded.compiled, loaded.warnings))
+        };
+        self.compiled(Named::Model(source.name.clone()), read)
     }
 
     fn by_hints(&self, root: &Tag<'_>, at: &mut Cursor<'_>) -> Option<Compilation> {
@@ -167,6 +183,7 @@ impl Schemas for Choice<'_, '_> {
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,
+        models: &[String],
         root: &Tag<'_>,
         at: &mut Cursor<'_>,
         problems: &mut Vec<Diagnostic>,
@@ -184,7 +201,10 @@ impl Schemas for Choice<'_, '_> {
             }
             (Some(given), _) => return Some(given.compiled.clone()),
             (None, Some(dtd)) if !dtd.elements.is_empty() => Some(by_dtd(dtd)),
-            (None, _) => validator.by_hints(root, at).or_else(|| dtd.filter(|dtd| !dtd.unread.is_empty()).map(by_dtd)),
+            (None, _) => validator
+                .by_hints(root, at)
+                .or_else(|| models.first().map(|href| validator.by_model(href, at)))
+                .or_else(|| dtd.filter(|dtd| !dtd.unread.is_empty()).map(by_dtd)),
         };
         match compilation {
             Some(Ok((compiled, warnings))) => {

@@ -255,6 +255,18 @@ impl<'a> Flattener<'a> {
         {
             attributes.push(fixed(&format!("xmlns:{}", self.prefixes.of(namespace)), namespace));
         }
+        // Documents often declare the prefix of an attribute right where they use it.
+        for complex in self.to.complex_types_mut() {
+            let uses = |binding: &&Attribute| {
+                let prefix = binding.name.local.strip_prefix("xmlns:");
+                complex
+                    .attributes
+                    .iter()
+                    .any(|own| prefix.is_some() && own.name.local.split_once(':').map(|parts| parts.0) == prefix)
+            };
+            let used = Vec::from_iter(attributes.iter().filter(uses).cloned());
+            complex.attributes.extend(used);
+        }
         let hint = if self.from.namespace.is_empty() { "xsi:noNamespaceSchemaLocation" } else { "xsi:schemaLocation" };
         attributes.extend(["xmlns:xsi", hint].map(|name| Attribute::new(Name::new("", name), TypeId::STRING)));
         for index in self
@@ -266,6 +278,7 @@ impl<'a> Flattener<'a> {
         {
             let type_id = self.to.elements[index].type_id;
             if let Some(complex) = self.to[type_id].complex_mut() {
+                complex.attributes.retain(|own| !attributes.contains(own));
                 complex.attributes.extend(attributes.iter().cloned());
             }
         }

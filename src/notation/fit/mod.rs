@@ -10,10 +10,10 @@ mod namespaced;
 mod relaxng;
 
 pub use comments::trailing_comment;
-pub use ids::make_plain as make_ids_plain;
+pub use ids::{as_plain_name, make_plain as make_ids_plain};
 pub use literal::to_literal;
 pub use losses::Losses;
-pub use namespaced::to_namespaced;
+pub use namespaced::{share_qualified_attributes, to_namespaced};
 
 use crate::schema::{Naming, Schema};
 
@@ -53,7 +53,6 @@ pub fn for_relaxng(original: &Schema, losses: &mut Losses) -> Schema {
         }
         Naming::Namespaced => relaxng::from_xsd(&mut schema, losses),
     }
-    relaxng::note_defaults(&schema, losses);
     ids::keep_compatible(&mut schema, losses);
     schema
 }

@@ -54,6 +54,16 @@ pub fn to_namespaced(dtd: &Schema, losses: &mut Losses) -> Schema {
         for attribute in &mut complex.attributes {
             attribute.name = bindings.resolve(&attribute.name.local, "", attribute.span);
         }
+        // Two prefixes of one namespace can give one name twice.
+        let mut distinct: Vec<Attribute> = Vec::new();
+        for attribute in complex.attributes.drain(..) {
+            match distinct.iter_mut().find(|other| other.name == attribute.name) {
+                Some(twin) if (twin.type_id, &twin.value) == (attribute.type_id, &attribute.value) => {}
+                Some(twin) => *twin = Attribute { span: twin.span, ..Attribute::new(attribute.name, TypeId::STRING) },
+                None => distinct.push(attribute),
+            }
+        }
+        complex.attributes = distinct;
     }
     schema.prefixes = bindings.namespaces.into_iter().rev().map(|(prefix, namespace)| (namespace, prefix)).collect();
     schema.namespace = schema.roots.first().map(|&root| schema[root].name.namespace.clone()).unwrap_or_default();
@@ -117,7 +127,7 @@ fn drop_entity_types(schema: &mut Schema, losses: &mut Losses) {
 }
 
 /// A prefixed attribute that has the same type everywhere is declared once, in its own namespace.
-fn share_qualified_attributes(schema: &mut Schema) {
+pub fn share_qualified_attributes(schema: &mut Schema) {
     let mut types: BTreeMap<Name, Option<TypeId>> = BTreeMap::new();
     for attribute in schema.all_attributes().filter(|attribute| !attribute.name.namespace.is_empty()) {
         let agreed = types.entry(attribute.name.clone()).or_insert(Some(attribute.type_id));

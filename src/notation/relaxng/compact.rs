@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::syntax::{ANNOTATIONS, KEYWORDS};
 use super::{Grammar, Leaf, NameClass, Pattern};
 use crate::automata::{Compositor, Node, Occurs};
 use crate::notation::lines::{Lines, WIDTH};
@@ -9,8 +10,8 @@ use crate::notation::naming::Prefixes;
 use crate::schema::{Builtin, Namespaces, Schema};
 use crate::xml::{Name, XML_NAMESPACE};
 
-const KEYWORDS: &str = "attribute default datatypes div element empty external grammar include inherit list mixed \
-                        namespace notAllowed parent start string text token";
+/// Elements and attributes.
+const MOST_ON_A_LINE: usize = 2;
 
 struct Printer<'a> {
     default_namespace: &'a str,
@@ -20,17 +21,14 @@ struct Printer<'a> {
 }
 
 pub fn print(schema: &Schema, grammar: &Grammar) -> Lines {
-    let prefixes = Prefixes::new(schema, &[]);
+    let prefixes = Prefixes::new(schema, &[("a", ANNOTATIONS)]);
     let mut printer =
         Printer { default_namespace: &schema.namespace, prefixes, prefixed: BTreeSet::new(), out: Lines::default() };
     printer.block("start = ", &grammar.start, true, "");
     for define in &grammar.defines {
         printer.out.gap();
         printer.out.subject = define.subject;
-        let words = define.documentation.iter().flat_map(|text| text.split_whitespace());
-        for line in fill(words.map(|word| word.replace("\\x", "\\ x")), WIDTH - 3) {
-            printer.out.line(&format!("## {line}"));
-        }
+        printer.documentation(define.documentation.as_deref());
         printer.block(&format!("{} = ", identifier(&define.name)), &define.pattern, true, "");
     }
     let mut out = Lines::default();
@@ -45,12 +43,12 @@ pub fn print(schema: &Schema, grammar: &Grammar) -> Lines {
     out
 }
 
-fn identifier(name: &str) -> String {
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) { format!("\\{name}") } else { name.to_owned() }
+pub fn identifier(name: &str) -> String {
+    if KEYWORDS.contains(&name) { format!("\\{name}") } else { name.to_owned() }
 }
 
 /// Escapes are replaced before quotes are matched, so a quote needs a literal of the other kind.
-fn literal(text: &str) -> String {
+pub fn literal(text: &str) -> String {
     let escaped = text.replace("\\x", "\\x{5C}x").replace('\n', "\\x{A}").replace('\r', "\\x{D}");
     format!("\"{}\"", escaped.replace('"', "\" ~ '\"' ~ \""))
 }
@@ -67,6 +65,13 @@ fn fill(words: impl Iterator<Item = String>, width: usize) -> Vec<String> {
 }
 
 impl Printer<'_> {
+    fn documentation(&mut self, text: Option<&str>) {
+        let words = text.into_iter().flat_map(str::split_whitespace).map(|word| word.replace("\\x", "\\ x"));
+        for line in fill(words, WIDTH.saturating_sub(3 + 2 * self.out.depth)) {
+            self.out.line(&format!("## {line}"));
+        }
+    }
+
     /// Writes a pattern on one line if it is simple enough, and otherwise a member to a line.
     /// A `bare` pattern needs no parentheses of its own.
     fn block(&mut self, before: &str, pattern: &Pattern, bare: bool, after: &str) {
@@ -74,8 +79,13 @@ impl Printer<'_> {
         if let Node::Symbol(Leaf::Element(_, _, Some(subject))) = pattern.node {
             self.out.subject = Some(subject);
         }
+        let is_attribute = matches!(pattern.node, Node::Symbol(Leaf::Attribute(..)));
+        if let Node::Symbol(Leaf::Attribute(.., notes)) = &pattern.node {
+            self.documentation(notes.documentation.as_deref());
+        }
         let line = format!("{before}{}{after}", self.inline(pattern, bare));
-        let fits = self.out.depth * 2 + line.chars().count() <= WIDTH && declarations(pattern) <= 2;
+        let fits = self.out.depth * 2 + line.chars().count() <= WIDTH
+            && (declarations(pattern) <= MOST_ON_A_LINE || is_attribute);
         let enclosure = match &pattern.node {
             _ if fits => None,
             Node::Symbol(leaf) => self.enclosure(leaf).map(|(head, inner)| (format!("{head} {{"), inner, "}")),
@@ -160,7 +170,13 @@ impl Printer<'_> {
             Leaf::Element(class, inner, _) => {
                 Some((format!("element {}", self.class(class, self.default_namespace)), inner))
             }
-            Leaf::Attribute(class, inner) => Some((format!("attribute {}", self.class(class, "")), inner)),
+            Leaf::Attribute(class, inner, notes) => {
+                let default = notes
+                    .default
+                    .as_ref()
+                    .map(|text| format!("[ {} = {} ] ", self.prefixed(ANNOTATIONS, "defaultValue"), literal(text)));
+                Some((format!("{}attribute {}", default.unwrap_or_default(), self.class(class, "")), inner))
+            }
             Leaf::Mixed(inner) => Some(("mixed".to_owned(), inner)),
             Leaf::List(inner) => Some(("list".to_owned(), inner)),
             _ => None,
@@ -202,10 +218,12 @@ impl Printer<'_> {
     }
 }
 
-/// How many elements and attributes a pattern declares; more than a couple crowd one line.
+/// How many elements and attributes a pattern declares.
 fn declarations(pattern: &Pattern) -> usize {
     let inside = |leaf: &&Leaf| match leaf {
-        Leaf::Element(_, inner, _) | Leaf::Attribute(_, inner) => 1 + declarations(inner),
+        // Documentation needs lines of its own.
+        Leaf::Attribute(.., notes) if notes.documentation.is_some() => MOST_ON_A_LINE + 1,
+        Leaf::Element(_, inner, _) | Leaf::Attribute(_, inner, _) => 1 + declarations(inner),
         Leaf::Mixed(inner) => declarations(inner),
         _ => 0,
     };

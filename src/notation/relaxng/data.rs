@@ -52,7 +52,7 @@ impl Builder<'_> {
             Some(SimpleType::Builtin(builtin))
                 if takes_facets && (*builtin != Builtin::String || facets.count() > 0) =>
             {
-                Expr::symbol(Leaf::Data(with_white_space(*builtin, &steps), parameters(&steps)))
+                Expr::symbol(Leaf::Data(with_white_space(*builtin, &steps), parameters(*builtin, &steps)))
             }
             _ => Expr::symbol(Leaf::Text),
         }
@@ -81,19 +81,26 @@ fn with_white_space(builtin: Builtin, steps: &[&[Facet]]) -> Builtin {
 }
 
 /// The narrowest of each facet. Patterns of one step are alternatives; those of several all apply.
-fn parameters(steps: &[&[Facet]]) -> Vec<(&'static str, String)> {
+fn parameters(builtin: Builtin, steps: &[&[Facet]]) -> Vec<(&'static str, String)> {
     let mut parameters: Vec<(&str, String)> = Vec::new();
     for facets in steps {
         let patterns: Vec<&str> =
             facets.iter().filter(|f| f.kind == FacetKind::Pattern).map(|f| f.value.text.as_str()).collect();
         if !patterns.is_empty() {
-            parameters.push(("pattern", patterns.join("|")));
+            parameters.push(("pattern", with_escaped_dashes(&patterns.join("|"))));
         }
         for facet in facets
             .iter()
             .filter(|f| !matches!(f.kind, FacetKind::Pattern | FacetKind::Enumeration | FacetKind::WhiteSpace))
         {
-            if !parameters.iter().any(|(name, _)| *name == facet.kind.name()) {
+            // A length says nothing about a qualified name, and a bound replaces the other kind on its side.
+            let is_settled = |(name, _): &(&str, String)| {
+                *name == facet.kind.name()
+                    || name.ends_with("clusive")
+                        && facet.kind.name().ends_with("clusive")
+                        && name[..3] == facet.kind.name()[..3]
+            };
+            if builtin != Builtin::QName && !parameters.iter().any(is_settled) {
                 parameters.push((facet.kind.name(), facet.value.text.clone()));
             }
         }
@@ -101,4 +108,32 @@ fn parameters(steps: &[&[Facet]]) -> Vec<(&'static str, String)> {
     // Validators check each parameter against those before it, so the widest go first.
     parameters.reverse();
     parameters
+}
+
+/// XSD lets a dash stand for itself in a character class where it makes no range, but Jing does not.
+fn with_escaped_dashes(pattern: &str) -> String {
+    let mut out = String::new();
+    let mut depth = 0;
+    let mut may_start_range = false;
+    let mut ends_range = false;
+    let mut characters = pattern.chars().peekable();
+    while let Some(c) = characters.next() {
+        let is_range = c == '-' && may_start_range && !matches!(characters.peek(), Some(']' | '['));
+        if c == '-' && depth > 0 && !is_range && characters.peek() != Some(&'[') {
+            out.push('\\');
+        }
+        let escaped = characters.next_if(|_| c == '\\');
+        let is_negation = c == '^' && out.ends_with('[') && !out.ends_with("\\[");
+        out.extend([c].into_iter().chain(escaped));
+        if matches!(escaped, Some('p' | 'P')) {
+            out.extend(characters.by_ref().take_while(|&c| c != '}').chain(['}']));
+        }
+        depth += i32::from(c == '[') - i32::from(c == ']');
+        let is_single = !"[]".contains(c)
+            && !is_negation
+            && escaped.is_none_or(|own| !own.is_ascii_alphabetic() || "nrt".contains(own));
+        may_start_range = is_single && !is_range && !ends_range;
+        ends_range = is_range;
+    }
+    out
 }

@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::{Define, Grammar, Leaf, NameClass, Pattern};
+use super::{Define, Grammar, Leaf, NameClass, Notes, Pattern};
 use crate::automata::{Approximation, Compositor, Expr, Node, Occurs};
 use crate::notation::Loss;
 use crate::notation::naming::Namer;
-use crate::schema::{ComplexType, Content, ElementId, Model, Namespaces, Schema, Term, TypeId, Wildcard};
+use crate::schema::{
+    Builtin, ComplexType, Content, Derivations, ElementId, Model, Namespaces, Schema, Term, TypeId, Wildcard,
+};
 use crate::text::Span;
 use crate::xml::{Name, XSI_NAMESPACE};
 
@@ -17,6 +19,10 @@ pub enum Defined {
     Type(TypeId),
     /// Any attributes, text and elements.
     Anything,
+    /// The xsi attributes that any element may have.
+    Instance,
+    /// Those of them that name schemas.
+    Locations,
 }
 
 pub struct Builder<'a> {
@@ -28,6 +34,7 @@ pub struct Builder<'a> {
     users: BTreeMap<TypeId, usize>,
     /// Names that several elements with named patterns share.
     ambiguous: BTreeSet<&'a str>,
+    derivations: Derivations,
     losses: Vec<Loss>,
 }
 
@@ -39,6 +46,7 @@ pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
         pending: Default::default(),
         users: Default::default(),
         ambiguous: Default::default(),
+        derivations: Derivations::new(schema),
         losses: Default::default(),
     };
     builder.namer.reserve("start");
@@ -68,7 +76,13 @@ impl Builder<'_> {
     fn is_inline(&self, id: ElementId) -> bool {
         let element = &self.schema[id];
         let bare = |complex: &ComplexType| complex.content == Content::Empty && complex.attributes.is_empty();
-        !element.global && element.documentation.is_none() && self.schema[element.type_id].complex().is_none_or(bare)
+        let is_plain = self.schema[element.type_id].complex().is_none_or(bare) && self.alternatives(id).is_empty();
+        !element.global && element.documentation.is_none() && is_plain
+    }
+
+    /// The other types that `xsi:type` may give it.
+    fn alternatives(&self, id: ElementId) -> Vec<TypeId> {
+        if self.schema.implies_xsi { self.derivations.alternatives(self.schema, id) } else { Vec::new() }
     }
 
     pub fn reference(&mut self, defined: Defined) -> Pattern {
@@ -86,6 +100,8 @@ impl Builder<'_> {
                 }
                 Defined::Type(id) => type_name(id).unwrap_or("content"),
                 Defined::Anything => "anything",
+                Defined::Instance => "xsi",
+                Defined::Locations => "xsi.locations",
             };
             let name = self.namer.pick(&[wish]);
             self.names.insert(defined, name);
@@ -105,9 +121,16 @@ impl Builder<'_> {
                 };
                 (pattern, schema[id].documentation.clone(), None)
             }
+            Defined::Instance => {
+                (Expr::sequence([self.reference(Defined::Locations), named_type().optional()]), None, None)
+            }
+            Defined::Locations => {
+                let location = |local| attribute(Name::new(XSI_NAMESPACE, local), Expr::symbol(Leaf::Text)).optional();
+                (Expr::sequence(["schemaLocation", "noNamespaceSchemaLocation"].map(location)), None, None)
+            }
             Defined::Anything => {
                 let any = NameClass::Any(Namespaces::any(), Vec::new());
-                let attribute = Leaf::Attribute(any.clone(), Box::new(Expr::symbol(Leaf::Text)));
+                let attribute = Leaf::Attribute(any.clone(), Box::new(Expr::symbol(Leaf::Text)), Notes::default());
                 let element = Leaf::Element(any, Box::new(self.reference(Defined::Anything)), None);
                 (Expr::choice([attribute, Leaf::Text, element].map(Expr::symbol)).repeated(Occurs::STAR), None, None)
             }
@@ -116,19 +139,54 @@ impl Builder<'_> {
     }
 
     fn element(&mut self, id: ElementId) -> Pattern {
-        let element = &self.schema[id];
-        let shared =
-            self.users[&element.type_id] > 1 && !self.is_inline(id) && element.value.is_none() && !element.nillable;
-        let mut content = match self.schema[element.type_id].complex() {
-            _ if element.type_id == TypeId::ANY => self.reference(Defined::Anything),
-            Some(_) if shared => self.reference(Defined::Type(element.type_id)),
-            Some(complex) => self.complex(complex, Some(id), element.span),
-            None => self.element_text(element.type_id, Some(id)),
+        let schema = self.schema;
+        let element = &schema[id];
+        let is_usable = schema[element.type_id].complex().is_none_or(|complex| !complex.is_abstract);
+        let is_shared = self.users[&element.type_id] > 1 && !self.is_inline(id);
+        let own = is_usable.then(|| self.content(id, element.type_id, is_shared));
+        let others = Vec::from_iter(self.alternatives(id).into_iter().map(|type_id| self.content(id, type_id, true)));
+        let content = match own {
+            Some(own) if !schema.implies_xsi || element.type_id == TypeId::ANY => own,
+            Some(own) if others.is_empty() => Expr::sequence([self.reference(Defined::Instance), own]),
+            _ => {
+                let own = own.map(|own| Expr::sequence([named_type().optional(), own]));
+                let others = Expr::sequence([named_type(), Expr::choice(others)]);
+                Expr::sequence([self.reference(Defined::Locations), Expr::choice(own.into_iter().chain([others]))])
+            }
         };
-        if element.nillable && self.schema[element.type_id].simple().is_some() {
-            content = nillable(content);
-        }
         Expr::symbol(Leaf::Element(NameClass::Name(element.name.clone()), Box::new(content), Some(id)))
+    }
+
+    /// What an element holds if it has this type.
+    fn content(&mut self, id: ElementId, type_id: TypeId, is_shared: bool) -> Pattern {
+        let element = &self.schema[id];
+        let is_as_defined = element.value.is_none() && !element.nillable;
+        match self.schema[type_id].complex() {
+            _ if type_id == TypeId::ANY => self.reference(Defined::Anything),
+            Some(_) if is_as_defined && let Some(base) = self.equal_base(type_id) => {
+                self.reference(Defined::Type(base))
+            }
+            Some(_) if is_as_defined && is_shared => self.reference(Defined::Type(type_id)),
+            Some(complex) => self.complex(complex, Some(id), element.span),
+            None if element.nillable => nillable(self.element_text(type_id, Some(id))),
+            None => self.element_text(type_id, Some(id)),
+        }
+    }
+
+    /// The furthest base from which a complex type differs only in its name.
+    fn equal_base(&self, id: TypeId) -> Option<TypeId> {
+        let schema = self.schema;
+        let own = schema[id].complex()?;
+        let text = |id: TypeId| {
+            schema.text_type_of(id).map(|text| schema.unrestricted(text)).map(|(root, steps)| (root, steps.concat()))
+        };
+        let is_equal = |&base: &TypeId| {
+            schema[base].complex().is_some_and(|other| {
+                (&other.attributes, &other.any_attribute) == (&own.attributes, &own.any_attribute)
+                    && (other.content == own.content || text(id).is_some() && text(id) == text(base))
+            })
+        };
+        schema.lineage(id).skip(1).take_while(is_equal).last()
     }
 
     /// An element with a default may also be empty.
@@ -142,7 +200,9 @@ impl Builder<'_> {
         let mut members = Vec::new();
         for attribute in &complex.attributes {
             let value = Box::new(self.constrained(attribute.type_id, attribute.value.as_ref()));
-            let pattern = Expr::symbol(Leaf::Attribute(NameClass::Name(attribute.name.clone()), value));
+            let default = attribute.value.as_ref().filter(|_| !attribute.required).map(|own| own.literal.text.clone());
+            let notes = Notes { documentation: attribute.documentation.clone(), default };
+            let pattern = Expr::symbol(Leaf::Attribute(NameClass::Name(attribute.name.clone()), value, notes));
             members.push(pattern.repeated(Occurs::new(!attribute.required, false)));
         }
         let is_nillable = element.is_some_and(|id| self.schema[id].nillable);
@@ -150,10 +210,14 @@ impl Builder<'_> {
             complex.any_attribute.as_ref().filter(|any| !any.namespaces.is_empty())
         {
             let declared = complex.attributes.iter().map(|attribute| attribute.name.clone());
-            let taken = declared.chain(is_nillable.then(nil_name)).filter(|name| namespaces.contains(&name.namespace));
+            let implied =
+                ["type", "schemaLocation", "noNamespaceSchemaLocation"].into_iter().filter(|_| self.schema.implies_xsi);
+            let implied = implied.map(|local| Name::new(XSI_NAMESPACE, local)).chain(is_nillable.then(nil_name));
+            let taken = declared.chain(implied).filter(|name| namespaces.contains(&name.namespace));
             let others = Leaf::Attribute(
                 NameClass::Any(namespaces.clone(), taken.collect()),
                 Box::new(Expr::symbol(Leaf::Text)),
+                Notes::default(),
             );
             members.push(Expr::symbol(others).repeated(Occurs::STAR));
         }
@@ -215,15 +279,20 @@ fn in_chunks(pattern: Pattern) -> Pattern {
     Expr { occurs: pattern.occurs, ..Expr::group(compositor, members) }
 }
 
+fn attribute(name: Name, value: Pattern) -> Pattern {
+    Expr::symbol(Leaf::Attribute(NameClass::Name(name), Box::new(value), Notes::default()))
+}
+
+fn named_type() -> Pattern {
+    attribute(Name::new(XSI_NAMESPACE, "type"), Expr::symbol(Leaf::Data(Builtin::QName, Vec::new())))
+}
+
 fn nil_name() -> Name {
     Name::new(XSI_NAMESPACE, "nil")
 }
 
 fn nillable(content: Pattern) -> Pattern {
-    let nil = |value: &str| {
-        let value = Expr::symbol(Leaf::Value(crate::schema::Builtin::Boolean, value.to_owned()));
-        Expr::symbol(Leaf::Attribute(NameClass::Name(nil_name()), Box::new(value)))
-    };
+    let nil = |value: &str| attribute(nil_name(), Expr::symbol(Leaf::Value(Builtin::Boolean, value.to_owned())));
     Expr::choice([Expr::sequence([nil("false").optional(), content]), nil("true")])
 }
 

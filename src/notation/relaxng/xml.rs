@@ -2,15 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::{Grammar, Leaf, NameClass, Pattern};
+use super::syntax::{ANNOTATIONS, STRUCTURE, XSD_DATATYPES};
+use super::{Grammar, Leaf, NameClass, Notes, Pattern};
 use crate::automata::{Compositor, Node, Occurs};
 use crate::notation::lines::Lines;
 use crate::notation::markup::Markup;
 use crate::notation::naming::Prefixes;
 use crate::schema::{Builtin, Namespaces, Schema};
 use crate::xml::{Name, XML_NAMESPACE};
-
-const ANNOTATIONS: &str = "http://relaxng.org/ns/compatibility/annotations/1.0";
 
 struct Printer<'a> {
     default_namespace: &'a str,
@@ -30,13 +29,13 @@ pub fn print(schema: &Schema, grammar: &Grammar) -> Lines {
         let markup = Markup::new("define").set("name", &define.name).with(documentation);
         components.push(markup.with(printer.members(&define.pattern)).about(define.subject));
     }
-    let mut root = Markup::new("grammar").set("xmlns", "http://relaxng.org/ns/structure/1.0");
+    let mut root = Markup::new("grammar").set("xmlns", STRUCTURE);
     for namespace in printer.prefixed.iter().filter(|namespace| *namespace != XML_NAMESPACE) {
         root = root.set(&format!("xmlns:{}", printer.prefixes.of(namespace)), namespace);
     }
     let mut out = Lines::default();
     root.set_if("ns", Some(&schema.namespace).filter(|namespace| !namespace.is_empty()))
-        .set("datatypeLibrary", "http://www.w3.org/2001/XMLSchema-datatypes")
+        .set("datatypeLibrary", XSD_DATATYPES)
         .with(components)
         .write_document(&mut out);
     out
@@ -84,9 +83,12 @@ impl Printer<'_> {
             Leaf::Element(class, content, subject) => {
                 self.named("element", class, self.default_namespace).with(self.members(content)).about(*subject)
             }
-            Leaf::Attribute(class, value) => {
+            Leaf::Attribute(class, value, notes) => {
                 let is_text = value.node == Node::Symbol(Leaf::Text);
-                self.named("attribute", class, "").with((!is_text).then(|| self.pattern(value)))
+                self.prefixed.extend((*notes != Notes::default()).then(|| ANNOTATIONS.to_owned()));
+                let documentation = notes.documentation.as_ref().map(|text| Markup::new("a:documentation").text(text));
+                let markup = self.named("attribute", class, "").set_if("a:defaultValue", notes.default.as_ref());
+                markup.with(documentation).with((!is_text).then(|| self.pattern(value)))
             }
             Leaf::Mixed(content) => Markup::new("mixed").with(self.members(content)),
             Leaf::List(items) => Markup::new("list").with(self.members(items)),

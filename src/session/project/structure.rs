@@ -13,7 +13,10 @@ struct Stripper {
 
 /// Constraints and files that are not XML can hold values.
 pub fn is_kept(item: &InputFile) -> bool {
-    matches!(item.kind(), Ok(Kind::Document | Kind::Dtd | Kind::Xsd | Kind::Catalog | Kind::Mapping | Kind::Log))
+    matches!(
+        item.kind(),
+        Ok(Kind::Document | Kind::Dtd | Kind::Xsd | Kind::RelaxNg | Kind::Catalog | Kind::Mapping | Kind::Log)
+    )
 }
 
 /// `None` if it is not well-formed.
