@@ -53,6 +53,18 @@ fn a_small_batch_covers_a_small_schema() {
 }
 
 #[test]
+fn elements_that_all_may_hold_each_other_are_covered_without_deep_nesting() {
+    let names = Vec::from_iter((0..40).map(|number| format!("e{number}")));
+    let dtd = String::from_iter(names.iter().map(|name| format!("<!ELEMENT {name} ({})*>", names.join("|"))));
+    let report = json(&Scratch::with(&[("s.dtd", &dtd)]), "generate --schema s.dtd --root e0 --count 50");
+    assert!(report["coverage"][1]["used"].as_u64().unwrap() > 1500, "of 1,600 branches");
+    for text in texts(&report) {
+        let document = roxmltree::Document::parse(text).unwrap();
+        assert!(document.descendants().all(|node| node.ancestors().count() < 12), "{text}");
+    }
+}
+
+#[test]
 fn a_batch_uses_nearly_every_element_of_a_real_schema() {
     for corpus in corpora() {
         let report =

@@ -12,6 +12,12 @@ use super::coverage::Goals;
 use super::skeleton::{Growth, Skeleton};
 use crate::instance::{Child, Rng, UNREACHABLE};
 
+/// How many levels off the shortest ways children are still sought. Elements that all may hold each other would
+/// otherwise nest hundreds deep, which parsers refuse.
+const LONGEST_DETOUR: usize = 4;
+/// Below this depth no element is full, for the same reason.
+const DEEPEST_FULL: usize = 64;
+
 /// Which elements get every child and attribute that they may have.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fullness {
@@ -69,6 +75,8 @@ struct Open {
     node: usize,
     state: usize,
     is_full: bool,
+    /// The levels since the way down left the homes of its elements.
+    detour: usize,
     /// Children not to seek here again, since they did not fit or led to nothing new.
     barren: FxHashSet<usize>,
     /// How many goals were met before it was added.
@@ -95,8 +103,14 @@ impl Generator<'_> {
         let root = seeker.growth.skeleton.nodes[0].kind;
         let mut filled = FxHashSet::from_iter([root]);
         let is_full = fullness != Fullness::None;
-        let mut stack =
-            vec![Open { node: 0, state: kinds[root].start, is_full, barren: FxHashSet::default(), met_before: 0 }];
+        let mut stack = vec![Open {
+            node: 0,
+            state: kinds[root].start,
+            is_full,
+            detour: 0,
+            barren: FxHashSet::default(),
+            met_before: 0,
+        }];
         while let Some(mut open) = stack.pop() {
             let kind = seeker.growth.skeleton.nodes[open.node].kind;
             if open.state == DONE {
@@ -111,17 +125,27 @@ impl Generator<'_> {
             let met_before = seeker.wishes.met.len();
             seeker.growth.follow(open.state, edge)?;
             let child = seeker.take(open.node, edge.step);
-            let parent_is_full = open.is_full;
+            let (parent_is_full, parent_detour) = (open.is_full, open.detour);
             stack.push(Open { state: edge.to, ..open });
             if let (Some(node), Step::Child(own)) = (child, edge.step) {
                 let has_its_type =
                     |outer: &Open| kinds[seeker.growth.skeleton.nodes[outer.node].kind].type_id == kinds[own].type_id;
                 let is_full = match fullness {
+                    _ if stack.len() >= DEEPEST_FULL => false,
                     Fullness::None => false,
                     Fullness::FirstOfEachKind => filled.insert(own),
                     Fullness::Everywhere => parent_is_full && !stack.iter().any(has_its_type),
                 };
-                stack.push(Open { node, state: kinds[own].start, is_full, barren: FxHashSet::default(), met_before });
+                let is_at_home = parent_detour == 0 && seeker.wishes.goals.homes[own] == Some(kind);
+                let detour = if is_at_home { 0 } else { parent_detour + 1 };
+                stack.push(Open {
+                    node,
+                    state: kinds[own].start,
+                    is_full,
+                    detour,
+                    barren: FxHashSet::default(),
+                    met_before,
+                });
             }
         }
         let mut skeleton = seeker.growth.skeleton;
@@ -180,8 +204,9 @@ impl<'s> Seeker<'s, '_, '_> {
             nodes[open.node].children.iter().all(|&node| automata.name(nodes[node].kind) != automata.name(child))
         };
         let rank = |(place, &child): (usize, &usize)| {
-            let is_sought = goals.of_child(kind, place).any(|goal| self.wishes.wants(goal))
-                || (goals.homes[child] == Some(kind) && self.wishes.has_any_below(child));
+            let is_sought = open.detour <= LONGEST_DETOUR
+                && (goals.of_child(kind, place).any(|goal| self.wishes.wants(goal))
+                    || (goals.homes[child] == Some(kind) && self.wishes.has_any_below(child)));
             let is_due =
                 || open.is_full && matches!(automata.kinds[child].child, Child::Declared(_)) && is_absent(child);
             (!open.barren.contains(&child) && (is_sought || is_due())).then_some((child, (place, is_sought)))
