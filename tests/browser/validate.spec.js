@@ -27,3 +27,14 @@ test("a schema is converted, with its losses listed", async ({ page }) => {
   await expect(page.locator(".notes")).toContainText("a DTD has no datatypes");
   expect(read(await download(page))).toBe(schemant("convert", ...example("timetable"), "-o", "timetable.dtd")("timetable.dtd"));
 });
+
+test("a RELAX NG grammar validates, and converts to its other syntax", async ({ page }) => {
+  const grammar = write("cards.rnc", "start = element card { attribute email { text } | element email { text } }");
+  await drop(page, [grammar, write("good.xml", '<card email="a"/>'), write("both.xml", '<card email="a"><email/></card>')]);
+  await press(page, "Validate");
+  await expect(page.locator(".file", { hasText: "both.xml" })).toContainText("invalid");
+  await expect(page.locator(".file", { hasText: "good.xml" })).not.toContainText("invalid");
+  await press(page, "Convert");
+  await press(page, "RNG");
+  await expect(page.locator(".code")).toContainText("<choice>");
+});

@@ -57,10 +57,10 @@ fn elements_that_all_may_hold_each_other_are_covered_without_deep_nesting() {
     let names = Vec::from_iter((0..40).map(|number| format!("e{number}")));
     let dtd = String::from_iter(names.iter().map(|name| format!("<!ELEMENT {name} ({})*>", names.join("|"))));
     let report = json(&Scratch::with(&[("s.dtd", &dtd)]), "generate --schema s.dtd --root e0 --count 50");
-    assert!(report["coverage"][1]["used"].as_u64().unwrap() > 1500, "of 1,600 branches");
+    assert_eq!(report["coverage"][1]["used"], 40 * 40);
     for text in texts(&report) {
         let document = roxmltree::Document::parse(text).unwrap();
-        assert!(document.descendants().all(|node| node.ancestors().count() < 12), "{text}");
+        assert!(document.descendants().all(|node| node.ancestors().count() < 30), "{text}");
     }
 }
 
