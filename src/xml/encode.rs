@@ -70,6 +70,8 @@ struct Speller<'a> {
     known_pieces: BTreeMap<&'a str, VecDeque<&'a [u8]>>,
     /// Whoever reads the original can read these.
     known_characters: BTreeSet<char>,
+    /// There is no original, and all the text is the user's. It stays as typed where the encoding allows.
+    is_typed: bool,
 }
 
 fn pieces(text: &str) -> impl Iterator<Item = &str> {
@@ -100,7 +102,7 @@ impl<'a> Speller<'a> {
             }
         }
         let known_characters = known_pieces.keys().flat_map(|piece| piece.chars()).collect();
-        Self { charset, known_pieces, known_characters }
+        Self { charset, known_pieces, known_characters, is_typed: bytes.is_empty() }
     }
 
     /// The error is a character that cannot be written where it stands.
@@ -128,7 +130,7 @@ impl<'a> Speller<'a> {
     fn spell_character(&self, c: char, is_data: impl Fn() -> bool, encoded: &mut Encoded) -> Result<(), char> {
         let is_known = self.charset.is_plain(c) || self.known_characters.contains(&c);
         let bytes = match self.charset.encode(c) {
-            Some(bytes) if is_known || (!is_data() && self.charset.is_portable(c)) => bytes,
+            Some(bytes) if is_known || ((self.is_typed || !is_data()) && self.charset.is_portable(c)) => bytes,
             _ if is_data() => {
                 let reference = format!("&#x{:X};", u32::from(c));
                 encoded.bytes.extend_from_slice(reference.as_bytes());
