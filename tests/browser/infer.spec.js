@@ -54,6 +54,7 @@ test("selecting an element shows its sequences and its prefix tree", async ({ pa
   await drop(page, ["<r><p><a/><b/></p><p><a/><b/></p></r>", "<r><p><a/><c/></p></r>"].map((text, n) => write(`${n}.xml`, text)));
   await page.locator(".line", { hasText: 'name="p"' }).click();
   await expect(page.locator(".inspector .tally li")).toHaveText(["2×a b", "1×a c"]);
+  await page.getByText("Automata and tables").click();
   const tree = page.getByRole("group", { name: "Prefix tree automaton" });
   await expect(tree.locator(".label text")).toHaveText(["a 3", "b 2", "c 1"]);
   await expect(tree.locator(".ring")).toHaveCount(2);

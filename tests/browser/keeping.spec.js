@@ -156,6 +156,7 @@ test("the browser is asked to keep saved work, and another copy of the page leav
 test("a database of a newer version is named as that", async ({ page }) => {
   await page.evaluate(() => new Promise((resolve) => (indexedDB.open("schemant", 99).onsuccess = ({ target }) => resolve(target.result.close()))));
   await page.reload();
+  await expect(page.locator(".drop-zone")).toBeVisible();
   await drop(page, [write("a.xml", "<a/>")]);
   await expect(page.getByText(/saved by a newer Schemant/).first()).toBeVisible();
 });

@@ -24,9 +24,9 @@ test("a log of edits is followed, and a schema is tightened", async ({ page }) =
 test("two schemas are compared, with a document for each breaking change", async ({ page }) => {
   await drop(page, example("versions"));
   await expect(page.locator(".verdict")).toContainText("Incomparable");
-  await page.getByText("A document that breaks").first().click();
-  await expect(page.locator(".findings pre").first()).toContainText('<item unit="pallet"/>');
-  expect(unzipped(await download(page), "1-item.xml")).toBe(schemant("diff", ...example("versions"), "--witnesses", ".")("1-item.xml"));
+  await page.getByText("A document that breaks").last().click();
+  await expect(page.locator(".findings details[open] pre")).toContainText('<item unit="pallet"/>');
+  expect(unzipped(await download(page), "2-item.xml")).toBe(schemant("diff", ...example("versions"), "--witnesses", ".")("2-item.xml"));
   await page.getByRole("combobox", { name: "Old" }).selectOption("order-2.dtd");
   await expect(page.locator(".findings .breaking").first()).toContainText("no longer allows");
   await expect(page.locator(".findings")).toContainText("now allows 'pallet'");
@@ -206,7 +206,7 @@ test("an accepted finding no longer counts as a break", async ({ page }) => {
 test("samples have the shape that is chosen, and say what they cover", async ({ page }) => {
   await drop(page, [write("line.dtd", LINE_DTD)]);
   await press(page, "Generate");
-  await expect(page.locator(".statistics summary").first()).toContainText("3 of 3 elements");
+  await expect(page.locator(".statistics summary").first()).toContainText("2 of 2 elements");
   await page.getByLabel("Shape").selectOption({ index: 1 });
   await expect(page.locator(".code")).toContainText("<qty/>");
   await expect(page.locator(".code")).not.toContainText("<note/>");
