@@ -207,7 +207,7 @@ test("samples have the shape that is chosen, and say what they cover", async ({ 
   await drop(page, [write("line.dtd", LINE_DTD)]);
   await press(page, "Generate");
   await expect(page.locator(".statistics summary").first()).toContainText("2 of 2 elements");
-  await page.getByLabel("Shape").selectOption({ index: 1 });
+  await page.getByLabel("Shape").selectOption("Only what is required");
   await expect(page.locator(".code")).toContainText("<qty/>");
   await expect(page.locator(".code")).not.toContainText("<note/>");
 });
