@@ -11,10 +11,10 @@ use schemant::frontend::protocol::{Diagram, Fold, Query, Reply, Stop, Unfolding}
 use crate::backend;
 use crate::download::download;
 use crate::navigation::is_returning;
+use crate::widgets::gestures::{ZOOM_STEP, pan_by_drag, zoom_by_wheel};
 use crate::widgets::{Icon, IconButton};
 use crate::workspace::workspace;
 
-const ZOOM_STEP: f64 = 1.25;
 /// A press that moves further than this pans, and is no click.
 const SLIP: i32 = 4;
 /// Room to keep right of and below the selected box, for what unfolds from it.
@@ -111,18 +111,8 @@ pub fn SchemaDiagram() -> impl IntoView {
         next.and_then(|next| stops.get(next)).into_iter().for_each(|stop| select(stop.clone(), is_unfolded));
     };
     let scale = move |factor: f64| zoom.update(|zoom| *zoom = f64::clamp(*zoom * factor, 0.2, 3.0));
-    let on_wheel = move |event: WheelEvent| {
-        if event.ctrl_key() {
-            event.prevent_default();
-            scale(if event.delta_y() < 0.0 { 1.1 } else { 1.0 / 1.1 });
-        }
-    };
-    let on_drag = move |event: PointerEvent| {
-        if let Some(viewport) = viewport.get().filter(|_| event.buttons() == 1 && event.pointer_type() == "mouse") {
-            *dragged.write_value() += event.movement_x().abs() + event.movement_y().abs();
-            viewport.scroll_by_with_x_and_y(-f64::from(event.movement_x()), -f64::from(event.movement_y()));
-        }
-    };
+    let on_wheel = move |event: WheelEvent| zoom_by_wheel(&event, scale);
+    let on_drag = move |event: PointerEvent| *dragged.write_value() += pan_by_drag(&event, viewport);
     let restart = move |root: Option<String>| {
         unfolding.set_value(Unfolding { root: root.clone(), ..Unfolding::default() });
         workspace.element.set(root);

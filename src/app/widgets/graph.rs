@@ -6,10 +6,9 @@ use leptos::prelude::*;
 use schemant::frontend::protocol::{Drawing, DrawnEdge, DrawnState, Look};
 
 use super::camera::Camera;
+use super::gestures::{ZOOM_STEP, pan_by_drag, zoom_by_wheel};
 use super::saving::save;
 use super::{Icon, IconButton, counted, graph_export};
-
-const ZOOM_STEP: f64 = 1.25;
 
 /// On a stage, states glide from one drawing to the next, and the camera follows the active ones. `pick` makes them buttons.
 #[component]
@@ -73,17 +72,8 @@ fn Stage(
         (!drawing.key.is_empty()).then(|| view! { <ul class="key" tabindex="0" aria-label="Short names">{drawing.key.iter().filter(is_in_view).map(entry).collect_view()}</ul> })
     })
     };
-    let on_wheel = move |event: WheelEvent| {
-        if event.ctrl_key() {
-            event.prevent_default();
-            scale(if event.delta_y() < 0.0 { 1.1 } else { 1.0 / 1.1 });
-        }
-    };
-    let on_drag = move |event: PointerEvent| {
-        if let Some(viewport) = viewport.get().filter(|_| event.buttons() == 1 && event.pointer_type() == "mouse") {
-            viewport.scroll_by_with_x_and_y(-f64::from(event.movement_x()), -f64::from(event.movement_y()));
-        }
-    };
+    let on_wheel = move |event: WheelEvent| zoom_by_wheel(&event, scale);
+    let on_drag = move |event: PointerEvent| _ = pan_by_drag(&event, viewport);
     view! {
         <div class="graph" class:moving=is_stage>
             <div class="viewport" node_ref=viewport tabindex="0" role="group" aria-label=label on:scroll=move |_| _ = camera.look() on:wheel=on_wheel on:pointermove=on_drag>

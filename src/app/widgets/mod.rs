@@ -4,6 +4,7 @@ mod bars;
 mod camera;
 mod controls;
 mod exercise;
+pub mod gestures;
 mod graph;
 mod graph_export;
 mod icons;
