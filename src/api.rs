@@ -1,4 +1,4 @@
-//! [`Schema`], the public interface to a DTD or an XSD.
+//! [`Schema`], the public interface to a schema in any notation.
 
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -13,7 +13,7 @@ use crate::notation::{Format, Output};
 use crate::text::Diagnostic;
 use crate::xml::Encoding;
 
-/// A DTD or an XSD 1.0 schema.
+/// A DTD, an XSD 1.0 schema or a RELAX NG grammar.
 ///
 /// ```
 /// use schemant::{Schema, Verdict};

@@ -49,7 +49,7 @@ pub mod frontend {
     pub use crate::learners::ants::AntSettings;
     pub use crate::learners::die::DieSettings;
     pub use crate::learners::silla::SillaSettings;
-    pub use crate::notation::xsd::rename_companions;
+    pub use crate::notation::rename_companions;
     pub use crate::session::{Session, protocol};
     pub use crate::text::Source;
     pub use crate::xml::{Encoding, decode_all};

@@ -4,6 +4,8 @@ use super::{Approximation, Compositor, Expr, Node, Occurs};
 
 /// The most symbols that one count may be spelt out to.
 const LONGEST_UNROLLING: usize = 64;
+/// Each optional copy is nested in the one before, which is hard to read after a few.
+const MOST_NESTED: u32 = 5;
 /// The orders of more members than this are too many to read.
 pub const MOST_PERMUTED: usize = 3;
 
@@ -32,7 +34,7 @@ impl<S: Clone> Expr<S> {
             return Approximation::exact(body.clone().repeated(self.occurs));
         }
         let fits = |copies: u32| body.symbols().len().saturating_mul(copies as usize) <= LONGEST_UNROLLING;
-        let max = max.filter(|&max| fits(max));
+        let max = max.filter(|&max| fits(max) && max.saturating_sub(min) <= MOST_NESTED);
         let min = if fits(min) { min } else { 1 };
         let is_widened = Occurs { min, max } != self.occurs;
         let (copies, tail) = match max {

@@ -37,13 +37,13 @@ pub enum Command {
         schemant infer docs/ --hints schema.hints --style salami-slice -o schema.xsd"
     )]
     Infer(Infer),
-    /// Check documents against a DTD or an XSD, or check a schema alone
+    /// Check documents against a DTD, an XSD or a RELAX NG grammar, or check a schema alone
     #[command(
         after_help = "Examples:\n  schemant validate --schema book.xsd docs/\n  schemant validate article.xml\n  \
         schemant validate --schema book.dtd"
     )]
     Validate(Validate),
-    /// Write a DTD or an XSD in another notation, and list what that cannot say
+    /// Write a schema in another notation, and list what that cannot say
     #[command(
         after_help = "Examples:\n  schemant convert book.dtd -o book.xsd\n  schemant convert book.xsd --format rnc"
     )]

@@ -28,7 +28,7 @@ const LAYOUTS: &[(&str, Layout)] = &[
 
 #[derive(Args)]
 pub struct Merge {
-    /// DTDs and XSDs, in any mix
+    /// DTDs, XSDs and RELAX NG grammars, in any mix
     #[arg(required = true, value_name = "S")]
     schemas: Vec<PathBuf>,
     #[command(flatten)]
@@ -41,9 +41,9 @@ pub struct Merge {
 
 #[derive(Args)]
 pub struct Diff {
-    /// The DTD or XSD that your documents follow
+    /// The schema that your documents follow
     old: PathBuf,
-    /// The DTD or XSD that is to replace it
+    /// The schema that is to replace it
     new: PathBuf,
     /// What must hold: old documents stay valid (backward), new ones are valid for old readers (forward), or both
     #[arg(long, default_value = "backward", value_parser = one_of(DIRECTIONS))]

@@ -12,7 +12,7 @@ use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Convert {
-    /// A DTD, a document with an internal subset, or XSDs that belong together
+    /// A DTD, a RELAX NG grammar, a document with an internal subset, or XSDs that belong together
     #[arg(required = true, value_name = "S")]
     pub schema: Vec<PathBuf>,
     /// Valid documents that fill an XSD's wildcards, so that a DTD can declare what they hold

@@ -14,7 +14,7 @@ use crate::writer::{Replaces, Target};
 
 #[derive(Args)]
 pub struct Doc {
-    /// A DTD, a document with an internal subset, or XSDs that belong together
+    /// A DTD, a RELAX NG grammar, a document with an internal subset, or XSDs that belong together
     #[arg(required = true, value_name = "S")]
     schema: Vec<PathBuf>,
     /// Where to write it [default: standard output]

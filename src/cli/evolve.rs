@@ -21,7 +21,7 @@ pub struct Evolve {
     /// The documents to accept: files, folders, .gz or .zip; - is standard input
     #[arg(required_unless_present = "log", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// A DTD, an XSD, or a document whose internal subset is to be patched
+    /// A DTD, an XSD, a RELAX NG grammar, or a document whose internal subset is to be patched
     #[arg(short, long, required = true, value_name = "S")]
     pub schema: Vec<PathBuf>,
     #[command(flatten)]
@@ -83,7 +83,7 @@ pub struct Tighten {
     /// The documents to keep valid: files, folders, .gz or .zip; - is standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// A DTD or an XSD
+    /// A DTD, an XSD or a RELAX NG grammar
     #[arg(short, long, required = true, value_name = "S")]
     pub schema: Vec<PathBuf>,
     #[command(flatten)]

@@ -30,7 +30,7 @@ pub struct Profile {
     /// The corpus: files, folders, .gz or .zip; - is standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A DTD, or an XSD (repeat it for XSDs that belong together)
+    /// A DTD, a RELAX NG grammar, or an XSD (repeat it for XSDs that belong together)
     #[arg(short, long, required = true, value_name = "S")]
     schema: Vec<PathBuf>,
     /// Another schema, to compare how well the two fit the corpus
@@ -54,7 +54,7 @@ pub struct Generate {
     /// A corpus to imitate: files, folders, .gz or .zip
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A DTD, or an XSD (repeat it for XSDs that belong together)
+    /// A DTD, a RELAX NG grammar, or an XSD (repeat it for XSDs that belong together)
     #[arg(short, long, required = true, value_name = "S")]
     schema: Vec<PathBuf>,
     /// How many documents

@@ -94,9 +94,7 @@ impl Report {
 
     /// Gives a new schema's companions names that are free beside `path`.
     pub fn make_room(&self, files: &mut [OutputFile], path: Option<&Path>) {
-        // A grammar's companions are named after its own modules, and its references to them cannot be rewritten here.
-        let is_xsd = files.iter().skip(1).all(|file| file.name.ends_with(".xsd"));
-        if let Some(neighbours) = path.filter(|_| is_xsd).map(|path| Neighbours::of(path, &self.ledger)) {
+        if let Some(neighbours) = path.map(|path| Neighbours::of(path, &self.ledger)) {
             rename_companions(files, |name, text| {
                 neighbours.is_taken(name) || neighbours.has_other_namespace(name, text)
             });

@@ -18,7 +18,7 @@ use crate::writer::Replaces;
 
 #[derive(Args)]
 pub struct Repair {
-    /// A DTD, or an XSD (repeat it for XSDs that belong together)
+    /// A DTD, a RELAX NG grammar, or an XSD (repeat it for XSDs that belong together)
     #[arg(short, long, required = true, value_name = "S")]
     schema: Vec<PathBuf>,
     #[command(flatten)]

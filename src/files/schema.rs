@@ -43,13 +43,15 @@ impl LoadedSchema {
     }
 
     pub(crate) fn read(sources: &[Source], externals: &dyn Externals) -> Result<Self, Vec<Diagnostic>> {
-        let is_xsd =
-            |source: &Source| kind_of(source) == Kind::Xsd || source.name.to_ascii_lowercase().ends_with(".xsd");
+        // A file that is not what its name says gets the errors of the notation that was meant.
+        let is_meant_as = |source: &Source, kind, extension| {
+            kind_of(source) == kind || source.name.to_ascii_lowercase().ends_with(extension)
+        };
         match sources {
-            _ if sources.iter().all(is_xsd) => Self::read_xsd(sources.to_vec(), externals, Trees::default()),
-            [source] if kind_of(source) == Kind::RelaxNg || source.name.to_ascii_lowercase().ends_with(".rng") => {
-                Self::read_relaxng(source, externals)
+            _ if sources.iter().all(|source| is_meant_as(source, Kind::Xsd, ".xsd")) => {
+                Self::read_xsd(sources.to_vec(), externals, Trees::default())
             }
+            [source] if is_meant_as(source, Kind::RelaxNg, ".rng") => Self::read_relaxng(source, externals),
             [source] if kind_of(source) == Kind::Document => {
                 let dtd = doctype_of(source, externals).map_err(|problem| vec![problem])?;
                 Self::compile(read_dtd(&dtd), Origin::Doctype(source.clone(), dtd))
@@ -85,7 +87,7 @@ impl LoadedSchema {
 
     /// Where the common model of a RELAX NG grammar accepts more than the grammar does.
     pub fn widenings(&self) -> &[Diagnostic] {
-        if let Origin::RelaxNg(_, details) = &self.origin { &details.widenings } else { &[] }
+        self.relaxng().map_or(&[], |details| &details.widenings)
     }
 
     /// The model to make documents from.
@@ -96,8 +98,12 @@ impl LoadedSchema {
         }
     }
 
+    pub(crate) fn relaxng(&self) -> Option<&relaxng::Details> {
+        if let Origin::RelaxNg(_, details) = &self.origin { Some(details) } else { None }
+    }
+
     pub(crate) fn is_relaxng(&self) -> bool {
-        matches!(self.origin, Origin::RelaxNg(..))
+        self.relaxng().is_some()
     }
 
     fn read_xsd(mains: Vec<Source>, externals: &dyn Externals, mut trees: Trees) -> Result<Self, Vec<Diagnostic>> {

@@ -1,9 +1,11 @@
 //! The notations: DTD, XSD and RELAX NG. Each has a folder that reads, writes or patches its text, and
 //! `fit` reshapes a schema until a notation can say it.
 
+mod companions;
 pub mod dtd;
 pub mod fit;
 mod format;
+mod groups;
 mod lines;
 pub mod markup;
 pub mod naming;
@@ -11,6 +13,7 @@ pub mod patch;
 pub mod relaxng;
 pub mod xsd;
 
+pub use companions::rename_companions;
 pub use format::{Format, Output, OutputFile};
 
 use crate::schema::ElementId;

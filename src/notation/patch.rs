@@ -162,6 +162,10 @@ pub struct Patch {
 }
 
 impl Patch {
+    pub fn has(&self, edit: &Edit) -> bool {
+        self.edits.contains(edit)
+    }
+
     /// Takes all of `edits` or none. One that an earlier order has made already is not repeated.
     pub fn take(&mut self, mut edits: Vec<Edit>, claims: Claims, fate: Fate) -> bool {
         edits.retain(|edit| !self.edits.contains(edit));

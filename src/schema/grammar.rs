@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Literal, NameClass, TypeId};
+use crate::automata::{Compositor, Occurs};
 use crate::text::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -59,6 +60,7 @@ pub struct Declaration {
 pub struct ListedValue {
     pub type_id: TypeId,
     pub literal: Literal,
+    pub documentation: Option<String>,
     pub span: Span,
 }
 
@@ -71,6 +73,21 @@ pub struct Grammar {
     pub elements: Vec<usize>,
     /// Whether its IDs obey the rules of DTD compatibility. Otherwise they are only names.
     pub checks_ids: bool,
+}
+
+impl Pattern {
+    pub fn is_element(&self) -> bool {
+        matches!(self, Self::Element(_))
+    }
+
+    pub fn is_attribute(&self) -> bool {
+        matches!(self, Self::Attribute(..))
+    }
+
+    /// Whether it matches only certain texts.
+    pub fn is_value(&self) -> bool {
+        matches!(self, Self::Data(..) | Self::Value(_) | Self::List(_))
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -204,6 +221,20 @@ impl Patterns {
                 self.pair(join, first, second)
             }
         }
+    }
+
+    pub fn compose(&mut self, compositor: Compositor, members: &[PatternId]) -> PatternId {
+        match compositor {
+            Compositor::Sequence => self.join(Pattern::Group, members),
+            Compositor::All => self.join(Pattern::Interleave, members),
+            Compositor::Choice => self.choice(members),
+        }
+    }
+
+    /// `occurs` must not be counted.
+    pub fn repeat(&mut self, inner: PatternId, occurs: Occurs) -> PatternId {
+        let present = if occurs.repeats() { self.one_or_more(inner) } else { inner };
+        if occurs.min == 0 { self.choice(&[present, PatternId::EMPTY]) } else { present }
     }
 
     pub fn one_or_more(&mut self, inner: PatternId) -> PatternId {

@@ -9,6 +9,7 @@ mod complex;
 pub mod datatypes;
 mod derivation;
 mod element;
+mod fragments;
 pub mod grammar;
 mod identity;
 mod name_class;
@@ -26,6 +27,7 @@ pub use complex::{Attribute, ComplexType, Content, Derivation, Model, Term};
 pub use datatypes::Builtin;
 pub use derivation::{Derivations, Substitutions};
 pub use element::{Blocked, Element, ValueConstraint};
+pub use fragments::{Fragment, Fragments};
 pub use identity::{ConstraintKind, IdentityConstraint, NameTest, Path};
 pub use name_class::NameClass;
 pub use simple::{Facet, FacetKind, Literal, SimpleType};
@@ -154,6 +156,8 @@ pub struct Schema {
     pub notations: Vec<(Name, Notation)>,
     /// Empty unless a job has asked for them. Otherwise there is only the `documentation` of each component.
     pub annotations: Annotations,
+    /// Empty unless a DTD is being converted.
+    pub fragments: Fragments,
     /// For writing RELAX NG: spell out that each element may have the xsi attributes, as an XSD implies.
     pub implies_xsi: bool,
     pub sources: Sources,
@@ -179,6 +183,7 @@ impl Schema {
             entities: Vec::new(),
             notations: Vec::new(),
             annotations: Annotations::new(),
+            fragments: Fragments::default(),
             implies_xsi: false,
             sources: Sources::default(),
         }

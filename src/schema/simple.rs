@@ -45,12 +45,13 @@ pub struct Facet {
     pub value: Literal,
     /// Derived types may not give it another value.
     pub is_fixed: bool,
+    pub documentation: Option<String>,
     pub span: Option<Span>,
 }
 
 impl Facet {
     pub fn new(kind: FacetKind, value: &str) -> Self {
-        Self { kind, value: value.into(), is_fixed: false, span: None }
+        Self { kind, value: value.into(), is_fixed: false, documentation: None, span: None }
     }
 
     /// The value of a facet that counts something. The ways of treating white space count as ranks, from the mildest.
@@ -97,6 +98,16 @@ impl FacetKind {
         Self::NAMES[self as usize].1
     }
 
+    /// Whether a type can have only one of the two, as with the two kinds of lower bound.
+    pub fn replaces(self, other: Self) -> bool {
+        let inclusive = |kind| match kind {
+            Self::MinExclusive => Self::MinInclusive,
+            Self::MaxExclusive => Self::MaxInclusive,
+            _ => kind,
+        };
+        inclusive(self) == inclusive(other)
+    }
+
     pub fn from_name(name: &str) -> Option<Self> {
         Self::NAMES.iter().find(|known| known.1 == name).map(|known| known.0)
     }
@@ -135,15 +146,14 @@ impl Schema {
 
     /// The values of the narrowest enumeration that restricts a simple type; empty if none does.
     pub fn enumeration_of(&self, id: TypeId) -> Vec<&Literal> {
+        self.enumerating_facets(id).into_iter().map(|facet| &facet.value).collect()
+    }
+
+    pub fn enumerating_facets(&self, id: TypeId) -> Vec<&Facet> {
         let steps = self.unrestricted(id).1.into_iter();
-        let mut listed = steps.map(|facets| {
-            facets
-                .iter()
-                .filter(|facet| facet.kind == FacetKind::Enumeration)
-                .map(|facet| &facet.value)
-                .collect::<Vec<_>>()
-        });
-        listed.find(|values| !values.is_empty()).unwrap_or_default()
+        let mut listed =
+            steps.map(|facets| Vec::from_iter(facets.iter().filter(|facet| facet.kind == FacetKind::Enumeration)));
+        listed.find(|facets| !facets.is_empty()).unwrap_or_default()
     }
 }
 

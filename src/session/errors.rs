@@ -15,13 +15,13 @@ pub enum Obstacle {
     NoSchema,
     #[error("{0} cannot be used until its errors are mended.")]
     BrokenSchema(String),
-    #[error("Add the DTD or XSD to evolve.")]
+    #[error("Add the schema to evolve.")]
     NoSchemaToEvolve,
     #[error("Add the documents that the schema should accept, or a log of edits.")]
     NothingToEvolveBy,
     #[error("Tightening needs documents that are all valid. Widen the schema first, or remove the invalid ones.")]
     InvalidDocuments,
-    #[error("Add two or more schemas, DTD or XSD.")]
+    #[error("Add two or more schemas: DTD, XSD or RELAX NG.")]
     TooFewSchemas,
     #[error("Add a mapping, or two or more schemas to merge.")]
     NoMapping,

@@ -55,7 +55,6 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         (1, 0) if inputs.settings.format.is_some() => Task::Convert,
         (1, 0) => Task::Explore,
         (_, 0) => Task::Compare,
-        _ if inputs.schema().is_ok_and(|schema| schema.is_relaxng()) => Task::Validate,
         _ if inputs.validate() == Ok(false) && !super::evolving::has_only_typos(inputs) => Task::Evolve,
         _ => Task::Validate,
     }

@@ -20,6 +20,7 @@ mod value_error;
 mod values;
 
 pub use compiled::Compiled;
+pub use derivatives::{Derivatives, Step};
 pub use document::{Schemas, validate};
 pub use keys::lacks_field;
 pub use lint::lint;

@@ -139,3 +139,84 @@ fn an_empty_dtd_gets_a_warning() {
         assert_eq!(scratch.run(command).stderr.matches("declares no element").count(), 1, "{command}");
     }
 }
+
+#[test]
+fn parameter_entities_become_named_groups_and_types() {
+    let dtd = r#"<!ENTITY % yes-no "(yes | no)">
+<!-- What may stand among words. -->
+<!ENTITY % inline "b | i">
+<!ENTITY % flow "%inline; | list">
+<!ENTITY % common "id ID #IMPLIED hidden %yes-no; 'no'">
+<!ELEMENT list (item)+>
+<!ATTLIST list %common;>
+<!ELEMENT item (#PCDATA | %flow;)*>
+<!-- Where it counts from. -->
+<!ATTLIST item number CDATA #IMPLIED>
+<!ELEMENT b (#PCDATA | %inline;)*>
+<!ATTLIST b %common;>
+<!ELEMENT i EMPTY>"#;
+    let scratch =
+        Scratch::with(&[("s.dtd", dtd), ("d.xml", "<list hidden='yes'><item>a<b id='x'><i/></b></item></list>")]);
+    scratch.write("bad.xml", "<list><item><b hidden='maybe'/></item></list>");
+    let xsd = [
+        "<xs:group ref=\"flow\" minOccurs=\"0\" maxOccurs=\"unbounded\"/>",
+        "<xs:group ref=\"inline\"/>",
+        "<xs:attributeGroup ref=\"common\"/>",
+        "type=\"yes-no\"",
+        "<xs:element ref=\"item\" maxOccurs=\"unbounded\"/>",
+    ];
+    let compact =
+        ["(text | flow)*", "flow = inline | \\list", "element list { common, item+ }", "{ yes-no }?", "yes-no = "];
+    for (out, wanted) in [("s.xsd", xsd), ("s.rnc", compact)] {
+        scratch.run(&format!("convert s.dtd -o {out}")).expect(0, "");
+        let text = scratch.read(out);
+        for part in wanted.into_iter().chain(["What may stand among words.", "Where it counts from."]) {
+            assert!(text.contains(part), "{part}\n{text}");
+        }
+        crate::judges::assert_accepts(&scratch.path(out), &[scratch.path("d.xml")]);
+        crate::judges::assert_rejects(&scratch.path(out), &[scratch.path("bad.xml")]);
+    }
+}
+
+#[test]
+fn documentation_of_attributes_and_values_survives_every_conversion() {
+    let note = |text: &str| format!("<xs:annotation><xs:documentation>{text}</xs:documentation></xs:annotation>");
+    let schema = crate::support::xsd(&format!(
+        "<xs:element name='book'><xs:complexType><xs:attribute name='lent'>{}<xs:simpleType><xs:restriction base='xs:token'>\
+         <xs:enumeration value='yes'>{}</xs:enumeration><xs:enumeration value='no'/></xs:restriction></xs:simpleType>\
+         </xs:attribute></xs:complexType></xs:element>",
+        note("lent-note"),
+        note("yes-note")
+    ));
+    let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", "<book lent='yes'/>")]);
+    for middle in ["m.rng", "m.rnc", "m.dtd"] {
+        for (from, to) in [("s.xsd", middle), (middle, "back.xsd")] {
+            scratch.run(&format!("convert {from} -o {to}")).expect(0, "");
+            let text = scratch.read(to);
+            assert!(text.contains("lent-note") && text.contains("yes-note"), "{text}");
+            crate::judges::assert_accepts(&scratch.path(to), &[scratch.path("d.xml")]);
+        }
+    }
+}
+
+#[test]
+fn a_high_count_becomes_a_loop_and_gets_a_warning() {
+    let schema = crate::support::xsd(
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='b' maxOccurs='40'/></xs:sequence></xs:complexType></xs:element>",
+    );
+    let scratch = Scratch::with(&[("s.xsd", &schema)]);
+    assert!(scratch.run("convert s.xsd --format dtd").expect(0, "count").stdout.contains("<!ELEMENT r (b+)>"));
+    assert!(scratch.run("convert s.xsd --format rnc").expect(0, "count").stdout.contains("b+"));
+}
+
+#[test]
+fn a_grammars_modules_never_replace_unrelated_files() {
+    let scratch = Scratch::with(&[
+        ("s.rnc", "include \"part.rnc\""),
+        ("part.rnc", "start = element a { empty }"),
+        ("part.rng", "mine"),
+    ]);
+    scratch.run("convert s.rnc -o s.rng").expect(0, "");
+    assert_eq!(scratch.read("part.rng"), "mine");
+    crate::judges::assert_accepts(&scratch.path("s.rng"), &[scratch.write("d.xml", "<a/>")]);
+}

@@ -34,6 +34,7 @@ mod random_schemas;
 mod real_evolution;
 mod real_schemas;
 mod relaxng;
+mod relaxng_changes;
 mod relaxng_suites;
 mod repairs;
 mod samples;

@@ -11,7 +11,7 @@ use crate::edits::{any_edit, editable_documents};
 use crate::judges::{assert_accepts, assert_rejects, java};
 use crate::support::{Scratch, files_in, main_schema, outside_data, rounds, xsd};
 
-const CARDS: &str = r#"# Cards of an address book.
+pub const CARDS: &str = r#"# Cards of an address book.
 default namespace = "urn:cards"
 namespace a = "http://relaxng.org/ns/compatibility/annotations/1.0"
 
@@ -28,7 +28,7 @@ card = element card {
 }
 "#;
 
-fn book(cards: &str) -> String {
+pub fn book(cards: &str) -> String {
     format!("<book xmlns='urn:cards'>{cards}</book>")
 }
 
@@ -170,7 +170,7 @@ fn ubl_stays_near_its_size() {
 }
 
 /// Each with the folder of its documents.
-fn real_grammars() -> Vec<(PathBuf, PathBuf)> {
+pub fn real_grammars() -> Vec<(PathBuf, PathBuf)> {
     let Some(folder) = outside_data("relaxng") else { return Vec::new() };
     let grammars = [("docbook5", "docbook.rng"), ("docbook5", "docbook.rnc"), ("libvirt", "nwfilter.rng")];
     grammars.map(|(name, main)| (folder.join(name).join("schema").join(main), folder.join(name).join("docs"))).into()
@@ -185,7 +185,7 @@ fn verdicts_on_real_and_edited_documents_equal_jings() {
         let schema = Schema::load(path.to_str().unwrap(), files).unwrap();
         let mut rng = ChaCha8Rng::seed_from_u64(5);
         let mut texts = editable_documents(&documents, 100);
-        texts.extend(Vec::from_iter((0..rounds(700)).map(|_| any_edit(texts.choose(&mut rng).unwrap(), &mut rng))));
+        texts.extend(Vec::from_iter((0..rounds(2_000)).map(|_| any_edit(texts.choose(&mut rng).unwrap(), &mut rng))));
         let scratch = Scratch::new();
         let theirs = java(&path, &scratch.write_all("edited", &texts));
         assert!(theirs.iter().any(Result::is_ok) && theirs.iter().any(Result::is_err));

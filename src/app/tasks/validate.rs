@@ -20,9 +20,10 @@ fn headline(outcome: &Outcome) -> (bool, String) {
     match total {
         0 if outcome.schemas.is_empty() => (false, "Add a schema, and documents to check against it.".to_owned()),
         0 => (true, "The schema loads. Add documents to check against it.".to_owned()),
-        _ if count(Status::Read) == total => {
-            (false, "Well-formed, but there is no schema to check against. Add a DTD or an XSD.".to_owned())
-        }
+        _ if count(Status::Read) == total => (
+            false,
+            "Well-formed, but there is no schema to check against. Add a DTD, an XSD or a RELAX NG grammar.".to_owned(),
+        ),
         1 if count(Status::Unreadable) == 1 => (false, "The document is not well-formed XML.".to_owned()),
         1 => (valid == 1, format!("The document is {}valid{against}.", if valid == 1 { "" } else { "not " })),
         _ if valid == total => (true, format!("All {} are valid{against}.", counted(total, "document"))),

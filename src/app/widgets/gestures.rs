@@ -3,6 +3,7 @@
 use leptos::ev::{PointerEvent, WheelEvent};
 use leptos::html::Div;
 use leptos::prelude::*;
+use web_sys::{ScrollBehavior, ScrollToOptions};
 
 /// The factor of one press of a zoom button.
 pub const ZOOM_STEP: f64 = 1.25;
@@ -21,6 +22,11 @@ pub fn pan_by_drag(event: &PointerEvent, viewport: NodeRef<Div>) -> i32 {
     let Some(viewport) = viewport.get().filter(|_| event.buttons() == 1 && event.pointer_type() == "mouse") else {
         return 0;
     };
-    viewport.scroll_by_with_x_and_y(-f64::from(event.movement_x()), -f64::from(event.movement_y()));
+    let step = ScrollToOptions::new();
+    step.set_left(-f64::from(event.movement_x()));
+    step.set_top(-f64::from(event.movement_y()));
+    // A lesson scrolls smoothly, and each step of a drag would cut the one before it short.
+    step.set_behavior(ScrollBehavior::Instant);
+    viewport.scroll_by_with_scroll_to_options(&step);
     event.movement_x().abs() + event.movement_y().abs()
 }

@@ -20,6 +20,7 @@ mod pair;
 mod render;
 mod report;
 mod run;
+mod simulation;
 mod typing;
 mod walk;
 mod wording;

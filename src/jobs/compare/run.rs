@@ -43,7 +43,6 @@ pub struct Sources<'a> {
 pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Comparison, Diagnostic> {
     let acceptances: Vec<_> = sources.accepted.iter().map(accepted::read).collect::<Result<_, _>>()?;
     let is_mixed = sources.old.format() != sources.new.format();
-    let doubt = grammars::doubt(sources.old, sources.new);
     let [old, real_new] =
         [sources.old, sources.new].map(|schema| if is_mixed { with_namespaces(schema) } else { schema.clone() });
     let predecessors = namespaces::predecessors(&old.compiled.schema, &real_new.compiled.schema);
@@ -89,11 +88,7 @@ pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Comparison, Diagn
     });
     let moves = predecessors.iter().map(|(new, old)| namespace_finding(old, new, schemas[0], &roots[0], &tried));
     let mut findings = Vec::from_iter(moves.chain(lost.into_iter().chain(gained).map(|draft| draft.finding)));
-    if let Some(doubt) = doubt {
-        // A widened model proves nothing, but a witness has been judged by the grammars themselves.
-        findings.iter_mut().for_each(|finding| finding.is_certain &= finding.witness.is_some() || !finding.is_breaking);
-        findings.push(doubt);
-    }
+    grammars::review(sources.old, sources.new, &mut findings);
     warnings.extend(accepted::apply(&acceptances.into_iter().flatten().collect::<Vec<_>>(), &mut findings));
     warnings.extend((!by_types && request.roots.is_empty()).then(|| unreached_types(&backward)).flatten());
     Ok(Comparison {

@@ -8,7 +8,7 @@ use crate::files::schema::{LoadedSchema, Origin};
 use crate::jobs::evolve;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
-use crate::notation::{Format, Output, Written, relaxng};
+use crate::notation::{Format, Output, Written, dtd, relaxng};
 use crate::schema::Schema;
 use crate::text::{Code, Diagnostic, Source};
 use crate::xml::{Externals, NoExternals};
@@ -72,7 +72,12 @@ pub(crate) fn convert(loaded: &LoadedSchema, format: Format, file_name: &str) ->
         let written = relaxng::respell(&details.files, &schema.sources, format, file_name);
         return Report { schema: Some(schema.clone()), written, diagnostics: Vec::new(), wants_examples: false };
     }
-    let mut report = rewrite(schema, format, file_name);
+    let mut report = match &loaded.origin {
+        Origin::Dtd(_, parsed) | Origin::Doctype(_, parsed) => {
+            rewrite(&Schema { fragments: dtd::fragments(parsed), ..schema.clone() }, format, file_name)
+        }
+        Origin::Xsd(..) | Origin::RelaxNg(..) => rewrite(schema, format, file_name),
+    };
     report.diagnostics.splice(..0, loaded.widenings().iter().cloned());
     report
 }

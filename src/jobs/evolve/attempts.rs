@@ -12,7 +12,7 @@ use super::{Change, Need, Standing};
 use crate::notation::patch::{Fate, Order, Scope};
 use crate::text::{Code, Diagnostic};
 
-const UNPATCHABLE: &str = "its declaration is built in, or is written in a way that cannot be amended";
+pub const UNPATCHABLE: &str = "its declaration is built in, or is written in a way that cannot be amended";
 const LOCAL_WAY: &str = "the first way, in a copy that only this element uses";
 
 /// What the user has asked for, and what earlier rounds have begun.
@@ -206,7 +206,7 @@ impl<'a> Search<'_, 'a> {
         for candidate in &self.candidates {
             let Candidate { proposal, attempts, obstacle, .. } = candidate;
             let reason = obstacle.as_deref().unwrap_or(UNPATCHABLE);
-            settled.impossible.extend(attempts.is_empty().then(|| impossible(proposal, reason)));
+            settled.impossible.extend(attempts.is_empty().then(|| impossible(&proposal.key, &proposal.needs, reason)));
             if obstacle.is_some() && preferences.picks.contains_key(&proposal.key) {
                 settled.failed_picks.push((proposal.key.clone(), reason.to_owned()));
             }
@@ -263,11 +263,10 @@ impl Candidate<'_> {
     }
 }
 
-fn impossible(proposal: &Proposal, reason: &str) -> (Vec<Need>, Diagnostic) {
-    let needs =
-        Vec::from_iter(proposal.needs.iter().map(|need| Need { standing: Standing::Impossible, ..need.clone() }));
+pub fn impossible(key: &str, needs: &[Need], reason: &str) -> (Vec<Need>, Diagnostic) {
+    let needs = Vec::from_iter(needs.iter().map(|need| Need { standing: Standing::Impossible, ..need.clone() }));
     let wanted = needs.first().map_or("", |need| need.description.trim_end_matches('.'));
-    let message = format!("no way was found to make the change '{}' ({wanted}), since {reason}", proposal.key);
+    let message = format!("no way was found to make the change '{key}' ({wanted}), since {reason}");
     let place = needs.iter().find_map(|need| need.evidence.clone());
     let error = Diagnostic::about("", message).coded(Code::FailedCheck);
     (

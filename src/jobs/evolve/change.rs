@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Options;
+use super::observations::Evidence;
 use crate::text::{Diagnostic, listing};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -98,6 +100,17 @@ impl Need {
         }
     }
 
+    /// `documents` are the names of all.
+    pub(super) fn seen(
+        key: impl ToString,
+        description: impl ToString,
+        evidence: &Evidence,
+        documents: &[String],
+    ) -> Self {
+        let names = Vec::from_iter(evidence.documents.iter().map(|&index| documents[index].clone()));
+        Self { documents: names.len(), names, ..Self::new(key, description, evidence.place(documents)) }
+    }
+
     /// Whether the user has chosen not to meet it.
     pub(super) fn is_waived(&self) -> bool {
         matches!(self.standing, Standing::Declined | Standing::Rare)
@@ -108,5 +121,31 @@ impl Need {
         let hint = self.suggestion.as_ref().map(|meant| format!("; did you mean {meant}?")).unwrap_or_default();
         let noun = if total == 1 { "document" } else { "documents" };
         (self.documents > 0).then(|| format!("{} of {total} {noun}{hint}", self.documents))
+    }
+}
+
+impl Options {
+    pub(super) fn standing(&self, need: &Need) -> Standing {
+        if std::iter::once(&need.key).chain(&need.aliases).any(|key| self.declined.contains(key)) {
+            Standing::Declined
+        } else if need.documents < self.min_documents {
+            Standing::Rare
+        } else {
+            Standing::Accepted
+        }
+    }
+
+    /// Gives the need back if it is to be met, and else lists it as unmet.
+    pub(super) fn admit(&self, mut need: Need, unmet: &mut Vec<Need>) -> Option<Need> {
+        need.standing = self.standing(&need);
+        if need.standing == Standing::Accepted {
+            return Some(need);
+        }
+        // The page takes a decline back by this key.
+        if let Some(alias) = need.aliases.iter_mut().find(|alias| self.declined.contains(*alias)) {
+            std::mem::swap(alias, &mut need.key);
+        }
+        unmet.push(need);
+        None
     }
 }

@@ -19,6 +19,8 @@ pub enum Effect {
     Unrestricted(String),
     /// Follows from [`ValueEffect::NoLongerId`].
     AllReferencesDropped,
+    /// A sentence about the start or the definitions of a RELAX NG grammar.
+    Grammar(String),
 }
 
 /// Models are as a DTD spells them.
@@ -103,6 +105,15 @@ impl Effect {
     pub fn on(element: impl ToString, effect: ElementEffect) -> Self {
         Self::Element(element.to_string(), effect)
     }
+
+    /// Without its subject.
+    pub fn clause(&self) -> String {
+        match self {
+            Self::Element(_, effect) => effect.to_string(),
+            Self::Value(_, effect) => effect.to_string(),
+            other => other.to_string(),
+        }
+    }
 }
 
 impl Place {
@@ -139,6 +150,7 @@ impl fmt::Display for Effect {
             Self::Unrestricted(name) => {
                 write!(f, "To stay derived from its base, {name} now extends it, and no longer restricts it.")
             }
+            Self::Grammar(sentence) => f.write_str(sentence),
             Self::AllReferencesDropped => {
                 f.write_str("References to IDs become plain names, since they may point at what is no longer an ID.")
             }

@@ -5,12 +5,15 @@
 //!    to follow a log of edits (`log`). It has several ways for each change, the best first.
 //! 3. Patch the schema's text, read it again and check it (`trial`). A change that fails the check takes its next
 //!    way (`attempts`). The patching itself is in `crate::notation`.
+//!
+//! For RELAX NG, `grammar` does all three steps.
 
 mod alphabet;
 mod attempts;
 mod change;
 mod correct;
 mod effect;
+mod grammar;
 mod log;
 mod observations;
 mod plan;

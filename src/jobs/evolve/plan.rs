@@ -60,11 +60,7 @@ pub fn amendment((element, type_id): Target, action: Action) -> Amendment {
 
 impl Way {
     pub fn new(effect: Effect, amendments: impl IntoIterator<Item = Amendment>) -> Self {
-        let label = match &effect {
-            Effect::Element(_, effect) => effect.to_string(),
-            Effect::Value(_, effect) => effect.to_string(),
-            other => other.to_string(),
-        };
+        let label = effect.clause();
         Self {
             effect,
             label,

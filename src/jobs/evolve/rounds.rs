@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::attempts::{Preferences, settle};
+use super::attempts::{Preferences, Settled, settle};
 use super::correct::correct;
 use super::log::{self, LogError};
 use super::observations::Observations;
@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::revision::Revision;
 use super::run::{Report, Sources};
 use super::trial::Promise;
-use super::{Need, Options, Specialization, tighten};
+use super::{Change, Need, Options, Problem, Specialization, grammar, tighten};
 use crate::files::documents::Documents;
 use crate::jobs::check::exceptions;
 use crate::jobs::compare::narrowing::{Cause, narrowings};
@@ -77,27 +77,45 @@ impl<'a> Rounds<'a> {
 
     /// Says whether the text has changed.
     fn carry_out(&mut self, plan: Plan, promise: Promise<'_>) -> bool {
-        let settled = settle(&self.report.revision, &plan, promise, &mut self.preferences);
-        let (needs, obstacles): (Vec<Vec<Need>>, _) = settled.impossible.into_iter().unzip();
-        self.obstacles = obstacles;
-        self.report.unmet = [plan.unmet, needs.concat()].concat();
-        self.report.failed_picks.extend(settled.failed_picks);
-        let Some(revision) = settled.revision else { return false };
+        let mut settled = settle(&self.report.revision, &plan, promise, &mut self.preferences);
         let count = |schema: &Schema, name: &Name| {
             schema.elements.iter().filter(|element| element.name == *name && !element.is_abstract).count()
         };
-        let is_declared = |name: &Name| count(&revision.loaded.compiled.schema, name) > count(self.schema(), name);
+        let is_declared = |name: &Name| {
+            settled
+                .revision
+                .as_ref()
+                .is_some_and(|new| count(&new.loaded.compiled.schema, name) > count(self.schema(), name))
+        };
         let declared =
             plan.declarations.into_iter().filter(|(name, _)| is_declared(name)).map(|(_, change)| (change, None));
-        let made = settled.changes.into_iter().map(|(index, change)| (change, plan.proposals[index].problem.clone()));
+        let made =
+            settled.changes.iter().map(|(index, change)| (change.clone(), plan.proposals[*index].problem.clone()));
         let changes = Vec::from_iter(declared.chain(made));
+        settled.warnings.splice(..0, plan.notes);
+        self.adopt(settled, changes, plan.unmet)
+    }
+
+    /// As `carry_out`, for a RELAX NG grammar. `rejects` must stay invalid.
+    fn amend(&mut self, plan: grammar::Plan, rejects: &Documents<'_>) -> bool {
+        let settled = grammar::settle(&self.report.revision, &plan, rejects, &self.preferences.picks);
+        let changes = settled.changes.iter().map(|(_, change)| (change.clone(), None)).collect();
+        self.adopt(settled, changes, plan.unmet)
+    }
+
+    fn adopt(&mut self, settled: Settled<'a>, changes: Vec<(Change, Option<Problem>)>, unmet: Vec<Need>) -> bool {
+        let (needs, obstacles): (Vec<Vec<Need>>, _) = settled.impossible.into_iter().unzip();
+        self.obstacles = obstacles;
         let report = &mut self.report;
+        report.unmet = [unmet, needs.concat()].concat();
+        report.failed_picks.extend(settled.failed_picks);
+        let Some(revision) = settled.revision else { return false };
         let mut said = BTreeSet::from_iter(report.changes.iter().map(|change| change.description.clone()));
         for (change, problem) in changes.into_iter().filter(|(change, _)| said.insert(change.description.clone())) {
             report.changes.push(change);
             report.problems.push(problem);
         }
-        for note in plan.notes.into_iter().chain(settled.warnings) {
+        for note in settled.warnings {
             if !report.diagnostics.contains(&note) {
                 report.diagnostics.push(note);
             }
@@ -149,6 +167,12 @@ impl<'a> Rounds<'a> {
         guarded: &Documents<'_>,
         options: &Options,
     ) -> bool {
+        if self.report.revision.loaded.is_relaxng() {
+            let (plan, unread) = grammar::widen(&self.report.revision, failing, options);
+            let has_changed = self.amend(plan, guarded);
+            self.refuse_for(if has_changed { Vec::new() } else { unread });
+            return has_changed;
+        }
         let compiled = &self.report.revision.loaded.compiled;
         let plan = correct(compiled, &self.observe(failing), &self.observe(guarded), validations, options);
         self.carry_out(plan, Promise::Conservative)
@@ -196,6 +220,28 @@ impl<'a> Rounds<'a> {
     fn refuse_for(&mut self, errors: Vec<Diagnostic>) {
         self.report.is_refused |= !errors.is_empty();
         self.report.diagnostics.extend(errors);
+    }
+
+    fn narrow_grammar(&mut self, documents: &Documents<'_>, request: &Specialization) -> Result<(), Vec<Diagnostic>> {
+        let none = documents.filter(|_| false);
+        for _ in 0..MOST_ROUNDS {
+            if !self.amend(grammar::narrow(&self.report.revision, documents, request)?, &none) {
+                break;
+            }
+        }
+        let mut unmet = std::mem::take(&mut self.report.unmet);
+        let Revision { original, loaded, .. } = &self.report.revision;
+        self.amend(grammar::undefine(original, loaded, request), &none);
+        unmet.append(&mut self.report.unmet);
+        self.report.unmet = unmet.into_iter().filter(Need::is_waived).collect();
+        Ok(())
+    }
+
+    fn finish_narrowing(mut self, documents: &Documents<'_>) -> Report<'a> {
+        let warning = "every given document is still valid, but others that the old schema accepted may now fail";
+        let report = &mut self.report;
+        report.diagnostics.extend((!report.changes.is_empty()).then(|| Diagnostic::about("", warning).into_warning()));
+        self.finish(&format!(", and {}", accepted(documents.items.len())))
     }
 
     /// `promises` completes "The new schema is legal".
@@ -301,14 +347,21 @@ pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Re
         )
     };
     let start = Rounds::new(sources, Preferences::default());
+    let observe = || (!sources.schema.is_relaxng()).then(|| start.observe(documents));
     #[cfg(feature = "cli")]
-    let (mut errors, observations) = rayon::join(|| first_errors(&start), || start.observe(documents));
+    let (mut errors, observations) = rayon::join(|| first_errors(&start), observe);
     #[cfg(not(feature = "cli"))]
-    let (mut errors, observations) = (first_errors(&start), start.observe(documents));
+    let (mut errors, observations) = (first_errors(&start), observe());
     if !errors.is_empty() || documents.items.is_empty() {
         errors.push(Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first"));
         return Err(errors);
     }
+    let Some(observations) = observations else {
+        let mut rounds = start;
+        rounds.narrow_grammar(documents, request)?;
+        rounds.refuse_for(first_errors(&rounds));
+        return Ok(rounds.finish_narrowing(documents));
+    };
     let run = |promise| {
         let mut rounds = Rounds::new(sources, Preferences { narrows: true, ..Preferences::default() });
         let compiled = &sources.schema.compiled;
@@ -327,8 +380,5 @@ pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Re
     if !rounds.report.changes.is_empty() && !first_errors(&rounds).is_empty() {
         rounds = run(Promise::Accepts(documents));
     }
-    let warning = "every given document is still valid, but others that the old schema accepted may now fail";
-    let report = &mut rounds.report;
-    report.diagnostics.extend((!report.changes.is_empty()).then(|| Diagnostic::about("", warning).into_warning()));
-    Ok(rounds.finish(&format!(", and {}", accepted(documents.items.len()))))
+    Ok(rounds.finish_narrowing(documents))
 }

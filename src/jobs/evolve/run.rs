@@ -96,10 +96,6 @@ impl Report<'_> {
 }
 
 pub fn run<'a>(request: &Request, sources: &Sources<'a>) -> Result<Report<'a>, Vec<Diagnostic>> {
-    if sources.schema.is_relaxng() {
-        let message = "a RELAX NG grammar cannot be patched; convert it to an XSD, and change that";
-        return Err(vec![Diagnostic::about(sources.schema.main_path(), message)]);
-    }
     let options = match request {
         Request::Tighten(request) => return rounds::tighten(sources, request),
         Request::Widen(options) => options,

@@ -104,7 +104,8 @@ impl<'a> Samples<'a> {
     fn skeleton(&mut self, attempts: &Attempts, rng: &mut Rng) -> (Option<Skeleton>, Vec<usize>) {
         let generator = &self.generator;
         let is_open = |goal: usize| !self.is_used[goal] && !self.is_given_up[goal];
-        let open = Vec::from_iter((0..self.goals.count()).filter(|&goal| is_open(goal)));
+        let seeks = matches!(self.shape, Shape::Full | Shape::Cover);
+        let open = Vec::from_iter((0..if seeks { self.goals.count() } else { 0 }).filter(|&goal| is_open(goal)));
         let mut seek = |goals: &[usize], fullness: Fullness, limit: u64| {
             let mut wishes = Wishes::new(&self.goals, goals, attempts.most_goals);
             (generator.sought_skeleton(&mut wishes, fullness, limit, rng), wishes.met)

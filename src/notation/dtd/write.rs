@@ -47,6 +47,9 @@ fn write_element(schema: &Schema, id: ElementId, out: &mut Lines, losses: &mut V
     let declaration = format!("<!ELEMENT {} {spec}>", element.name).replace(" |", "\0|");
     let words: Vec<String> = declaration.split(' ').map(|word| word.replace('\0', " ")).collect();
     out.wrapped(words.iter().map(String::as_str));
+    for attribute in attributes {
+        attribute.documentation.iter().for_each(|text| out.comment(&format!("{}: {text}", attribute.name)));
+    }
     write_attributes(schema, &element.name.local, attributes, out);
     if !attributes.is_empty() || element.documentation.is_some() {
         out.gap();

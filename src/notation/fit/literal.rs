@@ -58,6 +58,14 @@ pub fn to_literal(from: &Schema, losses: &mut Losses) -> Schema {
     flattener.to
 }
 
+/// A declaration's documentation and that of its values, since a DTD has one comment for both.
+fn with_values(schema: &Schema, documentation: Option<&String>, values: TypeId) -> Option<String> {
+    let facets = schema.enumerating_facets(values).into_iter();
+    let values =
+        facets.filter_map(|facet| Some(format!("\"{}\": {}", facet.value.text, facet.documentation.as_ref()?)));
+    documentation.cloned().into_iter().chain(values).reduce(|all, more| format!("{all} {more}"))
+}
+
 impl<'a> Flattener<'a> {
     fn spell(&mut self, name: &Name, unprefixed: &str) -> Name {
         if name.namespace == unprefixed {
@@ -101,7 +109,12 @@ impl<'a> Flattener<'a> {
         let name = self.spell(&first.name, self.default_namespace);
         let type_id = self.to.add_type(None, Definition::Complex(complex));
         self.to[type_id].span = first.span;
-        let documentation = first.documentation.clone().filter(|_| types.len() == 1);
+        let documentation = match types[..] {
+            [only] => {
+                with_values(from, first.documentation.as_ref(), from.text_type_of(only).unwrap_or(TypeId::STRING))
+            }
+            _ => None,
+        };
         self.to.add_element(Element { global: true, documentation, span: first.span, ..Element::new(name, type_id) });
     }
 
@@ -187,6 +200,7 @@ impl<'a> Flattener<'a> {
                 required: is_everywhere && uses.iter().all(|attribute| attribute.required),
                 // A fixed number has several spellings, and a DTD would allow only one.
                 value: agreed.map(|value| ValueConstraint { fixed: value.fixed && is_text(first.type_id), ..value }),
+                documentation: with_values(from, first.documentation.as_ref(), first.type_id),
                 span: first.span,
                 ..Attribute::new(self.spell(&first.name, ""), self.attribute_type(uses))
             }

@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::Losses;
-use crate::schema::{Attribute, Builtin, Content, ElementId, Naming, Schema, TypeId};
+use crate::automata::{Node, Occurs};
+use crate::schema::{
+    Attribute, Builtin, Content, Definition, ElementId, Fragment, Model, Naming, Schema, SimpleType, TypeId,
+};
 use crate::text::Span;
 use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
 
@@ -75,6 +78,12 @@ pub fn to_namespaced(dtd: &Schema, losses: &mut Losses) -> Schema {
         );
     }
     drop_entity_types(&mut schema, losses);
+    name_types(&mut schema);
+    for complex in schema.complex_types_mut() {
+        if let Content::Children { model, .. } = &mut complex.content {
+            drop_wrappers(model);
+        }
+    }
     share_qualified_attributes(&mut schema);
     for id in schema.element_ids() {
         if let Some(complex) = schema[schema[id].type_id].complex().filter(|complex| complex.attributes.is_empty())
@@ -104,6 +113,45 @@ fn default_namespaces<'s>(dtd: &'s Schema, roots: &[ElementId]) -> BTreeMap<Elem
         }
     }
     found
+}
+
+/// A DTD needs parentheses around a single name, as in `(row)+`, and entities bring more of them.
+fn drop_wrappers(model: &mut Model) {
+    let Node::Group(_, members) = &mut model.node else { return };
+    members.iter_mut().for_each(drop_wrappers);
+    if let [only] = &members[..] {
+        let occurs =
+            Occurs::new(model.occurs.min == 0 || only.occurs.min == 0, model.occurs.repeats() || only.occurs.repeats());
+        *model = Model { occurs, ..only.clone() };
+    }
+}
+
+/// An entity that stands for the type of attributes becomes a named type.
+fn name_types(schema: &mut Schema) {
+    let mut named = BTreeMap::new();
+    for id in schema.type_ids() {
+        for position in 0..schema.attributes_of(id).len() {
+            let Attribute { name, type_id, span, .. } = schema.attributes_of(id)[position].clone();
+            // Validators know IDs best under their own names, and a prefixed attribute is declared in another file.
+            let may_be_named = name.namespace.is_empty() && !type_id.builtin().is_some_and(super::ids::is_link);
+            let Some(entity) =
+                span.and_then(|span| schema.fragments.types.get(&span).copied()).filter(|_| may_be_named)
+            else {
+                continue;
+            };
+            let new = *named.entry(entity).or_insert_with(|| {
+                let simple = match schema[type_id].simple() {
+                    Some(listed) if !type_id.is_builtin() => listed.clone(),
+                    _ => SimpleType::Restriction { base: type_id, facets: Vec::new() },
+                };
+                let Fragment { name, documentation, .. } = schema.fragments.entities[entity].clone();
+                let new = schema.add_type(Some(Name::new(&schema.namespace, &name)), Definition::Simple(simple));
+                schema[new].documentation = documentation;
+                new
+            });
+            schema[id].complex_mut().into_iter().for_each(|complex| complex.attributes[position].type_id = new);
+        }
+    }
 }
 
 fn drop_entity_types(schema: &mut Schema, losses: &mut Losses) {

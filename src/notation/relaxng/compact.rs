@@ -79,13 +79,24 @@ impl Printer<'_> {
         if let Node::Symbol(Leaf::Element(_, _, Some(subject))) = pattern.node {
             self.out.subject = Some(subject);
         }
-        let is_attribute = matches!(pattern.node, Node::Symbol(Leaf::Attribute(..)));
-        if let Node::Symbol(Leaf::Attribute(.., notes)) = &pattern.node {
-            self.documentation(notes.documentation.as_deref());
+        if let Node::Symbol(leaf) = &pattern.node
+            && let Some(text) = documentation_of(leaf)
+        {
+            if !before.is_empty() {
+                self.out.line(before.trim_end());
+                self.out.depth += 1;
+                self.block("", pattern, bare, after);
+                self.out.depth -= 1;
+                return;
+            }
+            self.documentation(Some(text));
         }
         let line = format!("{before}{}{after}", self.inline(pattern, bare));
-        let fits = self.out.depth * 2 + line.chars().count() <= WIDTH
-            && (declarations(pattern) <= MOST_ON_A_LINE || is_attribute);
+        let is_simple = match &pattern.node {
+            Node::Symbol(Leaf::Attribute(_, value, _)) => declarations(value) == 0,
+            _ => declarations(pattern) <= MOST_ON_A_LINE,
+        };
+        let fits = is_simple && self.out.depth * 2 + line.chars().count() <= WIDTH;
         let enclosure = match &pattern.node {
             _ if fits => None,
             Node::Symbol(leaf) => self.enclosure(leaf).map(|(head, inner)| (format!("{head} {{"), inner, "}")),
@@ -116,8 +127,9 @@ impl Printer<'_> {
 
     fn members(&mut self, compositor: Compositor, members: &[Pattern]) {
         let separator = |index: usize| if index + 1 < members.len() { compositor.separator().trim_end() } else { "" };
-        let is_word =
-            |member: &Pattern| matches!(member.node, Node::Symbol(Leaf::Reference(_) | Leaf::Value(..) | Leaf::Text));
+        let is_word = |member: &Pattern| {
+            matches!(member.node, Node::Symbol(Leaf::Reference(_) | Leaf::Value(.., None) | Leaf::Text))
+        };
         if compositor == Compositor::Choice && members.iter().all(is_word) {
             let words: Vec<String> =
                 members.iter().enumerate().map(|(i, m)| self.inline(m, false) + separator(i)).collect();
@@ -158,8 +170,8 @@ impl Printer<'_> {
                     parameters.iter().map(|(name, value)| format!("{name} = {} ", literal(value))).collect();
                 format!("xsd:{} {{ {settings}}}", builtin.name())
             }
-            Leaf::Value(Builtin::Token, text) => literal(text),
-            Leaf::Value(builtin, text) => format!("xsd:{} {}", builtin.name(), literal(text)),
+            Leaf::Value(Builtin::Token, text, _) => literal(text),
+            Leaf::Value(builtin, text, _) => format!("xsd:{} {}", builtin.name(), literal(text)),
             _ => "text".to_owned(),
         }
     }
@@ -218,13 +230,21 @@ impl Printer<'_> {
     }
 }
 
+fn documentation_of(leaf: &Leaf) -> Option<&str> {
+    match leaf {
+        Leaf::Attribute(.., notes) => notes.documentation.as_deref(),
+        Leaf::Value(.., documentation) => documentation.as_deref(),
+        _ => None,
+    }
+}
+
 /// How many elements and attributes a pattern declares.
 fn declarations(pattern: &Pattern) -> usize {
     let inside = |leaf: &&Leaf| match leaf {
         // Documentation needs lines of its own.
-        Leaf::Attribute(.., notes) if notes.documentation.is_some() => MOST_ON_A_LINE + 1,
+        _ if documentation_of(leaf).is_some() => MOST_ON_A_LINE + 1,
         Leaf::Element(_, inner, _) | Leaf::Attribute(_, inner, _) => 1 + declarations(inner),
-        Leaf::Mixed(inner) => declarations(inner),
+        Leaf::Mixed(inner) | Leaf::List(inner) => declarations(inner),
         _ => 0,
     };
     pattern.symbols().iter().map(inside).sum()

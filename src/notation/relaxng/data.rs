@@ -9,7 +9,7 @@ impl Builder<'_> {
     pub(super) fn constrained(&mut self, id: TypeId, value: Option<&ValueConstraint>) -> Pattern {
         match (value, self.comparison_type(id)) {
             (Some(ValueConstraint { literal, fixed: true }), Some(builtin)) => {
-                Expr::symbol(Leaf::Value(builtin, literal.text.clone()))
+                Expr::symbol(Leaf::Value(builtin, literal.text.clone(), None))
             }
             _ if self.schema[id].name.is_some() && !id.is_builtin() => self.reference(Defined::Type(id)),
             _ => self.simple_definition(id),
@@ -28,9 +28,10 @@ impl Builder<'_> {
     }
 
     pub(super) fn simple_definition(&mut self, id: TypeId) -> Pattern {
-        let values = self.schema.enumeration_of(id);
+        let values = self.schema.enumerating_facets(id);
         if let Some(builtin) = self.comparison_type(id).filter(|_| !values.is_empty()) {
-            return Expr::choice(values.iter().map(|value| Expr::symbol(Leaf::Value(builtin, value.text.clone()))));
+            let leaf = |facet: &Facet| Leaf::Value(builtin, facet.value.text.clone(), facet.documentation.clone());
+            return Expr::choice(values.into_iter().map(leaf).map(Expr::symbol));
         }
         let (root, steps) = self.schema.unrestricted(id);
         let facets = steps.iter().flat_map(|facets| facets.iter()).filter(|facet| facet.kind != FacetKind::WhiteSpace);
@@ -93,13 +94,9 @@ fn parameters(builtin: Builtin, steps: &[&[Facet]]) -> Vec<(&'static str, String
             .iter()
             .filter(|f| !matches!(f.kind, FacetKind::Pattern | FacetKind::Enumeration | FacetKind::WhiteSpace))
         {
-            // A length says nothing about a qualified name, and a bound replaces the other kind on its side.
-            let is_settled = |(name, _): &(&str, String)| {
-                *name == facet.kind.name()
-                    || name.ends_with("clusive")
-                        && facet.kind.name().ends_with("clusive")
-                        && name[..3] == facet.kind.name()[..3]
-            };
+            let is_settled =
+                |(name, _): &(&str, String)| FacetKind::from_name(name).is_some_and(|kind| kind.replaces(facet.kind));
+            // A length says nothing about a qualified name.
             if builtin != Builtin::QName && !parameters.iter().any(is_settled) {
                 parameters.push((facet.kind.name(), facet.value.text.clone()));
             }
@@ -111,7 +108,7 @@ fn parameters(builtin: Builtin, steps: &[&[Facet]]) -> Vec<(&'static str, String
 }
 
 /// XSD lets a dash stand for itself in a character class where it makes no range, but Jing does not.
-fn with_escaped_dashes(pattern: &str) -> String {
+pub fn with_escaped_dashes(pattern: &str) -> String {
     let mut out = String::new();
     let mut depth = 0;
     let mut may_start_range = false;

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::{Define, Grammar, Leaf, NameClass, Notes, Pattern};
 use crate::automata::{Approximation, Compositor, Expr, Node, Occurs};
 use crate::notation::Loss;
+use crate::notation::groups::{Body, Folded, Groups};
 use crate::notation::naming::Namer;
 use crate::schema::{
-    Builtin, ComplexType, Content, Derivations, ElementId, Model, Namespaces, Schema, Term, TypeId, Wildcard,
+    Attribute, Builtin, ComplexType, Content, Derivations, ElementId, Model, Namespaces, Schema, Term, TypeId, Wildcard,
 };
 use crate::text::Span;
 use crate::xml::{Name, XSI_NAMESPACE};
@@ -17,6 +18,8 @@ use crate::xml::{Name, XSI_NAMESPACE};
 pub enum Defined {
     Element(ElementId),
     Type(TypeId),
+    /// What a parameter entity stands for.
+    Group(usize),
     /// Any attributes, text and elements.
     Anything,
     /// The xsi attributes that any element may have.
@@ -35,6 +38,7 @@ pub struct Builder<'a> {
     /// Names that several elements with named patterns share.
     ambiguous: BTreeSet<&'a str>,
     derivations: Derivations,
+    groups: Groups<'a>,
     losses: Vec<Loss>,
 }
 
@@ -47,6 +51,7 @@ pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
         users: Default::default(),
         ambiguous: Default::default(),
         derivations: Derivations::new(schema),
+        groups: Groups::new(schema),
         losses: Default::default(),
     };
     builder.namer.reserve("start");
@@ -99,6 +104,7 @@ impl Builder<'_> {
                         .map_or(local, |name| name.strip_suffix("Type").filter(|stem| !stem.is_empty()).unwrap_or(name))
                 }
                 Defined::Type(id) => type_name(id).unwrap_or("content"),
+                Defined::Group(group) => &self.groups.made[&group].entity.name,
                 Defined::Anything => "anything",
                 Defined::Instance => "xsi",
                 Defined::Locations => "xsi.locations",
@@ -120,6 +126,13 @@ impl Builder<'_> {
                     None => self.simple_definition(id),
                 };
                 (pattern, schema[id].documentation.clone(), None)
+            }
+            Defined::Group(group) => {
+                let pattern = match self.groups.made[&group].body.clone() {
+                    Body::Model(model) => in_chunks(self.particles(&model, &[])),
+                    Body::Attributes(attributes) => Expr::sequence(self.attributes(&attributes)),
+                };
+                (pattern, self.groups.made[&group].entity.documentation.clone(), None)
             }
             Defined::Instance => {
                 (Expr::sequence([self.reference(Defined::Locations), named_type().optional()]), None, None)
@@ -196,15 +209,24 @@ impl Builder<'_> {
         if value.is_some() && pattern != Expr::symbol(Leaf::Text) { pattern.optional() } else { pattern }
     }
 
+    fn attributes(&mut self, attributes: &[Folded<Attribute>]) -> Vec<Pattern> {
+        let pattern = |folded: &Folded<Attribute>| match folded {
+            Folded::Group(group) => self.reference(Defined::Group(*group)),
+            Folded::Own(attribute) => {
+                let value = Box::new(self.constrained(attribute.type_id, attribute.value.as_ref()));
+                let default =
+                    attribute.value.as_ref().filter(|_| !attribute.required).map(|own| own.literal.text.clone());
+                let notes = Notes { documentation: attribute.documentation.clone(), default };
+                let pattern = Expr::symbol(Leaf::Attribute(NameClass::Name(attribute.name.clone()), value, notes));
+                pattern.repeated(Occurs::new(!attribute.required, false))
+            }
+        };
+        attributes.iter().map(pattern).collect()
+    }
+
     fn complex(&mut self, complex: &ComplexType, element: Option<ElementId>, span: Option<Span>) -> Pattern {
-        let mut members = Vec::new();
-        for attribute in &complex.attributes {
-            let value = Box::new(self.constrained(attribute.type_id, attribute.value.as_ref()));
-            let default = attribute.value.as_ref().filter(|_| !attribute.required).map(|own| own.literal.text.clone());
-            let notes = Notes { documentation: attribute.documentation.clone(), default };
-            let pattern = Expr::symbol(Leaf::Attribute(NameClass::Name(attribute.name.clone()), value, notes));
-            members.push(pattern.repeated(Occurs::new(!attribute.required, false)));
-        }
+        let folded = self.groups.attributes(&complex.attributes);
+        let mut members = self.attributes(&folded);
         let is_nillable = element.is_some_and(|id| self.schema[id].nillable);
         if let Some(Wildcard { namespaces, .. }) =
             complex.any_attribute.as_ref().filter(|any| !any.namespaces.is_empty())
@@ -233,16 +255,21 @@ impl Builder<'_> {
     }
 
     fn children(&mut self, model: &Model, span: Option<Span>) -> Pattern {
-        let Approximation { expr: model, is_widened } = model.without_counts();
+        let Approximation { expr: folded, is_widened } = self.groups.model(model).without_counts();
         if is_widened {
             self.lose("RELAX NG cannot count this high, so the repetition has no bound".to_owned(), span);
         }
-        let taken = self.named_beside_wildcards(&model);
-        model.substitute(&mut |term| match term {
-            Term::Element(id) if self.is_inline(*id) => self.element(*id),
-            Term::Element(id) => self.reference(Defined::Element(*id)),
-            Term::Any(wildcard) if wildcard.namespaces.is_empty() => Expr::choice([]),
-            Term::Any(wildcard) => {
+        self.particles(&folded, &self.named_beside_wildcards(&model.without_counts().expr))
+    }
+
+    /// A wildcard leaves out the names that are `taken`.
+    fn particles(&mut self, model: &Expr<Folded<Term>>, taken: &[Name]) -> Pattern {
+        model.substitute(&mut |symbol| match symbol {
+            Folded::Group(group) => self.reference(Defined::Group(*group)),
+            Folded::Own(Term::Element(id)) if self.is_inline(*id) => self.element(*id),
+            Folded::Own(Term::Element(id)) => self.reference(Defined::Element(*id)),
+            Folded::Own(Term::Any(wildcard)) if wildcard.namespaces.is_empty() => Expr::choice([]),
+            Folded::Own(Term::Any(wildcard)) => {
                 let taken = taken.iter().filter(|name| wildcard.namespaces.contains(&name.namespace));
                 let class = NameClass::Any(wildcard.namespaces.clone(), taken.cloned().collect());
                 Expr::symbol(Leaf::Element(class, Box::new(self.reference(Defined::Anything)), None))
@@ -292,7 +319,7 @@ fn nil_name() -> Name {
 }
 
 fn nillable(content: Pattern) -> Pattern {
-    let nil = |value: &str| attribute(nil_name(), Expr::symbol(Leaf::Value(Builtin::Boolean, value.to_owned())));
+    let nil = |value: &str| attribute(nil_name(), Expr::symbol(Leaf::Value(Builtin::Boolean, value.to_owned(), None)));
     Expr::choice([Expr::sequence([nil("false").optional(), content]), nil("true")])
 }
 

@@ -1,15 +1,17 @@
 //! RELAX NG. `read` turns either syntax into a grammar, by way of the tree in `syntax`, and `respell` prints that tree
-//! again. To write a DTD or an XSD, `grammar` makes patterns of it, which `xml` and `compact` print.
+//! again. `patch` edits its text. To write a DTD or an XSD, `grammar` makes patterns of it, which `xml` and `compact` print.
 
 mod compact;
 mod data;
+pub mod form;
 mod grammar;
+pub mod patch;
 mod read;
 mod respell;
 mod syntax;
 mod xml;
 
-pub use read::{Details, Reading, read};
+pub use read::{Details, Reading, is_legal_content, read};
 pub use respell::respell;
 pub use syntax::{STRUCTURE, is_compact};
 
@@ -30,7 +32,8 @@ enum Leaf {
     List(Box<Pattern>),
     /// With its facets.
     Data(Builtin, Vec<(&'static str, String)>),
-    Value(Builtin, String),
+    /// With its documentation.
+    Value(Builtin, String, Option<String>),
 }
 
 /// What DTD compatibility lets a grammar say about an attribute.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::read::Files;
 use super::syntax::{print_compact, print_xml};
 use crate::files::paths::file_name;
+use crate::notation::companions::as_uri;
 use crate::notation::naming::Namer;
 use crate::notation::{Format, Written, WrittenFile};
 use crate::text::Sources;
@@ -28,7 +29,7 @@ pub fn respell(files: &Files, sources: &Sources, format: Format, main_name: &str
             if let Some(target) =
                 files.targets.get(&tag.span).filter(|_| matches!(tag.kind(), "include" | "externalRef"))
             {
-                tag.set("href", &names[target].replace('%', "%25").replace('#', "%23").replace(' ', "%20"));
+                tag.set("href", &as_uri(&names[target]));
             }
         });
         let text = if format == Format::Rnc { print_compact(&root) } else { print_xml(&root) };

@@ -46,10 +46,20 @@ impl Printer<'_> {
     fn members(&mut self, pattern: &Pattern) -> Vec<Markup> {
         match &pattern.node {
             Node::Group(Compositor::Sequence, members) if pattern.occurs == Occurs::ONCE && !members.is_empty() => {
-                members.iter().map(|member| self.pattern(member)).collect()
+                members.iter().flat_map(|member| self.documented(member)).collect()
             }
-            _ => vec![self.pattern(pattern)],
+            _ => self.documented(pattern),
         }
+    }
+
+    /// A `value` cannot hold its documentation, so that follows it.
+    fn documented(&mut self, pattern: &Pattern) -> Vec<Markup> {
+        let mut markup = vec![self.pattern(pattern)];
+        if let (Node::Symbol(Leaf::Value(.., Some(text))), Occurs::ONCE) = (&pattern.node, pattern.occurs) {
+            self.prefixed.insert(ANNOTATIONS.to_owned());
+            markup.push(Markup::new("a:documentation").text(text));
+        }
+        markup
     }
 
     fn pattern(&mut self, pattern: &Pattern) -> Markup {
@@ -73,7 +83,7 @@ impl Printer<'_> {
             (Compositor::Sequence, _) => "group",
             (Compositor::All, _) => "interleave",
         };
-        Markup::new(name).with(members.iter().map(|member| self.pattern(member)))
+        Markup::new(name).with(members.iter().flat_map(|member| self.documented(member)))
     }
 
     fn leaf(&mut self, leaf: &Leaf) -> Markup {
@@ -88,14 +98,14 @@ impl Printer<'_> {
                 self.prefixed.extend((*notes != Notes::default()).then(|| ANNOTATIONS.to_owned()));
                 let documentation = notes.documentation.as_ref().map(|text| Markup::new("a:documentation").text(text));
                 let markup = self.named("attribute", class, "").set_if("a:defaultValue", notes.default.as_ref());
-                markup.with(documentation).with((!is_text).then(|| self.pattern(value)))
+                markup.with(documentation).with(if is_text { Vec::new() } else { self.documented(value) })
             }
             Leaf::Mixed(content) => Markup::new("mixed").with(self.members(content)),
             Leaf::List(items) => Markup::new("list").with(self.members(items)),
             Leaf::Data(builtin, parameters) => Markup::new("data")
                 .set("type", builtin.name())
                 .with(parameters.iter().map(|(name, value)| Markup::new("param").set("name", name).text(value))),
-            Leaf::Value(builtin, text) => {
+            Leaf::Value(builtin, text, _) => {
                 Markup::new("value").set_if("type", (*builtin != Builtin::Token).then(|| builtin.name())).text(text)
             }
         }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Compiled;
 use super::derivatives::{Derivatives, Step};
 use super::elements::Pass;
+use crate::schema::Builtin;
 use crate::schema::grammar::{Grammar, Pattern, PatternId};
 use crate::text::Code;
 use crate::xml::{Attribute, Name, NameId, Tag, XMLNS_NAMESPACE, chars};
@@ -189,10 +190,7 @@ impl<'g> Follower<'g> {
                 );
                 pass.report(Code::InvalidValue, Some(attribute.offset), message);
             }
-            (_, &Pattern::Data(type_id, _))
-                if grammar.checks_ids
-                    && pass.compiled.schema.unrestricted(type_id).0.builtin().is_some_and(is_link) =>
-            {
+            (_, &Pattern::Data(type_id, _)) if pass.compiled.link_kind(value_of(candidates[0])).is_some() => {
                 let typed = pass.compiled.checker(type_id).and_then(|checker| checker.check(text, &|_| None).ok());
                 typed.inspect(|typed| pass.note_links(typed, Some(attribute.offset)));
             }
@@ -276,7 +274,16 @@ impl<'g> Follower<'g> {
     }
 }
 
-fn is_link(builtin: crate::schema::Builtin) -> bool {
-    use crate::schema::Builtin::{Entities, Entity, Id, IdRef, IdRefs};
-    matches!(builtin, Id | IdRef | IdRefs | Entity | Entities)
+impl Compiled {
+    /// ID, IDREF or the like, if that is the whole of this value in a RELAX NG grammar that checks those.
+    pub fn link_kind(&self, value: PatternId) -> Option<Builtin> {
+        use Builtin::{Entities, Entity, Id, IdRef, IdRefs};
+        let grammar = self.grammar.as_ref().filter(|grammar| grammar.checks_ids)?;
+        let Pattern::Data(type_id, _) = grammar.patterns[value] else { return None };
+        self.schema
+            .unrestricted(type_id)
+            .0
+            .builtin()
+            .filter(|kind| matches!(kind, Id | IdRef | IdRefs | Entity | Entities))
+    }
 }

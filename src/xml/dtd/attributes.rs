@@ -28,25 +28,27 @@ impl Scanner<'_> {
             let start = self.here();
             let name = self.name("an attribute name", chars::is_qname)?;
             self.require_space()?;
-            let kind = self.attribute_type()?;
+            let mut kind_words = [self.here(); 2];
+            let kind = self.attribute_type(&mut kind_words)?;
             self.require_space()?;
             let default = self.attribute_default(&kind)?;
-            let declaration = AttributeDeclaration { kind, default, span: self.since(start), external };
+            let declaration = AttributeDeclaration { kind, kind_words, default, span: self.since(start), external };
             // The first declaration binds.
             self.dtd.attributes.entry(element.clone()).or_default().entry(name).or_insert(declaration);
         }
     }
 
-    fn attribute_type(&mut self) -> Scanned<AttributeType> {
+    /// `words` starts as the place of its first character, twice.
+    fn attribute_type(&mut self, words: &mut [Span; 2]) -> Scanned<AttributeType> {
         if self.rest().starts_with('(') {
-            return self.alternatives(chars::is_nmtoken).map(AttributeType::Enumeration);
+            return self.alternatives(chars::is_nmtoken, words).map(AttributeType::Enumeration);
         }
         let start = self.here();
         match self.token("an attribute type such as CDATA")?.as_str() {
             "CDATA" => Ok(AttributeType::Text),
             "NOTATION" => {
                 self.require_space()?;
-                self.alternatives(chars::is_ncname).map(AttributeType::Notation)
+                self.alternatives(chars::is_ncname, words).map(AttributeType::Notation)
             }
             other => match TOKENIZED.iter().find(|keyword| **keyword == other) {
                 Some(keyword) => Ok(AttributeType::Tokenized(keyword)),
@@ -61,12 +63,13 @@ impl Scanner<'_> {
         }
     }
 
-    fn alternatives(&mut self, valid: fn(&str) -> bool) -> Scanned<Vec<String>> {
+    fn alternatives(&mut self, valid: fn(&str) -> bool, words: &mut [Span; 2]) -> Scanned<Vec<String>> {
         self.expect("(")?;
         let mut values = IndexSet::new();
         loop {
             self.skip_space()?;
             let at = self.here();
+            *words = [if values.is_empty() { at } else { words[0] }, at];
             if let Some(twice) = values.replace(self.name("a listed value", valid)?) {
                 self.violation(at, format!("'{twice}' is listed twice"));
             }

@@ -61,6 +61,8 @@ pub enum ContentSpec {
 #[derive(Debug)]
 pub struct AttributeDeclaration {
     pub kind: AttributeType,
+    /// Where the first and the last word of its type were written.
+    pub kind_words: [Span; 2],
     pub default: AttributeDefault,
     pub span: Span,
     pub external: bool,
@@ -124,6 +126,17 @@ struct Origin {
 }
 
 impl Replacement {
+    /// Where each of its names and keywords was written.
+    pub fn words(&self) -> Vec<Span> {
+        let mut words = Vec::new();
+        let mut is_inside = false;
+        for (offset, c) in self.text.char_indices() {
+            let was_inside = std::mem::replace(&mut is_inside, super::chars::is_name_char(c));
+            words.extend((is_inside && !was_inside).then(|| self.origin_of(offset)));
+        }
+        words
+    }
+
     fn origin_of(&self, offset: usize) -> Span {
         let origin = self.origins[self.origins.partition_point(|origin| origin.offset <= offset).saturating_sub(1)];
         Span::at(origin.source, origin.start + (offset - origin.offset))

@@ -17,7 +17,17 @@ use crate::schema::{
 use crate::xml::{Name, XMLNS_NAMESPACE, chars};
 
 /// An attribute of a new element is required only if this many instances all have it.
-const INSTANCES_TO_REQUIRE: u64 = 2;
+pub const INSTANCES_TO_REQUIRE: u64 = 2;
+
+/// The default learner's best model that fits the samples, or else exactly those.
+pub fn learnt_model(samples: &Samples, dialect: Dialect) -> Expr<usize> {
+    let exact = || {
+        Expr::choice(samples.words().map(|word| Expr::sequence(word.iter().map(|&name| Expr::symbol(name)))))
+            .made_deterministic()
+            .expr
+    };
+    learn_samples(samples, dialect).into_iter().find(|model| samples.fit(model)).unwrap_or_else(exact)
+}
 
 impl Corrector<'_> {
     pub(super) fn declare_new_elements(&mut self) {
@@ -109,14 +119,7 @@ impl Corrector<'_> {
     }
 
     pub(super) fn learn(&self, samples: &Samples) -> Expr<usize> {
-        let models =
-            learn_samples(samples, if self.compiled.capabilities().counts { Dialect::Xsd } else { Dialect::Dtd });
-        let exact = || {
-            Expr::choice(samples.words().map(|word| Expr::sequence(word.iter().map(|&name| Expr::symbol(name)))))
-                .made_deterministic()
-                .expr
-        };
-        models.into_iter().find(|model| samples.fit(model)).unwrap_or_else(exact)
+        learnt_model(samples, if self.compiled.capabilities().counts { Dialect::Xsd } else { Dialect::Dtd })
     }
 
     /// The sequences of a new element's children, without those that are left out.

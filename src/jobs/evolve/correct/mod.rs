@@ -19,6 +19,9 @@ mod values;
 
 use std::collections::BTreeMap;
 
+pub use declare::{INSTANCES_TO_REQUIRE, learnt_model};
+pub use values::{facet_effect, stretched, wider_builtin};
+
 use super::effect::Effect;
 use super::observations::{Evidence, Observations, Seen, Subject};
 use super::plan::{Plan, Target, Way};
@@ -89,32 +92,15 @@ impl<'a> Corrector<'a> {
     }
 
     fn need(&self, key: impl ToString, description: impl ToString, evidence: &Evidence) -> Need {
-        let names = Vec::from_iter(evidence.documents.iter().map(|&index| self.observations.documents[index].clone()));
-        Need { documents: names.len(), names, ..Need::new(key, description, self.observations.place(evidence)) }
+        Need::seen(key, description, evidence, &self.observations.documents)
     }
 
     fn standing(&self, need: &Need) -> Standing {
-        if std::iter::once(&need.key).chain(&need.aliases).any(|key| self.options.declined.contains(key)) {
-            Standing::Declined
-        } else if need.documents < self.options.min_documents {
-            Standing::Rare
-        } else {
-            Standing::Accepted
-        }
+        self.options.standing(need)
     }
 
-    /// Gives the need back if it is to be met, and else lists it as unmet.
-    fn admit(&mut self, mut need: Need) -> Option<Need> {
-        need.standing = self.standing(&need);
-        if need.standing == Standing::Accepted {
-            return Some(need);
-        }
-        // The page takes a decline back by this key.
-        if let Some(alias) = need.aliases.iter_mut().find(|alias| self.options.declined.contains(*alias)) {
-            std::mem::swap(alias, &mut need.key);
-        }
-        self.plan.unmet.push(need);
-        None
+    fn admit(&mut self, need: Need) -> Option<Need> {
+        self.options.admit(need, &mut self.plan.unmet)
     }
 
     /// Proposes a change that meets one need, unless the user has declined it. Says whether it has.

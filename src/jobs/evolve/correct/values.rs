@@ -11,6 +11,7 @@ use crate::jobs::infer::summary::Datatypes;
 use crate::notation::patch::{Action, Holder, Retyping};
 use crate::schema::{Attribute, Builtin, Content, Facet, FacetKind, SimpleType, TypeId};
 use crate::text::{Span, excerpt, nearest};
+use crate::validate::Compiled;
 
 type Widening = (ValueEffect, Retyping);
 
@@ -157,28 +158,12 @@ impl Corrector<'_> {
         deeper.unwrap_or((id, values.to_vec()))
     }
 
-    /// The nearest built-in type above that of `id` which takes the values and is more than text.
-    fn wider_builtin(&self, id: TypeId, values: &[&str]) -> Option<Builtin> {
-        use Builtin::{AnySimpleType, Decimal, Double, Entities, Entity, IdRef, IdRefs, Notation, String};
-        let root =
-            self.compiled.schema.unrestricted(id).0.builtin().filter(|_| self.compiled.capabilities().datatypes)?;
-        let ancestors =
-            std::iter::successors(Some(root), |builtin| Some(builtin.base()).filter(|&base| base != AnySimpleType));
-        ancestors
-            .chain((root.primitive() == Decimal).then_some(Double))
-            .filter(|builtin| {
-                !matches!(builtin, IdRef | IdRefs | Entity | Entities | Notation) && builtin.primitive() != String
-            })
-            .find(|&builtin| values.iter().all(|value| self.compiled.accepts_value(builtin.into(), value)))
-    }
-
     /// The ways that change one restriction where it stands. What it still refuses then is left to the next round.
     fn in_place(&self, id: TypeId, values: &[&str]) -> Vec<Widening> {
         let schema = &self.compiled.schema;
         let Some(SimpleType::Restriction { base, facets }) = schema[id].simple() else { return Vec::new() };
         if !values.iter().all(|value| self.compiled.accepts_value(*base, value)) {
-            let wider = self
-                .wider_builtin(id, values)
+            let wider = wider_builtin(self.compiled, id, values)
                 .filter(|&wider| base.builtin().is_some_and(|base| base.derives_from(wider)));
             return Vec::from_iter(
                 wider.map(|wider| (ValueEffect::AnyWithinFacets(wider), Retyping::Rebase(id, wider))),
@@ -219,7 +204,7 @@ impl Corrector<'_> {
         let is_extended = || self.derivations.below(old, |_| true).iter().any(|&id| schema[id].complex().is_some());
         let must_stay_above = can_be_named && ((!old.is_builtin() && schema[old].name.is_some()) || is_extended());
         let is_allowed = |builtin: Builtin| !must_stay_above || root.is_some_and(|root| root.derives_from(builtin));
-        let wider = self.wider_builtin(old, values).filter(|&wider| is_allowed(wider));
+        let wider = wider_builtin(self.compiled, old, values).filter(|&wider| is_allowed(wider));
         let mut ways = Vec::from_iter(wider.map(|builtin| (ValueEffect::Any(builtin), Retyping::Builtin(builtin))));
         let is_textual = root.is_some_and(|root| root.primitive() == Builtin::String) && old.is_builtin();
         if schema.capabilities().datatypes && are_all && !is_textual && wider.is_none() {
@@ -239,6 +224,20 @@ impl Corrector<'_> {
     }
 }
 
+/// The nearest built-in type above that of `id` which takes the values and is more than text.
+pub fn wider_builtin(compiled: &Compiled, id: TypeId, values: &[&str]) -> Option<Builtin> {
+    use Builtin::{AnySimpleType, Decimal, Double, Entities, Entity, IdRef, IdRefs, Notation, String};
+    let root = compiled.schema.unrestricted(id).0.builtin().filter(|_| compiled.capabilities().datatypes)?;
+    let ancestors =
+        std::iter::successors(Some(root), |builtin| Some(builtin.base()).filter(|&base| base != AnySimpleType));
+    ancestors
+        .chain((root.primitive() == Decimal).then_some(Double))
+        .filter(|builtin| {
+            !matches!(builtin, IdRef | IdRefs | Entity | Entities | Notation) && builtin.primitive() != String
+        })
+        .find(|&builtin| values.iter().all(|value| compiled.accepts_value(builtin.into(), value)))
+}
+
 /// Values with digits that share their shape, such as `A17` and `B22`, are samples of many more.
 fn shapes_of_codes(values: &[&str]) -> Option<Vec<String>> {
     let codes = Vec::from_iter(values.iter().map(|value| value.trim()));
@@ -247,18 +246,26 @@ fn shapes_of_codes(values: &[&str]) -> Option<Vec<String>> {
 }
 
 fn facet_widening(id: TypeId, facets: &[Facet], changes: Vec<(Span, Vec<Facet>)>) -> Widening {
+    (facet_effect(facets, &changes), Retyping::Facets(id, changes))
+}
+
+pub fn facet_effect(facets: &[Facet], changes: &[(Span, Vec<Facet>)]) -> ValueEffect {
     let mut said = Vec::new();
-    for (span, new) in &changes {
+    for (span, new) in changes {
         let old = facets.iter().find(|facet| facet.span == Some(*span));
         said.extend(old.filter(|_| new.is_empty()).map(|old| (old.kind, None)));
         said.extend(new.iter().map(|facet| (facet.kind, Some(facet.value.text.clone()))));
     }
     said.dedup();
-    (ValueEffect::Facets(said), Retyping::Facets(id, changes))
+    ValueEffect::Facets(said)
 }
 
 /// Moves each facet that a value breaks just far enough. `None` if a pattern is too far from the values for that.
-fn stretched(facets: &[Facet], values: &[&str], holds: &dyn Fn(&[Facet]) -> bool) -> Option<Vec<(Span, Vec<Facet>)>> {
+pub fn stretched(
+    facets: &[Facet],
+    values: &[&str],
+    holds: &dyn Fn(&[Facet]) -> bool,
+) -> Option<Vec<(Span, Vec<Facet>)>> {
     use FacetKind::{Length, MaxExclusive, MaxInclusive, MaxLength, MinExclusive, MinInclusive, MinLength};
     let (patterns, bounds): (Vec<Facet>, Vec<Facet>) =
         facets.iter().cloned().partition(|facet| facet.kind == FacetKind::Pattern);

@@ -117,11 +117,6 @@ impl Observations {
         xml::read(name, input, options, &mut reader::Reader::new(self, compiled)).map(drop)
     }
 
-    /// The place that something was first seen, as a warning without words.
-    pub fn place(&self, evidence: &Evidence) -> Option<Diagnostic> {
-        Some(Diagnostic::error(&self.documents[*evidence.documents.first()?], evidence.position?, "").into_warning())
-    }
-
     /// The declared elements, each with the type in force.
     pub fn declared(&self) -> impl Iterator<Item = ((ElementId, TypeId), &Seen)> {
         self.subjects.iter().filter_map(|(subject, seen)| match *subject {
@@ -136,8 +131,13 @@ impl Evidence {
         !self.documents.is_empty()
     }
 
+    /// As a warning without words. `documents` are the names of all.
+    pub fn place(&self, documents: &[String]) -> Option<Diagnostic> {
+        Some(Diagnostic::error(&documents[*self.documents.first()?], self.position?, "").into_warning())
+    }
+
     /// Documents are read in order.
-    fn add(&mut self, document: usize, position: impl FnOnce() -> Position) {
+    pub fn add(&mut self, document: usize, position: impl FnOnce() -> Position) {
         self.position.get_or_insert_with(position);
         if self.documents.last() != Some(&document) {
             self.documents.push(document);
@@ -186,6 +186,11 @@ impl Column {
         self.datatypes.absorb(other.datatypes);
         self.has_blank |= other.has_blank;
         self.has_padding |= other.has_padding;
+    }
+
+    pub fn note(&mut self, value: &str, document: usize, position: impl FnOnce() -> Position) {
+        self.evidence.add(document, position);
+        self.add(value);
     }
 
     fn add(&mut self, value: &str) {

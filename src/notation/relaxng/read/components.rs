@@ -2,24 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::forms::{Context, Form, Read, Reader, Shape, hint};
+use super::forms::{Context, Read, Reader, hint};
+use crate::automata::Compositor;
+use crate::notation::relaxng::form::{Scope, Shape};
 use crate::notation::relaxng::syntax::Tag;
 use crate::schema::grammar::Pattern;
-
-/// All the parts of one name.
-#[derive(Default)]
-pub struct Definition {
-    pub parts: Vec<Form>,
-    pub interleaves: Option<bool>,
-    has_plain_part: bool,
-}
-
-/// One grammar.
-pub struct Scope {
-    parent: Option<usize>,
-    /// The start has the empty name.
-    pub definitions: IndexMap<String, Definition>,
-}
 
 /// For each open `include`, what it overrides, and whether the included grammar has been found to define that.
 type Overrides = Vec<IndexMap<String, bool>>;
@@ -61,7 +48,7 @@ impl Reader<'_> {
         for tag in parent.members() {
             let context = outer.within(tag);
             self.nested(tag, |reader| match tag.kind() {
-                "start" | "define" => reader.definition(tag, &context, scope, overrides),
+                "start" | "define" => reader.definition(tag, &context, scope, overrides, !may_include),
                 "div" => reader
                     .check_tag(tag, &[])
                     .and_then(|()| reader.components(tag, &context, scope, overrides, may_include)),
@@ -97,7 +84,14 @@ impl Reader<'_> {
         }
     }
 
-    fn definition(&mut self, tag: &Tag, context: &Context, scope: usize, overrides: &mut Overrides) -> Read<()> {
+    fn definition(
+        &mut self,
+        tag: &Tag,
+        context: &Context,
+        scope: usize,
+        overrides: &mut Overrides,
+        is_in_include: bool,
+    ) -> Read<()> {
         let is_start = tag.kind() == "start";
         self.check_tag(tag, if is_start { &["combine"] } else { &["name", "combine"] })?;
         let name = if is_start { "" } else { self.required(tag, "name")? };
@@ -118,7 +112,7 @@ impl Reader<'_> {
             }
         };
         let known_references = self.references.len();
-        let form = self.patterns(tag, &members, context, Shape::Group)?;
+        let form = self.patterns(tag, &members, context, Compositor::Sequence)?;
         if let Some(is_found) = overrides.iter_mut().rev().find_map(|names| names.get_mut(name)) {
             *is_found = true;
             self.references.truncate(known_references);
@@ -130,6 +124,8 @@ impl Reader<'_> {
         }
         let definition = self.scopes[scope].definitions.entry(name.to_owned()).or_default();
         definition.parts.push(form);
+        definition.spans.push(tag.span);
+        definition.overrides |= is_in_include;
         let fault = match interleaves {
             None => std::mem::replace(&mut definition.has_plain_part, true)
                 .then_some("is defined twice, and neither says how to combine them"),

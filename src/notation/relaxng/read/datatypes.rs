@@ -1,6 +1,8 @@
 //! `data` and `value`, over RELAX NG's two built-in types and those of XSD.
 
-use super::forms::{Context, Form, Read, Reader, Shape, hint};
+use super::forms::{Context, Read, Reader, hint};
+use crate::automata::Compositor;
+use crate::notation::relaxng::form::Shape;
 use crate::notation::relaxng::syntax::{Tag, XSD_DATATYPES};
 use crate::schema::datatypes::{Value, WhiteSpace};
 use crate::schema::grammar::{ListedValue, Pattern};
@@ -53,9 +55,9 @@ impl Reader<'_> {
         let except = match members.pop_if(|last| last.kind() == "except") {
             Some(except) => {
                 self.check_tag(except, &[])?;
-                self.patterns(except, &except.members(), &context.within(except), Shape::Choice)?
+                self.patterns(except, &except.members(), &context.within(except), Compositor::Choice)?
             }
-            None => Form { shape: Shape::Leaf(Pattern::NotAllowed), span: tag.span },
+            None => self.form(Shape::Leaf(Pattern::NotAllowed), tag.span, context),
         };
         let mut steps: Vec<Vec<Facet>> = Vec::new();
         for member in members {
@@ -98,7 +100,8 @@ impl Reader<'_> {
         if !(if builtin.item().is_some() { literal.text.split(' ').all(is_valid) } else { is_valid(&literal.text) }) {
             return self.fail(tag, format!("'{}' is not a valid {}", excerpt(&literal.text), builtin.name()));
         }
-        self.values.push(ListedValue { type_id: builtin.into(), literal, span: tag.span });
+        let documentation = self.following_documentation.get(&tag.span).cloned();
+        self.values.push(ListedValue { type_id: builtin.into(), literal, documentation, span: tag.span });
         Ok(Shape::Leaf(Pattern::Value(self.values.len() - 1)))
     }
 }

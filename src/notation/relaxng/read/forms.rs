@@ -1,13 +1,15 @@
 //! From a file's tree to forms: patterns that still have their references.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
 use super::Files;
-use super::components::Scope;
+use crate::automata::{Compositor, Occurs};
+use crate::notation::relaxng::form::{Form, Inherited, Scope, Shape};
 use crate::notation::relaxng::is_library_uri;
 use crate::notation::relaxng::syntax::{self, ANNOTATIONS, Child, STRUCTURE, Tag};
 use crate::schema::grammar::{Declaration, ListedValue, Pattern, PatternId};
-use crate::schema::{Naming, Schema, TypeId};
+use crate::schema::{Naming, Schema};
 use crate::text::{Diagnostic, Source, SourceId, Span, excerpt, nearest};
 use crate::xml::{ExternalId, Externals, XML_NAMESPACE, chars};
 
@@ -19,26 +21,6 @@ const PATTERNS: &str = "element attribute group interleave choice optional zeroO
                         empty text value data notAllowed externalRef grammar";
 
 pub type Read<T> = Result<T, Diagnostic>;
-
-#[derive(Clone)]
-pub enum Shape {
-    Leaf(Pattern),
-    Choice(Vec<Form>),
-    Group(Vec<Form>),
-    Interleave(Vec<Form>),
-    OneOrMore(Box<Form>),
-    List(Box<Form>),
-    Data(TypeId, Box<Form>),
-    Attribute(usize, Box<Form>),
-    /// A scope, and the name of a definition in it. The empty name is its start.
-    Reference(usize, String),
-}
-
-#[derive(Clone)]
-pub struct Form {
-    pub shape: Shape,
-    pub span: Span,
-}
 
 /// What a tag inherits.
 #[derive(Clone)]
@@ -60,12 +42,16 @@ pub struct Reader<'r> {
     /// By declaration, the content of an element.
     pub contents: Vec<Option<Form>>,
     pub values: Vec<ListedValue>,
+    /// By the place of a `value`, which cannot hold its documentation.
+    pub following_documentation: BTreeMap<Span, String>,
     pub scopes: Vec<Scope>,
     /// Each with its scope, to be checked once all definitions are known.
     pub references: Vec<(usize, String, Span)>,
     open_files: Vec<SourceId>,
     files_read: usize,
     depth: usize,
+    /// That of the last form, which the next most likely shares.
+    inherited: Arc<Inherited>,
 }
 
 impl Context {
@@ -97,11 +83,13 @@ impl<'r> Reader<'r> {
             declarations: Vec::new(),
             contents: Vec::new(),
             values: Vec::new(),
+            following_documentation: BTreeMap::new(),
             scopes: Vec::new(),
             references: Vec::new(),
             open_files: Vec::new(),
             files_read: 0,
             depth: 0,
+            inherited: Arc::default(),
         }
     }
 
@@ -127,7 +115,9 @@ impl<'r> Reader<'r> {
             self.files.targets.insert(tag.span, id);
         }
         if !self.files.trees.contains_key(&id) {
-            self.files.trees.insert(id, Arc::new(syntax::parse(source, id, self.externals)?));
+            let tree = syntax::parse(source, id, self.externals)?;
+            tree.visit(&mut |tag| self.following_documentation.extend(tag.documented_values()));
+            self.files.trees.insert(id, Arc::new(tree));
         }
         let root = self.files.trees[&id].clone();
         if !root.is_structure() {
@@ -206,20 +196,30 @@ impl<'r> Reader<'r> {
         result
     }
 
-    /// One or more patterns in `parent`, joined in the given way.
-    pub fn patterns(
-        &mut self,
-        parent: &Tag,
-        tags: &[&Tag],
-        context: &Context,
-        join: fn(Vec<Form>) -> Shape,
-    ) -> Read<Form> {
-        let mut forms: Vec<Form> = tags.iter().map(|tag| self.pattern(tag, context)).collect::<Read<_>>()?;
-        match forms.len() {
-            0 => self.fail(parent, format!("<{}> needs a pattern in it, such as <empty/>", parent.kind())),
-            1 => Ok(forms.remove(0)),
-            _ => Ok(Form { shape: join(forms), span: parent.span }),
+    pub fn form(&mut self, shape: Shape, span: Span, context: &Context) -> Form {
+        if self.inherited.namespace != context.namespace || self.inherited.library != context.library {
+            self.inherited =
+                Arc::new(Inherited { namespace: context.namespace.clone(), library: context.library.clone() });
         }
+        Form { shape, span, inherited: self.inherited.clone(), pattern: OnceLock::new() }
+    }
+
+    fn members(&mut self, parent: &Tag, tags: &[&Tag], context: &Context) -> Read<Vec<Form>> {
+        if tags.is_empty() {
+            return self.fail(parent, format!("<{}> needs a pattern in it, such as <empty/>", parent.kind()));
+        }
+        tags.iter().map(|tag| self.pattern(tag, context)).collect()
+    }
+
+    /// One or more patterns in `parent`, joined in the given way.
+    pub fn patterns(&mut self, parent: &Tag, tags: &[&Tag], context: &Context, join: Compositor) -> Read<Form> {
+        Ok(match <[Form; 1]>::try_from(self.members(parent, tags, context)?) {
+            Ok([only]) => only,
+            Err(forms) => {
+                let span = forms[0].span.through(forms[forms.len() - 1].span);
+                self.form(Shape::Body(join, forms), span, context)
+            }
+        })
     }
 
     pub fn pattern(&mut self, tag: &Tag, outer: &Context) -> Read<Form> {
@@ -235,22 +235,20 @@ impl<'r> Reader<'r> {
         };
         self.check_tag(tag, own)?;
         let shape = self.nested(tag, |reader| reader.shape(tag, &outer.within(tag)))?;
-        Ok(Form { shape, span: tag.span })
+        Ok(self.form(shape, tag.span, outer))
     }
 
     fn shape(&mut self, tag: &Tag, context: &Context) -> Read<Shape> {
-        let form = |shape| Form { shape, span: tag.span };
-        let [empty, text] = [Pattern::Empty, Pattern::Text].map(|leaf| form(Shape::Leaf(leaf)));
-        let mut inside = |join| self.patterns(tag, &tag.members(), context, join);
+        let mut inside = || self.patterns(tag, &tag.members(), context, Compositor::Sequence).map(Box::new);
         Ok(match tag.kind() {
-            "group" => inside(Shape::Group)?.shape,
-            "interleave" => inside(Shape::Interleave)?.shape,
-            "choice" => inside(Shape::Choice)?.shape,
-            "optional" => Shape::Choice(vec![inside(Shape::Group)?, empty]),
-            "oneOrMore" => Shape::OneOrMore(inside(Shape::Group)?.into()),
-            "zeroOrMore" => Shape::Choice(vec![form(Shape::OneOrMore(inside(Shape::Group)?.into())), empty]),
-            "list" => Shape::List(inside(Shape::Group)?.into()),
-            "mixed" => Shape::Interleave(vec![inside(Shape::Group)?, text]),
+            "optional" => Shape::Repeat(Occurs::OPTIONAL, inside()?),
+            "oneOrMore" => Shape::Repeat(Occurs::PLUS, inside()?),
+            "zeroOrMore" => Shape::Repeat(Occurs::STAR, inside()?),
+            "list" => Shape::List(inside()?),
+            "mixed" => Shape::Mixed(inside()?),
+            "group" => Shape::Group(Compositor::Sequence, self.members(tag, &tag.members(), context)?),
+            "interleave" => Shape::Group(Compositor::All, self.members(tag, &tag.members(), context)?),
+            "choice" => Shape::Group(Compositor::Choice, self.members(tag, &tag.members(), context)?),
             "element" | "attribute" => self.declaration(tag, context)?,
             "data" => self.data(tag, context)?,
             "value" => self.value(tag, context)?,
@@ -258,10 +256,10 @@ impl<'r> Reader<'r> {
             kind => {
                 self.check_childless(tag)?;
                 match kind {
-                    "empty" => empty.shape,
-                    "text" => text.shape,
+                    "empty" => Shape::Leaf(Pattern::Empty),
+                    "text" => Shape::Leaf(Pattern::Text),
                     "notAllowed" => Shape::Leaf(Pattern::NotAllowed),
-                    "externalRef" => self.follow(tag, context, Self::pattern)?.shape,
+                    "externalRef" => Shape::External(self.follow(tag, context, Self::pattern)?.into()),
                     _ => self.reference(tag, context)?,
                 }
             }
@@ -290,11 +288,11 @@ impl<'r> Reader<'r> {
         });
         self.contents.push(None);
         if !is_attribute {
-            self.contents[index] = Some(self.patterns(tag, &members, context, Shape::Group)?);
+            self.contents[index] = Some(self.patterns(tag, &members, context, Compositor::Sequence)?);
             return Ok(Shape::Leaf(Pattern::Element(index)));
         }
         let value = match members[..] {
-            [] => Form { shape: Shape::Leaf(Pattern::Text), span: tag.span },
+            [] => self.form(Shape::ImpliedText, tag.span, context),
             [only] => self.pattern(only, context)?,
             [_, second, ..] => return self.fail(second, "<attribute> can hold only one pattern"),
         };

@@ -18,7 +18,10 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use forms::{Context, Reader};
+use model::Namesakes;
+pub use restrictions::is_legal_content;
 
+use super::form::Forms;
 use super::syntax::Tag;
 use crate::notation::fit::Losses;
 use crate::schema::Schema;
@@ -40,6 +43,7 @@ pub struct Files {
 /// What stays of a grammar beside its compiled form.
 pub struct Details {
     pub files: Files,
+    pub forms: Forms,
     /// Where the common model accepts more than the grammar.
     pub widenings: Vec<Diagnostic>,
     /// A schema with only the grammar's datatypes.
@@ -52,7 +56,7 @@ impl Details {
     pub fn narrowed(&self, grammar: &Grammar) -> &Compiled {
         self.narrowed.get_or_init(|| {
             let mut schema = self.datatypes.clone();
-            model::fill(&mut schema, &narrow::narrowed(grammar), &mut Losses::default());
+            model::fill(&mut schema, &narrow::narrowed(grammar), Namesakes::Apart, &mut Losses::default());
             Compiled::new(schema).0
         })
     }
@@ -71,7 +75,8 @@ pub fn read(main: &Source, externals: &dyn Externals) -> Result<Reading, Diagnos
     let start = reader.in_file(main, None, |reader, root| reader.pattern(root, &Context::outermost(main)))?;
     reader.check_references()?;
     let Reader { mut schema, files, declarations, values, contents, scopes, .. } = reader;
-    let (mut grammar, places) = simplify::grammar(&schema.sources, &start, &scopes, &contents, declarations, values)?;
+    let forms = Forms { start, contents, scopes };
+    let (mut grammar, places) = simplify::grammar(&schema.sources, &forms, declarations, values)?;
     let id_fault = ids::fault(&grammar, &schema);
     grammar.checks_ids = id_fault.is_none();
     restrictions::check(&grammar, &places, &schema.sources)?;
@@ -83,7 +88,7 @@ pub fn read(main: &Source, externals: &dyn Externals) -> Result<Reading, Diagnos
         }
     }
     let datatypes = schema.clone();
-    warnings.extend(model::fill(&mut schema, &grammar, &mut losses));
+    warnings.extend(model::fill(&mut schema, &grammar, Namesakes::United, &mut losses));
     let located = |loss: crate::notation::Loss| {
         schema.sources.error_near(loss.span, loss.message).into_warning().coded(Code::ConversionLoss)
     };
@@ -91,7 +96,7 @@ pub fn read(main: &Source, externals: &dyn Externals) -> Result<Reading, Diagnos
     Ok(Reading {
         grammar,
         schema,
-        details: Details { files, widenings, datatypes, narrowed: OnceLock::new() },
+        details: Details { files, forms, widenings, datatypes, narrowed: OnceLock::new() },
         warnings,
     })
 }

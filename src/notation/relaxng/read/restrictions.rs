@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::forms::Read;
 use super::simplify::Places;
 use crate::schema::NameClass;
-use crate::schema::grammar::{Grammar, Pattern, PatternId, Patterns};
+use crate::schema::grammar::{Declaration, Grammar, Pattern, PatternId, Patterns};
 use crate::text::{Sources, Span};
 
 /// What a pattern stands in.
@@ -31,19 +31,38 @@ enum ContentType {
 }
 
 struct Checker<'c> {
-    grammar: &'c Grammar,
+    patterns: &'c Patterns,
+    declaration: &'c dyn Fn(usize) -> &'c Declaration,
     places: &'c Places,
-    sources: &'c Sources,
     known: FxHashMap<(PatternId, Setting), ContentType>,
     /// The groups and interleaves whose two sides have been compared.
     compared: FxHashSet<PatternId>,
 }
 
+/// The error is a place and a message.
+type Checked<T> = Result<T, (Span, String)>;
+
 pub fn check(grammar: &Grammar, places: &Places, sources: &Sources) -> Read<()> {
-    let mut checker = Checker { grammar, places, sources, known: FxHashMap::default(), compared: FxHashSet::default() };
-    checker.pattern(grammar.start, Setting::Start, places[&grammar.start])?;
-    let mut elements = grammar.elements.iter().map(|&index| &grammar.declarations[index]);
-    elements.try_for_each(|element| checker.pattern(element.content, Setting::Element, element.span).map(drop))
+    let declaration = |index: usize| &grammar.declarations[index];
+    let mut checker = Checker::new(&grammar.patterns, &declaration, places);
+    let contents = grammar.elements.iter().map(|&index| declaration(index));
+    let contents = contents.map(|element| (element.content, Setting::Element, element.span));
+    std::iter::once((grammar.start, Setting::Start, places[&grammar.start]))
+        .chain(contents)
+        .try_for_each(|(id, setting, place)| checker.pattern(id, setting, place).map(drop))
+        .map_err(|(place, message)| sources.error(place, message))
+}
+
+/// Whether the element at `place` could have this content.
+pub fn is_legal_content<'c>(
+    patterns: &Patterns,
+    declaration: impl Fn(usize) -> &'c Declaration,
+    content: PatternId,
+    place: Span,
+) -> bool {
+    Checker::new(patterns, &|index| declaration(index), &Places::default())
+        .pattern(content, Setting::Element, place)
+        .is_ok()
 }
 
 fn in_words(pattern: &Pattern) -> &'static str {
@@ -75,19 +94,21 @@ fn prohibition(pattern: &Pattern, setting: Setting) -> Option<&'static str> {
     }
 }
 
-impl Checker<'_> {
+impl<'c> Checker<'c> {
+    fn new(patterns: &'c Patterns, declaration: &'c dyn Fn(usize) -> &'c Declaration, places: &'c Places) -> Self {
+        Self { patterns, declaration, places, known: FxHashMap::default(), compared: FxHashSet::default() }
+    }
+
     /// `outer` is the place of the pattern around it.
-    fn pattern(&mut self, id: PatternId, setting: Setting, outer: Span) -> Read<ContentType> {
+    fn pattern(&mut self, id: PatternId, setting: Setting, outer: Span) -> Checked<ContentType> {
         if let Some(&known) = self.known.get(&(id, setting)) {
             return Ok(known);
         }
-        let grammar = self.grammar;
-        let pattern = &grammar.patterns[id];
+        let pattern = &self.patterns[id];
         // These are the same pattern wherever they are written, so their first place may be far away.
         let is_shared = matches!(pattern, Pattern::Empty | Pattern::Text | Pattern::Data(..));
         let place = self.places.get(&id).copied().filter(|_| !is_shared).unwrap_or(outer);
-        let sources = self.sources;
-        let fail = |message: &str| Err(sources.error(place, message));
+        let fail = |message: &str| Err((place, message.to_owned()));
         if let Some(setting) = prohibition(pattern, setting) {
             return fail(&format!("{} cannot stand {setting}", in_words(pattern)));
         }
@@ -99,8 +120,10 @@ impl Checker<'_> {
             (Pattern::Data(..), _) => Setting::Exception,
             _ => setting,
         };
-        let parts: Vec<ContentType> =
-            Patterns::parts(pattern).into_iter().map(|part| self.pattern(part, inner, place)).collect::<Read<_>>()?;
+        let parts: Vec<ContentType> = Patterns::parts(pattern)
+            .into_iter()
+            .map(|part| self.pattern(part, inner, place))
+            .collect::<Checked<_>>()?;
         let widest = parts.iter().copied().max().unwrap_or(ContentType::Empty);
         let is_crowded =
             widest == ContentType::Simple && !parts.contains(&ContentType::Empty) && setting != Setting::List;
@@ -111,7 +134,7 @@ impl Checker<'_> {
                 );
             }
             Pattern::Attribute(index, _)
-                if setting != Setting::Repetition && grammar.declarations[index].names.namespaces().is_some() =>
+                if setting != Setting::Repetition && (self.declaration)(index).names.namespaces().is_some() =>
             {
                 return fail("an attribute with a wildcard for a name must repeat");
             }
@@ -129,8 +152,8 @@ impl Checker<'_> {
     }
 
     /// Sections 7.3 and 7.4: the two sides share no attribute, and those of an interleave no element or text either.
-    fn compare(&mut self, id: PatternId, sides: [PatternId; 2], place: Span) -> Read<()> {
-        let Grammar { patterns, declarations, .. } = self.grammar;
+    fn compare(&mut self, id: PatternId, sides: [PatternId; 2], place: Span) -> Checked<()> {
+        let Self { patterns, declaration, .. } = *self;
         if !self.compared.insert(id) {
             return Ok(());
         }
@@ -144,27 +167,27 @@ impl Checker<'_> {
         {
             let (index, message) = match (own, other) {
                 (Pattern::Text, Pattern::Text) => {
-                    return Err(self.sources.error(place, "both sides of this interleave have text"));
+                    return Err((place, "both sides of this interleave have text".to_owned()));
                 }
                 (&Pattern::Attribute(own, _), &Pattern::Attribute(other, _))
-                    if declarations[own].names.overlaps(&declarations[other].names) =>
+                    if declaration(own).names.overlaps(&declaration(other).names) =>
                 {
                     (
                         other,
-                        format!("the attribute {} could occur twice on one element", named(&declarations[other].names)),
+                        format!("the attribute {} could occur twice on one element", named(&declaration(other).names)),
                     )
                 }
                 (&Pattern::Element(own), &Pattern::Element(other))
-                    if declarations[own].names.overlaps(&declarations[other].names) =>
+                    if declaration(own).names.overlaps(&declaration(other).names) =>
                 {
                     (
                         other,
-                        format!("the element {} is on both sides of an interleave", named(&declarations[other].names)),
+                        format!("the element {} is on both sides of an interleave", named(&declaration(other).names)),
                     )
                 }
                 _ => continue,
             };
-            return Err(self.sources.error(declarations[index].span, message));
+            return Err((declaration(index).span, message));
         }
         Ok(())
     }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::components::Scope;
-use super::forms::{Form, Read, Shape};
+use super::forms::Read;
+use crate::automata::Compositor;
+use crate::notation::relaxng::form::{Form, Forms, Scope, Shape};
 use crate::schema::grammar::{Declaration, Grammar, ListedValue, Pattern, PatternId, Patterns};
 use crate::text::{Sources, Span};
 
@@ -30,9 +31,7 @@ struct Simplifier<'s> {
 
 pub fn grammar<'s>(
     sources: &'s Sources,
-    start: &'s Form,
-    scopes: &'s [Scope],
-    contents: &'s [Option<Form>],
+    Forms { start, contents, scopes }: &'s Forms,
     mut declarations: Vec<Declaration>,
     values: Vec<ListedValue>,
 ) -> Read<(Grammar, Places)> {
@@ -85,30 +84,27 @@ impl<'s> Simplifier<'s> {
             self.sources
                 .error(form.span, format!("patterns and references are nested deeper than the limit of {DEEPEST}"))
         };
-        id.ok_or_else(too_deep).inspect(|&id| _ = self.places.entry(id).or_insert(form.span))
+        let id = id.ok_or_else(too_deep)?;
+        self.places.entry(id).or_insert(form.span);
+        Ok(*form.pattern.get_or_init(|| id))
     }
 
     fn shape(&mut self, form: &'s Form) -> Read<PatternId> {
-        let members = match &form.shape {
-            Shape::Leaf(_) => Vec::new(),
-            Shape::Choice(forms) | Shape::Group(forms) | Shape::Interleave(forms) => self.each(forms)?,
-            Shape::OneOrMore(inner) | Shape::List(inner) | Shape::Data(_, inner) | Shape::Attribute(_, inner) => {
-                vec![self.pattern(inner)?]
-            }
-            Shape::Reference(scope, name) => vec![self.definition(*scope, name, form.span)?],
-        };
+        let members = self.each(form.members())?;
         Ok(match &form.shape {
             Shape::Leaf(leaf) => {
                 self.elements.extend(if let Pattern::Element(index) = leaf { Some(*index) } else { None });
                 self.patterns.add(leaf.clone())
             }
-            Shape::Choice(_) | Shape::Reference(..) => self.patterns.choice(&members),
-            Shape::Group(_) => self.patterns.join(Pattern::Group, &members),
-            Shape::Interleave(_) => self.patterns.join(Pattern::Interleave, &members),
-            Shape::OneOrMore(_) => self.patterns.one_or_more(members[0]),
+            Shape::ImpliedText => PatternId::TEXT,
+            Shape::Group(compositor, _) | Shape::Body(compositor, _) => self.patterns.compose(*compositor, &members),
+            Shape::Repeat(occurs, _) => self.patterns.repeat(members[0], *occurs),
+            Shape::Mixed(_) => self.patterns.compose(Compositor::All, &[members[0], PatternId::TEXT]),
             Shape::List(_) => self.patterns.around(members[0], Pattern::List(members[0])),
             Shape::Attribute(index, _) => self.patterns.around(members[0], Pattern::Attribute(*index, members[0])),
             Shape::Data(type_id, _) => self.patterns.add(Pattern::Data(*type_id, members[0])),
+            Shape::Reference(scope, name) => self.definition(*scope, name, form.span)?,
+            Shape::External(_) => members[0],
         })
     }
 
@@ -122,11 +118,7 @@ impl<'s> Simplifier<'s> {
         // Only a reference in an overridden definition is left undefined, and nothing reaches that.
         let Some(definition) = self.scopes[scope].definitions.get(name) else { return Ok(PatternId::NOT_ALLOWED) };
         let parts = self.each(&definition.parts)?;
-        let id = if definition.interleaves == Some(true) {
-            self.patterns.join(Pattern::Interleave, &parts)
-        } else {
-            self.patterns.choice(&parts)
-        };
+        let id = self.patterns.compose(definition.compositor(), &parts);
         self.definitions.insert((scope, name), Some(id));
         Ok(id)
     }

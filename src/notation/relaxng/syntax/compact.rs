@@ -112,6 +112,24 @@ pub fn print(root: &Tag) -> String {
     format!("{heading}{}{}{body}\n", declarations.concat(), if declarations.is_empty() { "" } else { "\n" })
 }
 
+/// A tag for a file with this default namespace and these prefixes. Also returns the declarations that the file lacks.
+pub fn print_part(tag: &Tag, default: &str, declared: &BTreeMap<String, String>) -> (String, Vec<String>) {
+    let mut printer = Printer {
+        default: Some(default),
+        preferred: tag.bindings.iter().map(|(prefix, uri)| (uri.as_str(), prefix.as_str())).collect(),
+        namer: Namer::default(),
+        prefixes: declared.iter().map(|(prefix, uri)| (Some(uri.clone()), prefix.clone())).collect(),
+        libraries: IndexMap::new(),
+    };
+    declared.keys().for_each(|prefix| _ = printer.namer.reserve(prefix));
+    let known = printer.prefixes.len();
+    let text = printer.tag(tag, Context { namespace: Some(default), library: "", is_of_attribute: false }).0;
+    let new = printer.prefixes.iter().skip(known);
+    let declarations =
+        new.map(|(uri, prefix)| format!("namespace {prefix} = {}", literal(uri.as_deref().unwrap_or_default())));
+    (text, declarations.collect())
+}
+
 impl<'t> Context<'t> {
     fn within(self, tag: &'t Tag) -> Self {
         Self {

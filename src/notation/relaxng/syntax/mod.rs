@@ -10,9 +10,10 @@ mod xml;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use compact::print as print_compact;
-pub use lexer::KEYWORDS;
-pub use xml::print as print_xml;
+pub use compact::{print as print_compact, print_part as print_compact_part};
+pub use lexer::{KEYWORDS, Kind, Token, tokens};
+pub use tidy::tidy;
+pub use xml::{print as print_xml, print_part as print_xml_part};
 
 use crate::text::{Diagnostic, Source, SourceId, Span};
 use crate::xml::{Externals, Name, chars};
@@ -48,6 +49,13 @@ pub fn is_compact(source: &Source) -> bool {
 
 pub fn parse(source: &Source, id: SourceId, externals: &dyn Externals) -> Result<Tag, Diagnostic> {
     if is_compact(source) { parser::parse(source, id).map(tidy::tidied) } else { xml::parse(source, id, externals) }
+}
+
+/// That before the first pattern.
+fn leading_documentation(children: &[Child]) -> Option<String> {
+    let tags = children.iter().filter_map(Child::tag).take_while(|tag| !tag.is_structure() || tag.kind() == "name");
+    let texts = tags.filter(|tag| tag.name.is(ANNOTATIONS, "documentation")).map(Tag::text);
+    Some(chars::collapse(&Vec::from_iter(texts).join(" "))).filter(|text| !text.is_empty())
 }
 
 impl Child {
@@ -101,12 +109,15 @@ impl Tag {
     }
 
     pub fn documentation(&self) -> Option<String> {
-        let tags = self
-            .children
-            .iter()
-            .take_while(|child| !child.tag().is_some_and(|tag| tag.is_structure() && tag.kind() != "name"));
-        let texts = tags.filter_map(Child::tag).filter(|tag| tag.name.is(ANNOTATIONS, "documentation")).map(Tag::text);
-        Some(chars::collapse(&Vec::from_iter(texts).join(" "))).filter(|text| !text.is_empty())
+        leading_documentation(&self.children)
+    }
+
+    /// The place of each `value` in it that documentation follows, with that documentation.
+    pub fn documented_values(&self) -> impl Iterator<Item = (Span, String)> {
+        self.children.iter().enumerate().filter_map(|(index, child)| {
+            let value = child.tag().filter(|tag| tag.kind() == "value")?;
+            Some((value.span, leading_documentation(&self.children[index + 1..])?))
+        })
     }
 
     pub fn visit<'t>(&'t self, visitor: &mut impl FnMut(&'t Tag)) {

@@ -17,7 +17,7 @@ pub fn tidied((mut root, default): (Tag, Option<String>)) -> Tag {
 }
 
 /// The namespace and the library are those that the tag inherits.
-fn tidy(tag: &mut Tag, namespace: Option<&str>, library: &str) {
+pub fn tidy(tag: &mut Tag, namespace: Option<&str>, library: &str) {
     for (name, inherited) in [("ns", namespace), ("datatypeLibrary", Some(library))] {
         if tag.get(name) == inherited {
             tag.remove(name);

@@ -107,6 +107,13 @@ pub fn print(root: &Tag) -> String {
     out + "\n"
 }
 
+/// A tag for a file in which `scope` is in force. Unless `is_indented`, it is all on one line.
+pub fn print_part(tag: &Tag, scope: &BTreeMap<String, String>, is_indented: bool) -> String {
+    let mut out = String::new();
+    write_tag(tag, &tag.children, scope, is_indented.then_some(0), &mut out);
+    out
+}
+
 fn write_child(child: &Child, scope: &BTreeMap<String, String>, depth: Option<usize>, out: &mut String) {
     match child {
         Child::Tag(tag) => write_tag(tag, &tag.children, scope, depth, out),

@@ -3,11 +3,11 @@
 use super::Patcher;
 use super::compose::tag;
 use crate::files::paths::{file_name, unescape};
+use crate::notation::companions;
 use crate::notation::lines::Lines;
 use crate::notation::markup::Markup;
 use crate::notation::naming::Prefixes;
 use crate::notation::patch::Edit;
-use crate::notation::xsd::companions;
 use crate::notation::xsd::read::tree::Node;
 use crate::text::SourceId;
 use crate::xml::{Name, XML_NAMESPACE, XSD_NAMESPACE};

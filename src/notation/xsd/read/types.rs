@@ -114,6 +114,7 @@ impl Reader {
                     kind,
                     value: literal(&child, value),
                     is_fixed: child.node.is_true("fixed"),
+                    documentation: child.node.documentation.clone(),
                     span: Some(child.node.span),
                 }),
                 (Some(kind), None) => self.report(&child, format!("<{}> needs a value", kind.name())),

@@ -26,8 +26,14 @@ impl Writer<'_> {
         }
         let value = attribute.value.clone().filter(|value| usage.is_none() || (value.fixed && attribute.required));
         let markup = if attribute.global {
-            let reference =
-                xs("attribute").set("ref", self.reference(&attribute.name)).with(self.annotation(attribute.span, None));
+            let is_inherited = |declared: &Attribute| {
+                declared.name == attribute.name && declared.documentation == attribute.documentation
+            };
+            let own_documentation =
+                attribute.documentation.as_ref().filter(|_| !self.schema.attributes.iter().any(is_inherited));
+            let reference = xs("attribute")
+                .set("ref", self.reference(&attribute.name))
+                .with(self.annotation(attribute.span, own_documentation));
             self.with_value(reference, &value, attribute.type_id)
         } else {
             let declaration = self.attribute_declaration(&Attribute { value, ..attribute.clone() });

@@ -22,7 +22,7 @@ impl Writer<'_> {
                 };
                 return start.with([xs("simpleContent").with([derivation.with(self.own_attributes(complex))])]);
             }
-            Content::Children { .. } => self.schema.own_model(id).map(|model| self.model_group(model)),
+            Content::Children { .. } => self.schema.own_model(id).map(|model| self.content_model(model)),
             Content::Empty => None,
         };
         let body = body.into_iter().chain(self.own_attributes(complex));
@@ -49,14 +49,11 @@ impl Writer<'_> {
 
     fn own_attributes(&mut self, complex: &ComplexType) -> Vec<Markup> {
         let inherited = self.schema.attributes_of(complex.base);
-        let own = complex.attributes.iter().filter(|attribute| !inherited.contains(attribute));
+        let own = Vec::from_iter(complex.attributes.iter().filter(|attribute| !inherited.contains(attribute)).cloned());
         let dropped =
             inherited.iter().filter(|old| !complex.attributes.iter().any(|attribute| attribute.name == old.name));
-        let uses = own.map(|attribute| (attribute, attribute.required.then_some("required")));
-        let mut markup: Vec<Markup> = uses
-            .chain(dropped.map(|old| (old, Some("prohibited"))))
-            .map(|(a, usage)| self.attribute_use(a, usage))
-            .collect();
+        let mut markup = Vec::from_iter(self.groups.attributes(&own).iter().map(|own| self.folded_attribute(own)));
+        markup.extend(dropped.map(|old| self.attribute_use(old, Some("prohibited"))));
         let inherited_wildcard = self.schema[complex.base].complex().and_then(|base| base.any_attribute.as_ref());
         if let Some(wildcard) = &complex.any_attribute
             && (complex.derivation == Derivation::Restriction || inherited_wildcard != Some(wildcard))

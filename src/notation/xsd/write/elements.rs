@@ -53,7 +53,7 @@ impl Writer<'_> {
         }
     }
 
-    fn particle(&mut self, particle: &Model) -> Markup {
+    pub(super) fn particle(&mut self, particle: &Model) -> Markup {
         let markup = match &particle.node {
             Node::Symbol(Term::Element(id)) => self.element_particle(*id),
             Node::Symbol(Term::Any(wildcard)) => match self.wildcard_home(wildcard) {

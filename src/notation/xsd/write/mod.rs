@@ -4,6 +4,7 @@ mod annotations;
 mod attributes;
 mod complex;
 mod elements;
+mod groups;
 mod plan;
 mod simple;
 
@@ -12,7 +13,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use elements::with_occurs;
 use plan::Plan;
 
-use super::companions;
+use crate::notation::companions;
+use crate::notation::groups::Groups;
 use crate::notation::lines::Lines;
 use crate::notation::markup::Markup;
 use crate::notation::naming::{Namer, Prefixes};
@@ -38,6 +40,9 @@ struct Writer<'a> {
     /// The target namespace of the file being written.
     home: String,
     group_names: Namer,
+    groups: Groups<'a>,
+    /// By the entity that each stands for.
+    entity_groups: BTreeMap<usize, (Name, Markup)>,
     /// Local elements that are written once, in a group of their own.
     wrapped: BTreeMap<ElementId, Name>,
     written_annotations: BTreeSet<&'a str>,
@@ -66,6 +71,8 @@ fn write_by(schema: &Schema, plan: Plan, file_name: &str) -> Written {
         files: BTreeMap::from([(schema.namespace.clone(), File::default())]),
         home: String::new(),
         group_names: Namer::default(),
+        groups: Groups::new(schema),
+        entity_groups: BTreeMap::new(),
         wrapped: BTreeMap::new(),
         written_annotations: BTreeSet::new(),
         losses: Vec::new(),
@@ -91,6 +98,9 @@ impl Writer<'_> {
             if let Some(name) = self.plan.type_name(id).cloned() {
                 self.add_to(&name.namespace, |writer| writer.type_definition(id, Some(&name.local)));
             }
+        }
+        for (name, group) in std::mem::take(&mut self.entity_groups).into_values() {
+            self.add_to(&name.namespace, |_| group);
         }
         for (name, location) in &schema.notations {
             let public = location.public.as_ref().or(location.system.as_ref());

@@ -49,7 +49,7 @@ impl Writer<'_> {
     pub(super) fn facet(&mut self, facet: &Facet, base: TypeId) -> Markup {
         let is_value = facet.kind == FacetKind::Enumeration;
         let value = if is_value { self.literal(&facet.value, base) } else { facet.value.text.clone() };
-        xs(facet.kind.name()).set("value", value).with(self.annotation(facet.span, None))
+        xs(facet.kind.name()).set("value", value).with(self.annotation(facet.span, facet.documentation.as_ref()))
     }
 
     pub(super) fn with_value(&mut self, markup: Markup, value: &Option<ValueConstraint>, id: TypeId) -> Markup {

@@ -31,7 +31,16 @@ type Set = BTreeSet<usize>;
 /// Over element patterns, with `None` for text.
 type Particles = Expr<Option<usize>>;
 
+/// What becomes of element patterns that have one name in one parent.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Namesakes {
+    United,
+    /// Documents can be drawn from such a model, but not validated by it.
+    Apart,
+}
+
 struct Builder<'b> {
+    namesakes: Namesakes,
     grammar: &'b Grammar,
     schema: &'b mut Schema,
     losses: &'b mut Losses,
@@ -46,9 +55,10 @@ struct Builder<'b> {
 }
 
 /// Returns a warning for each default that its attribute does not allow.
-pub fn fill(schema: &mut Schema, grammar: &Grammar, losses: &mut Losses) -> Vec<Diagnostic> {
+pub fn fill(schema: &mut Schema, grammar: &Grammar, namesakes: Namesakes, losses: &mut Losses) -> Vec<Diagnostic> {
     let Some(&first) = grammar.elements.first() else { return Vec::new() };
     let mut builder = Builder {
+        namesakes,
         grammar,
         schema,
         losses,
@@ -64,7 +74,11 @@ pub fn fill(schema: &mut Schema, grammar: &Grammar, losses: &mut Losses) -> Vec<
     if starts.iter().any(|&index| grammar.declarations[index].names.namespaces().is_some()) {
         builder.note("a root that a wildcard names is left out of");
     }
-    let roots = Vec::from_iter(builder.sets(&starts).into_iter().map(|(name, set)| builder.element(name, set, None)));
+    let sets = match namesakes {
+        Namesakes::United => Vec::from_iter(builder.sets(&starts)),
+        Namesakes::Apart => starts.iter().flat_map(|&start| builder.sets(&[start])).collect(),
+    };
+    let roots = Vec::from_iter(sets.into_iter().map(|(name, set)| builder.element(name, set, None)));
     builder.schema.namespace =
         roots.first().map(|&root| builder.schema[root].name.namespace.clone()).unwrap_or_default();
     builder.schema.roots = roots;
@@ -102,11 +116,11 @@ impl<'b> Builder<'b> {
     /// A root must be global, and in XSD so must a child of another namespace.
     fn element(&mut self, name: &'b Name, mut set: Set, parent: Option<&Name>) -> ElementId {
         let may_be_local = parent.is_some_and(|parent| name.namespace.is_empty() || name.namespace == parent.namespace);
-        if !may_be_local || self.elements.len() > MOST_DECLARATIONS {
+        if self.namesakes == Namesakes::United && (!may_be_local || self.elements.len() > MOST_DECLARATIONS) {
             set.clone_from(&self.by_name[name]);
         }
         let first = &self.grammar.declarations[set.first().copied().unwrap_or_default()];
-        let global = set == self.by_name[name];
+        let global = parent.is_none() || set == self.by_name[name];
         let new = || Element {
             global,
             documentation: first.documentation.clone(),
@@ -147,9 +161,7 @@ impl<'b> Builder<'b> {
     fn content(&mut self, contents: &[PatternId], parent: &Name) -> Content {
         let grammar = self.grammar;
         let leaves = Vec::from_iter(contents.iter().flat_map(|&content| grammar.patterns.leaves(content, false)));
-        let has_values = leaves
-            .iter()
-            .any(|&leaf| matches!(grammar.patterns[leaf], Pattern::Data(..) | Pattern::Value(_) | Pattern::List(_)));
+        let has_values = leaves.iter().any(|&leaf| grammar.patterns[leaf].is_value());
         let mixed = has_values || leaves.contains(&PatternId::TEXT);
         let children = self.elements_in(contents);
         if children.is_empty() && contents.iter().any(|&content| content != PatternId::NOT_ALLOWED) {
@@ -173,9 +185,10 @@ impl<'b> Builder<'b> {
 
     fn terms(&mut self, index: usize, sets: &IndexMap<&'b Name, Set>, parent: &Name) -> Model {
         let names = &self.grammar.declarations[index].names;
-        let mut terms = Vec::from_iter(
-            names.names().map(|name| Term::Element(self.element(name, sets[name].clone(), Some(parent)))),
-        );
+        let mut terms = Vec::from_iter(names.names().map(|name| {
+            let set = if self.namesakes == Namesakes::Apart { Set::from([index]) } else { sets[name].clone() };
+            Term::Element(self.element(name, set, Some(parent)))
+        }));
         if let Some(namespaces) = names.namespaces() {
             self.note("what a wildcard matches is not checked in");
             terms.push(Term::Any(unchecked(namespaces)));

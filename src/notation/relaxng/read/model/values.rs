@@ -68,6 +68,7 @@ impl Builder<'_> {
                     let value = &grammar.values[index];
                     let facet = Facet {
                         value: value.literal.clone(),
+                        documentation: value.documentation.clone(),
                         span: Some(value.span),
                         ..Facet::new(FacetKind::Enumeration, "")
                     };

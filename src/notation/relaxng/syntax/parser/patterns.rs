@@ -36,7 +36,9 @@ impl Parser<'_> {
         let start = self.token().start;
         self.advance();
         let children = self.annotated(excepted)?.into_children();
-        piece.tag.children.push(Child::Tag(self.tag("except", start, children)));
+        let except = self.tag("except", start, children);
+        piece.tag.span.end = except.span.end;
+        piece.tag.children.push(Child::Tag(except));
         self.followed(piece)
     }
 

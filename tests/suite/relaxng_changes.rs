@@ -1,0 +1,227 @@
+//! Evolving, tightening and comparing RELAX NG grammars, judged by Jing.
+
+use std::path::{Path, PathBuf};
+
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::edits::{any_edit, editable_documents};
+use crate::judges::{assert_accepts, assert_rejects, java};
+use crate::relaxng::{CARDS, book, real_grammars};
+use crate::support::{Scratch, files_in, outside_data, rounds};
+
+const SHOP: &str = r#"# Orders of a shop.
+start = order
+
+order = element order {
+  attribute id { xsd:ID },
+  attribute state { state }?,
+  customer,  # who pays
+  line+,
+  element note { text }?
+}
+
+customer = element customer { element name { text }, element phone { xsd:token { pattern = "\d{4}" } }? }
+
+line = element line {
+  (attribute unit { "kg" } | attribute count { xsd:int { maxInclusive = "9" } }),
+  attribute of { xsd:IDREF }?,
+  attribute tags { list { ("new" | "old")+ } }?,
+  xsd:decimal
+}
+
+state =
+  ## Not yet paid.
+  "open"
+  | "paid"
+"#;
+const CUSTOMER: &str = "<customer><name>Ann</name></customer>";
+const LINE: &str = "<line count='1'>2</line>";
+
+fn order(attributes: &str, content: &str) -> String {
+    format!("<order id='a'{attributes}>{content}</order>")
+}
+
+/// The lines that a patch adds.
+fn added(patch: &str) -> Vec<&str> {
+    patch
+        .lines()
+        .filter(|line| !line.starts_with("+++"))
+        .filter_map(|line| line.strip_prefix('+'))
+        .map(str::trim)
+        .collect()
+}
+
+#[test]
+fn each_fault_gets_the_edit_that_a_maintainer_would_make() {
+    let with_line = |line: &str| order("", &format!("{CUSTOMER}{line}"));
+    let with_customer = |inside: &str| order("", &format!("<customer>{inside}</customer>{LINE}"));
+    let whole = format!("{CUSTOMER}{LINE}");
+    for (document, compact, xml) in [
+        (order(" rush='yes'", &whole), "attribute rush { text }?,", "<attribute name=\"rush\"/>"),
+        (order(" state='lost'", &whole), "| \"lost\"", "<value>lost</value>"),
+        (order("", LINE), "customer?,  # who pays", "<optional>"),
+        (order("", CUSTOMER), "line*,", "<zeroOrMore>"),
+        (order("", &format!("{LINE}{CUSTOMER}")), "(customer &  # who pays", "<interleave>"),
+        (order("", &format!("{whole}<note/><note/>")), "element note { text }*", "<zeroOrMore>"),
+        (order("", &format!("{CUSTOMER}<gift/>{LINE}")), "gift = element gift { empty }", "<ref name=\"gift\"/>"),
+        (format!("<order>{whole}</order>"), "attribute id { xsd:ID }?,", "<optional>"),
+        (with_line("<line count='12'>2</line>"), "maxInclusive = \"12\"", "<param name=\"maxInclusive\">12</param>"),
+        (with_line("<line count='1' of='b'>2</line>"), "attribute of { xsd:NCName }?,", "<data type=\"NCName\"/>"),
+        (with_line("<line count='1' tags='new red'>2</line>"), "\"old\" | \"red\")+", "<value>red</value>"),
+        (with_line("<line count='1'/>"), "xsd:decimal?", "<optional>"),
+        (with_line("<line count='1'>free</line>"), "(xsd:decimal | \"free\")", "<value>free</value>"),
+        (with_customer("<name/><phone>12345</phone>"), r#"pattern = "\d{4,5}""#, r">\d{4,5}</param>"),
+        (with_customer("Ms <name/>"), "mixed { element name", "<mixed>"),
+        (with_customer("<name xmlns:x='urn:x' x:lang='en'/>"), "namespace x = \"urn:x\"", "xmlns:x=\"urn:x\""),
+        (CUSTOMER.to_owned(), "start = order | customer", "<ref name=\"customer\"/>"),
+    ] {
+        let scratch = Scratch::with(&[("s.rnc", SHOP), ("old.xml", &order("", &whole)), ("d.xml", &document)]);
+        scratch.run("convert s.rnc -o s.rng").expect(0, "");
+        for (name, wanted) in [("s.rnc", compact), ("s.rng", xml)] {
+            let patch = scratch.run(&format!("evolve -s {name} d.xml --patch")).expect(0, "").stdout;
+            assert!(added(&patch).iter().any(|line| line.contains(wanted)), "{wanted} for {document}:\n{patch}");
+            scratch.run(&format!("evolve -s {name} d.xml -o new-{name}")).expect(0, "");
+            assert_accepts(&scratch.path(&format!("new-{name}")), &[scratch.path("old.xml"), scratch.path("d.xml")]);
+            assert!(
+                ["Orders of a shop.", "who pays", "Not yet paid."]
+                    .iter()
+                    .all(|kept| scratch.read(&format!("new-{name}")).contains(kept))
+            );
+        }
+    }
+}
+
+#[test]
+fn changes_can_be_declined_picked_and_forbidden() {
+    let scratch = Scratch::with(&[
+        ("s.rnc", SHOP),
+        ("typo.xml", &order(" state='payd'", &format!("<custommer/>{LINE}"))),
+        ("gift.xml", &order("", &format!("{CUSTOMER}{LINE}<gift/>"))),
+        ("bare.xml", &order("", "<customer/>")),
+    ]);
+    let ran = scratch.run("evolve -s s.rnc typo.xml --min-documents 2").expect(0, "did you mean <customer>?");
+    assert_eq!(ran.stdout, SHOP);
+    assert_eq!(scratch.run("evolve -s s.rnc gift.xml --decline gift!").expect(0, "stays invalid").stdout, SHOP);
+    let first = scratch.run("evolve -s s.rnc gift.xml").expect(0, "--pick order/gift=2").stdout;
+    assert_ne!(scratch.run("evolve -s s.rnc gift.xml --pick order/gift=2").expect(0, "").stdout, first);
+    scratch.run("evolve -s s.rnc gift.xml --reject bare.xml -o new.rnc").expect(0, "");
+    assert_rejects(&scratch.path("new.rnc"), &[scratch.path("bare.xml")]);
+    scratch.write("twin.xml", scratch.read("gift.xml"));
+    scratch.run("evolve -s s.rnc gift.xml --reject twin.xml").expect(1, "must be rejected");
+}
+
+#[test]
+fn what_an_exception_refers_to_is_never_widened() {
+    let grammar = "start = element a { attribute b { code }?, attribute c { token - code }? }\ncode = 'x' | 'y'\n";
+    let scratch = Scratch::with(&[("s.rnc", grammar), ("old.xml", "<a c='z'/>"), ("new.xml", "<a b='z'/>")]);
+    scratch.run("evolve -s s.rnc new.xml -o s.rnc").expect(0, "");
+    assert_accepts(&scratch.path("s.rnc"), &[scratch.path("old.xml"), scratch.path("new.xml")]);
+}
+
+#[test]
+fn tightening_removes_what_is_unused_and_requires_what_is_always_there() {
+    let document = order(" state='paid'", &format!("{CUSTOMER}{LINE}{LINE}"));
+    let scratch = Scratch::with(&[
+        ("s.rnc", SHOP),
+        ("d.xml", &document),
+        ("noted.xml", &document.replace("</order>", "<note/></order>")),
+    ]);
+    scratch.run("convert s.rnc -o s.rng").expect(0, "");
+    for name in ["s.rnc", "s.rng"] {
+        scratch.run(&format!("tighten -s {name} d.xml -o new-{name}")).expect(0, "now requires the attribute 'state'");
+        let new = scratch.path(&format!("new-{name}"));
+        assert_accepts(&new, &[scratch.path("d.xml")]);
+        assert_rejects(&new, &[scratch.path("noted.xml")]);
+        scratch.run(&format!("tighten -s {name} d.xml --decline order/note -o kept-{name}")).expect(0, "declined");
+        assert_accepts(&scratch.path(&format!("kept-{name}")), &[scratch.path("noted.xml")]);
+    }
+    assert!(scratch.read("new-s.rnc").contains("customer = element customer { element name { text } }"));
+}
+
+#[test]
+fn diff_passes_only_on_a_proof_from_the_patterns() {
+    let wider = CARDS.replace("element note { empty }?", "element note { empty }*");
+    let scratch = Scratch::with(&[("s.rnc", CARDS), ("wider.rnc", &wider)]);
+    scratch.run("convert s.rnc -o s.rng").expect(0, "");
+    assert_eq!(scratch.run("diff s.rnc s.rng --direction both").status, 0);
+    assert_eq!(scratch.run("diff s.rnc wider.rnc").status, 0);
+    assert_eq!(scratch.run("diff wider.rnc s.rnc").status, 1);
+    for (old, new) in [("attribute id { xsd:ID }", "attribute id { xsd:NCName }"), ("\\d+", "\\d"), (" & ", ", ")] {
+        scratch.write("other.rnc", CARDS.replace(old, new));
+        assert_eq!(scratch.run("diff s.rnc other.rnc").status, 1, "{new}");
+    }
+}
+
+/// Evolves a copy of the grammar with edited documents. Returns how many of those were invalid, and the patch.
+fn evolve_by_edits(grammar: &Path, documents: &[String], count: usize, seed: u64) -> (usize, String) {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let scratch = Scratch::new();
+    let edited = scratch.write_all(
+        "edited",
+        &Vec::from_iter((0..count).map(|_| any_edit(documents.choose(&mut rng).unwrap(), &mut rng))),
+    );
+    let invalid = java(grammar, &edited).iter().filter(|verdict| verdict.is_err()).count();
+    let patch = scratch.run(&format!("evolve -s {} edited --patch", grammar.display())).expect(0, "").stdout;
+    scratch.run(&format!("evolve -s {} edited -o out/", grammar.display())).expect(0, "");
+    let new = scratch.path("out").join(grammar.file_name().unwrap());
+    assert_accepts(&new, &[scratch.write_all("old", documents), edited].concat());
+    (invalid, patch)
+}
+
+fn valid_documents(grammar: &Path, folder: &Path) -> Vec<String> {
+    let texts = editable_documents(folder, 100);
+    let verdicts = java(grammar, &Scratch::new().write_all("in", &texts));
+    texts.into_iter().zip(verdicts).filter(|(_, verdict)| verdict.is_ok()).map(|(text, _)| text).collect()
+}
+
+#[test]
+fn any_edits_are_taken_in_by_small_grammars() {
+    let card = book("<card id='a' phone='1' kind='home'><knows who='a'/><name>Ann</name><note>1</note><note/></card>");
+    let order =
+        order(" state='paid'", &format!("{CUSTOMER}{LINE}<line unit='kg' tags='new' of='a'>1</line><note>x</note>"));
+    for (grammar, document) in [(CARDS, card), (SHOP, order)] {
+        let scratch = Scratch::with(&[("s.rnc", grammar)]);
+        scratch.run("convert s.rnc -o s.rng").expect(0, "");
+        for seed in 0..rounds(12) as u64 {
+            for name in ["s.rnc", "s.rng"] {
+                evolve_by_edits(&scratch.path(name), std::slice::from_ref(&document), 1 + 2 * seed as usize, seed);
+            }
+        }
+    }
+}
+
+#[test]
+fn real_grammars_take_edited_documents_with_a_small_patch() {
+    for (grammar, folder) in real_grammars() {
+        let (invalid, patch) = evolve_by_edits(&grammar, &valid_documents(&grammar, &folder), 40, 1);
+        let lines = added(&patch).len();
+        println!("{}: {lines} lines are added for {invalid} invalid documents", grammar.display());
+        assert!(invalid > 10 && lines <= 15 * invalid, "{patch}");
+    }
+}
+
+#[test]
+fn real_grammars_are_tightened_to_their_documents() {
+    for (grammar, folder) in real_grammars() {
+        let scratch = Scratch::new();
+        let documents = scratch.write_all("in", &valid_documents(&grammar, &folder));
+        scratch.run(&format!("tighten -s {} in -o out/", grammar.display())).expect(0, "");
+        assert_accepts(&scratch.path("out").join(grammar.file_name().unwrap()), &documents);
+        let size = |files: Vec<PathBuf>| files.iter().map(|file| file.metadata().unwrap().len()).sum::<u64>();
+        let new = files_in(&scratch.path("out"));
+        let old = new.iter().map(|file| grammar.with_file_name(file.file_name().unwrap())).collect();
+        assert!(size(new) < size(old));
+    }
+}
+
+#[test]
+fn samples_of_real_grammars_are_valid() {
+    let domain = outside_data("relaxng/libvirt/schema/domain.rng");
+    for grammar in real_grammars().into_iter().map(|(grammar, _)| grammar).skip(1).chain(domain) {
+        let scratch = Scratch::new();
+        scratch.run(&format!("generate -s {} --count 10 -o out", grammar.display())).expect(0, "10 documents");
+        assert_accepts(&grammar, &files_in(&scratch.path("out")));
+    }
+}
