@@ -4,11 +4,14 @@ import { appendFileSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmS
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { ParseOption, XmlDocument, XsdValidator } from "libxml2-wasm";
+import { xmlRegisterFsInputProviders } from "libxml2-wasm/lib/nodejs.mjs";
 import { press, withPage } from "./browser.js";
 
 const [corpora = "."] = process.argv.slice(2);
 const scratch = mkdtempSync(join(tmpdir(), "schemant-"));
 const big = join(scratch, "big.xml");
+xmlRegisterFsInputProviders();
 
 /** A corpus's documents over and over. @param {string} corpus @param {number} bytes @returns {void} */
 function writeBig(corpus, bytes) {
@@ -34,6 +37,27 @@ async function infer(page) {
   const pause = await page.evaluate(() => Reflect.get(window, "longestPause"));
   await press(page, "Remove all");
   return `${seconds.toFixed(2)} s | ${memory.toFixed(0)} MB | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
+}
+
+/** By the XSD that the command line infers. libxml2-wasm runs in Node, which has Chromium's engine. @param {import("@playwright/test").Page} page @returns {Promise<string>} */
+async function validate(page) {
+  const folder = mkdtempSync(join(scratch, "schema-"));
+  execFileSync("target/release/schemant", ["infer", big, "-o", join(folder, "big.xsd")], { stdio: "ignore" });
+  const schemas = readdirSync(folder).map((name) => join(folder, name));
+  let start = performance.now();
+  await page.getByLabel("Choose files").setInputFiles([...schemas, big]);
+  await page.waitForFunction(() => document.querySelector(".verdict")?.textContent?.includes("is valid"), null, { polling: 20, timeout: 600_000 });
+  const ours = (performance.now() - start) / 1000;
+  await press(page, "Remove all");
+
+  start = performance.now();
+  const parse = (/** @type {string} */ path) => XmlDocument.fromBuffer(readFileSync(path), { url: path, option: ParseOption.XML_PARSE_HUGE | ParseOption.XML_PARSE_NONET });
+  const [schema, parsed] = [join(folder, "big.xsd"), big].map(parse);
+  const validator = XsdValidator.fromDoc(schema);
+  validator.validate(parsed);
+  const theirs = (performance.now() - start) / 1000;
+  [validator, parsed, schema].forEach((held) => held.dispose());
+  return `${ours.toFixed(2)} s | ${theirs.toFixed(2)} s`;
 }
 
 /** @param {import("@playwright/test").Page} page @returns {Promise<string>} */
@@ -67,15 +91,15 @@ await withPage(async (page) => {
     new PerformanceObserver((tasks) => tasks.getEntries().forEach(note)).observe({ type: "longtask" });
   });
   if (existsSync(join(corpora, "ubl-invoice"))) console.log(`\n${await explore(page)}`);
-  console.log("\n| Input | Page | Wasm memory | Longest pause | Trang, natively |\n|---|--:|--:|--:|--:|");
+  console.log("\n| Input | Infer | The worker's memory | Longest pause | Trang, natively | Validate | libxml2-wasm |\n|---|--:|--:|--:|--:|--:|--:|");
   const names = readdirSync(corpora).filter((name) => existsSync(join(corpora, name, "docs")));
   for (const name of names) {
     writeBig(name, 100e6);
     const start = performance.now();
     execFileSync("trang", ["-I", "xml", big, join(scratch, "trang.xsd")], { stdio: "ignore" });
     const trang = (performance.now() - start) / 1000;
-    console.log(`| 100 MB of ${name} | ${await infer(page)} | ${trang.toFixed(2)} s |`);
+    console.log(`| 100 MB of ${name} | ${await infer(page)} | ${trang.toFixed(2)} s | ${await validate(page)} |`);
   }
   writeBig(names[0], 2e9);
-  console.log(`| 2 GB of ${names[0]} | ${await infer(page)} | |`);
+  console.log(`| 2 GB of ${names[0]} | ${await infer(page)} | | | |`);
 }).finally(() => rmSync(scratch, { recursive: true }));

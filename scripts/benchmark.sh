@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures Schemant beside its peers. Usage: benchmark.sh CORPORA [quality|speed|scale|jobs|evolve|tomita|page]...
+# Measures Schemant beside its peers. Usage: benchmark.sh CORPORA [quality|speed|scale|relaxng|keys|jobs|evolve|tomita|page]...
 set -euo pipefail
 corpora=$(cd "${1:?give a folder of corpora; docs/benchmarks.md describes it}" && pwd)
 # shellcheck source=scripts/tools.sh
@@ -9,7 +9,8 @@ shift
 parts="$*"
 is_wanted() { [[ -z $parts || " $parts " == *" $1 "* ]]; }
 
-need_commands cc:build-essential trang:trang inst2xsd:xmlbeans xmllint:libxml2-utils /usr/bin/time:time
+need_commands c++:build-essential trang:trang jing:jing inst2xsd:xmlbeans xmllint:libxml2-utils /usr/bin/time:time
+[[ -e /usr/include/pugixml.hpp ]] || ! is_wanted speed || install_packages libpugixml-dev
 cargo bench --quiet --bench benchmark -- "$corpora" "$@"
 if is_wanted tomita; then
   cargo test --quiet --lib tomita::benchmark -- --ignored --nocapture | grep '^|\|^$'

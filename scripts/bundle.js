@@ -5,7 +5,7 @@ import { Marked } from "marked";
 
 const [folder = "dist"] = process.argv.slice(2);
 /** The documents in docs/ that are for users, in the order of the help. */
-const CHAPTERS = ["guide", "exploring", "inference", "changing", "comparing", "repair", "relaxng", "samples", "algorithms", "files", "cli", "examples", "formats", "limits", "glossary"];
+const CHAPTERS = ["guide", "exploring", "inference", "changing", "converting", "comparing", "repair", "relaxng", "samples", "algorithms", "files", "cli", "installing", "examples", "formats", "limits", "glossary"];
 
 /** @param {string} text @returns {string} */
 const slug = (text) => text.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");

@@ -16,8 +16,10 @@ eslint .
 tsc
 stylelint 'style/*.css' 'src/**/*.css'
 html-validate index.html public/help.html
-say "Shell and Java"
+say "Shell, C++ and Java"
+need_commands cppcheck:cppcheck
 shellcheck -x scripts/*.sh .ci/run
+cppcheck --quiet --enable=style --error-exitcode=1 benches/*.cpp
 checkstyle -c tests/judge/checkstyle.xml tests/judge/*.java
 jing_jar=${JING_JAR:-/usr/share/java/jing.jar}
 [[ -e $jing_jar ]] || fail "Please set JING_JAR to the path of jing.jar"

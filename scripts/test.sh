@@ -10,5 +10,9 @@ need_test_tools
 say "Library and command line"
 cargo test --quiet
 scripts/build.sh
-say "The page"
+say "The packages"
+rm -rf target/packages
+node scripts/pack-npm.js target/packages
+scripts/pack-wheel.sh target/packages unoptimized
+say "The page, and the installed packages"
 playwright test

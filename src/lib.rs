@@ -1,5 +1,5 @@
-//! Infers XML schemas from documents ([`Corpus`]), and validates with and converts existing ones
-//! ([`Schema`]).
+//! Infers XML schemas from documents ([`Corpus`]). With an existing one ([`Schema`]) it validates, repairs and generates
+//! documents, and it converts, evolves, tightens, compares, merges and documents the schema itself.
 //!
 //! The library touches neither the file system nor the network: it reads from any [`std::io::Read`]
 //! and returns text.
@@ -29,7 +29,7 @@ mod validate;
 mod values;
 mod xml;
 
-pub use api::Schema;
+pub use api::{Comparison, Difference, Revision, Schema};
 pub use jobs::infer::Corpus;
 pub use jobs::validate::{Validation, Verdict};
 pub use notation::{Format, Output, OutputFile};
@@ -50,7 +50,7 @@ pub mod frontend {
     pub use crate::learners::die::DieSettings;
     pub use crate::learners::silla::SillaSettings;
     pub use crate::notation::rename_companions;
-    pub use crate::session::{Session, protocol};
+    pub use crate::session::{Errand, Reader, Session, protocol};
     pub use crate::text::Source;
     pub use crate::xml::{Encoding, decode_all};
 }

@@ -9,6 +9,7 @@ mod quality;
 mod speed;
 mod support;
 mod tree;
+mod validating;
 
 use std::path::Path;
 
@@ -18,10 +19,12 @@ fn main() {
         return eprintln!("usage: scripts/benchmark.sh CORPORA [PART...]");
     };
     let corpora = support::corpora(&Path::new(folder).canonicalize().expect("there is no such folder of corpora"));
-    let all: [(&str, support::Part); 5] = [
+    let all: [(&str, support::Part); 7] = [
         ("quality", quality::run),
         ("speed", speed::run),
         ("scale", speed::scale),
+        ("relaxng", validating::grammars),
+        ("keys", validating::keys),
         ("evolve", jobs::changing),
         ("jobs", jobs::run),
     ];

@@ -29,7 +29,12 @@ fn bare_loop(path: &str) {
 }
 
 pub fn run(corpora: &[Corpus]) {
-    table("100 MB of | Infer | Trang | Times as fast | Times the bare loop | Validate | xmllint --stream");
+    let peer = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/pugixml.cpp");
+    let compiled = std::process::Command::new("c++").args(["-O2", peer, "-lpugixml", "-o", "pugixml"]).status();
+    assert!(compiled.is_ok_and(|status| status.success()), "pugixml is not installed; run scripts/benchmark.sh");
+    table(
+        "100 MB of | Infer | Trang | Times as fast | pugixml, only parsing | Times the bare loop | Validate | xmllint --stream",
+    );
     for corpus in corpora {
         std::fs::write("big.xml", big_file(corpus, 100_000_000)).unwrap();
         let trang = measure("trang -I xml big.xml t.xsd");
@@ -40,9 +45,11 @@ pub fn run(corpora: &[Corpus]) {
         let ours = turns.iter().map(|turn| turn.1).min_by(|left, right| left.0.total_cmp(&right.0)).unwrap();
         let validating = measure("schemant validate -s big.xsd big.xml").0;
         let xmllint = measure("xmllint --stream --noout --nonet --schema big.xsd big.xml").0;
-        let [ours_shown, trang_shown] = [ours, trang].map(|(seconds, peak)| format!("{seconds:.2} s, {peak:.0} MB"));
+        let pugixml = measure("./pugixml big.xml");
+        let [ours_shown, trang_shown, pugixml] =
+            [ours, trang, pugixml].map(|(seconds, peak)| format!("{seconds:.2} s, {peak:.0} MB"));
         println!(
-            "| {} | {ours_shown} | {trang_shown} | {:.1} | {:.2} | {validating:.2} s | {xmllint:.2} s |",
+            "| {} | {ours_shown} | {trang_shown} | {:.1} | {pugixml} | {:.2} | {validating:.2} s | {xmllint:.2} s |",
             corpus.name,
             trang.0 / ours.0,
             ours.0 / bare

@@ -17,7 +17,8 @@ fn lines(change: &Change, documents: usize) -> String {
     for need in &change.needs {
         let flag = format!("(--decline {})", quoted(&need.key));
         _ = match need.support(documents) {
-            None => write!(text, " {flag}"),
+            None if change.needs.len() == 1 => write!(text, " {flag}"),
+            None => write!(text, "\n  {} {flag}", need.description.trim_end_matches('.')),
             Some(support) if change.needs.len() == 1 => write!(text, "\n  {support} {flag}"),
             Some(support) => write!(text, "\n  {}: {support} {flag}", need.description.trim_end_matches('.')),
         };

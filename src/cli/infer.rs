@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rayon::prelude::*;
+use schemant::frontend::infer::Splittable;
 use schemant::frontend::infer::{self, Hints, Learner, Learning, Request, Sources, Strictness, Style};
-use schemant::frontend::{DieSettings, Documents, Encoding, Files, Kind, Resolver, SillaSettings};
+use schemant::frontend::{Content, DieSettings, Documents, Encoding, Files, Kind, Resolver, SillaSettings};
 use schemant::{Corpus, Diagnostic, Format, Output};
 use serde_json::json;
 
@@ -179,6 +180,21 @@ impl Learnt {
         self.messages.extend(added.unwrap_or_else(|problem| vec![problem]));
     }
 
+    /// Says whether the document could be read in that way.
+    fn add_in_pieces(
+        &mut self,
+        name: &str,
+        content: &dyn Content,
+        resolver: &Resolver<impl Files>,
+        progress: &Progress,
+    ) -> bool {
+        let document = Splittable { name, content, encoding: Encoding::Detect, externals: resolver };
+        let Some((corpus, warnings)) = document.read(&|bytes| progress.add(bytes)) else { return false };
+        self.corpus.merge(&corpus);
+        self.messages.extend(warnings);
+        true
+    }
+
     fn merge(mut self, other: Learnt) -> Learnt {
         self.corpus.merge(&other.corpus);
         self.messages.extend(other.messages);
@@ -189,7 +205,14 @@ impl Learnt {
 fn learn_streaming(inputs: &Inputs, resolver: &Resolver<impl Files>) -> Learnt {
     let progress = Progress::new(inputs.size());
     let parts = inputs.files.par_iter().fold(Learnt::default, |mut learnt, input| {
-        input.each_document(&progress, &mut |name, content| learnt.add(name, content, resolver));
+        let stored = input.stored();
+        let mut add = |name: &str, content: Result<&mut dyn std::io::Read, Diagnostic>| {
+            let whole = stored.as_ref().filter(|_| name == input.name && content.is_ok());
+            if !whole.is_some_and(|whole| learnt.add_in_pieces(name, whole, resolver, &progress)) {
+                learnt.add(name, content, resolver);
+            }
+        };
+        input.each_document(&progress, &mut add);
         learnt
     });
     parts.reduce_with(Learnt::merge).unwrap_or_default()
@@ -197,7 +220,9 @@ fn learn_streaming(inputs: &Inputs, resolver: &Resolver<impl Files>) -> Learnt {
 
 fn learn(documents: &Documents<'_>, resolver: &Resolver<impl Files>) -> Learnt {
     let parts = documents.items.par_iter().fold(Learnt::default, |mut learnt, item| {
-        learnt.add(&item.name, item.read(), resolver);
+        if !learnt.add_in_pieces(&item.name, item.content(), resolver, &Progress::hidden()) {
+            learnt.add(&item.name, item.read(), resolver);
+        }
         learnt
     });
     parts.reduce_with(Learnt::merge).unwrap_or_default()

@@ -180,6 +180,11 @@ impl Input {
         })
     }
 
+    /// Its bytes, if they can be read from any place, as those of a pipe cannot.
+    pub fn stored(&self) -> Option<impl Content + use<>> {
+        self.path.clone().filter(|_| self.size > 0).map(|path| OnDisk(path, self.size))
+    }
+
     /// Visits this file if it is a document, or the documents in it if it is a zip.
     pub fn each_document(&self, progress: &Progress, visit: &mut Visitor<'_>) {
         let visited = match &self.archive {

@@ -26,6 +26,10 @@ impl Progress {
         self.0.set_position(done);
     }
 
+    pub fn add(&self, bytes: u64) {
+        self.0.inc(bytes);
+    }
+
     pub fn clear(&self) {
         self.0.finish_and_clear();
     }

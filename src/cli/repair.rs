@@ -147,7 +147,7 @@ impl Search {
                 (_, true) => MOST_COMPARED,
                 _ => 1,
             },
-            most_searched: usize::MAX,
+            ..Request::default()
         })
     }
 }

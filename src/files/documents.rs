@@ -62,6 +62,11 @@ impl InputFile {
         Ok(if kind == Kind::Other && self.encoding == Encoding::AlreadyDecoded { Kind::Document } else { kind })
     }
 
+    /// As it is stored.
+    pub fn content(&self) -> &dyn Content {
+        &*self.content
+    }
+
     pub fn is(&self, kind: Kind) -> bool {
         self.kind() == Ok(kind)
     }

@@ -49,17 +49,17 @@ impl Format {
     }
 }
 
-/// A written schema.
+/// The files that a job has written.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Output {
-    /// The main file, then its companions, which must be saved in the same folder.
+    /// For a schema, the main file and then its companions, which must be saved in the same folder.
     pub files: Vec<OutputFile>,
     /// Warnings about the result.
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// One file of a written schema.
+/// One file that a job has written.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OutputFile {

@@ -21,6 +21,13 @@ pub enum Body {
     Attributes(Vec<Folded<Attribute>>),
 }
 
+/// What a group stands for, with no other group in it.
+#[derive(PartialEq)]
+enum Part {
+    Model(Model),
+    Attributes(Vec<Attribute>),
+}
+
 pub struct Group<'a> {
     pub entity: &'a Fragment,
     pub body: Body,
@@ -33,7 +40,8 @@ pub struct Groups<'a> {
     schema: &'a Schema,
     of_particles: Entities,
     of_attributes: Entities,
-    /// By the entity's index.
+    /// These two are by the entity's index.
+    parts: BTreeMap<usize, Part>,
     pub made: BTreeMap<usize, Group<'a>>,
 }
 
@@ -71,20 +79,23 @@ impl<'a> Groups<'a> {
             of_particles: entities(schema, &particles, |_, names| names > 1),
             // An attribute takes a name, a type and a default. With less, the entity is only a name.
             of_attributes: entities(schema, &attributes, |entity, _| entity.words.len() > 2),
+            parts: BTreeMap::new(),
             made: BTreeMap::new(),
         }
     }
 
-    /// Whether the entity can stand for this body, as it can if it stands for no other.
-    fn define(&mut self, entity: usize, body: Body) -> bool {
-        match (self.made.get(&entity).map(|group| &group.body), &body) {
-            (None, _) => {
-                self.made.insert(entity, Group { entity: &self.schema.fragments.entities[entity], body }).is_none()
-            }
-            (Some(Body::Model(known)), Body::Model(own)) => known == own,
-            (Some(Body::Attributes(known)), Body::Attributes(own)) => known == own,
-            _ => false,
+    /// Whether the entity can stand for this part, as it can if it stands for no other.
+    fn define(&mut self, entity: usize, part: Part, words: usize) -> bool {
+        if let Some(known) = self.parts.get(&entity) {
+            return *known == part;
         }
+        let body = match &part {
+            Part::Model(model) => Body::Model(self.fold(model, words)),
+            Part::Attributes(attributes) => Body::Attributes(self.fold_attributes(attributes, words)),
+        };
+        self.parts.insert(entity, part);
+        self.made.insert(entity, Group { entity: &self.schema.fragments.entities[entity], body });
+        true
     }
 
     pub fn model(&mut self, model: &Model) -> Expr<Folded<Term>> {
@@ -125,8 +136,8 @@ impl<'a> Groups<'a> {
                 passed.len() >= words.len()
             })?;
             (length > 1 && passed.into_iter().eq(words.iter().copied().map(Some))).then_some(())?;
-            let body = self.fold(&Expr::group(compositor, members[..length].to_vec()), words.len());
-            self.define(entity, Body::Model(body)).then(|| (Expr::symbol(Folded::Group(entity)), length))
+            let run = Expr::group(compositor, members[..length].to_vec());
+            self.define(entity, Part::Model(run), words.len()).then(|| (Expr::symbol(Folded::Group(entity)), length))
         })
     }
 
@@ -144,8 +155,8 @@ impl<'a> Groups<'a> {
                 let run = rest
                     .get(..words.len())
                     .filter(|run| run.iter().zip(&words).all(|(own, word)| start(own.span) == Some(*word)))?;
-                let body = self.fold_attributes(run, words.len());
-                self.define(entity, Body::Attributes(body)).then_some((Folded::Group(entity), run.len()))
+                self.define(entity, Part::Attributes(run.to_vec()), words.len())
+                    .then_some((Folded::Group(entity), run.len()))
             });
             let (own, length) = group.unwrap_or_else(|| (Folded::Own(first.clone()), 1));
             folded.push(own);

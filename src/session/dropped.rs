@@ -23,9 +23,16 @@ impl Files for DroppedFiles {
 type CatalogProblems<'a> = BTreeMap<&'a str, Result<Vec<Diagnostic>, Diagnostic>>;
 
 pub fn resolver(items: &[Arc<InputFile>]) -> (Resolver<DroppedFiles>, CatalogProblems<'_>) {
+    resolver_with(items, |item| item.is(Kind::Catalog))
+}
+
+pub fn resolver_with(
+    items: &[Arc<InputFile>],
+    is_catalog: impl Fn(&InputFile) -> bool,
+) -> (Resolver<DroppedFiles>, CatalogProblems<'_>) {
     let files = DroppedFiles(items.iter().map(|item| (item.name.clone(), item.clone())).collect());
     let mut resolver = Resolver::new(files, items.iter().map(|item| item.name.as_str()));
-    let catalogs = items.iter().filter(|item| item.is(Kind::Catalog));
+    let catalogs = items.iter().filter(|item| is_catalog(item));
     let problems = catalogs.map(|item| (item.name.as_str(), resolver.add_catalog(&item.name))).collect();
     (resolver, problems)
 }

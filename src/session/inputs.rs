@@ -4,8 +4,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::dropped::{self, DroppedFiles};
+use super::errands::{Deliveries, Errand, Reading, read_whole};
 use super::errors::Obstacle;
 use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status};
 use super::schemas::{MainSchema, main_schemas, preferred};
@@ -21,8 +23,6 @@ use crate::xml::{self, ReadOptions};
 /// Errors kept for one document; the page has no room for more.
 const MOST_ERRORS: usize = 500;
 
-type Reading = Result<(Corpus, Vec<Diagnostic>), Diagnostic>;
-
 #[derive(Default)]
 pub struct Cache {
     /// The files that are not documents. Any of them can change how a document reads.
@@ -31,6 +31,7 @@ pub struct Cache {
     readings: BTreeMap<FileId, Reading>,
     /// By the schema that was given, and the document.
     validations: BTreeMap<(Option<FileId>, FileId), Validation>,
+    pub deliveries: Deliveries,
     pub unopened: BTreeMap<FileId, Diagnostic>,
 }
 
@@ -140,16 +141,29 @@ impl<'a> TaskInputs<'a> {
         self.documents.iter().chain(self.all_of(Kind::Other)).find_map(fault).unwrap_or(Obstacle::NothingToLearnFrom)
     }
 
+    fn unread(&self) -> Vec<Arc<InputFile>> {
+        self.documents.iter().filter(|item| !self.cache.readings.contains_key(&item.id)).cloned().collect()
+    }
+
+    /// The reading that `corpus` would do.
+    pub fn errands(&mut self) -> Vec<Errand> {
+        let unread = self.unread();
+        self.cache.deliveries.errands(&unread, &self.resolver)
+    }
+
     /// What all readable documents have to teach.
     pub fn corpus(&mut self) -> Corpus {
-        let new =
-            Vec::from_iter(self.documents.iter().filter(|item| !self.cache.readings.contains_key(&item.id)).cloned());
-        let resolver = &self.resolver;
-        let readings = self.over(new).map(|item, content| {
-            let mut corpus = Corpus::new();
-            let warnings = content.and_then(|content| corpus.add_with(&item.name, content, item.encoding, resolver));
-            (item.id, warnings.map(|warnings| (corpus, warnings)))
+        let mut new = self.unread();
+        let Self { resolver, progress, cache, .. } = self;
+        new.retain(|item| {
+            let done = AtomicU64::new(0);
+            let report = |bytes| progress(done.fetch_add(bytes, Ordering::Relaxed) + bytes, item.content().size());
+            let Some(reading) = cache.deliveries.take(item, resolver, &report) else { return true };
+            cache.readings.insert(item.id, Ok(reading));
+            false
         });
+        let resolver = &self.resolver;
+        let readings = self.over(new).map(|item, content| (item.id, read_whole(item, content, resolver)));
         self.cache.readings.extend(readings);
         let mut whole = Corpus::new();
         for item in &self.documents {

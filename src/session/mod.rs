@@ -5,6 +5,7 @@ mod comparing;
 mod controls;
 mod dropped;
 mod editing;
+mod errands;
 mod errors;
 mod evolving;
 mod excerpt;
@@ -25,6 +26,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::Arc;
 
+pub use errands::{Errand, Reader};
 use errors::QueryError;
 use finished::Finished;
 use inputs::{Cache, TaskInputs};
@@ -83,6 +85,25 @@ impl Session {
             }
         }
         None
+    }
+
+    /// The reading that readers could do before a request is answered.
+    pub fn errands(&mut self, Request { job, query }: &Request) -> Vec<Errand> {
+        if !matches!(query, Query::Run) || self.last.as_ref().is_some_and(|(last, _)| last == job) {
+            return Vec::new();
+        }
+        let mut inputs = TaskInputs::new(self.items_of(job), &mut self.cache, job, self.clock, &|_, _| ());
+        let infers = job.settings.task.map_or(inputs.schemas.is_empty(), |task| task == Task::Infer);
+        if infers { inputs.errands() } else { Vec::new() }
+    }
+
+    /// For a [`Reader`].
+    pub fn catalogs(&self, job: &Job) -> Vec<FileId> {
+        self.items_of(job).iter().filter(|item| item.is(Kind::Catalog)).map(|item| item.id).collect()
+    }
+
+    pub fn deliver(&mut self, errand: &Errand, answer: Vec<u8>) {
+        self.cache.deliveries.add(errand, answer);
     }
 
     pub fn answer(&mut self, Request { job, query }: &Request, progress: &Progress<'_>) -> Reply {

@@ -1,8 +1,9 @@
 //! `xs:key`, `xs:keyref` and `xs:unique`, evaluated as the document streams by.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 use super::elements::Pass;
+use super::tuples::{self, List, Table};
 use crate::schema::datatypes::Value;
 use crate::schema::{ConstraintKind, ElementId, IdentityConstraint, Path};
 use crate::text::{Code, Diagnostic, Position, excerpt};
@@ -15,10 +16,6 @@ pub fn lacks_field(error: &crate::text::Diagnostic) -> bool {
     error.message.ends_with(MISSING)
 }
 
-type Tuple = Vec<Value<'static>>;
-/// With the line on which each tuple was found.
-type Table = FxHashMap<Tuple, u64>;
-
 /// A constraint, as its element and its index there.
 type ConstraintId = (ElementId, usize);
 
@@ -26,11 +23,14 @@ type ConstraintId = (ElementId, usize);
 struct Scope {
     constraint: ConstraintId,
     depth: usize,
-    table: Table,
-    /// For a keyref: its tuples, each with the error to give if no key matches.
-    references: Vec<(Tuple, Diagnostic)>,
-    /// For a keyref: the tuples of its key that have been found so far at or under its element.
-    targets: FxHashMap<Tuple, Target>,
+    /// With the line on which each tuple was found.
+    table: Table<u64>,
+    /// For a keyref: the tuples that had no key yet when they were found.
+    references: List<Position>,
+    /// For each of those, its text and then its path, with the length of the text.
+    descriptions: List<usize>,
+    /// For a keyref: the tuples of its key that have been found so far under its element.
+    targets: Table<Target>,
     /// Scopes are numbered as they open.
     number: u64,
 }
@@ -44,11 +44,21 @@ struct Target {
 }
 
 /// An open element that a selector has picked.
+#[derive(Default)]
 struct Selected {
     scope: usize,
     depth: usize,
-    /// Each with its text.
-    fields: Vec<Option<(Value<'static>, String)>>,
+    /// For each field that has been found, where it is in `values` and in `texts`.
+    fields: Vec<Option<[Range<usize>; 2]>>,
+    values: Vec<u8>,
+    texts: String,
+}
+
+impl Selected {
+    fn shown(&self) -> String {
+        let texts = self.fields.iter().flatten().map(|[_, text]| excerpt(&self.texts[text.clone()]));
+        Vec::from_iter(texts).join("', '")
+    }
 }
 
 #[derive(Default)]
@@ -56,6 +66,9 @@ pub struct Keys {
     scopes: Vec<Scope>,
     selected: Vec<Selected>,
     opened: u64,
+    /// Kept for their buffers.
+    spare: Vec<Selected>,
+    tuple: Vec<u8>,
 }
 
 impl Keys {
@@ -99,13 +112,19 @@ impl<'c> Pass<'c, '_> {
                 depth,
                 table: Default::default(),
                 references: Default::default(),
+                descriptions: Default::default(),
                 targets: Default::default(),
             });
         }
         for scope in 0..self.state.keys.scopes.len() {
             let constraint = self.constraint(self.state.keys.scopes[scope].constraint);
             if self.reaches(&constraint.selector, self.state.keys.scopes[scope].depth, None) {
-                self.state.keys.selected.push(Selected { scope, depth, fields: vec![None; constraint.fields.len()] });
+                let mut selected = Selected { scope, depth, ..self.state.keys.spare.pop().unwrap_or_default() };
+                selected.fields.clear();
+                selected.fields.resize(constraint.fields.len(), None);
+                selected.values.clear();
+                selected.texts.clear();
+                self.state.keys.selected.push(selected);
             }
         }
     }
@@ -121,12 +140,16 @@ impl<'c> Pass<'c, '_> {
                 }
                 let fault = match value {
                     None => "must be an attribute or an element of a simple type",
-                    Some(value) => match self.state.keys.selected[index].fields[field]
-                        .replace((value.clone().into_owned(), excerpt(text)))
-                    {
-                        Some(_) => "occurs more than once",
-                        None => continue,
-                    },
+                    Some(value) => {
+                        let Selected { fields, values, texts, .. } = &mut self.state.keys.selected[index];
+                        let starts = [values.len(), texts.len()];
+                        tuples::encode(value, values);
+                        texts.push_str(text);
+                        match fields[field].replace([starts[0]..values.len(), starts[1]..texts.len()]) {
+                            Some(_) => "occurs more than once",
+                            None => continue,
+                        }
+                    }
                 };
                 self.report_key(
                     &constraint.name,
@@ -139,36 +162,66 @@ impl<'c> Pass<'c, '_> {
     pub(super) fn leave_keys(&mut self) {
         let depth = self.state.trail.depth();
         while let Some(selected) = self.state.keys.selected.pop_if(|selected| selected.depth == depth) {
-            self.record(selected);
+            self.record(&selected);
+            self.state.keys.spare.push(selected);
         }
         let first = self.state.keys.scopes.partition_point(|scope| scope.depth < depth);
-        for index in first..self.state.keys.scopes.len() {
-            let name = &self.constraint(self.state.keys.scopes[index].constraint).name;
-            let table = std::mem::take(&mut self.state.keys.scopes[index].table);
-            for other in 0..self.state.keys.scopes.len() {
-                if matches!(&self.constraint(self.state.keys.scopes[other].constraint).kind, ConstraintKind::KeyRef(key) if key == name)
-                {
-                    let own = Target { scope: self.state.keys.scopes[index].number, is_ambiguous: false };
-                    for tuple in table.keys() {
-                        let target = self.state.keys.scopes[other].targets.entry(tuple.clone()).or_insert(own);
-                        // A later scope that has ended already lay inside this one, whose own value wins.
-                        *target =
-                            if target.scope >= own.scope { own } else { Target { is_ambiguous: true, ..*target } };
-                    }
+        for ending in first..self.state.keys.scopes.len() {
+            self.pass_up(ending, first);
+            self.report_dangling(ending);
+        }
+        self.state.keys.scopes.truncate(first);
+    }
+
+    /// Gives the tuples of a key that ends to the keyrefs among the `outer` scopes.
+    fn pass_up(&mut self, ending: usize, outer: usize) {
+        let name = &self.constraint(self.state.keys.scopes[ending].constraint).name;
+        for index in 0..outer {
+            if !matches!(&self.constraint(self.state.keys.scopes[index].constraint).kind, ConstraintKind::KeyRef(key) if key == name)
+            {
+                continue;
+            }
+            let (open, ended) = self.state.keys.scopes.split_at_mut(ending);
+            let own = Target { scope: ended[0].number, is_ambiguous: false };
+            for (tuple, _) in ended[0].table.list.iter() {
+                if let Some(target) = open[index].targets.add(tuple, own) {
+                    // A later scope that has ended already lay inside this one, whose own value wins.
+                    *target = if target.scope >= own.scope { own } else { Target { is_ambiguous: true, ..*target } };
                 }
             }
         }
-        for Scope { constraint, references, targets, .. } in self.state.keys.scopes.split_off(first) {
-            for (tuple, mut error) in references {
-                match targets.get(&tuple) {
-                    Some(Target { is_ambiguous: false, .. }) => continue,
-                    Some(_) => error.message += "; several elements have it as their own key, so it counts for none",
-                    None => {}
-                }
-                self.blame(&self.constraint(constraint).name, &error);
-                self.state.errors.push(error);
-            }
+    }
+
+    /// Whether the key of a keyref has a tuple on the keyref's own element, where it wins over any from further in.
+    fn has_own_key(&self, keyref: usize, tuple: &[u8]) -> bool {
+        let scopes = &self.state.keys.scopes;
+        let ConstraintKind::KeyRef(key) = &self.constraint(scopes[keyref].constraint).kind else { return false };
+        let is_key =
+            |scope: &&Scope| scope.depth == scopes[keyref].depth && self.constraint(scope.constraint).name == *key;
+        scopes.iter().rfind(is_key).is_some_and(|scope| scope.table.get(tuple).is_some())
+    }
+
+    fn report_dangling(&mut self, keyref: usize) {
+        let scope = &self.state.keys.scopes[keyref];
+        let IdentityConstraint { name, kind: ConstraintKind::KeyRef(key), .. } = self.constraint(scope.constraint)
+        else {
+            return;
+        };
+        let mut errors = Vec::new();
+        for ((tuple, &position), (description, &length)) in scope.references.iter().zip(scope.descriptions.iter()) {
+            let remark = match scope.targets.get(tuple) {
+                _ if self.has_own_key(keyref, tuple) => continue,
+                Some(Target { is_ambiguous: false, .. }) => continue,
+                Some(_) => "; several elements have it as their own key, so it counts for none",
+                None => "",
+            };
+            let [shown, path] = <[_; 2]>::from(description.split_at(length)).map(String::from_utf8_lossy);
+            let message = format!("'{shown}' matches no value of the key '{key}', as '{name}' requires{remark}");
+            let error = Diagnostic::error(self.at.file(), position, message);
+            errors.push(Diagnostic { code: Code::BrokenKey, path: Some(path.into_owned()), ..error });
         }
+        errors.first().into_iter().for_each(|error| self.blame(name, error));
+        self.state.errors.extend(errors);
     }
 
     fn blame(&mut self, constraint: &Name, error: &Diagnostic) {
@@ -182,29 +235,42 @@ impl<'c> Pass<'c, '_> {
         self.state.errors.last().cloned().iter().for_each(|error| self.blame(constraint, error));
     }
 
-    fn record(&mut self, Selected { scope, fields, .. }: Selected) {
+    fn record(&mut self, selected: &Selected) {
+        let scope = selected.scope;
         let IdentityConstraint { name, kind, .. } = self.constraint(self.state.keys.scopes[scope].constraint);
-        if let Some(absent) = fields.iter().position(Option::is_none) {
+        if let Some(absent) = selected.fields.iter().position(Option::is_none) {
             if *kind == ConstraintKind::Key {
                 self.report_key(name, format!("field {} of the key '{name}' {MISSING}", absent + 1));
             }
             return;
         }
-        let (tuple, texts): (Tuple, Vec<String>) = fields.into_iter().flatten().unzip();
-        let shown: String = texts.join("', '");
-        let position: Position = self.position(None);
-        if let ConstraintKind::KeyRef(key) = kind {
-            let error = self.error_at(
-                Code::BrokenKey,
-                position,
-                format!("'{shown}' matches no value of the key '{key}', as '{name}' requires"),
-            );
-            self.state.keys.scopes[scope].references.push((tuple, error));
-        } else if let Some(line) = self.state.keys.scopes[scope].table.insert(tuple, position.line) {
-            self.report_key(
-                name,
-                format!("'{shown}' is already used on line {line}, and '{name}' requires it to be unique"),
-            );
+        let mut tuple = std::mem::take(&mut self.state.keys.tuple);
+        tuple.clear();
+        selected
+            .fields
+            .iter()
+            .flatten()
+            .for_each(|[value, _]| tuple.extend_from_slice(&selected.values[value.clone()]));
+        if !matches!(kind, ConstraintKind::KeyRef(_)) {
+            let line = self.position(None).line;
+            if let Some(before) =
+                self.state.keys.scopes[scope].table.add(&tuple, line).map(|known| std::mem::replace(known, line))
+            {
+                let shown = selected.shown();
+                self.report_key(
+                    name,
+                    format!("'{shown}' is already used on line {before}, and '{name}' requires it to be unique"),
+                );
+            }
+        } else if !self.has_own_key(scope, &tuple) {
+            let position = self.position(None);
+            let shown = selected.shown();
+            let length = shown.len();
+            let description = shown + &self.state.trail.path(self.at);
+            let scope = &mut self.state.keys.scopes[scope];
+            scope.references.push(&tuple, position);
+            scope.descriptions.push(description.as_bytes(), length);
         }
+        self.state.keys.tuple = tuple;
     }
 }

@@ -15,6 +15,7 @@ pub mod legality;
 mod lint;
 mod text;
 mod trail;
+mod tuples;
 mod usage;
 mod value_error;
 mod values;

@@ -3,16 +3,24 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use js_sys::{Array, Uint8Array};
-use schemant::frontend::{Content, ReadSeek};
-use wasm_bindgen::JsValue;
+use schemant::frontend::protocol::FileId;
+use schemant::frontend::{Content, Encoding, ReadSeek};
+use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Blob, FileReaderSync};
 
 /// Slices start small, since most files are, and many are opened only for a look at their head.
 const FIRST_SLICE: u64 = 64 << 10;
-const LARGEST_SLICE: u64 = 8 << 20;
-pub const MOST_UNPACKED_BYTES: u64 = 2 << 30;
+pub const LARGEST_SLICE: u64 = 8 << 20;
 
 pub struct BlobContent(pub Blob);
+
+/// A file as the page sends it: its number, its name, whether it was typed, and its blob.
+pub fn file_of(sent: &JsValue) -> (FileId, String, Encoding, BlobContent) {
+    let parts = Array::from(sent);
+    let id = parts.get(0).as_f64().unwrap_or_default() as FileId;
+    let encoding = if parts.get(2).is_truthy() { Encoding::AlreadyDecoded } else { Encoding::Detect };
+    (id, parts.get(1).as_string().unwrap_or_default(), encoding, BlobContent(parts.get(3).unchecked_into()))
+}
 
 struct BlobReader<'a> {
     blob: &'a Blob,
@@ -23,7 +31,7 @@ struct BlobReader<'a> {
     slice_range: std::ops::Range<u64>,
 }
 
-fn io_error(_: JsValue) -> io::Error {
+pub fn io_error(_: JsValue) -> io::Error {
     io::Error::other("the browser could not read it; if it has changed or moved, add it again")
 }
 
@@ -49,7 +57,9 @@ impl Read for BlobReader<'_> {
             return Ok(0);
         }
         if !self.slice_range.contains(&self.position) {
-            let length = (4 * (self.slice_range.end - self.slice_range.start)).clamp(FIRST_SLICE, LARGEST_SLICE);
+            let is_next = self.position == self.slice_range.end;
+            let before = if is_next { self.slice_range.end - self.slice_range.start } else { 0 };
+            let length = (4 * before).clamp(FIRST_SLICE, LARGEST_SLICE);
             let range = self.position..self.size.min(self.position + length);
             let part = self.blob.slice_with_f64_and_f64(range.start as f64, range.end as f64).map_err(io_error)?;
             let bytes =
@@ -75,20 +85,4 @@ impl Seek for BlobReader<'_> {
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)
     }
-}
-
-/// Copies `input` into a blob, which the browser may keep on disk, and takes its size from `room`.
-pub fn collect(input: &mut dyn Read, room: &mut u64) -> io::Result<Blob> {
-    let parts = Array::new();
-    let mut chunk = Vec::new();
-    while input.take(LARGEST_SLICE).read_to_end(&mut chunk)? > 0 {
-        let over =
-            || io::Error::other(format!("the zip holds more than the limit of {} GiB", MOST_UNPACKED_BYTES >> 30));
-        *room = room.checked_sub(chunk.len() as u64).ok_or_else(over)?;
-        let part =
-            Blob::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(chunk.as_slice()))).map_err(io_error)?;
-        parts.push(&part);
-        chunk.clear();
-    }
-    Blob::new_with_blob_sequence(&parts).map_err(io_error)
 }

@@ -31,29 +31,35 @@ pub fn is_char(c: char) -> bool {
     !matches!(c, '\0'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// Whether any of eight bytes is a forbidden control, or could start U+FFFE or U+FFFF.
+/// Not zero if any of eight bytes is a forbidden control, or could start U+FFFE or U+FFFF.
 #[inline(always)]
-fn is_suspect(word: u64) -> bool {
+fn suspects(word: [u8; 8]) -> u64 {
     const EACH: u64 = u64::MAX / 0xFF;
+    let word = u64::from_le_bytes(word);
     // Sets the top bit of every byte that is not zero.
     let nonzero = |bytes: u64| ((bytes & (0x7F * EACH)) + 0x7F * EACH) | bytes;
     let is_not_space = nonzero(word ^ (0x09 * EACH)) & nonzero(word ^ (0x0A * EACH)) & nonzero(word ^ (0x0D * EACH));
-    ((!nonzero(word & (0xE0 * EACH)) & is_not_space) | !nonzero(word ^ (0xEF * EACH))) & (0x80 * EACH) != 0
+    ((!nonzero(word & (0xE0 * EACH)) & is_not_space) | !nonzero(word ^ (0xEF * EACH))) & (0x80 * EACH)
 }
 
-/// The first character that XML forbids, with its offset. It goes a word at a time, since the page is compiled
-/// for size and gets no vector loops.
+/// The first character that XML forbids, with its offset. It tests a block at a time, word by word: that makes a vector
+/// loop where the code is compiled for speed, and is still quick where it is compiled for size.
 pub fn find_forbidden(text: &str) -> Option<(usize, char)> {
+    const BLOCK: usize = 128;
     let forbidden_at = |at: usize| text.get(at..)?.chars().next().filter(|&c| !is_char(c)).map(|c| (at, c));
-    let words = text.as_bytes().as_chunks::<8>().0;
-    for (index, &word) in words.iter().enumerate() {
-        if is_suspect(u64::from_le_bytes(word))
-            && let Some(found) = (8 * index..8 * index + 8).find_map(forbidden_at)
+    let blocks = text.as_bytes().as_chunks::<BLOCK>().0;
+    for (index, block) in blocks.iter().enumerate() {
+        let mut found = 0;
+        for &word in block.as_chunks::<8>().0 {
+            found |= suspects(word);
+        }
+        if found != 0
+            && let Some(found) = (BLOCK * index..BLOCK * (index + 1)).find_map(forbidden_at)
         {
             return Some(found);
         }
     }
-    (8 * words.len()..text.len()).find_map(forbidden_at)
+    (BLOCK * blocks.len()..text.len()).find_map(forbidden_at)
 }
 
 pub fn is_name_start(c: char) -> bool {
@@ -109,7 +115,7 @@ mod tests {
     #[test]
     fn a_forbidden_character_is_found_at_every_alignment() {
         for c in ('\0'..='\u{100}').chain('\u{FFFC}'..='\u{10001}') {
-            for (before, after) in (0..18).flat_map(|before| [(before, 0), (before, 9)]) {
+            for (before, after) in (0..18).chain(120..132).flat_map(|before| [(before, 0), (before, 70)]) {
                 let text = format!("{}{c}{}", "\n".repeat(before), "é".repeat(after));
                 assert_eq!(find_forbidden(&text), (!is_char(c)).then_some((before, c)), "{text:?}");
             }

@@ -23,6 +23,14 @@ impl<H: Handler> Parser<'_, H> {
         let mut start = 0;
         while start < text.len() {
             let rest = &text[start..];
+            if let Some(length) = self.expected_end_tag(rest) {
+                if !in_entity {
+                    self.context.token = start..start + length;
+                }
+                self.close_element(window);
+                start += length;
+                continue;
+            }
             let found = tokens::common(rest.as_bytes()).map_or_else(|| tokens::any(rest), Ok);
             let token = found.as_ref().map_or(rest, |(_, length)| &rest[..*length]);
             if !in_entity {
@@ -61,6 +69,14 @@ impl<H: Handler> Parser<'_, H> {
             self.context.token = start..start;
         }
         Ok(start)
+    }
+
+    /// Its length, if `rest` starts with the end tag that is due. That needs no search for where it ends.
+    #[inline]
+    fn expected_end_tag(&self, rest: &str) -> Option<usize> {
+        let after = rest.as_bytes().strip_prefix(b"</").filter(|_| self.context.open.len() > self.entity_floor)?;
+        let name = self.context.open_name().as_bytes();
+        (after.strip_prefix(name)?.first() == Some(&b'>')).then_some("</>".len() + name.len())
     }
 
     #[cold]

@@ -95,6 +95,11 @@ impl Cursor<'_> {
         &self.context.names.table[id.index()]
     }
 
+    /// Numbers a name that a handler has from elsewhere, as if the document had it.
+    pub fn intern(&mut self, name: Name) -> NameId {
+        NameId(self.context.names.table.insert_full(name).0 as u32)
+    }
+
     /// Resolves a `prefix:name` found in a value, by the bindings in scope.
     pub fn resolve(&self, qname: &str) -> Option<Name> {
         let (prefix, local) = qname.split_once(':').unwrap_or(("", qname));

@@ -15,6 +15,7 @@ pub mod limits;
 mod names;
 mod prolog;
 mod reader;
+pub mod records;
 mod reference;
 mod start_tag;
 #[cfg(test)]
@@ -30,7 +31,7 @@ pub use events::{Aside, Attribute, Handler, Tag, TextKind};
 pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd, Purpose};
 pub use head::read_prolog;
 pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
-pub use reader::{ReadOptions, read};
+pub use reader::{ReadOptions, Reading, read};
 
 /// A fault at a byte offset of the text being scanned; the caller knows where that text is.
 #[derive(Debug)]

@@ -38,3 +38,15 @@ test("a RELAX NG grammar validates, and converts to its other syntax", async ({ 
   await press(page, "RNG");
   await expect(page.locator(".code")).toContainText("<choice>");
 });
+
+test("a RELAX NG grammar that has fallen behind is patched, and each change can be left out", async ({ page }) => {
+  const grammar = write("cards.rnc", "# Business cards.\nstart = element card {\n  element name { text },\n  element email { text }\n}\n");
+  const card = write("new.xml", '<card since="2020-01-01"><name/><phone>1</phone><email/></card>');
+  await drop(page, [grammar, card]);
+  await expect(page.locator(".task")).toContainText("<card> may now contain <phone> after <name>.");
+  expect(read(await download(page))).toBe(schemant("evolve", "-s", grammar, card, "-o", "cards.rnc")("cards.rnc"));
+  await page.getByRole("checkbox", { name: /since/ }).uncheck();
+  const patched = read(await download(page));
+  expect(patched).toMatch(/^# Business cards.[^]*element phone/);
+  expect(patched).not.toContain("since");
+});

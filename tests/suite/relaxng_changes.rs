@@ -65,7 +65,7 @@ fn each_fault_gets_the_edit_that_a_maintainer_would_make() {
         (order("", CUSTOMER), "line*,", "<zeroOrMore>"),
         (order("", &format!("{LINE}{CUSTOMER}")), "(customer &  # who pays", "<interleave>"),
         (order("", &format!("{whole}<note/><note/>")), "element note { text }*", "<zeroOrMore>"),
-        (order("", &format!("{CUSTOMER}<gift/>{LINE}")), "gift = element gift { empty }", "<ref name=\"gift\"/>"),
+        (order("", &format!("{CUSTOMER}<gift/>{LINE}")), "element gift { empty }?,", "<element name=\"gift\">"),
         (format!("<order>{whole}</order>"), "attribute id { xsd:ID }?,", "<optional>"),
         (with_line("<line count='12'>2</line>"), "maxInclusive = \"12\"", "<param name=\"maxInclusive\">12</param>"),
         (with_line("<line count='1' of='b'>2</line>"), "attribute of { xsd:NCName }?,", "<data type=\"NCName\"/>"),
@@ -104,7 +104,7 @@ fn changes_can_be_declined_picked_and_forbidden() {
     let ran = scratch.run("evolve -s s.rnc typo.xml --min-documents 2").expect(0, "did you mean <customer>?");
     assert_eq!(ran.stdout, SHOP);
     assert_eq!(scratch.run("evolve -s s.rnc gift.xml --decline gift!").expect(0, "stays invalid").stdout, SHOP);
-    let first = scratch.run("evolve -s s.rnc gift.xml").expect(0, "--pick order/gift=2").stdout;
+    let first = scratch.run("evolve -s s.rnc gift.xml").expect(0, "--pick 'order/gift=2'").stdout;
     assert_ne!(scratch.run("evolve -s s.rnc gift.xml --pick order/gift=2").expect(0, "").stdout, first);
     scratch.run("evolve -s s.rnc gift.xml --reject bare.xml -o new.rnc").expect(0, "");
     assert_rejects(&scratch.path("new.rnc"), &[scratch.path("bare.xml")]);

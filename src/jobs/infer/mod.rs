@@ -31,6 +31,7 @@ mod run;
 mod sharing;
 mod simple_types;
 mod spellings;
+mod splitting;
 mod strictness;
 mod style;
 pub(crate) mod summary;
@@ -49,6 +50,7 @@ pub use guesses::{Guess, GuessKind};
 pub use learners::{Learner, Learning, MOST_ANT_STATES};
 pub use report::{GuessReport, HintReport, HintStatus};
 pub use run::{Hints, Report, Request, Sources, run};
+pub use splitting::Splittable;
 pub use strictness::Strictness;
 pub use style::Style;
 

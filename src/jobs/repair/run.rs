@@ -55,6 +55,21 @@ pub struct Report {
     pub readings: Vec<Choice>,
 }
 
+impl Default for Request {
+    /// The one repair that keeps the most data.
+    fn default() -> Self {
+        Self {
+            ranking: Ranking::Data,
+            max_cost: None,
+            lossless: false,
+            rules: Rules::default(),
+            settled: BTreeMap::new(),
+            wanted: 1,
+            most_searched: usize::MAX,
+        }
+    }
+}
+
 impl Target {
     pub fn of_schema(schema: &LoadedSchema) -> Self {
         Self { schema: schema.clone(), guide: Guide::default() }

@@ -16,6 +16,7 @@ pub use losses::Losses;
 pub use namespaced::{share_qualified_attributes, to_namespaced};
 
 use crate::schema::{Naming, Schema};
+use crate::xml::XSI_NAMESPACE;
 
 pub fn for_dtd(schema: &Schema, losses: &mut Losses) -> Schema {
     let mut schema = comments::documented(schema);
@@ -30,16 +31,13 @@ pub fn for_xsd(schema: &Schema, losses: &mut Losses) -> Schema {
     let mut schema = comments::documented(schema);
     if schema.naming == Naming::Literal {
         schema = to_namespaced(&schema, losses);
-        for id in schema.element_ids() {
-            let attributes = schema.attributes_of(schema[id].type_id);
-            schema[id].nillable |=
-                attributes.iter().any(|attribute| attribute.name.is(crate::xml::XSI_NAMESPACE, "nil"));
-        }
-        // XSD allows these everywhere, and forbids declaring them.
-        schema.complex_types_mut().for_each(|complex| {
-            complex.attributes.retain(|attribute| attribute.name.namespace != crate::xml::XSI_NAMESPACE);
-        });
     }
+    for id in schema.element_ids() {
+        let attributes = schema.attributes_of(schema[id].type_id);
+        schema[id].nillable |= attributes.iter().any(|attribute| attribute.name.is(XSI_NAMESPACE, "nil"));
+    }
+    // XSD allows these everywhere, and forbids declaring them.
+    schema.complex_types_mut().for_each(|complex| complex.attributes.retain(|own| own.name.namespace != XSI_NAMESPACE));
     determinism::enforce(&mut schema, losses);
     schema
 }

@@ -262,7 +262,9 @@ impl Search<'_, '_> {
 
         let mut candidates = self.insertions(label, &previous, &earlier, &next);
         // A second place for one name is harder to read than a looser first one.
-        candidates.iter_mut().filter(|_| !named.is_empty()).for_each(|(_, cost)| *cost += FAULT);
+        for (edit, cost) in candidates.iter_mut().filter(|_| !named.is_empty()) {
+            *cost += if matches!(edit, Edit::Join { compositor: Compositor::Choice, .. }) { 2 * FAULT } else { FAULT };
+        }
         if label == Label::Text {
             candidates.extend(earlier.union(&next).chain(&[0]).filter_map(|&own| self.mixing(own)));
             return candidates;

@@ -182,7 +182,22 @@ impl<'g> Holder<'_, 'g> {
     }
 
     fn for_any(&self, values: &[&str]) -> Vec<Way> {
-        let inside = self.data().into_iter().filter_map(|(part, id)| self.in_data(part, id, values)).collect();
+        let data = self.data();
+        // Among several options, a pattern is one shape of value, and a new shape belongs beside it.
+        let is_alone = data.len() + self.listed().len() == 1;
+        let has_pattern = |id| {
+            self.outline
+                .index
+                .compiled
+                .schema
+                .unrestricted(id)
+                .1
+                .concat()
+                .iter()
+                .any(|own| own.kind == FacetKind::Pattern)
+        };
+        let fitting = data.into_iter().filter(|&(_, id)| is_alone || !has_pattern(id));
+        let inside = fitting.filter_map(|(part, id)| self.in_data(part, id, values)).take(2).collect();
         let mut datatypes = Datatypes::default();
         values.iter().for_each(|text| datatypes.add(chars::trim(text)));
         let texts = IndexSet::<String>::from_iter(values.iter().map(|text| chars::collapse(text)));

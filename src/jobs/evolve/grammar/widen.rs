@@ -98,7 +98,11 @@ impl<'g> Planner<'_, 'g> {
             let mut ways: Vec<Way> = Vec::new();
             for tried in &edits {
                 let own = way(tried, true);
-                let is_fallback = ways.len() >= MOST_OFFERED
+                // After the whole sequence is the same place as after its last member.
+                let is_twin = matches!(tried.edit, Edit::Join { part: 0, compositor: Compositor::Sequence, .. })
+                    && !ways.is_empty();
+                let is_fallback = is_twin
+                    || ways.len() >= MOST_OFFERED
                     || ways.iter().any(|other| other.effect == own.effect && other.shared == own.shared);
                 ways.push(Way { is_fallback, ..own });
             }
@@ -224,7 +228,7 @@ impl<'g> Planner<'_, 'g> {
                 let place = match (compositor, side) {
                     _ if matches!(gap, Gap::Place(Label::Attribute(_))) => condition(outline, own),
                     _ if !part.has_content() => String::new(),
-                    (Compositor::Choice, _) => format!(" in the place of {words}"),
+                    (Compositor::Choice, _) => format!(" as an alternative to {words}"),
                     (Compositor::All, _) => format!(", in any order with {words}"),
                     (_, Side::Before) => format!(" before {words}"),
                     (_, Side::After) => format!(" after {words}"),

@@ -56,10 +56,10 @@ impl Children {
 
     /// Adds a whole sequence of the document being read.
     #[inline]
-    pub(super) fn add(&mut self, sequence: &[NameId], scratch: &mut Run) {
-        if !self.list(sequence, 1) {
-            self.fold(scratch, sequence, 1);
-            self.close(scratch, 1);
+    pub(super) fn add(&mut self, sequence: &[NameId], times: u64, scratch: &mut Run) {
+        if !self.list(sequence, times) {
+            self.fold(scratch, sequence, times);
+            self.close(scratch, times);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Finds, within one document, which attributes behave as IDs and which point at them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::{Context, Map, Usage};
 
@@ -11,7 +12,7 @@ const LONGEST_VALUE: usize = 100;
 /// An attribute, as the index of its context and its index there.
 pub type Slot = (usize, usize);
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Links {
     ids: FxHashMap<Box<str>, Slot>,
     /// The attributes that are `xml:id`.
@@ -75,6 +76,22 @@ impl Links {
             }
         }
         true
+    }
+
+    /// Adds a later part of the same document. `own` gives a slot's number here, and `may_refer` is asked of that.
+    pub fn absorb(&mut self, later: Self, own: impl Fn(Slot) -> Slot, may_refer: impl Fn(Slot) -> bool) {
+        if self.is_full() || later.is_full() {
+            self.held = self.held.max(later.held);
+            return;
+        }
+        let dropped = self.words.extract_if(.., |&slot, _| !may_refer(slot));
+        self.held -= dropped.map(|(_, words)| words.len()).sum::<usize>();
+        self.xml_ids.extend(later.xml_ids.into_iter().map(&own));
+        self.clashing.extend(later.clashing.into_iter().map(&own));
+        later.ids.into_iter().for_each(|(value, slot)| _ = self.add_id(own(slot), &value));
+        for (slot, words) in later.words.into_iter().filter(|(slot, _)| may_refer(own(*slot))) {
+            words.iter().for_each(|word| _ = self.add_reference(own(slot), word));
+        }
     }
 
     pub fn finish(self, elements: &mut Map<Context, Usage>) {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::children::Run;
 use super::{Children, Map, Tally, Values};
 use crate::xml::NameId;
 
@@ -119,6 +120,17 @@ impl Usage {
             self.attributes.entry(rename(name)).or_default().absorb(attribute, rename);
         }
         self.types.extend(other.types.iter().map(|&name| rename(name)));
+    }
+
+    /// Adds another part of the document that is being read.
+    pub(super) fn absorb_unsealed(&mut self, mut other: Usage, rename: &impl Fn(NameId) -> NameId) {
+        let sequences = std::mem::take(&mut other.children.sequences);
+        self.absorb(&other, rename);
+        let mut scratch = Run::default();
+        for (mut sequence, times) in sequences {
+            sequence.iter_mut().for_each(|name| *name = rename(*name));
+            self.children.add(&sequence, times, &mut scratch);
+        }
     }
 
     /// For notations to which `xsi:nil` is an attribute like any other.

@@ -2,7 +2,7 @@
 
 use super::snippet::Tagger;
 use super::tokens::{OPERATORS, Run, SIGNS, Tokens};
-use super::{Operation, Rewrite, Side, Site, Snippet, continued, same_indentation};
+use super::{Operation, Rewrite, Side, Site, Snippet, continued, operands, same_indentation};
 use crate::automata::{Compositor, Node, Occurs};
 use crate::notation::patch::{Edit, indentation, line_end, removal};
 use crate::notation::relaxng::syntax::{self, Kind, Tag, print_compact_part};
@@ -141,7 +141,10 @@ impl<'f> File<'f> {
     fn joined(&self, site: &Site, run: &Run, compositor: Compositor, side: Side, new: &Snippet) -> Rewrite {
         let span = self.span(run);
         let operator = compositor.separator().trim();
-        let Printed(new, mut edits) = self.particle(site, new, span.start);
+        let printed = operands(new, compositor).iter().map(|operand| self.particle(site, operand, span.start));
+        let (new, declarations): (Vec<_>, Vec<_>) =
+            printed.map(|Printed(text, declarations)| (text, declarations)).unzip();
+        let mut edits = declarations.concat();
         let is_looser = self.tokens.is_looser(run, operator);
         let has_room = self.has_room(run, operator);
         // The operator beside it shows how the members are laid out.
@@ -156,6 +159,7 @@ impl<'f> File<'f> {
             Some(index) if starts_line(index + 1) => format!("{ending}{}", line_of(index + 1)),
             _ => compositor.separator().to_owned(),
         };
+        let new = new.join(&separator);
         if has_room && !is_looser {
             let line_end = self.past_comment(span.end);
             let is_followed = self.tokens.after(run) == operator && !starts_line(run.end() + 1);

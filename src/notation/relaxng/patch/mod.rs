@@ -13,7 +13,7 @@ pub use snippet::{Piece, Snippet};
 use super::Details;
 use super::form::{Form, Inherited, Shape};
 use super::syntax::is_compact;
-use crate::automata::{Compositor, Occurs};
+use crate::automata::{Compositor, Node, Occurs};
 use crate::notation::patch::{Claims, Edit, Fate, Patch};
 use crate::schema::{Builtin, Facet};
 use crate::text::{Sources, Span};
@@ -141,6 +141,14 @@ pub fn patch(details: &Details, sources: &Sources, orders: &[&[Amendment]]) -> P
         }
     }
     patch
+}
+
+/// What `new` adds to a group of this kind.
+fn operands(new: &Snippet, compositor: Compositor) -> &[Snippet] {
+    match &new.node {
+        Node::Group(own, members) if *own == compositor && new.occurs == Occurs::ONCE && !members.is_empty() => members,
+        _ => std::slice::from_ref(new),
+    }
 }
 
 /// `lines` with each line but the first led by `line_break`, which holds the indentation.

@@ -1,12 +1,15 @@
 //! Amendments in the XML syntax.
 
 use super::snippet::{Tagger, compositor_name, repetition_name};
-use super::{Operation, Rewrite, Side, Site, Snippet, continued};
+use super::{Operation, Rewrite, Side, Site, Snippet, continued, operands};
 use crate::automata::{Compositor, Occurs};
 use crate::notation::patch::{Edit, line_break, line_end, past_comment, removal, spliced};
 use crate::notation::relaxng::syntax::{Child, STRUCTURE, Tag, print_xml_part, tidy};
 use crate::text::Span;
 use crate::xml::chars;
+
+/// A longer pattern keeps its indentation when it is wrapped, so that the patch shows only what has changed.
+const MOST_REINDENTED: usize = 12;
 
 /// One site in its file.
 pub struct File<'f> {
@@ -156,6 +159,9 @@ impl<'f> File<'f> {
             return format!("<{name}{binding}>{inside}</{name}>");
         }
         let inner = [outer, self.step].concat();
+        if inside.lines().count() > MOST_REINDENTED {
+            return format!("<{name}{binding}>{outer}{inside}{outer}</{name}>");
+        }
         format!("<{name}{binding}>{inner}{}{outer}</{name}>", Self::reindented(inside, outer, &inner))
     }
 
@@ -188,7 +194,8 @@ impl<'f> File<'f> {
 
     fn joined(&self, compositor: Compositor, side: Side, new: &Snippet) -> Rewrite {
         let Site { span, is_several, around, .. } = *self.site;
-        let new = continued(&self.printed(new), &self.line_break);
+        let new = Vec::from_iter(operands(new, compositor).iter().map(|operand| self.printed(operand))).join("\n");
+        let new = continued(&new, &self.line_break);
         let gap = &self.line_break;
         let end = self.with_annotations(span.end);
         if around == Some(compositor) {

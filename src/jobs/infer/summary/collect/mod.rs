@@ -1,7 +1,11 @@
 //! Turns one document's events into its summary.
 
+mod pieces;
+
 use std::io::Read;
 use std::sync::Arc;
+
+pub use pieces::{Piece, summarize_pieces};
 
 use super::children::{LONGEST_SEQUENCE, Run};
 use super::links::Links;
@@ -10,7 +14,8 @@ use crate::schema::Builtin;
 use crate::text::{Diagnostic, excerpt};
 use crate::xml::dtd::Dtd;
 use crate::xml::{
-    self, Aside, Cursor, Handler, Name, NameId, ReadOptions, Tag, TextKind, XML_NAMESPACE, XSI_NAMESPACE, chars,
+    self, Aside, Cursor, Handler, Name, NameId, ReadOptions, Reading, Tag, TextKind, XML_NAMESPACE, XSI_NAMESPACE,
+    chars,
 };
 
 /// Longer text is no number, date or listed value, so it need not be held.
@@ -25,20 +30,7 @@ pub fn summarize(
 ) -> Result<(Summary, Vec<Diagnostic>), Diagnostic> {
     let mut collector = Collector::default();
     let reading = xml::read(name, input, ReadOptions { lenient: true, ..options }, &mut collector)?;
-    let Collector { mut elements, links, types, warnings, .. } = collector;
-    let mut names = reading.names;
-    links.finish(&mut elements);
-    for (element, name) in types.into_keys() {
-        elements[element].types.insert(NameId(names.insert_full(name).0 as u32));
-    }
-    let spelling = names.iter().flat_map(|name| name.local.bytes().map(u64::from));
-    let witness = spelling
-        .chain(elements.values().map(|usage| usage.instances.count))
-        .fold(0_u64, |hash, part| hash.wrapping_mul(1_000_003).wrapping_add(part));
-    elements.values_mut().for_each(|usage| usage.seal(witness));
-    let entities = reading.borrowed_entities.into_iter().map(|(name, text)| (name, text.as_deref().map(str::to_owned)));
-    let summary = Summary { documents: 1, names, elements, entities: entities.collect() };
-    Ok((summary, [reading.problems, warnings].concat()))
+    Ok(collector.finish(reading))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,6 +65,21 @@ struct Open {
     keeps_text: bool,
 }
 
+impl Open {
+    fn new(name: NameId, usage: usize, first_child: usize) -> Self {
+        Self {
+            name,
+            usage,
+            first_child,
+            overflow: None,
+            marks: Marks::default(),
+            has_text: false,
+            has_layout: false,
+            keeps_text: false,
+        }
+    }
+}
+
 #[derive(Default)]
 struct Collector {
     elements: Map<Context, Usage>,
@@ -90,6 +97,37 @@ struct Collector {
 }
 
 impl Collector {
+    fn finish(self, reading: Reading) -> (Summary, Vec<Diagnostic>) {
+        let Collector { mut elements, links, types, warnings, .. } = self;
+        let mut names = reading.names;
+        links.finish(&mut elements);
+        for (element, name) in types.into_keys() {
+            elements[element].types.insert(NameId(names.insert_full(name).0 as u32));
+        }
+        let spelling = names.iter().flat_map(|name| name.local.bytes().map(u64::from));
+        let witness = spelling
+            .chain(elements.values().map(|usage| usage.instances.count))
+            .fold(0_u64, |hash, part| hash.wrapping_mul(1_000_003).wrapping_add(part));
+        elements.values_mut().for_each(|usage| usage.seal(witness));
+        let entities =
+            reading.borrowed_entities.into_iter().map(|(name, text)| (name, text.as_deref().map(str::to_owned)));
+        let summary = Summary { documents: 1, names, elements, entities: entities.collect() };
+        (summary, [reading.problems, warnings].concat())
+    }
+
+    /// Counts a child of the innermost element.
+    #[inline]
+    fn add_child(&mut self, name: NameId) {
+        let Some(parent) = self.open.last_mut() else { return };
+        parent.keeps_text = false;
+        if self.children.len() - parent.first_child == LONGEST_SEQUENCE {
+            let run = parent.overflow.get_or_insert_default();
+            self.elements[parent.usage].children.fold(run, &self.children[parent.first_child..], 1);
+            self.children.truncate(parent.first_child);
+        }
+        self.children.push(name);
+    }
+
     fn meaning(&mut self, id: NameId, at: &Cursor<'_>) -> Meaning {
         if self.meanings.len() <= id.index() {
             self.meanings.resize(id.index() + 1, None);
@@ -178,14 +216,8 @@ impl Handler for Collector {
 
     #[inline]
     fn start(&mut self, tag: &Tag<'_>, at: &mut Cursor<'_>) {
-        if let Some(parent) = self.open.last_mut() {
-            parent.keeps_text = false;
-            if self.children.len() - parent.first_child == LONGEST_SEQUENCE {
-                let run = parent.overflow.get_or_insert_default();
-                self.elements[parent.usage].children.fold(run, &self.children[parent.first_child..], 1);
-                self.children.truncate(parent.first_child);
-            }
-            self.children.push(tag.name);
+        if !self.open.is_empty() {
+            self.add_child(tag.name);
         } else if let Some(declared) = at.declared_root().filter(|root| *root != at.name(tag.name).to_string()) {
             let message = format!("the DOCTYPE names the root '{declared}', so no DTD can accept this document");
             self.add_warning(at.error(0, message));
@@ -198,19 +230,7 @@ impl Handler for Collector {
         let marks = if tag.attributes.is_empty() { Marks::default() } else { self.add_attributes(index, tag, at) };
         let keeps_text = !is_free_text || marks.builtin.is_some();
         self.text.clear();
-        let first_child = self.children.len();
-        let has_text = false;
-        let has_layout = false;
-        self.open.push(Open {
-            name: tag.name,
-            usage: index,
-            first_child,
-            overflow: None,
-            marks,
-            has_text,
-            has_layout,
-            keeps_text,
-        });
+        self.open.push(Open { marks, keeps_text, ..Open::new(tag.name, index, self.children.len()) });
     }
 
     #[inline]
@@ -261,7 +281,7 @@ impl Handler for Collector {
         }
         let children = &self.children[element.first_child..];
         match element.overflow {
-            None => usage.children.add(children, &mut self.scratch),
+            None => usage.children.add(children, 1, &mut self.scratch),
             Some(mut run) => {
                 usage.children.fold(&mut run, children, 1);
                 usage.children.close(&mut run, 1);

@@ -1,14 +1,23 @@
 //! [`Schema`], the public interface to a schema in any notation.
 
+mod changing;
+mod comparing;
+mod documents;
+
 use std::collections::BTreeMap;
 use std::io::Read;
+use std::sync::Arc;
 
+pub use changing::Revision;
+pub use comparing::{Comparison, Difference};
+
+use crate::files::documents::{Documents, InputFile};
 use crate::files::input::{Kind, recognize};
 use crate::files::paths::normalize;
 use crate::files::resolver::Resolver;
 use crate::files::schema::LoadedSchema;
-use crate::jobs::convert;
 use crate::jobs::validate::{Validation, Validator};
+use crate::jobs::{convert, document};
 use crate::notation::{Format, Output};
 use crate::text::Diagnostic;
 use crate::xml::Encoding;
@@ -63,4 +72,37 @@ impl Schema {
     pub fn convert(&self, format: Format, file_name: &str) -> Output {
         convert::convert(&self.loaded, format, file_name).output()
     }
+
+    /// Writes a reference manual as one HTML page.
+    pub fn to_html(&self) -> Output {
+        self.manual(document::Layout::Html)
+    }
+
+    /// Writes a reference manual in Markdown.
+    pub fn to_markdown(&self) -> Output {
+        self.manual(document::Layout::Markdown)
+    }
+
+    fn manual(&self, layout: document::Layout) -> Output {
+        document::run(
+            layout,
+            &document::Sources { schema: &self.loaded, documents: &no_documents(), externals: &self.resolver },
+        )
+    }
+}
+
+fn held(documents: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<u8>>)>) -> Documents<'static> {
+    let items = documents
+        .into_iter()
+        .map(|(name, content)| Arc::new(InputFile::new(0, normalize(name.as_ref()), Encoding::Detect, content.into())));
+    Documents { items: items.collect(), progress: &|_, _| () }
+}
+
+fn no_documents() -> Documents<'static> {
+    Documents { items: Vec::new(), progress: &|_, _| () }
+}
+
+/// The warnings, unless there is an error among them. A result must not look whole if a part of the job has failed.
+fn only_warnings(diagnostics: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+    if diagnostics.iter().any(Diagnostic::is_error) { Err(diagnostics) } else { Ok(diagnostics) }
 }

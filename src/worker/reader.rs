@@ -1,0 +1,29 @@
+//! A reader: one of the workers that share the reading of documents. public/reader-start.js calls it.
+
+mod blob;
+
+use js_sys::Array;
+use schemant::frontend::protocol::FileId;
+use schemant::frontend::{InputFile, paths};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+pub struct Reader(schemant::frontend::Reader);
+
+#[wasm_bindgen]
+impl Reader {
+    #[wasm_bindgen(constructor)]
+    pub fn new(files: &Array, catalogs: &[FileId]) -> Self {
+        let file = |sent: JsValue| {
+            let (id, name, encoding, content) = blob::file_of(&sent);
+            InputFile::new(id, paths::normalize(&name), encoding, content)
+        };
+        Self(schemant::frontend::Reader::new(files.iter().map(file).collect(), catalogs))
+    }
+
+    pub fn run(&self, request: &[u8]) -> Vec<u8> {
+        self.0.run(request)
+    }
+}
+
+fn main() {}
