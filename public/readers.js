@@ -25,10 +25,10 @@ function batches(errands) {
   return all;
 }
 
-/** @param {Worker} reader @param {object} message @returns {Promise<Uint8Array[]>} */
-function ask(reader, message) {
+/** @param {Worker} reader @param {object} message @param {(bytes: number) => void} [onProgress] @returns {Promise<Uint8Array[]>} */
+function ask(reader, message, onProgress) {
   return new Promise((resolve, reject) => {
-    reader.onmessage = (event) => resolve(event.data);
+    reader.onmessage = ({ data }) => (typeof data === "number" ? onProgress?.(data) : resolve(data));
     reader.onerror = (event) => {
       // Otherwise it would count as this worker's own error.
       event.preventDefault();
@@ -40,16 +40,24 @@ function ask(reader, message) {
 
 /**
  * @param {unknown[]} files @param {Uint32Array} catalogs @param {Errand[]} errands
- * @param {(index: number, answer: Uint8Array) => void} onAnswer @returns {Promise<void>}
+ * @param {(index: number, answer: Uint8Array) => void} onAnswer @param {(bytes: number) => void} onProgress @returns {Promise<void>}
  */
-export async function runErrands(files, catalogs, errands, onAnswer) {
+export async function runErrands(files, catalogs, errands, onAnswer, onProgress) {
   const waiting = batches(errands).reverse();
+  let done = 0;
   const work = async () => {
     const reader = idle.pop() ?? new Worker(new URL("reader-start.js", import.meta.url), { type: "module" });
     try {
       await ask(reader, { files, catalogs });
       for (let batch = waiting.pop(); batch; batch = waiting.pop()) {
-        const answers = await ask(reader, { requests: batch.map((index) => errands[index][0]) });
+        let counted = 0;
+        const advance = (/** @type {number} */ bytes) => {
+          done += bytes - counted;
+          counted = bytes;
+          onProgress(done);
+        };
+        const answers = await ask(reader, { requests: batch.map((index) => errands[index][0]) }, advance);
+        advance(batch.reduce((sum, index) => sum + errands[index][1], 0));
         batch.forEach((index, place) => onAnswer(index, answers[place]));
       }
       // It lets go of the files, which the user may remove.

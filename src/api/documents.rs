@@ -74,6 +74,6 @@ impl Schema {
         let mut model = CorpusModel::new(&self.loaded, &self.resolver, &held(documents));
         only_warnings(std::mem::take(&mut model.diagnostics))?;
         let profile = model.profile().ok_or_else(|| vec![Diagnostic::about("", "a profile needs a document")])?;
-        Ok(profile.to_string())
+        Ok(profile.to_string().trim_start().to_owned())
     }
 }

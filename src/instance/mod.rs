@@ -2,6 +2,7 @@
 //! and markup. Witnesses, repairs and generated documents are all built from these.
 
 mod dom;
+pub mod grammar;
 mod smallest;
 mod tree;
 mod values;

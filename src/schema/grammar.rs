@@ -11,6 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::{Literal, NameClass, TypeId};
 use crate::automata::{Compositor, Occurs};
 use crate::text::Span;
+use crate::xml::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PatternId(u32);
@@ -280,6 +281,16 @@ impl std::ops::Index<PatternId> for Patterns {
 }
 
 impl Grammar {
+    /// The element patterns that have a name.
+    pub fn namesakes(&self, name: &Name) -> impl Iterator<Item = usize> {
+        self.elements.iter().copied().filter(|&index| self.declarations[index].names.contains(name))
+    }
+
+    /// The index of its declaration, if it is an element.
+    pub fn element_of(&self, id: PatternId) -> Option<usize> {
+        if let Pattern::Element(index) = self.patterns[id] { Some(index) } else { None }
+    }
+
     /// Of an element or an attribute.
     pub fn declaration(&self, id: PatternId) -> Option<&Declaration> {
         match self.patterns[id] {

@@ -1,23 +1,28 @@
-//! Reading that the worker hands to its readers: further workers, which hold only the code that summarises documents.
+//! Reading that the worker hands to its readers: further workers, which hold only the code that summarises and
+//! validates documents.
 //!
 //! An errand that fails, or never comes back, costs only time. Whatever is missing, the session reads itself.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
 use super::dropped::{self, DroppedFiles};
 use super::protocol::FileId;
-use crate::files::documents::InputFile;
+use crate::files::documents::{Documents, InputFile, Progress};
 use crate::files::resolver::Resolver;
+use crate::files::schema::LoadedSchema;
 use crate::jobs::infer::summary::{Piece, Summary};
 use crate::jobs::infer::{Corpus, Splittable};
+use crate::jobs::validate::{Validation, Validator};
 use crate::text::Diagnostic;
 use crate::xml::Externals;
 use crate::xml::records::{Frame, Layout};
 
+/// Errors kept for one document; the page has no room for more.
+const MOST_ERRORS: usize = 500;
 /// With less to read than this, starting the readers would take longer.
 const FEWEST_BYTES: u64 = 2 << 20;
 
@@ -33,20 +38,29 @@ pub struct Errand {
     pub bytes: u64,
 }
 
-/// A document, and the piece of it unless the whole is meant.
-type Request = (FileId, Option<(Frame, Range<u64>)>);
+/// What to do with a document.
+#[derive(Serialize, Deserialize)]
+enum Work {
+    Summarize,
+    SummarizePiece(Frame, Range<u64>),
+    /// By the schema at this path.
+    Validate(String),
+}
 
+/// Messages are in JSON, since they leave out fields that a format without names would need.
 #[derive(Serialize, Deserialize)]
 enum Answer {
-    /// With the warnings as JSON, since they leave out fields that a format without names would need.
+    /// With the warnings.
     Whole(Summary, String),
     Piece(Box<Piece>),
+    Validation(String),
 }
 
 /// What the readers have brought back and the session has not used yet.
 #[derive(Default)]
 pub struct Deliveries {
     wholes: BTreeMap<FileId, (Corpus, Vec<Diagnostic>)>,
+    pub validations: BTreeMap<FileId, Validation>,
     /// The pieces stay encoded, which takes a fraction of the memory.
     split: BTreeMap<FileId, (Layout, BTreeMap<usize, Vec<u8>>)>,
 }
@@ -66,29 +80,45 @@ pub fn read_whole(
     Ok((corpus, warnings))
 }
 
+pub fn validator<'a>(externals: &'a dyn Externals, schema: Option<&'a LoadedSchema>) -> Validator<'a> {
+    let mut validator = Validator::new(externals, schema);
+    validator.most_errors = MOST_ERRORS;
+    validator
+}
+
+impl Errand {
+    fn new(item: &InputFile, piece: Option<usize>, work: Work) -> Option<Self> {
+        let bytes =
+            if let Work::SummarizePiece(_, range) = &work { range.end - range.start } else { item.content().size() };
+        Some(Self { file: item.id, piece, request: postcard::to_allocvec(&(item.id, work)).ok()?, bytes })
+    }
+}
+
 impl Deliveries {
-    pub fn errands(&mut self, unread: &[Arc<InputFile>], externals: &dyn Externals) -> Vec<Errand> {
-        *self = Self::default();
+    /// With the path of a `schema` they are to validate, and else to summarise.
+    pub fn errands(
+        &mut self,
+        unread: &[Arc<InputFile>],
+        schema: Option<&str>,
+        externals: &dyn Externals,
+    ) -> Vec<Errand> {
         if unread.iter().map(|item| item.content().size()).sum::<u64>() < FEWEST_BYTES {
             return Vec::new();
+        } else if let Some(path) = schema {
+            return unread.iter().filter_map(|item| Errand::new(item, None, Work::Validate(path.to_owned()))).collect();
         }
         let mut errands = Vec::new();
         for item in unread {
-            let mut add = |piece, part, bytes| {
-                let request: Request = (item.id, part);
-                errands.extend(postcard::to_allocvec(&request).ok().map(|request| Errand {
-                    file: item.id,
-                    piece,
-                    request,
-                    bytes,
-                }));
-            };
             let Some(layout) = splittable(item, externals).layout() else {
-                add(None, None, item.content().size());
+                errands.extend(Errand::new(item, None, Work::Summarize));
                 continue;
             };
             for (index, range) in layout.pieces.iter().enumerate() {
-                add(Some(index), Some((layout.frame.clone(), range.clone())), range.end - range.start);
+                errands.extend(Errand::new(
+                    item,
+                    Some(index),
+                    Work::SummarizePiece(layout.frame.clone(), range.clone()),
+                ));
             }
             self.split.insert(item.id, (layout, BTreeMap::new()));
         }
@@ -98,10 +128,16 @@ impl Deliveries {
     pub fn add(&mut self, errand: &Errand, answer: Vec<u8>) {
         if let Some((index, (_, pieces))) = errand.piece.zip(self.split.get_mut(&errand.file)) {
             pieces.insert(index, answer);
-        } else if let Ok(Answer::Whole(summary, warnings)) = postcard::from_bytes(&answer)
-            && let Ok(warnings) = serde_json::from_str(&warnings)
-        {
-            self.wholes.insert(errand.file, (Corpus { summary }, warnings));
+            return;
+        }
+        match postcard::from_bytes(&answer) {
+            Ok(Answer::Whole(summary, json)) if let Ok(warnings) = serde_json::from_str(&json) => {
+                self.wholes.insert(errand.file, (Corpus { summary }, warnings));
+            }
+            Ok(Answer::Validation(json)) => {
+                self.validations.extend(serde_json::from_str(&json).map(|own| (errand.file, own)))
+            }
+            _ => {}
         }
     }
 
@@ -132,6 +168,8 @@ impl Deliveries {
 pub struct Reader {
     items: BTreeMap<FileId, Arc<InputFile>>,
     resolver: Resolver<DroppedFiles>,
+    /// All the errands of one run name the same.
+    schema: OnceLock<Option<LoadedSchema>>,
 }
 
 impl Reader {
@@ -139,21 +177,32 @@ impl Reader {
     pub fn new(files: Vec<InputFile>, catalogs: &[FileId]) -> Self {
         let items = Vec::from_iter(files.into_iter().map(Arc::new));
         let resolver = dropped::resolver_with(&items, |item| catalogs.contains(&item.id)).0;
-        Self { items: items.into_iter().map(|item| (item.id, item)).collect(), resolver }
+        Self { items: items.into_iter().map(|item| (item.id, item)).collect(), resolver, schema: OnceLock::new() }
     }
 
-    /// The answer is empty if there is none.
-    pub fn run(&self, request: &[u8]) -> Vec<u8> {
-        self.answer(request).and_then(|answer| postcard::to_allocvec(&answer).ok()).unwrap_or_default()
+    /// The answer is empty if there is none. `progress` is told of a document that is read whole.
+    pub fn run(&self, request: &[u8], progress: &Progress<'_>) -> Vec<u8> {
+        self.answer(request, progress).and_then(|answer| postcard::to_allocvec(&answer).ok()).unwrap_or_default()
     }
 
-    fn answer(&self, request: &[u8]) -> Option<Answer> {
-        let (file, part): Request = postcard::from_bytes(request).ok()?;
+    fn answer(&self, request: &[u8], progress: &Progress<'_>) -> Option<Answer> {
+        let (file, work): (FileId, Work) = postcard::from_bytes(request).ok()?;
         let item = self.items.get(&file)?;
-        if let Some((frame, range)) = part {
-            return splittable(item, &self.resolver).piece(&frame, &range).map(|piece| Answer::Piece(piece.into()));
-        }
-        let (corpus, warnings) = read_whole(item, item.read(), &self.resolver).ok()?;
-        Some(Answer::Whole(corpus.summary, serde_json::to_string(&warnings).ok()?))
+        let whole = Documents { items: vec![item.clone()], progress };
+        Some(match work {
+            Work::SummarizePiece(frame, range) => {
+                Answer::Piece(splittable(item, &self.resolver).piece(&frame, &range)?.into())
+            }
+            Work::Summarize => {
+                let (corpus, warnings) =
+                    whole.map(|item, content| read_whole(item, content, &self.resolver)).pop()?.ok()?;
+                Answer::Whole(corpus.summary, serde_json::to_string(&warnings).ok()?)
+            }
+            Work::Validate(path) => {
+                let schema = self.schema.get_or_init(|| LoadedSchema::new(&self.resolver, &[path]).ok()).as_ref()?;
+                let validation = validator(&self.resolver, Some(schema)).validate_all(&whole).pop()?;
+                Answer::Validation(serde_json::to_string(&validation).ok()?)
+            }
+        })
     }
 }

@@ -7,21 +7,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::dropped::{self, DroppedFiles};
-use super::errands::{Deliveries, Errand, Reading, read_whole};
+use super::errands::{Deliveries, Errand, Reading, read_whole, validator};
 use super::errors::Obstacle;
-use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status};
+use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status, Task};
 use super::schemas::{MainSchema, main_schemas, preferred};
 use crate::classroom::Clock;
 use crate::files::documents::{Documents, InputFile, Progress};
 use crate::files::resolver::Resolver;
 use crate::files::schema::LoadedSchema;
 use crate::jobs::infer::Corpus;
-use crate::jobs::validate::{Validation, Validator, Verdict};
+use crate::jobs::validate::{Validation, Verdict};
 use crate::text::Diagnostic;
 use crate::xml::{self, ReadOptions};
-
-/// Errors kept for one document; the page has no room for more.
-const MOST_ERRORS: usize = 500;
 
 #[derive(Default)]
 pub struct Cache {
@@ -145,10 +142,19 @@ impl<'a> TaskInputs<'a> {
         self.documents.iter().filter(|item| !self.cache.readings.contains_key(&item.id)).cloned().collect()
     }
 
-    /// The reading that `corpus` would do.
+    /// The reading that the task will start with, as far as readers can do it.
     pub fn errands(&mut self) -> Vec<Errand> {
-        let unread = self.unread();
-        self.cache.deliveries.errands(&unread, &self.resolver)
+        let chosen = self.chosen.map(|index| &self.schemas[index]).filter(|main| main.loaded.is_ok());
+        let (unread, schema) = match (self.settings.task, chosen) {
+            (Some(Task::Infer), _) => (self.unread(), None),
+            (None, _) if self.schemas.is_empty() => (self.unread(), None),
+            (None | Some(Task::Validate | Task::Evolve), Some(main)) => {
+                let is_new = |item: &&Arc<InputFile>| !self.cache.validations.contains_key(&(Some(main.id), item.id));
+                (self.documents.iter().filter(is_new).cloned().collect(), Some(main.path.as_str()))
+            }
+            _ => (Vec::new(), None),
+        };
+        self.cache.deliveries.errands(&unread, schema, &self.resolver)
     }
 
     /// What all readable documents have to teach.
@@ -183,8 +189,11 @@ impl<'a> TaskInputs<'a> {
     pub fn validate(&mut self) -> Result<bool, Obstacle> {
         let schema = self.chosen.map(|_| self.schema()).transpose()?;
         let key = |item: &InputFile| (self.chosen.map(|index| self.schemas[index].id), item.id);
-        let mut validator = Validator::new(&self.resolver, schema.as_ref());
-        validator.most_errors = MOST_ERRORS;
+        let validator = validator(&self.resolver, schema.as_ref());
+        let mut delivered = std::mem::take(&mut self.cache.deliveries.validations);
+        self.cache
+            .validations
+            .extend(self.documents.iter().filter_map(|item| Some((key(item), delivered.remove(&item.id)?))));
         let new = Vec::from_iter(
             self.documents.iter().filter(|item| !self.cache.validations.contains_key(&key(item))).cloned(),
         );

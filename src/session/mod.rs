@@ -89,12 +89,12 @@ impl Session {
 
     /// The reading that readers could do before a request is answered.
     pub fn errands(&mut self, Request { job, query }: &Request) -> Vec<Errand> {
+        // What was read for an earlier job, as by another schema, must not pass for this one's.
+        self.cache.deliveries = Default::default();
         if !matches!(query, Query::Run) || self.last.as_ref().is_some_and(|(last, _)| last == job) {
             return Vec::new();
         }
-        let mut inputs = TaskInputs::new(self.items_of(job), &mut self.cache, job, self.clock, &|_, _| ());
-        let infers = job.settings.task.map_or(inputs.schemas.is_empty(), |task| task == Task::Infer);
-        if infers { inputs.errands() } else { Vec::new() }
+        TaskInputs::new(self.items_of(job), &mut self.cache, job, self.clock, &|_, _| ()).errands()
     }
 
     /// For a [`Reader`].

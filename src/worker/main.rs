@@ -40,6 +40,7 @@ extern "C" {
         catalogs: Vec<FileId>,
         errands: Array,
         on_answer: &Closure<dyn FnMut(usize, Vec<u8>)>,
+        on_progress: &Closure<dyn FnMut(f64)>,
     ) -> Promise;
 }
 
@@ -93,15 +94,12 @@ async fn read_ahead(worker: &Rc<RefCell<Worker>>, request: &Request) {
     let files = request.job.files.iter().filter_map(|id| worker.borrow().files.get(id).cloned()).collect();
     let catalogs = worker.borrow().session.catalogs(&request.job);
     let total = errands.iter().map(|errand| errand.bytes).sum();
-    let mut done = 0;
     let report = progress();
+    let on_progress = Closure::new(move |done: f64| report(done as u64, total));
     let worker = worker.clone();
-    let on_answer = Closure::new(move |index: usize, answer: Vec<u8>| {
-        worker.borrow_mut().session.deliver(&errands[index], answer);
-        done += errands[index].bytes;
-        report(done, total);
-    });
-    _ = JsFuture::from(run_errands(files, catalogs, sent, &on_answer)).await;
+    let on_answer =
+        Closure::new(move |index: usize, answer: Vec<u8>| worker.borrow_mut().session.deliver(&errands[index], answer));
+    _ = JsFuture::from(run_errands(files, catalogs, sent, &on_answer, &on_progress)).await;
 }
 
 thread_local! {

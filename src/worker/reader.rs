@@ -8,6 +8,13 @@ use schemant::frontend::{InputFile, paths};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
+extern "C" {
+    /// From public/reader-start.js. It takes the bytes that have been read of the current document.
+    #[wasm_bindgen(js_name = reportProgress)]
+    fn report_progress(done: f64);
+}
+
+#[wasm_bindgen]
 pub struct Reader(schemant::frontend::Reader);
 
 #[wasm_bindgen]
@@ -22,7 +29,7 @@ impl Reader {
     }
 
     pub fn run(&self, request: &[u8]) -> Vec<u8> {
-        self.0.run(request)
+        self.0.run(request, &|done, _| report_progress(done as f64))
     }
 }
 

@@ -27,11 +27,11 @@ test("readers share large and small documents, and give the command line's bytes
   await page.workers()[0].evaluate(async () => {
     const run = self.runErrands;
     self.answers = [];
-    self.runErrands = (sent, catalogs, errands, onAnswer) =>
+    self.runErrands = (sent, catalogs, errands, onAnswer, onProgress) =>
       run(sent, catalogs, errands, (index, answer) => {
         self.answers.push(answer.length);
         onAnswer(index, answer);
-      });
+      }, onProgress);
   });
   const worker = page.workers()[0];
   expect(await inferred(page, files)).toBe(schemant("infer", ...files, "-o", "schema.xsd")("schema.xsd"));
@@ -49,4 +49,14 @@ test("without readers the worker reads everything itself", async ({ page }) => {
 test("a fault in the middle of a large document is placed on its line", async ({ page }) => {
   await drop(page, [write("large.xml", feed(30_000, "<item></wrong>").replaceAll("&signed;", ""))]);
   await expect(page.getByRole("button", { name: /large.xml:15002:7/ })).toBeVisible({ timeout: 60_000 });
+});
+
+test("readers validate, and their errors keep their places", async ({ page }) => {
+  const schema = write("feed.rnc", "element feed { element item { attribute id { xsd:ID }, element n { xsd:int }, element text { text } }* }");
+  const [good, bad] = ["", "<item id='x'><n>one</n><text/></item>"].map((middle) => feed(8_000, middle).replaceAll("&signed;", ""));
+  await drop(page, [schema, write("entities.ent", DTD), write("good.xml", good), write("bad.xml", bad)]);
+  await page.locator(".tabs").getByRole("button", { name: "Validate", exact: true }).click();
+  await expect(page.locator(".file", { hasText: "bad.xml" })).toContainText("invalid, 1 error", { timeout: 60_000 });
+  await expect(page.locator(".file", { hasText: "good.xml" })).not.toContainText("invalid");
+  await expect(page.getByRole("button", { name: /bad.xml:4002:/ })).toBeVisible();
 });

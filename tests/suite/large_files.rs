@@ -10,7 +10,10 @@ fn feed(middle: &str) -> String {
     let item = |number: usize| {
         let odd = ["<!-- <item> -->", "<![CDATA[<item>]]>", "&name;", "<p:x xmlns:p='urn:p'/>"][number % 4];
         let odd = if number.is_multiple_of(97) { odd } else { "" };
-        format!("<item id='i{number}' after='i{}'><n>{number}</n><text>{filling}{odd}</text></item>\n", number / 2)
+        format!(
+            "<item id='i{number}' after='i{}'><n>{number}</n><text>{filling}{odd}</text></item>\n",
+            (number + 1) % 28_000
+        )
     };
     let [first, second] = [0..14_000, 14_000..28_000].map(|numbers| String::from_iter(numbers.map(item)));
     format!("<!DOCTYPE feed [<!ENTITY name 'x'>]><feed><list><title/>\n{first}{middle}{second}</list></feed>")

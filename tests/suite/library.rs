@@ -27,13 +27,14 @@ fn each_job_gives_the_bytes_of_its_command() {
         ("repair -s old.dtd bad.xml", text(old.repair("bad.xml", BAD.as_bytes()).unwrap())),
         ("translate --mapping m.json good.xml", text(old.translate(&new, "good.xml", GOOD.as_bytes()).unwrap())),
         ("generate -s old.dtd good.xml --count 1 --seed 3", text(old.generate([("good.xml", GOOD)], 1, 3).unwrap())),
-        ("profile -s old.dtd good.xml", old.profile([("good.xml", GOOD)]).unwrap()),
         ("doc old.dtd", text(old.to_html())),
         ("doc old.dtd --format md", text(old.to_markdown())),
     ] {
         let ran = scratch.run(command);
         assert!(!own.is_empty() && ran.stdout == own, "{command}\n{}{}\n{own}", ran.stdout, ran.stderr);
     }
+    let profile = old.profile([("good.xml", GOOD)]).unwrap();
+    assert!(profile.contains("Never used:") && scratch.run("profile -s old.dtd good.xml").stdout.ends_with(&profile));
 }
 
 #[test]

@@ -184,7 +184,7 @@ fn any_edits_are_taken_in_by_small_grammars() {
     for (grammar, document) in [(CARDS, card), (SHOP, order)] {
         let scratch = Scratch::with(&[("s.rnc", grammar)]);
         scratch.run("convert s.rnc -o s.rng").expect(0, "");
-        for seed in 0..rounds(12) as u64 {
+        for seed in 0..rounds(12) {
             for name in ["s.rnc", "s.rng"] {
                 evolve_by_edits(&scratch.path(name), std::slice::from_ref(&document), 1 + 2 * seed as usize, seed);
             }
@@ -222,6 +222,114 @@ fn samples_of_real_grammars_are_valid() {
     for grammar in real_grammars().into_iter().map(|(grammar, _)| grammar).skip(1).chain(domain) {
         let scratch = Scratch::new();
         scratch.run(&format!("generate -s {} --count 10 -o out", grammar.display())).expect(0, "10 documents");
+        assert_accepts(&grammar, &files_in(&scratch.path("out")));
+    }
+}
+
+#[test]
+fn diff_sees_every_root_and_the_white_space_of_empty_elements() {
+    let book = "book = element book { chapter }\nchapter = element chapter { empty }";
+    let foreign =
+        |content: &str| format!("namespace p = 'urn:p'\nstart = element r {{ empty }} | element p:s {{ {content} }}");
+    for (old, new, witness) in [
+        (format!("start = book | chapter\n{book}"), format!("start = book\n{book}"), "<chapter/>"),
+        (foreign("text"), foreign("xsd:int"), "<s xmlns='urn:p'>x</s>"),
+        ("element r { empty }".to_owned(), "element r { string '' }".to_owned(), "<r> </r>"),
+    ] {
+        let scratch = Scratch::with(&[("old.rnc", &old), ("new.rnc", &new), ("d.xml", witness)]);
+        assert_accepts(&scratch.path("old.rnc"), &[scratch.path("d.xml")]);
+        assert_rejects(&scratch.path("new.rnc"), &[scratch.path("d.xml")]);
+        assert_eq!(scratch.run("diff old.rnc new.rnc").status, 1, "{new}");
+        assert_eq!(scratch.run("diff new.rnc old.rnc --direction forward").status, 1, "{new}");
+    }
+}
+
+#[test]
+fn comments_go_or_stay_with_their_patterns() {
+    let trailing = "element r {\n  # about x\n  element x { empty }?,\n  element a { empty },  # about a\n  element b { empty }?  # about b\n}\n";
+    let leading = "element r {\n  element x { empty }  # about x\n  | element a { empty }  # about a\n  # about b\n  | element b { empty }\n}\n";
+    for grammar in [trailing, leading] {
+        let scratch = Scratch::with(&[("s.rnc", grammar), ("d.xml", "<r><a/></r>")]);
+        assert_eq!(
+            scratch.run("tighten -s s.rnc d.xml").expect(0, "").stdout,
+            "element r {\n  element a { empty }  # about a\n}\n"
+        );
+        scratch.run("convert s.rnc -o s.rng").expect(0, "");
+        let text = scratch.run("tighten -s s.rng d.xml").expect(0, "").stdout;
+        assert!(text.contains("about a") && !text.contains("about x") && !text.contains("about b"), "{text}");
+    }
+}
+
+#[test]
+fn tightening_leaves_a_modules_definitions_to_its_other_users() {
+    let scratch = Scratch::with(&[
+        ("a.rnc", "include 'lib.rnc'\nstart = element a { shared?, own? }\nown = element own { empty }\n"),
+        ("b.rnc", "include 'lib.rnc'\nstart = shared"),
+        ("lib.rnc", "shared = element shared { empty }"),
+        ("d.xml", "<a/>"),
+    ]);
+    scratch.run("tighten -s a.rnc d.xml -o a.rnc").expect(0, "are removed: 'own'.");
+    assert_accepts(&scratch.path("b.rnc"), &[scratch.write("b.xml", "<shared/>")]);
+}
+
+#[test]
+fn hooks_are_opened_and_values_get_types() {
+    for (content, document, wanted) in [
+        ("notAllowed", "<r><a/></r>", "element r { element a { empty }? }"),
+        ("xsd:date", "<r>2020-01-01T10:00:00</r>", "xsd:date | xsd:dateTime"),
+        ("list { xsd:int, xsd:int }", "<r>1 2 3</r>", "| list { xsd:integer+ }"),
+        ("attribute a { list { xsd:int+ } }", "<r a=''/>", "list { xsd:int* }"),
+    ] {
+        let scratch = Scratch::with(&[("s.rnc", &format!("element r {{ {content} }}")), ("d.xml", document)]);
+        scratch.run("evolve -s s.rnc d.xml -o s.rnc").expect(0, "");
+        assert!(scratch.read("s.rnc").contains(wanted), "{}", scratch.read("s.rnc"));
+        assert_accepts(&scratch.path("s.rnc"), &[scratch.path("d.xml")]);
+    }
+}
+
+#[test]
+fn a_merge_of_grammars_has_only_their_roots_and_attributes() {
+    let scratch = Scratch::with(&[
+        ("a.rnc", "element r { element a { empty } }"),
+        ("b.rnc", "element r { element b { empty } }"),
+    ]);
+    scratch.run("merge a.rnc b.rnc -o m.rnc").expect(0, "");
+    assert_accepts(&scratch.path("m.rnc"), &scratch.write_all("good", &["<r><a/></r>", "<r><b/></r>"]));
+    assert_rejects(&scratch.path("m.rnc"), &[scratch.write("bad.xml", "<a/>")]);
+    assert!(!scratch.read("m.rnc").contains("xsi"));
+}
+
+#[test]
+fn repair_mends_what_only_the_grammar_forbids() {
+    let grammar = "element r { element s {
+        (attribute t { 'c' }, attribute r { xsd:int }, element n { attribute k { 'x' }, xsd:int }) | attribute t { 'q' }
+      }+ & element once { empty } }";
+    for (document, kept) in [
+        ("<r><s t='c'/><once/></r>", "<once/>"),
+        ("<r><s t='q' r='7'/><once/></r>", "t='q'"),
+        ("<r><s t='c' r='7'/><once/></r>", "r='7'"),
+        ("<r><once/><s t='q'/><once/></r>", "t='q'"),
+        ("<r><s t='q'/></r>", "t='q'"),
+    ] {
+        let scratch = Scratch::with(&[("s.rnc", grammar), ("d.xml", document)]);
+        scratch.run("repair -s s.rnc d.xml -o out.xml").expect(0, "");
+        assert_accepts(&scratch.path("s.rnc"), &[scratch.path("out.xml")]);
+        assert!(scratch.read("out.xml").contains(kept), "{}", scratch.read("out.xml"));
+        assert!(!scratch.run("doc s.rnc --format md").stdout.contains("<s t=\"c\"/>"));
+    }
+}
+
+#[test]
+fn edited_documents_of_real_grammars_are_repaired() {
+    for (grammar, folder) in real_grammars().into_iter().skip(1) {
+        let documents = valid_documents(&grammar, &folder);
+        let mut rng = ChaCha8Rng::seed_from_u64(2);
+        let scratch = Scratch::new();
+        scratch.write_all(
+            "edited",
+            &Vec::from_iter((0..30).map(|_| any_edit(documents.choose(&mut rng).unwrap(), &mut rng))),
+        );
+        scratch.run(&format!("repair -s {} edited -o out", grammar.display())).expect(0, "");
         assert_accepts(&grammar, &files_in(&scratch.path("out")));
     }
 }

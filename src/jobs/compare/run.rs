@@ -52,7 +52,12 @@ pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Comparison, Diagn
         LoadedSchema::unwritten(namespaces::aligned(&real_new.compiled.schema, &old.compiled.schema, &predecessors))
     };
     let schemas = [&old.compiled.schema, &new.compiled.schema];
-    let roots = schemas.map(|schema| roots_of(schema, &request.roots));
+    let roots =
+        [(schemas[0], sources.old), (schemas[1], sources.new)].map(|(schema, given)| match given.is_relaxng() {
+            // A grammar's start says which they are.
+            true if request.roots.is_empty() => schema.roots.clone(),
+            _ => roots_of(schema, &request.roots),
+        });
     check_roots(request, schemas, &roots)?;
     let by_types = request.types || roots[0].is_empty() || roots[1].is_empty();
     let smallest = [&old, &new].map(|schema| Smallest::new(&schema.compiled));
@@ -88,7 +93,7 @@ pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Comparison, Diagn
     });
     let moves = predecessors.iter().map(|(new, old)| namespace_finding(old, new, schemas[0], &roots[0], &tried));
     let mut findings = Vec::from_iter(moves.chain(lost.into_iter().chain(gained).map(|draft| draft.finding)));
-    grammars::review(sources.old, sources.new, &mut findings);
+    grammars::review(sources.old, sources.new, &request.roots, &mut findings);
     warnings.extend(accepted::apply(&acceptances.into_iter().flatten().collect::<Vec<_>>(), &mut findings));
     warnings.extend((!by_types && request.roots.is_empty()).then(|| unreached_types(&backward)).flatten());
     Ok(Comparison {

@@ -9,7 +9,7 @@ use crate::jobs::evolve;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
 use crate::notation::{Format, Output, Written, dtd, relaxng};
-use crate::schema::Schema;
+use crate::schema::{Content, Element, Schema};
 use crate::text::{Code, Diagnostic, Source};
 use crate::xml::{Externals, NoExternals};
 
@@ -78,8 +78,21 @@ pub(crate) fn convert(loaded: &LoadedSchema, format: Format, file_name: &str) ->
         }
         Origin::Xsd(..) | Origin::RelaxNg(..) => rewrite(schema, format, file_name),
     };
-    report.diagnostics.splice(..0, loaded.widenings().iter().cloned());
+    report.diagnostics.splice(..0, loaded.widenings().iter().cloned().chain(emptiness(loaded)));
     report
+}
+
+/// The one thing that a grammar allows and the other notations do not, short of allowing any text.
+fn emptiness(loaded: &LoadedSchema) -> Option<Diagnostic> {
+    let schema = &loaded.compiled.schema;
+    let is_empty =
+        |element: &&Element| schema[element.type_id].complex().is_some_and(|complex| complex.content == Content::Empty);
+    let first = schema.elements.iter().filter(|_| loaded.is_relaxng()).find(is_empty)?;
+    let message = format!(
+        "in a DTD or an XSD, an empty element such as <{}> cannot hold white space, as it can here",
+        first.name
+    );
+    Some(schema.sources.error_near(first.span, message).into_warning().coded(Code::ConversionLoss))
 }
 
 /// Fits `original` to the notation, and writes it.

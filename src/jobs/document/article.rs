@@ -7,12 +7,16 @@ use serde::{Deserialize, Serialize};
 
 use super::reference::Reference;
 use crate::automata::{Compositor, Node, Occurs};
-use crate::instance::{Child, Smallest};
+use crate::instance::grammar::{Tracer, Typed};
+use crate::instance::{Child, Dom, Smallest};
+use crate::schema::grammar::PatternId;
 use crate::schema::{Attribute, Derivation, ElementId, Facet, Model, Process, Term, TypeId, ValueConstraint, Wildcard};
+use crate::text::Source;
 use crate::text::{Span, counted, lines};
 use crate::validate::Component;
 use crate::values::describe;
 use crate::xml::Name;
+use crate::xml::ReadOptions;
 
 const MOST_SOURCE_LINES: usize = 60;
 const LONGEST_SOURCE_LINE: usize = 400;
@@ -394,6 +398,12 @@ impl Reference {
         let mut tree = smallest.tree(&child)?;
         tree.link_up();
         let document = tree.to_document(self.schema());
+        // A grammar may forbid what its wider model allows.
+        if let Some(grammar) = &self.compiled.grammar {
+            let dom = Dom::read(Source::new("", &document), ReadOptions::default()).ok()?;
+            let fits = Typed::new(&dom, 0, &mut Tracer::new(&self.compiled, grammar)).item(0).fits;
+            (fits != PatternId::NOT_ALLOWED).then_some(())?;
+        }
         Some(document.split_once('\n')?.1.trim_end().to_owned())
     }
 

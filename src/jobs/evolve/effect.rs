@@ -93,6 +93,7 @@ pub enum ValueEffect {
     AlsoValues(Vec<String>),
     AlsoPatterns(Vec<String>),
     AlsoAny(Builtin),
+    AlsoListOf(Builtin),
     Any(Builtin),
     AnyWithinFacets(Builtin),
     AnyText,
@@ -221,6 +222,7 @@ impl fmt::Display for ValueEffect {
             }
             Self::AlsoPatterns(patterns) => write!(f, "may now also match {}", listing(patterns, "or")),
             Self::AlsoAny(datatype) => write!(f, "may now also be any {}", datatype.name()),
+            Self::AlsoListOf(item) => write!(f, "may now also be any list of {} values", item.name()),
             Self::Any(datatype) => write!(f, "may now be any {}", datatype.name()),
             Self::AnyWithinFacets(datatype) => write!(f, "may now be any {} within its other limits", datatype.name()),
             Self::Narrowed(datatype) => write!(f, "must now be of the type {}", datatype.name()),

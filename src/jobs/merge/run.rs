@@ -39,6 +39,25 @@ pub struct Report {
     pub checked: String,
 }
 
+/// A merge of grammars has only their roots, and none of the attributes that an XSD implies.
+fn as_grammar(
+    merged: &crate::schema::Schema,
+    grammars: &[LoadedSchema],
+    request: &Request,
+    losses: &mut Losses,
+) -> Output {
+    let mut schema = fit::for_relaxng(merged, losses);
+    let originals = grammars.iter().map(|grammar| &grammar.compiled.schema);
+    let roots = Vec::from_iter(originals.flat_map(|own| own.roots.iter().map(|&root| &own[root].name)));
+    schema.roots.retain(|&root| roots.contains(&&merged[root].name));
+    schema.implies_xsi = false;
+    let written = request.format.write(&schema, &request.file_name);
+    Output::new(
+        &written,
+        written.losses.iter().map(|loss| Diagnostic::about("", &loss.message).into_warning()).collect(),
+    )
+}
+
 /// The errors say why no merge passed the check.
 pub fn run(request: &Request, schemas: &[LoadedSchema]) -> Result<Report, Vec<Diagnostic>> {
     // Giving a name one model is the very point of merging DTDs, so it is no loss there.
@@ -58,7 +77,9 @@ pub fn run(request: &Request, schemas: &[LoadedSchema]) -> Result<Report, Vec<Di
     let name = if readable == request.format { &request.file_name } else { "merged.xsd" };
     let mut output = rewrite(&merged, readable, name).output();
     let exceptions = check(&output, readable, schemas, &originals)?;
-    if readable != request.format {
+    if readable != request.format && schemas.iter().all(LoadedSchema::is_relaxng) {
+        output = as_grammar(&merged, schemas, request, &mut losses);
+    } else if readable != request.format {
         output = rewrite(&merged, request.format, &request.file_name).output();
     }
     let whose = if originals.len() == schemas.len() { "each of the schemas" } else { "each of the DTDs" };

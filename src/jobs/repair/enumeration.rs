@@ -11,7 +11,7 @@ use super::salvage::salvaged;
 use super::search::Repairer;
 use super::stitching::{History, Placed, Rendered};
 use super::text::render;
-use super::{Cost, Ranking, Repair, Script, Step};
+use super::{Cost, Ranking, Repair, Script, Step, branches};
 use crate::files::paths::{file_name, without_gz};
 use crate::files::revised::RevisedFile;
 use crate::files::schema::LoadedSchema;
@@ -113,6 +113,22 @@ impl<'a> Problem<'a> {
         self.validate(text).verdict == Verdict::Valid
     }
 
+    /// Mends what a grammar forbids and its wider model allows. With any other schema it changes nothing.
+    fn within_grammar(&self, mut dom: Dom) -> Option<(Dom, History)> {
+        const MOST_PASSES: usize = 50;
+        let mut history = History::default();
+        for _ in 0..MOST_PASSES {
+            let fixes = branches::fixes(self.smallest, &dom);
+            if fixes.is_empty() {
+                break;
+            }
+            let rendered = render(self.smallest, &dom, &fixes);
+            dom = self.read(&rendered.text).ok()?;
+            history = history.then(rendered.history);
+        }
+        Some((dom, history))
+    }
+
     /// `cost` counts the edits of `rendered` alone.
     pub fn repair(&self, cost: u64, Rendered { text, history }: Rendered) -> Repair {
         let source = &self.original;
@@ -147,6 +163,7 @@ impl Repairs<'_> {
         let about = |message: &str| Diagnostic::about(&self.problem.dom.source.name, message);
         match (count, self.is_cut_short, self.limit) {
             (0, true, _) => Some(about("the search met its limit before it found a solution")),
+            (0, false, Some(most)) if self.problem.schema.is_relaxng() => Some(about(&format!("no solution of cost {most} or less was found"))),
             (0, false, Some(most)) => Some(about(&format!("there is no solution of cost {most} or less"))),
             (0, false, None) => Some(self.obstacle.clone().filter(|_| !self.has_found).map_or_else(
                 || match self.problem.dom.nodes.iter().any(|node| node.is_in_entity) {
@@ -212,8 +229,11 @@ impl Repairs<'_> {
         self.obstacle = self.obstacle.take().or_else(|| validation.first_error().cloned());
         let is_made_up = |offset| rendered.history.trace(offset).1;
         let dom = problem.read(&rendered.text).ok()?;
-        let mut relinked =
-            Some(relink(problem.smallest, &dom, is_made_up)).filter(|relinked| problem.is_valid(&relinked.text))?;
+        let (dom, branched) = problem.within_grammar(dom)?;
+        let relinked =
+            relink(problem.smallest, &dom, |offset| branched.trace(offset).1 || is_made_up(branched.trace(offset).0));
+        let mut relinked = Some(Rendered { text: relinked.text, history: branched.then(relinked.history) })
+            .filter(|relinked| problem.is_valid(&relinked.text))?;
         // A value that was made up anyway costs nothing more to change, and is not lost.
         let mut more = 0;
         for placed in &mut relinked.history.edits {

@@ -5,7 +5,8 @@
 //! 2. Do all that loses no data: reorder, move, wrap, unwrap, correct names and respell values (`rearrange`).
 //! 3. For what is still invalid, search for the cheapest deletions and insertions (`search`, `attributes`), at the
 //!    prices in `cost`, and write them into the text (`text`).
-//! 4. Mend the IDs and keys, which span the whole document (`links`, `keys`).
+//! 4. Mend the IDs and keys, which span the whole document (`links`, `keys`), and what only a RELAX NG grammar
+//!    itself forbids (`branches`).
 //!
 //! `enumeration` repeats stages 3 and 4 for the next cheapest repair, and `choices` shows where the repairs differ.
 //!
@@ -13,6 +14,7 @@
 //! turns a deletion and an insertion into a move where it can.
 
 mod attributes;
+mod branches;
 mod choices;
 mod cost;
 mod edit;

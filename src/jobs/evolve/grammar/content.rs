@@ -9,8 +9,8 @@ use indexmap::IndexSet;
 
 use super::outline::Outline;
 use super::survey::{Faults, Gap, gap_of};
-use super::trace::{Fault, Flaw, Item, Label, Supposition, Tracer};
 use crate::automata::{Compositor, Occurs};
+use crate::instance::grammar::{Fault, Flaw, Item, Label, Supposition, Tracer};
 use crate::notation::relaxng::is_legal_content;
 use crate::notation::relaxng::patch::Side;
 use crate::schema::NameClass;
@@ -302,11 +302,18 @@ impl Search<'_, '_> {
         let parts = &outline.parts;
         let is_option = |own: usize| parts[own].around == Some(Compositor::Choice);
         let is_repeated = |own: usize| outline.lineage(own).skip(1).any(|outer| parts[outer].occurs().repeats());
+        // Before such a part is the same place as after the other.
+        let follows_previous = |own: usize| {
+            let siblings = parts[own].parent.map_or(&[][..], |parent| &parts[parent].members);
+            siblings.windows(2).any(|pair| pair[1] == own && previous.contains(&pair[0]))
+        };
         let without_content = (0..parts.len())
             .filter(|&own| !parts[own].has_content() && (own == 0 || is_option(own) && parts[own].has_attributes));
         let after = earlier.iter().copied().chain(without_content).chain([0]).map(|own| (own, Side::After));
-        let before =
-            next.iter().filter(|&&own| !is_option(own) && !parts[own].has_attributes).map(|&own| (own, Side::Before));
+        let before = next
+            .iter()
+            .filter(|&&own| !is_option(own) && !parts[own].has_attributes && !follows_previous(own))
+            .map(|&own| (own, Side::Before));
         let counts: &[_] =
             if label == Label::Text { &[(Occurs::ONCE, 3)] } else { &[(Occurs::OPTIONAL, 0), (Occurs::STAR, 3)] };
         let mut candidates = Vec::new();

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use indexmap::{IndexMap, IndexSet};
 
 use super::index::Index;
-use super::trace::{Label, Tracer};
-use super::typing::Typed;
 use crate::automata::{Expr, Occurs};
+use crate::instance::grammar::{Label, Tracer, Typed};
 use crate::jobs::evolve::correct::{INSTANCES_TO_REQUIRE, learnt_model};
 use crate::jobs::evolve::effect::{Effect, ElementEffect};
 use crate::jobs::evolve::observations::Column;
@@ -58,7 +57,7 @@ impl Newcomers {
     pub fn symbol<'g>(
         &mut self,
         index: &Index<'g>,
-        typed: &Typed<'_, '_, 'g>,
+        typed: &Typed<'_>,
         tracer: &mut Tracer<'g>,
         node: usize,
         parent: Option<usize>,
@@ -69,7 +68,7 @@ impl Newcomers {
     fn place<'g>(
         &mut self,
         index: &Index<'g>,
-        typed: &Typed<'_, '_, 'g>,
+        typed: &Typed<'_>,
         tracer: &mut Tracer<'g>,
         node: usize,
         (neighbour, holder): (Option<usize>, Option<Symbol>),
@@ -99,7 +98,7 @@ impl Newcomers {
 /// The definition that a node fits. Where each element has one, or the holder has it already, the nearest will do.
 fn known_pattern<'g>(
     index: &Index<'g>,
-    typed: &Typed<'_, '_, 'g>,
+    typed: &Typed<'_>,
     tracer: &mut Tracer<'g>,
     node: usize,
     holder: Option<Symbol>,
@@ -120,7 +119,7 @@ fn known_pattern<'g>(
     let rank = |element| {
         (typed.distance(tracer, node, element), !is_sibling(element), index.definitions[&element].len(), element)
     };
-    let (distance, .., element) = index.namesakes(&name).filter(is_usable).map(rank).min()?;
+    let (distance, .., element) = index.grammar.namesakes(&name).filter(is_usable).map(rank).min()?;
     (distance == 0 || is_sibling(element) || index.defines_elements()).then_some(element)
 }
 

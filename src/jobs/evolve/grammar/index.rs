@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::files::schema::LoadedSchema;
+use crate::instance::grammar::Tracer;
 use crate::notation::relaxng::form::{Form, Forms, Shape};
 use crate::schema::Builtin;
 use crate::schema::grammar::{Grammar, Pattern};
@@ -60,6 +61,10 @@ impl<'g> Index<'g> {
         Some(Self { compiled: &loaded.compiled, grammar, forms, users, definitions: definitions.collect(), excepted })
     }
 
+    pub fn tracer(&self) -> Tracer<'g> {
+        Tracer::new(self.compiled, self.grammar)
+    }
+
     pub fn is_excepted(&self, form: &Form) -> bool {
         self.excepted.contains(&form.span)
     }
@@ -87,13 +92,9 @@ impl<'g> Index<'g> {
             .collect()
     }
 
-    pub fn namesakes(&self, name: &Name) -> impl Iterator<Item = usize> {
-        self.grammar.elements.iter().copied().filter(|&index| self.grammar.declarations[index].names.contains(name))
-    }
-
     /// RELAX NG knows a link by the names of its element and attribute alone.
     pub fn link_of(&self, element: &Name, attribute: &Name) -> Option<Builtin> {
-        self.link_among(self.namesakes(element), attribute)
+        self.link_among(self.grammar.namesakes(element), attribute)
     }
 
     pub fn link_among(&self, elements: impl Iterator<Item = usize>, attribute: &Name) -> Option<Builtin> {

@@ -5,9 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Way;
 use super::index::Index;
-use super::trace::Tracer;
-use super::typing::{Origin, Typed};
 use super::widen::Planner;
+use crate::instance::grammar::{Origin, Tracer, Typed};
 use crate::jobs::evolve::effect::{Effect, Place, ValueEffect};
 use crate::jobs::evolve::observations::Evidence;
 use crate::notation::relaxng::form::{Form, Shape};
@@ -26,7 +25,7 @@ pub struct BrokenLinks {
 
 impl BrokenLinks {
     /// For a document that is invalid, though it fits the patterns.
-    pub fn add(&mut self, index: &Index<'_>, typed: &Typed<'_, '_, '_>, tracer: &Tracer<'_>) {
+    pub fn add(&mut self, index: &Index<'_>, typed: &Typed<'_>, tracer: &Tracer<'_>) {
         let mut links = Vec::new();
         for node in 0..typed.dom.nodes.len() {
             for (name, attribute) in typed.attributes(node) {
@@ -86,7 +85,7 @@ impl<'g> Planner<'_, 'g> {
             Way { consequences: Vec::from_iter(consequence), is_fallback: position > 0, ..way }
         };
         let reaches = [
-            self.plain_names(&Vec::from_iter(index.namesakes(&element)), is_named),
+            self.plain_names(&Vec::from_iter(index.grammar.namesakes(&element)), is_named),
             self.plain_names(all, is_named),
             self.plain_names(all, |_, own| own == kind),
         ];

@@ -1,8 +1,7 @@
 //! Plans changes to a RELAX NG grammar. The common model cannot be patched back into one, so this works on the
 //! patterns as they are written.
 //!
-//! 1. `typing` finds the element patterns that each element of a document fits, and `trace` follows an element through
-//!    a pattern and past its faults.
+//! 1. `instance::grammar` finds the patterns that each element fits, and follows it through one past its faults.
 //! 2. `survey` sorts the faults of all documents by pattern.
 //! 3. `content` tries small edits on a pattern's `outline`, and ranks those that mend a fault. `values` and `links` widen
 //!    datatypes, and `declare` writes the patterns of new elements. For `tighten`, `narrow` does the opposite.
@@ -19,8 +18,6 @@ mod narrow;
 mod outline;
 mod settle;
 mod survey;
-mod trace;
-mod typing;
 mod values;
 mod widen;
 
@@ -30,7 +27,13 @@ pub use widen::widen;
 
 use super::Need;
 use super::effect::Effect;
+use super::revision::Revision;
+use crate::files::documents::Documents;
+use crate::instance::Dom;
+use crate::instance::grammar::{Tracer, Typed};
 use crate::notation::relaxng::patch::Amendment;
+use crate::text::Diagnostic;
+use crate::xml::ReadOptions;
 
 #[derive(Default)]
 pub struct Plan {
@@ -69,4 +72,22 @@ impl Plan {
         ways.sort_by_key(|way| way.is_fallback);
         self.proposals.push(Proposal { key: key.to_string(), needs, ways });
     }
+}
+
+/// Returns why some documents could not be read.
+fn each_typed<'g>(
+    revision: &Revision<'_>,
+    documents: &Documents<'_>,
+    tracer: &mut Tracer<'g>,
+    mut visit: impl FnMut(&Typed<'_>, &mut Tracer<'g>),
+) -> Vec<Diagnostic> {
+    let options = ReadOptions { externals: &revision.files, ..ReadOptions::default() };
+    let mut problems = Vec::new();
+    for (number, item) in documents.items.iter().enumerate() {
+        match item.source().and_then(|source| Dom::read(source, options)) {
+            Ok(dom) => visit(&Typed::new(&dom, number, tracer), tracer),
+            Err(problem) => problems.push(problem),
+        }
+    }
+    problems
 }

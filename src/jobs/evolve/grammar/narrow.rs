@@ -6,19 +6,19 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::declare::value;
+use super::each_typed;
 use super::index::Index;
 use super::outline::Outline;
-use super::trace::{Item, Supposition, Tracer};
-use super::typing::{Origin, Typed, each_typed};
 use super::{Plan, Way};
 use crate::automata::{Compositor, Expr, Occurs};
 use crate::files::documents::Documents;
 use crate::files::schema::LoadedSchema;
+use crate::instance::grammar::{Item, Origin, Supposition, Tracer, Typed};
 use crate::jobs::evolve::effect::{Effect, ElementEffect, Place, ValueEffect};
 use crate::jobs::evolve::observations::Column;
 use crate::jobs::evolve::revision::Revision;
 use crate::jobs::evolve::{Need, Specialization, Standing};
-use crate::notation::relaxng::form::{Form, Forms, Shape};
+use crate::notation::relaxng::form::{Definition, Form, Forms, Shape};
 use crate::notation::relaxng::patch::{Amendment, Operation, Site};
 use crate::schema::Builtin;
 use crate::schema::grammar::{Pattern, PatternId};
@@ -59,10 +59,10 @@ pub fn narrow(
     request: &Specialization,
 ) -> Result<Plan, Vec<Diagnostic>> {
     let Some(index) = &Index::new(&revision.loaded) else { return Ok(Plan::default()) };
-    let mut tracer = Tracer::new(index);
+    let mut tracer = index.tracer();
     let mut usages = IndexMap::new();
     let problems =
-        each_typed(revision, documents, index, &mut tracer, |typed, tracer| note(index, typed, tracer, &mut usages));
+        each_typed(revision, documents, &mut tracer, |typed, tracer| note(index, typed, tracer, &mut usages));
     if !problems.is_empty() {
         return Err(problems);
     }
@@ -85,20 +85,22 @@ pub fn narrow(
     }
     let changes = vec![Vec::new(); subjects.len()];
     let mut narrower = Narrower { subjects, places, tracer, request, changes, plan: Plan::default() };
-    let mut visited = FxHashSet::default();
-    (0..narrower.subjects.len()).for_each(|subject| narrower.visit(subject, 0, &mut visited));
+    // Bounds and types wait until nothing is left to remove, so that no message names a part that is about to go.
+    for only_prunes in [true, false] {
+        let mut visited = FxHashSet::default();
+        narrower.plan.unmet.clear();
+        (0..narrower.subjects.len()).for_each(|subject| narrower.visit(subject, 0, only_prunes, &mut visited));
+        if !narrower.plan.proposals.is_empty() {
+            break;
+        }
+    }
     Ok(narrower.plan)
 }
 
 /// Stands for the start among the element patterns.
 const START: usize = usize::MAX;
 
-fn note<'g>(
-    index: &Index<'g>,
-    typed: &Typed<'_, '_, 'g>,
-    tracer: &mut Tracer<'g>,
-    usages: &mut IndexMap<usize, Usage>,
-) {
+fn note<'g>(index: &Index<'g>, typed: &Typed<'_>, tracer: &mut Tracer<'g>, usages: &mut IndexMap<usize, Usage>) {
     let mut pending = IndexSet::from([(None, START)]);
     for position in 0.. {
         let Some(&(node, element)) = pending.get_index(position) else { break };
@@ -197,14 +199,15 @@ impl<'g> Narrower<'_, 'g> {
     }
 
     /// What is inside a changed part waits for the next round.
-    fn visit(&mut self, subject: usize, part: usize, visited: &mut FxHashSet<*const Form>) {
+    fn visit(&mut self, subject: usize, part: usize, only_prunes: bool, visited: &mut FxHashSet<*const Form>) {
         let own = &self.subjects[subject].outline.parts[part];
         let members = own.members.clone();
-        if !visited.insert(own.form) || self.prune(subject, part) || self.bound(subject, part) {
+        if !visited.insert(own.form) || self.prune(subject, part) || !only_prunes && self.bound(subject, part) {
             return;
+        } else if !only_prunes {
+            self.give_type(subject, part);
         }
-        self.give_type(subject, part);
-        members.into_iter().for_each(|member| self.visit(subject, member, visited));
+        members.into_iter().for_each(|member| self.visit(subject, member, only_prunes, visited));
     }
 
     fn prune(&mut self, subject: usize, part: usize) -> bool {
@@ -370,11 +373,13 @@ pub fn undefine(original: &LoadedSchema, revised: &LoadedSchema, request: &Speci
     // Scopes are numbered as they are read, so only the outermost keeps its number for sure.
     let Some(scope) = new.scopes.first().filter(|_| request.parts.prune) else { return plan };
     let used = referred(old, [&old.start]);
-    // Other grammars may need what this one never used, and an override hides a definition that would come back.
-    let staying = scope.definitions.iter().filter(|(name, own)| own.overrides || !used.contains(&(0, name.as_str())));
+    // Other grammars may need what is in a module, or what this one never used. An override hides a definition that
+    // would come back.
+    let is_own = |own: &Definition| !own.overrides && own.spans.iter().all(|span| span.source == new.start.span.source);
+    let staying = scope.definitions.iter().filter(|(name, own)| !is_own(own) || !used.contains(&(0, name.as_str())));
     let needed = referred(new, staying.flat_map(|(_, own)| &own.parts).chain([&new.start]));
     let is_going = |name: &str| used.contains(&(0, name)) && !needed.contains(&(0, name));
-    let going = Vec::from_iter(scope.definitions.iter().filter(|(name, own)| !own.overrides && is_going(name)));
+    let going = Vec::from_iter(scope.definitions.iter().filter(|(name, own)| is_own(own) && is_going(name)));
     let names = listing(going.iter().map(|(name, _)| format!("'{name}'")), "and");
     let effect = Effect::Grammar(format!("The definitions that are no longer used are removed: {names}."));
     let parts = going.iter().flat_map(|(_, own)| own.spans.iter().zip(&own.parts));

@@ -121,7 +121,7 @@ impl<'a> Search<'_, 'a> {
         let orders = Vec::from_iter(chosen.iter().map(|&index| &self.candidates[index].way().amendments[..]));
         let patch = relaxng::patch::patch(old.relaxng().ok_or(UNPATCHABLE)?, &old.compiled.schema.sources, &orders);
         if patch.fates.contains(&Fate::Impossible) {
-            return Err(UNPATCHABLE.to_owned());
+            return Err("the pattern is written in an entity, where it cannot be amended".to_owned());
         }
         let illegal = |errors: Vec<crate::text::Diagnostic>| {
             format!("the grammar would be illegal: {}", errors.first().map_or("", |error| &error.message))

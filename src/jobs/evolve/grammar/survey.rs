@@ -5,10 +5,9 @@ use indexmap::{IndexMap, IndexSet};
 use super::declare::{Newcomers, Symbol};
 use super::index::Index;
 use super::links::BrokenLinks;
-use super::trace::{Fault, Flaw, Item, Label, Supposition, Tracer};
-use super::typing::{Origin, Typed};
+use crate::instance::grammar::{Fault, Flaw, Item, Label, Origin, Supposition, Tracer, Typed};
 use crate::jobs::evolve::observations::{Column, Evidence};
-use crate::schema::grammar::{Pattern, PatternId};
+use crate::schema::grammar::PatternId;
 
 /// Edits are compared on at most this many different elements of one pattern.
 const MOST_INSTANCES: usize = 40;
@@ -66,42 +65,16 @@ pub fn gap_of(tracer: &mut Tracer<'_>, items: &[Item], fault: &Fault) -> Option<
     }
 }
 
-fn element_of(tracer: &mut Tracer<'_>, leaf: PatternId) -> Option<usize> {
-    if let Pattern::Element(index) = tracer.patterns()[leaf] { Some(index) } else { None }
-}
-
-/// The leaf that a misfit comes nearest to, among those that suit the rest of its parent best.
-fn nearest_leaf<'g>(
-    typed: &Typed<'_, '_, 'g>,
-    tracer: &mut Tracer<'g>,
-    (content, items): (PatternId, &[Item]),
-    fault: &Fault,
-    origin: Origin<'_>,
-) -> Option<PatternId> {
-    let expected = tracer.named(fault.rest, items[fault.index].label, true);
-    expected.iter().copied().min_by_key(|&leaf| {
-        if expected.len() == 1 {
-            return 0;
-        }
-        let pinned = Supposition { pinned: Some((fault.index, leaf)), added: None };
-        let inside = match (origin, element_of(tracer, leaf)) {
-            (Origin::Child(child), Some(element)) => typed.distance(tracer, child, element),
-            _ => 0,
-        };
-        tracer.trace(content, items, pinned).faults.len() + inside
-    })
-}
-
 impl Survey {
-    pub fn add<'g>(&mut self, index: &Index<'g>, typed: &Typed<'_, '_, 'g>, tracer: &mut Tracer<'g>) {
+    pub fn add<'g>(&mut self, index: &Index<'g>, typed: &Typed<'_>, tracer: &mut Tracer<'g>) {
         let start = index.grammar.start;
         let root = [typed.item(0)];
         let mut pending = Vec::new();
         match tracer.trace(start, &root, Supposition::default()).faults.first() {
             None => self.links.add(index, typed, tracer),
             Some(fault @ Fault { flaw: Flaw::Misfit, .. }) => {
-                let leaf = nearest_leaf(typed, tracer, (start, &root), fault, Origin::Child(0));
-                pending.extend(leaf.and_then(|leaf| element_of(tracer, leaf)).map(|element| (0, element)));
+                let leaf = typed.nearest_leaf(tracer, (start, &root), fault, Origin::Child(0));
+                pending.extend(leaf.and_then(|leaf| index.grammar.element_of(leaf)).map(|element| (0, element)));
             }
             Some(_) => {
                 let symbol = self.newcomers.symbol(index, typed, tracer, 0, None);
@@ -118,7 +91,7 @@ impl Survey {
     fn add_element<'g>(
         &mut self,
         index: &Index<'g>,
-        typed: &Typed<'_, '_, 'g>,
+        typed: &Typed<'_>,
         tracer: &mut Tracer<'g>,
         node: usize,
         element: usize,
@@ -137,10 +110,10 @@ impl Survey {
                 _ => &typed.dom.nodes[node].text,
             };
             let Some(gap) = gap_of(tracer, &items, fault) else {
-                let nearest = origin.and_then(|origin| nearest_leaf(typed, tracer, (content, &items), fault, origin));
+                let nearest = origin.and_then(|origin| typed.nearest_leaf(tracer, (content, &items), fault, origin));
                 match (nearest, origin) {
                     (Some(leaf), Some(Origin::Child(child))) => {
-                        misfits.extend(element_of(tracer, leaf).map(|own| (child, own)))
+                        misfits.extend(index.grammar.element_of(leaf).map(|own| (child, own)))
                     }
                     // Text beside children is no value. The children's fault makes room for it.
                     (Some(leaf), Some(origin))

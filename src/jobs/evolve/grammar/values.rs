@@ -6,9 +6,9 @@ use super::Way;
 use super::declare::value;
 use super::outline::Outline;
 use super::survey::Faults;
-use super::trace::Label;
 use super::widen::Planner;
-use crate::automata::{Compositor, Expr};
+use crate::automata::{Compositor, Expr, Occurs};
+use crate::instance::grammar::Label;
 use crate::jobs::evolve::Need;
 use crate::jobs::evolve::correct::{facet_effect, stretched, wider_builtin};
 use crate::jobs::evolve::effect::{Effect, Place, ValueEffect};
@@ -17,7 +17,7 @@ use crate::jobs::infer::summary::Datatypes;
 use crate::notation::relaxng::form::Shape;
 use crate::notation::relaxng::patch::{Amendment, Operation, Piece, Side, Site, Snippet};
 use crate::schema::grammar::{Pattern, PatternId};
-use crate::schema::{Facet, FacetKind, TypeId};
+use crate::schema::{Builtin, Facet, FacetKind, TypeId};
 use crate::text::{excerpt, nearest};
 use crate::xml::chars;
 
@@ -101,6 +101,14 @@ impl<'g> Planner<'_, 'g> {
     }
 }
 
+fn datatype_of<'t>(texts: impl IntoIterator<Item = &'t str>) -> Option<Builtin> {
+    let mut datatypes = Datatypes::default();
+    for text in texts {
+        datatypes.add(Some(text).filter(|text| !text.is_empty())?);
+    }
+    datatypes.best()
+}
+
 /// `leaf` is an attribute, or one of the values that an element's text may have.
 fn value_outline<'a, 'g>(content: &Outline<'a, 'g>, leaf: PatternId) -> Option<Outline<'a, 'g>> {
     let own = *content.places_of(&[leaf]).first()?;
@@ -164,6 +172,8 @@ impl<'g> Holder<'_, 'g> {
             self.way(part, effect(), vec![self.outline.join(part, Compositor::Choice, Side::After, new())])
         });
         let mut ways = self.ranked(Vec::from_iter(inside), vec![self.or(effect(), new())]);
+        let beside = Operation::Join(Compositor::Choice, Side::After, new());
+        ways.push(Way { is_fallback: true, ..self.way(0, effect(), vec![self.outline.parts[0].amend(beside)]) });
         ways.push(self.any_text());
         ways
     }
@@ -171,7 +181,7 @@ impl<'g> Holder<'_, 'g> {
     fn any_text(&self) -> Way {
         // A list cannot hold `text`.
         let is_item = self.outline.parts[0].around.is_some() && self.place.attribute.is_some();
-        let new = value(is_item.then_some(crate::schema::Builtin::Token));
+        let new = value(is_item.then_some(Builtin::Token));
         let whole = &self.outline.parts[0];
         match whole.form.shape {
             Shape::Data(..) | Shape::Reference(..) => {
@@ -198,20 +208,42 @@ impl<'g> Holder<'_, 'g> {
         };
         let fitting = data.into_iter().filter(|&(_, id)| is_alone || !has_pattern(id));
         let inside = fitting.filter_map(|(part, id)| self.in_data(part, id, values)).take(2).collect();
-        let mut datatypes = Datatypes::default();
-        values.iter().for_each(|text| datatypes.add(chars::trim(text)));
         let texts = IndexSet::<String>::from_iter(values.iter().map(|text| chars::collapse(text)));
-        let other = match datatypes.best().filter(|_| !texts.contains("")) {
-            Some(other) => Some(self.or(ValueEffect::AlsoAny(other), value(Some(other)))),
-            None if values.len() > MOST_MISFITS => None,
-            None => {
-                let listed = Expr::choice(texts.iter().map(|text| Expr::symbol(Piece::Value(text.clone()))));
-                Some(self.or(ValueEffect::AlsoValues(texts.into_iter().collect()), listed))
-            }
-        };
-        let mut ways = self.ranked(inside, Vec::from_iter(other));
+        let exact = (values.len() <= MOST_MISFITS).then(|| {
+            let listed = Expr::choice(texts.iter().map(|text| Expr::symbol(Piece::Value(text.clone()))));
+            self.or(ValueEffect::AlsoValues(texts.iter().cloned().collect()), listed)
+        });
+        let in_place = self.for_list(&texts).or_else(|| self.for_datatype(&texts)).into_iter().chain(exact).collect();
+        let mut ways = self.ranked(inside, in_place);
         ways.push(self.any_text());
         ways
+    }
+
+    /// The datatype that all the texts have, or else that of the first that has one. Later rounds take the others.
+    fn for_datatype(&self, texts: &IndexSet<String>) -> Option<Way> {
+        let each = texts.iter().find_map(|text| datatype_of([text.as_str()]));
+        let datatype = datatype_of(texts.iter().map(String::as_str)).or(each.filter(|_| texts.len() <= MOST_MISFITS))?;
+        Some(self.or(ValueEffect::AlsoAny(datatype), value(Some(datatype))))
+    }
+
+    /// For a list that is to be empty, or to have another number of items.
+    fn for_list(&self, texts: &IndexSet<String>) -> Option<Way> {
+        let part = self.outline.resolved(0);
+        let list = &self.outline.parts[part];
+        let Shape::List(items) = &list.form.shape else { return None };
+        if texts.contains("") {
+            let items = Outline::new(self.outline.index, items, Some(Compositor::Sequence), list.definition);
+            return Some(self.way(
+                part,
+                ValueEffect::AlsoValues(vec![String::new()]),
+                vec![items.parts[0].loosen(Occurs::OPTIONAL)],
+            ));
+        }
+        let item = datatype_of(texts.iter().flat_map(|text| text.split(' ')))?;
+        Some(self.or(
+            ValueEffect::AlsoListOf(item),
+            Expr::symbol(Piece::List(value(Some(item)).repeated(Occurs::PLUS).into())),
+        ))
     }
 
     /// Gives a `data` a wider type, or moves the parameters that the values break.

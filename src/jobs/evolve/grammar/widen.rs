@@ -2,20 +2,21 @@
 
 use super::content::{Edit, Search, Tried};
 use super::declare::{Declared, Declarer, value};
+use super::each_typed;
 use super::index::Index;
 use super::outline::Outline;
 use super::survey::{Faults, Finding, Gap, Survey};
-use super::trace::{Label, Tracer};
-use super::typing::each_typed;
 use super::{Plan, Way};
 use crate::automata::{Compositor, Expr, Occurs};
 use crate::files::documents::Documents;
+use crate::instance::grammar::{Label, Tracer};
 use crate::jobs::evolve::effect::{Effect, ElementEffect};
 use crate::jobs::evolve::observations::Evidence;
 use crate::jobs::evolve::revision::Revision;
 use crate::jobs::evolve::{Need, Options};
 use crate::notation::relaxng::form::Shape;
 use crate::notation::relaxng::patch::{Amendment, Operation, Side, Site};
+use crate::schema::grammar::{Pattern, PatternId};
 use crate::text::{Diagnostic, listing, nearest};
 
 /// Further ways are only fallbacks.
@@ -33,9 +34,9 @@ pub struct Planner<'a, 'g> {
 /// Also returns why some documents could not be looked at.
 pub fn widen(revision: &Revision<'_>, failing: &Documents<'_>, options: &Options) -> (Plan, Vec<Diagnostic>) {
     let Some(index) = &Index::new(&revision.loaded) else { return Default::default() };
-    let mut tracer = Tracer::new(index);
+    let mut tracer = index.tracer();
     let mut survey = Survey::default();
-    let problems = each_typed(revision, failing, index, &mut tracer, |typed, tracer| survey.add(index, typed, tracer));
+    let problems = each_typed(revision, failing, &mut tracer, |typed, tracer| survey.add(index, typed, tracer));
     let mut planner = Planner {
         index,
         declarer: Declarer::new(index, &survey.newcomers, &tracer, &options.declined),
@@ -46,7 +47,10 @@ pub fn widen(revision: &Revision<'_>, failing: &Documents<'_>, options: &Options
     };
     planner.add_roots(&survey);
     for (&element, faults) in &survey.elements {
-        if let Some(outline) = Outline::of_element(index, element) {
+        let Some(outline) = Outline::of_element(index, element) else { continue };
+        if outline.parts[0].pattern == PatternId::NOT_ALLOWED {
+            planner.allow(&outline, faults);
+        } else {
             planner.fill_gaps(&outline, element, faults);
             planner.widen_values(&outline, faults);
         }
@@ -81,6 +85,26 @@ impl<'g> Planner<'_, 'g> {
             };
             self.plan.add(need.key.clone(), vec![need], [true, false].map(way).into());
         }
+    }
+
+    /// For an element that `notAllowed` rules out, as a hook for extensions does. The next round fills its content in.
+    fn allow(&mut self, outline: &Outline<'_, 'g>, faults: &Faults) {
+        let name = self.tracer.names[faults.name].to_string();
+        let effect = Effect::on(&name, ElementEffect::Remodelled("is no longer ruled out by notAllowed".to_owned()));
+        let mut evidence = Evidence::default();
+        faults.findings.values().for_each(|finding| evidence.absorb(&finding.column.evidence));
+        let Some(need) = self.admit(self.need(format!("{name}!"), &effect, &evidence)) else { return };
+        let mut amendments = Vec::new();
+        let mut pending = vec![0];
+        while let Some(part) = pending.pop().map(|own| &outline.parts[own]) {
+            match part.form.shape {
+                _ if part.pattern != PatternId::NOT_ALLOWED => {}
+                Shape::Leaf(Pattern::NotAllowed) => amendments.push(part.amend(Operation::Replace(Expr::empty()))),
+                Shape::Group(..) | Shape::Body(..) | Shape::Mixed(_) => pending.extend(&part.members),
+                _ => amendments.push(part.loosen(Occurs::OPTIONAL)),
+            }
+        }
+        self.plan.add(need.key.clone(), vec![need], vec![Way::new(effect, amendments)]);
     }
 
     fn fill_gaps(&mut self, outline: &Outline<'_, 'g>, element: usize, faults: &Faults) {

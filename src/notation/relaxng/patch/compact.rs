@@ -2,7 +2,7 @@
 
 use super::snippet::Tagger;
 use super::tokens::{OPERATORS, Run, SIGNS, Tokens};
-use super::{Operation, Rewrite, Side, Site, Snippet, continued, operands, same_indentation};
+use super::{Operation, Rewrite, Side, Site, Snippet, continued, operands, same_indentation, with_comments_above};
 use crate::automata::{Compositor, Node, Occurs};
 use crate::notation::patch::{Edit, indentation, line_end, removal};
 use crate::notation::relaxng::syntax::{self, Kind, Tag, print_compact_part};
@@ -69,7 +69,7 @@ impl<'f> File<'f> {
             }
             Operation::Undefine => {
                 let span = self.span(&(*run.start()..=*bare.end()));
-                Rewrite::change([removal(self.text, Span { end: self.past_comment(span.end), ..span })])
+                Rewrite::change([removal(self.text, self.with_comments(span))])
             }
         })
     }
@@ -208,15 +208,58 @@ impl<'f> File<'f> {
         Some(Rewrite::change(edits))
     }
 
+    fn with_comments(&self, span: Span) -> Span {
+        let comment = |end: usize| {
+            let line = self.text[self.text[..end].rfind(['\n', '\r']).map_or(0, |before| before + 1)..end].trim_start();
+            let is_between_tokens =
+                self.tokens.0.iter().all(|token| token.end <= end - line.len() || token.start >= end);
+            (line.starts_with('#') && is_between_tokens).then_some(end - line.len())
+        };
+        Span { start: with_comments_above(self.text, span.start, comment), end: self.past_comment(span.end), ..span }
+    }
+
+    /// What is to be removed, with the space that would be left over. A member that has its lines to itself takes those
+    /// along, and their comments.
+    fn with_space(&self, span: Span, is_member: bool) -> Span {
+        let whole = self.with_comments(span);
+        let before = self.text[..span.start].trim_end_matches([' ', '\t']);
+        let after = self.text[span.end..].trim_start_matches([' ', '\t']);
+        let starts_line = indentation(self.text, span.start).is_some();
+        if is_member && starts_line && self.text[whole.end..].trim_start_matches([' ', '\t']).starts_with(['\n', '\r'])
+        {
+            let above = self.text[..whole.start].trim_end_matches([' ', '\t']);
+            Span { start: above.strip_suffix(line_end(self.text)).unwrap_or(above).len(), ..whole }
+        } else if starts_line || before.ends_with('(') {
+            Span { end: self.text.len() - after.len(), ..span }
+        } else {
+            Span { start: before.len(), ..span }
+        }
+    }
+
     fn pruned(&self, whole: &Run, members: &[(Span, bool)]) -> Option<Rewrite> {
         let runs: Vec<Run> =
             members.iter().map(|&(span, _)| self.tokens.extent(span, self.text)).collect::<Option<_>>()?;
         let first_kept = members.iter().position(|(_, stays)| *stays)?;
-        let leading = Span { end: self.span(&runs[first_kept]).start, ..self.span(&runs[0]) };
-        let mut edits = Vec::from_iter((first_kept > 0).then(|| Edit::replace(leading, "")));
-        for index in (first_kept + 1..members.len()).filter(|&index| !members[index].1) {
-            edits.push(self.deletion(*runs[index - 1].end(), *runs[index].end()));
+        let last_kept = members.iter().rposition(|(_, stays)| *stays)?;
+        // Each operator goes with the member whose line it shares.
+        let are_leading = runs.len() > 1 && indentation(self.text, self.tokens.0[runs[0].end() + 1].start).is_some();
+        let mut going: Vec<Span> = Vec::new();
+        for (index, run) in runs.iter().enumerate() {
+            let (first, last) = run.clone().into_inner();
+            let doomed = match (members[index].1, are_leading) {
+                (false, true) => first - usize::from(index > 0)..=last,
+                (false, false) => first..=last + usize::from(index + 1 < runs.len()),
+                (true, true) if index == first_kept && index > 0 => first - 1..=first - 1,
+                (true, false) if index == last_kept && index + 1 < runs.len() => last + 1..=last + 1,
+                (true, _) => continue,
+            };
+            let span = self.with_space(self.span(&doomed), !members[index].1);
+            match going.last_mut().filter(|before| before.end >= span.start) {
+                Some(before) => before.end = span.end,
+                None => going.push(span),
+            }
         }
+        let mut edits = Vec::from_iter(going.into_iter().map(|span| Edit::replace(span, "")));
         let inside = *runs[0].start()..=*runs[runs.len() - 1].end();
         let is_alone = members.iter().filter(|(_, stays)| *stays).count() == 1;
         let is_enclosed =

@@ -14,9 +14,9 @@ use super::Details;
 use super::form::{Form, Inherited, Shape};
 use super::syntax::is_compact;
 use crate::automata::{Compositor, Node, Occurs};
-use crate::notation::patch::{Claims, Edit, Fate, Patch};
+use crate::notation::patch::{Claims, Edit, Fate, Patch, indentation};
 use crate::schema::{Builtin, Facet};
-use crate::text::{Sources, Span};
+use crate::text::{Position, Sources, Span};
 
 /// One pattern, or several that stand side by side.
 #[derive(Clone)]
@@ -149,6 +149,19 @@ fn operands(new: &Snippet, compositor: Compositor) -> &[Snippet] {
         Node::Group(own, members) if *own == compositor && new.occurs == Occurs::ONCE && !members.is_empty() => members,
         _ => std::slice::from_ref(new),
     }
+}
+
+/// `start`, or else the start of the comments that stand on the lines right above it and so belong to it.
+fn with_comments_above(text: &str, mut start: usize, comment_ending_at: impl Fn(usize) -> Option<usize>) -> usize {
+    while indentation(text, start).is_some() {
+        let end = text[..start].trim_end().len();
+        let is_adjacent = Position::START.after(&text[end..start]).line == 2;
+        match comment_ending_at(end).filter(|&own| is_adjacent && own > 0 && indentation(text, own).is_some()) {
+            Some(own) => start = own,
+            None => break,
+        }
+    }
+    start
 }
 
 /// `lines` with each line but the first led by `line_break`, which holds the indentation.

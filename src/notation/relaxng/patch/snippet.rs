@@ -21,6 +21,7 @@ pub enum Piece {
     /// The name has the prefix that documents use.
     Element(Name, Box<Snippet>),
     Attribute(Name, Box<Snippet>),
+    List(Box<Snippet>),
     Data(Builtin),
     Value(String),
 }
@@ -109,6 +110,7 @@ impl Tagger {
             Piece::Reference(name) => self.tag("ref", &[("name", name)], Vec::new()),
             Piece::Element(name, content) => declaration("element", name, content),
             Piece::Attribute(name, value) => declaration("attribute", name, value),
+            Piece::List(items) => self.tag("list", &[], vec![self.child(items)]),
             Piece::Data(builtin) => {
                 self.tag("data", &[("type", builtin.name()), ("datatypeLibrary", XSD_DATATYPES)], Vec::new())
             }

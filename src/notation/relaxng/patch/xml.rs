@@ -1,7 +1,7 @@
 //! Amendments in the XML syntax.
 
 use super::snippet::{Tagger, compositor_name, repetition_name};
-use super::{Operation, Rewrite, Side, Site, Snippet, continued, operands};
+use super::{Operation, Rewrite, Side, Site, Snippet, continued, operands, with_comments_above};
 use crate::automata::{Compositor, Occurs};
 use crate::notation::patch::{Edit, line_break, line_end, past_comment, removal, spliced};
 use crate::notation::relaxng::syntax::{Child, STRUCTURE, Tag, print_xml_part, tidy};
@@ -82,7 +82,7 @@ impl<'f> File<'f> {
                 let text = continued(&format!("\n{}", self.print(tagger.definition(name, pattern))), &self.line_break);
                 Rewrite::addition([Edit::insert(span.source, past_comment(self.text, span.end), [gap, &text].concat())])
             }
-            Operation::Undefine => Rewrite::change([removal(self.text, span)]),
+            Operation::Undefine => Rewrite::change([self.removed(span)]),
         })
     }
 
@@ -227,11 +227,16 @@ impl<'f> File<'f> {
         Rewrite::change([Edit::replace(Span { start: span.start + head.trim_end().len(), ..span }, tail)])
     }
 
+    /// With its comments.
+    fn removed(&self, span: Span) -> Edit {
+        let comment = |end: usize| self.text[..end].strip_suffix("-->")?.rfind("<!--");
+        let end = past_comment(self.text, self.with_annotations(span.end));
+        removal(self.text, Span { start: with_comments_above(self.text, span.start, comment), end, ..span })
+    }
+
     fn pruned(&self, members: &[(Span, bool)]) -> Rewrite {
         let going = members.iter().filter(|(_, stays)| !stays);
-        let edits = Vec::from_iter(
-            going.map(|&(span, _)| removal(self.text, Span { end: self.with_annotations(span.end), ..span })),
-        );
+        let edits = Vec::from_iter(going.map(|&(span, _)| self.removed(span)));
         let is_needless = !self.site.is_several && members.len() - edits.len() == 1;
         match is_needless.then(|| self.unwrapped(&edits)).flatten() {
             Some(inside) => Rewrite::change([Edit::replace(self.site.span, inside)]),

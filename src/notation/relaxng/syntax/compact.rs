@@ -93,9 +93,10 @@ pub fn print(root: &Tag) -> String {
     root.visit(&mut |tag| {
         tag.bindings.iter().for_each(|(prefix, uri)| _ = printer.preferred.entry(uri).or_insert(prefix))
     });
-    let heading = String::from_iter(root.children.iter().map_while(comment).map(|lines| lines + "\n"));
+    let heading =
+        String::from_iter(root.children[..root.heading()].iter().filter_map(comment).map(|lines| lines + "\n"));
     let mut root = root.clone();
-    root.children.drain(..root.children.iter().take_while(|child| matches!(child, Child::Comment(_))).count());
+    root.children.drain(..root.heading());
     let context = Context { namespace: None, library: "", is_of_attribute: false };
     let is_bare_grammar = root.kind() == "grammar" && root.attributes.iter().all(|(name, _)| name.namespace.is_empty());
     let body = if is_bare_grammar {

@@ -49,7 +49,7 @@ pub struct Token {
     pub kind: Kind,
     pub start: usize,
     pub end: usize,
-    /// Those that stand before it.
+    /// Those that stand before it and, if it starts its line, the one that ends that line.
     pub comments: Vec<String>,
 }
 
@@ -109,8 +109,9 @@ impl Lexer<'_> {
         taken
     }
 
-    /// The comment lines from here on that are alike in being documentation or not, without their marks.
-    fn comment(&mut self) -> (bool, String) {
+    /// The comment lines from here on that are alike in being documentation or not, without their marks. One that
+    /// `is_trailing` has only its own line.
+    fn comment(&mut self, is_trailing: bool) -> (bool, String) {
         let is_documentation = self.peek(1) == Some('#');
         let mut lines = Vec::new();
         loop {
@@ -120,7 +121,10 @@ impl Lexer<'_> {
             let end = self.index;
             self.eat("\0");
             self.take_while(|c| c == ' ' || c == '\t');
-            if self.peek(0) != Some('#') || (self.peek(1) == Some('#')) != is_documentation {
+            if is_trailing && !is_documentation
+                || self.peek(0) != Some('#')
+                || (self.peek(1) == Some('#')) != is_documentation
+            {
                 self.index = end;
                 return (is_documentation, lines.join("\n"));
             }
@@ -168,15 +172,22 @@ impl Lexer<'_> {
 /// The last is [`Kind::End`].
 pub fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
     let mut lexer = Lexer { source, characters: unescaped(source)?, index: 0 };
-    let mut tokens = Vec::new();
+    let mut tokens: Vec<Token> = Vec::new();
     let mut comments = Vec::new();
+    // The index of the first token on the current line.
+    let mut first_on_line = 0;
     loop {
-        lexer.take_while(|c| matches!(c, LINE_END | ' ' | '\t' | '\n'));
+        if lexer.take_while(|c| matches!(c, LINE_END | ' ' | '\t' | '\n')).contains(LINE_END) {
+            first_on_line = tokens.len();
+        }
         let start = lexer.offset();
-        let kind = match (lexer.peek(0) == Some('#')).then(|| lexer.comment()) {
+        let kind = match (lexer.peek(0) == Some('#')).then(|| lexer.comment(first_on_line < tokens.len())) {
             Some((true, text)) => Kind::Documentation(text),
             Some((false, text)) => {
-                comments.push(format!(" {text} "));
+                tokens
+                    .get_mut(first_on_line)
+                    .map_or(&mut comments, |first| &mut first.comments)
+                    .push(format!(" {text} "));
                 continue;
             }
             None => lexer.token().map_err(|message| source.error(start, message))?,

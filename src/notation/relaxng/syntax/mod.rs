@@ -143,6 +143,11 @@ impl Tag {
         self.attributes.retain(|(own, _)| !own.is("", name));
     }
 
+    /// How many comments of a file's root stand before it. In a pattern, the first ones are about its first member.
+    fn heading(&self) -> usize {
+        self.children.iter().take_while(|child| self.kind() == "grammar" && matches!(child, Child::Comment(_))).count()
+    }
+
     fn has_annotations(&self) -> bool {
         self.attributes.iter().any(|(name, _)| !name.namespace.is_empty())
             || self.children.iter().take_while(|child| !child.is_structure()).any(|child| child.tag().is_some())

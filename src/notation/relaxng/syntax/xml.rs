@@ -59,7 +59,16 @@ impl Handler for Builder {
 
     fn remark(&mut self, markup: &str) {
         let comment = markup.strip_prefix("<!--").and_then(|rest| rest.strip_suffix("-->"));
-        self.children().extend(comment.map(|text| Child::Comment(chars::normalize_line_ends(text))));
+        let Some(comment) = comment.map(|text| Child::Comment(chars::normalize_line_ends(text))) else { return };
+        let is_in_pattern = self.open.last().is_some_and(Tag::is_structure);
+        let children = self.children();
+        // One that follows a tag on its line is about that tag, and in the tree a comment comes before its subject.
+        let following = match &children[..] {
+            [.., Child::Tag(_)] if is_in_pattern => 1,
+            [.., Child::Tag(_), Child::Text(gap)] if is_in_pattern && !gap.contains('\n') => 2,
+            _ => 0,
+        };
+        children.insert(children.len() - following, comment);
     }
 
     fn end(&mut self, at: &mut Cursor<'_>) {
@@ -97,7 +106,7 @@ pub fn parse(source: &Source, id: SourceId, externals: &dyn Externals) -> Result
 
 pub fn print(root: &Tag) -> String {
     let mut out = format!("{XML_DECLARATION}\n");
-    let heading = root.children.iter().take_while(|child| matches!(child, Child::Comment(_))).count();
+    let heading = root.heading();
     let outermost = BTreeMap::from([("xml".to_owned(), XML_NAMESPACE.to_owned()), (String::new(), String::new())]);
     for comment in &root.children[..heading] {
         write_child(comment, &outermost, Some(0), &mut out);

@@ -5,9 +5,8 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::index::Index;
 use crate::schema::grammar::{Grammar, Pattern, PatternId, Patterns};
-use crate::validate::{Derivatives, Step};
+use crate::validate::{Compiled, Derivatives, Step};
 use crate::xml::Name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,7 +64,8 @@ pub struct Supposition {
 }
 
 pub struct Tracer<'g> {
-    grammar: &'g Grammar,
+    pub grammar: &'g Grammar,
+    namesakes: FxHashMap<usize, Rc<[usize]>>,
     pub derivatives: Derivatives<'g>,
     /// Without their prefixes, each with its first spelling.
     pub names: IndexMap<Name, Name>,
@@ -80,10 +80,11 @@ impl Fault {
 }
 
 impl<'g> Tracer<'g> {
-    pub fn new(index: &Index<'g>) -> Self {
+    pub fn new(compiled: &'g Compiled, grammar: &'g Grammar) -> Self {
         Self {
-            grammar: index.grammar,
-            derivatives: Derivatives::new(index.compiled, index.grammar),
+            grammar,
+            derivatives: Derivatives::new(compiled, grammar),
+            namesakes: FxHashMap::default(),
             names: IndexMap::new(),
             named: FxHashMap::default(),
         }
@@ -100,9 +101,14 @@ impl<'g> Tracer<'g> {
         number
     }
 
+    /// The element patterns that have a name.
+    pub fn namesakes(&mut self, name: usize) -> Rc<[usize]> {
+        self.namesakes.entry(name).or_insert_with(|| self.grammar.namesakes(&self.names[name]).collect()).clone()
+    }
+
     /// The leaves of a pattern that have an item's name. With `only_next`, only those that could match it next.
     pub fn named(&mut self, pattern: PatternId, label: Label, only_next: bool) -> Rc<[PatternId]> {
-        let Self { grammar, derivatives: Derivatives { patterns, .. }, names, named } = self;
+        let Self { grammar, derivatives: Derivatives { patterns, .. }, names, named, .. } = self;
         let has_name = |index: usize, name: usize| {
             grammar.declarations.get(index).is_some_and(|own| own.names.contains(&names[name]))
         };

@@ -1,15 +1,10 @@
 //! Which element patterns each element of a document fits, with all that it holds. Children are judged before parents.
 
-use rustc_hash::FxHashMap;
-
-use super::index::Index;
-use super::trace::{Item, Label, Supposition, Tracer};
-use crate::files::documents::Documents;
+use super::trace::{Fault, Item, Label, Supposition, Tracer};
 use crate::instance::{Dom, DomAttribute, DomNode};
-use crate::jobs::evolve::revision::Revision;
 use crate::schema::grammar::{Pattern, PatternId};
-use crate::text::{Diagnostic, Position};
-use crate::xml::{Name, ReadOptions, XML_NAMESPACE, XMLNS_NAMESPACE};
+use crate::text::Position;
+use crate::xml::{Name, XML_NAMESPACE, XMLNS_NAMESPACE};
 
 /// What an item is in the document.
 #[derive(Clone, Copy)]
@@ -20,35 +15,14 @@ pub enum Origin<'d> {
     Text(usize),
 }
 
-pub struct Typed<'d, 'i, 'g> {
+pub struct Typed<'d> {
     pub dom: &'d Dom,
     /// Of the document.
     pub number: usize,
-    index: &'i Index<'g>,
     /// By the document's names, their numbers in the tracer.
     names: Vec<usize>,
     /// By node, as a choice.
     fits: Vec<PatternId>,
-}
-
-/// Returns why some documents could not be read.
-pub fn each_typed<'i, 'g>(
-    revision: &Revision<'_>,
-    documents: &Documents<'_>,
-    index: &'i Index<'g>,
-    tracer: &mut Tracer<'g>,
-    mut visit: impl FnMut(&Typed<'_, 'i, 'g>, &mut Tracer<'g>),
-) -> Vec<Diagnostic> {
-    let options = ReadOptions { externals: &revision.files, ..ReadOptions::default() };
-    let mut namesakes = FxHashMap::default();
-    let mut problems = Vec::new();
-    for (number, item) in documents.items.iter().enumerate() {
-        match item.source().and_then(|source| Dom::read(source, options)) {
-            Ok(dom) => visit(&Typed::new(&dom, number, index, tracer, &mut namesakes), tracer),
-            Err(problem) => problems.push(problem),
-        }
-    }
-    problems
 }
 
 fn resolve(node: &DomNode, qname: &str) -> Option<Name> {
@@ -57,20 +31,14 @@ fn resolve(node: &DomNode, qname: &str) -> Option<Name> {
     Some(Name::new(bound.or(prefix.is_empty().then_some("")).or((prefix == "xml").then_some(XML_NAMESPACE))?, local))
 }
 
-impl<'d, 'i, 'g> Typed<'d, 'i, 'g> {
-    fn new(
-        dom: &'d Dom,
-        number: usize,
-        index: &'i Index<'g>,
-        tracer: &mut Tracer<'g>,
-        namesakes: &mut FxHashMap<usize, Vec<usize>>,
-    ) -> Self {
+impl<'d> Typed<'d> {
+    pub fn new(dom: &'d Dom, number: usize, tracer: &mut Tracer<'_>) -> Self {
         let names = dom.names.iter().map(|name| tracer.number(name)).collect();
-        let mut typed = Self { dom, number, index, names, fits: vec![PatternId::NOT_ALLOWED; dom.nodes.len()] };
+        let mut typed = Self { dom, number, names, fits: vec![PatternId::NOT_ALLOWED; dom.nodes.len()] };
         for node in (0..dom.nodes.len()).rev() {
             let name = typed.name(node);
             let mut fitting = Vec::new();
-            for &element in &*namesakes.entry(name).or_insert_with(|| index.namesakes(&tracer.names[name]).collect()) {
+            for &element in tracer.namesakes(name).iter() {
                 if typed.distance(tracer, node, element) == 0 {
                     fitting.push(tracer.patterns().add(Pattern::Element(element)));
                 }
@@ -97,14 +65,14 @@ impl<'d, 'i, 'g> Typed<'d, 'i, 'g> {
     }
 
     /// How many faults a node has by an element pattern.
-    pub fn distance(&self, tracer: &mut Tracer<'g>, node: usize, element: usize) -> usize {
-        let content = self.index.grammar.declarations[element].content;
+    pub fn distance(&self, tracer: &mut Tracer<'_>, node: usize, element: usize) -> usize {
+        let content = tracer.grammar.declarations[element].content;
         let items = self.items(tracer, node, content).0;
         tracer.trace(content, &items, Supposition::default()).faults.len()
     }
 
     /// What a node holds, with the leaves of `content` that its attributes and texts fit.
-    pub fn items(&self, tracer: &mut Tracer<'g>, node: usize, content: PatternId) -> (Vec<Item>, Vec<Origin<'d>>) {
+    pub fn items(&self, tracer: &mut Tracer<'_>, node: usize, content: PatternId) -> (Vec<Item>, Vec<Origin<'d>>) {
         let own = &self.dom.nodes[node];
         let mut valued = |label, text: &str| {
             let mut fitting = tracer.named(content, label, false).to_vec();
@@ -134,6 +102,28 @@ impl<'d, 'i, 'g> Typed<'d, 'i, 'g> {
             items.extend(inside.into_iter().map(|(_, item)| item));
         }
         items.into_iter().unzip()
+    }
+
+    /// The leaf that a misfit comes nearest to, among those that suit the rest of its parent best.
+    pub fn nearest_leaf(
+        &self,
+        tracer: &mut Tracer<'_>,
+        (content, items): (PatternId, &[Item]),
+        fault: &Fault,
+        origin: Origin<'_>,
+    ) -> Option<PatternId> {
+        let expected = tracer.named(fault.rest, items[fault.index].label, true);
+        if let [only] = expected[..] {
+            return Some(only);
+        }
+        expected.iter().copied().min_by_key(|&leaf| {
+            let pinned = Supposition { pinned: Some((fault.index, leaf)), added: None };
+            let inside = match (origin, tracer.grammar.element_of(leaf)) {
+                (Origin::Child(child), Some(element)) => self.distance(tracer, child, element),
+                _ => 0,
+            };
+            tracer.trace(content, items, pinned).faults.len() + inside
+        })
     }
 
     /// Of an item of `node`, or else of the node itself.
