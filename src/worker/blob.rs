@@ -10,7 +10,8 @@ use web_sys::{Blob, FileReaderSync};
 
 /// Slices start small, since most files are, and many are opened only for a look at their head.
 const FIRST_SLICE: u64 = 64 << 10;
-pub const LARGEST_SLICE: u64 = 8 << 20;
+/// With a larger one, the reader of a piece would fetch much of the next piece too.
+const LARGEST_SLICE: u64 = 2 << 20;
 
 pub struct BlobContent(pub Blob);
 
@@ -59,7 +60,7 @@ impl Read for BlobReader<'_> {
         if !self.slice_range.contains(&self.position) {
             let is_next = self.position == self.slice_range.end;
             let before = if is_next { self.slice_range.end - self.slice_range.start } else { 0 };
-            let length = (4 * before).clamp(FIRST_SLICE, LARGEST_SLICE);
+            let length = (32 * before).clamp(FIRST_SLICE, LARGEST_SLICE);
             let range = self.position..self.size.min(self.position + length);
             let part = self.blob.slice_with_f64_and_f64(range.start as f64, range.end as f64).map_err(io_error)?;
             let bytes =

@@ -75,8 +75,9 @@ impl<H: Handler> Parser<'_, H> {
     #[inline]
     fn expected_end_tag(&self, rest: &str) -> Option<usize> {
         let after = rest.as_bytes().strip_prefix(b"</").filter(|_| self.context.open.len() > self.entity_floor)?;
-        let name = self.context.open_name().as_bytes();
-        (after.strip_prefix(name)?.first() == Some(&b'>')).then_some("</>".len() + name.len())
+        let open = &self.context.names.spellings[self.context.open.last()?.spelling as usize];
+        let (name, close) = after.split_at_checked(open.text.len())?;
+        (close.first() == Some(&b'>') && open.is(name)).then_some("</>".len() + name.len())
     }
 
     #[cold]
@@ -108,27 +109,39 @@ impl<H: Handler> Parser<'_, H> {
         self.error(window, fault.offset, fault.message)
     }
 
-    #[inline]
+    #[inline(always)]
     fn characters(&mut self, window: &str, text: &str, kind: TextKind, has_returns: bool) -> Result<(), Diagnostic> {
         if self.stage != Stage::Root {
             return self.outside_root(window, text, kind);
         }
-        let mut at = Cursor { context: &mut self.context, window };
-        if has_returns && text.contains('\r') {
-            for (index, line) in text.split('\r').enumerate() {
-                if index > 0 && !line.starts_with('\n') {
-                    self.handler.text("\n", kind, &mut at);
-                }
-                if !line.is_empty() {
-                    self.handler.text(line, kind, &mut at);
-                }
-            }
+        if has_returns {
+            self.lines(window, text, kind);
         } else {
-            self.handler.text(text, kind, &mut at);
+            self.handler.text(text, kind, &mut Cursor { context: &mut self.context, window });
         }
         Ok(())
     }
 
+    /// Passes on a text with each of its line ends as a line feed.
+    #[inline(never)]
+    fn lines(&mut self, window: &str, mut text: &str, kind: TextKind) {
+        let mut at = Cursor { context: &mut self.context, window };
+        while let Some(end) = tokens::find_either(text.as_bytes(), [b'\r'; 2]) {
+            if end > 0 {
+                self.handler.text(&text[..end], kind, &mut at);
+            }
+            text = &text[end + 1..];
+            if !text.starts_with('\n') {
+                self.handler.text("\n", kind, &mut at);
+                if text.is_empty() {
+                    return;
+                }
+            }
+        }
+        self.handler.text(text, kind, &mut at);
+    }
+
+    #[cold]
     fn outside_root(&mut self, window: &str, text: &str, kind: TextKind) -> Result<(), Diagnostic> {
         if kind == TextKind::Plain && chars::is_blank(text) {
             return Ok(());

@@ -69,9 +69,41 @@ pub enum Role {
     Attribute,
 }
 
+/// The length of a name and the bytes at its two ends. Few names are so long that this is not all of them, and it is much
+/// quicker to hash and to compare than a string.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Ends([u64; 2], usize);
+
+impl Ends {
+    /// Up to this length, the ends meet.
+    const WHOLE: usize = 16;
+
+    #[inline]
+    fn of(name: &[u8]) -> Self {
+        let words = match (name.first_chunk().zip(name.last_chunk()), name.first_chunk().zip(name.last_chunk())) {
+            (Some((&first, &last)), _) => [first, last].map(u64::from_le_bytes),
+            (_, Some((&first, &last))) => [first, last].map(|half| u64::from(u32::from_le_bytes(half))),
+            _ => [name.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0],
+        };
+        Self(words, name.len())
+    }
+
+    /// Its place among [`RECENT`].
+    #[inline]
+    fn slot(self) -> usize {
+        const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+        let mixed = (self.0[0] ^ self.0[1].rotate_left(29)).wrapping_add(self.1 as u64).wrapping_mul(MIXER);
+        (mixed >> (u64::BITS - RECENT.ilog2())) as usize
+    }
+}
+
+/// How many spellings are kept at hand.
+const RECENT: usize = 1 << 10;
+
 /// One way of writing a name, with what it last resolved to.
 pub struct Spelling {
     pub text: Arc<str>,
+    ends: Ends,
     /// The length of the prefix, or 0.
     pub colon: usize,
     pub is_declaration: bool,
@@ -83,7 +115,16 @@ pub struct Spelling {
     resolved: [(u64, NameId); 2],
 }
 
+impl Spelling {
+    #[inline]
+    pub fn is(&self, name: &[u8]) -> bool {
+        self.ends == Ends::of(name) && (name.len() <= Ends::WHOLE || self.text.as_bytes() == name)
+    }
+}
+
 pub struct Names {
+    /// By slot, the last spelling that had it.
+    recent: Box<[u32; RECENT]>,
     index: FxHashMap<Arc<str>, u32>,
     pub spellings: Vec<Spelling>,
     pub table: IndexSet<Name, FxBuildHasher>,
@@ -101,6 +142,7 @@ impl Names {
     pub fn new() -> Self {
         let bindings = FxHashMap::from_iter([("xml".to_owned(), vec![XML_NAMESPACE.to_owned()])]);
         Self {
+            recent: Box::new([0; RECENT]),
             index: Default::default(),
             spellings: Default::default(),
             table: Default::default(),
@@ -113,10 +155,16 @@ impl Names {
     /// A name is checked only the first time it is seen. The error has an offset into `text`.
     #[inline]
     pub fn spell(&mut self, text: &str) -> Result<u32, (usize, String)> {
-        match self.index.get(text) {
-            Some(&known) => Ok(known),
-            None => self.add_spelling(text),
+        let slot = Ends::of(text.as_bytes()).slot();
+        if !self.spellings.get(self.recent[slot] as usize).is_some_and(|known| known.is(text.as_bytes())) {
+            self.recent[slot] = self.look_up(text)?;
         }
+        Ok(self.recent[slot])
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, text: &str) -> Result<u32, (usize, String)> {
+        self.index.get(text).copied().map_or_else(|| self.add_spelling(text), Ok)
     }
 
     #[cold]
@@ -133,6 +181,7 @@ impl Names {
         let text: Arc<str> = text.into();
         self.index.insert(text.clone(), id);
         self.spellings.push(Spelling {
+            ends: Ends::of(text.as_bytes()),
             colon: text.find(':').unwrap_or(0),
             is_declaration: &*text == "xmlns" || text.starts_with("xmlns:"),
             text,

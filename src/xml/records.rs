@@ -142,9 +142,12 @@ impl Layout {
         frame.messages = reading.problems.into_iter().map(|problem| problem.message).collect();
 
         let mut cuts = vec![offset as u64];
-        for from in (piece_bytes..size).step_by(piece_bytes as usize) {
+        // The tail is read on one core, so a last cut keeps it short.
+        let last = size - piece_bytes / 8;
+        for from in (piece_bytes..last).step_by(piece_bytes as usize).chain([last]) {
             cuts.extend(find_record(&mut file, from..size.min(from + piece_bytes / 2), records).ok()?);
         }
+        cuts.sort_unstable();
         cuts.dedup();
         Some(Self { frame, pieces: cuts.windows(2).map(|pair| pair[0]..pair[1]).collect() })
             .filter(|own| own.pieces.len() > 1)

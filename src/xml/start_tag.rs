@@ -6,6 +6,7 @@ use super::context::OpenElement;
 use super::dtd::{AttributeType, Dtd, Entities};
 use super::names::{Role, UnboundPrefix};
 use super::reader::{Parser, Stage};
+use super::tokens::find_either;
 use super::value::{self, ValueExpander};
 use super::{Attribute, Cursor, Handler, NameId, Tag, chars, limits};
 use crate::text::Diagnostic;
@@ -105,7 +106,7 @@ impl<H: Handler> Parser<'_, H> {
             let Some(&quote @ (b'"' | b'\'')) = bytes.get(open) else {
                 return Err(self.expected(window, markup, open, &format!("the value of '{name}' in quotes")));
             };
-            let close = open + 1 + memchr::memchr2(quote, b'<', &bytes[open + 1..]).unwrap_or(bytes.len() - open - 1);
+            let close = open + 1 + find_either(&bytes[open + 1..], [quote, b'<']).unwrap_or(bytes.len() - open - 1);
             if bytes.get(close) != Some(&quote) {
                 let cause = if close < bytes.len() { ", or holds a '<' that should be &lt;" } else { "" };
                 return Err(self.error(window, open, format!("the value of '{name}' lacks its closing quote{cause}")));

@@ -18,6 +18,27 @@ pub enum Token {
     Doctype,
 }
 
+/// Most texts and values are short, so the first few words are tested right here, before a vector search is set up.
+#[inline(always)]
+pub fn find_either(bytes: &[u8], [first, second]: [u8; 2]) -> Option<usize> {
+    const EACH: u64 = u64::MAX / 0xFF;
+    const MOST_WORDS: usize = 3;
+    // The lowest bit that this sets is in the first byte that is zero.
+    let zeros = |word: u64| word.wrapping_sub(EACH) & !word & (0x80 * EACH);
+    let mut passed = 0;
+    while passed < 8 * MOST_WORDS
+        && let Some(&word) = bytes[passed..].first_chunk()
+    {
+        let word = u64::from_le_bytes(word);
+        let found = zeros(word ^ (u64::from(first) * EACH)) | zeros(word ^ (u64::from(second) * EACH));
+        if found != 0 {
+            return Some(passed + found.trailing_zeros() as usize / 8);
+        }
+        passed += 8;
+    }
+    memchr::memchr2(first, second, &bytes[passed..]).map(|offset| passed + offset)
+}
+
 /// With its length. `None` leaves it to [`any`].
 #[inline]
 pub fn common(rest: &[u8]) -> Option<(Token, usize)> {
@@ -34,7 +55,7 @@ pub fn common(rest: &[u8]) -> Option<(Token, usize)> {
             };
             Some((token, close + 1))
         }
-        _ => Some((Token::Text, memchr::memchr2(b'<', b'&', rest).unwrap_or(rest.len()))),
+        _ => Some((Token::Text, find_either(rest, [b'<', b'&']).unwrap_or(rest.len()))),
     }
 }
 
@@ -55,4 +76,20 @@ pub fn any(rest: &str) -> Result<(Token, usize), Box<Error>> {
         Event::DocType(_) => Token::Doctype,
     };
     Ok((token, reader.buffer_position() as usize))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_of_two_bytes_is_found_at_every_offset() {
+        for (filler, length) in
+            [b'=', b';', b'\'', 0xBC, 0xA6].into_iter().flat_map(|filler| (0..40).map(move |length| (filler, length)))
+        {
+            for (end, found) in [(&b""[..], None), (b"<", Some(length)), (b"&=<<<<<<<", Some(length))] {
+                assert_eq!(find_either(&[&vec![filler; length], end].concat(), [b'<', b'&']), found);
+            }
+        }
+    }
 }

@@ -73,12 +73,14 @@ impl Splittable<'_> {
         use rayon::prelude::*;
         let piece =
             |range: &Range<u64>| self.piece(&layout.frame, range).inspect(|_| progress(range.end - range.start));
-        // A batch at a time keeps the memory flat, and ends a hopeless attempt early.
+        // Batches keep the memory flat. The first is small, to end a hopeless attempt early.
         #[cfg(feature = "cli")]
-        let pieces = layout
-            .pieces
-            .chunks(4 * rayon::current_num_threads())
-            .flat_map(|batch| batch.par_iter().with_max_len(1).map(piece).collect::<Vec<_>>());
+        let pieces = {
+            let threads = rayon::current_num_threads();
+            let (first, rest) = layout.pieces.split_at(layout.pieces.len().min(2 * threads));
+            let batches = std::iter::once(first).chain(rest.chunks(12 * threads));
+            batches.flat_map(|batch| batch.par_iter().with_max_len(1).map(piece).collect::<Vec<_>>())
+        };
         #[cfg(not(feature = "cli"))]
         let pieces = layout.pieces.iter().map(piece);
         self.joined(layout, pieces)

@@ -57,7 +57,12 @@ impl Children {
     /// Adds a whole sequence of the document being read.
     #[inline]
     pub(super) fn add(&mut self, sequence: &[NameId], times: u64, scratch: &mut Run) {
-        if !self.list(sequence, times) {
+        // Most elements never have children.
+        if let Some((_, count)) =
+            self.sequences.first_mut().filter(|(first, _)| first.is_empty() && sequence.is_empty())
+        {
+            *count += times;
+        } else if !self.list(sequence, times) {
             self.fold(scratch, sequence, times);
             self.close(scratch, times);
         }

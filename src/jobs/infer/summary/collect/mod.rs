@@ -83,6 +83,8 @@ impl Open {
 #[derive(Default)]
 struct Collector {
     elements: Map<Context, Usage>,
+    /// By name, the parent and the index of its last context.
+    last_contexts: Vec<Option<(Option<NameId>, usize)>>,
     open: Vec<Open>,
     /// The children so far of every open element, outermost first.
     children: Vec<NameId>,
@@ -113,6 +115,23 @@ impl Collector {
             reading.borrowed_entities.into_iter().map(|(name, text)| (name, text.as_deref().map(str::to_owned)));
         let summary = Summary { documents: 1, names, elements, entities: entities.collect() };
         (summary, [reading.problems, warnings].concat())
+    }
+
+    /// Most names have the parent that they had the last time, which spares a search.
+    #[inline]
+    fn index_of(&mut self, context: Context) -> usize {
+        let name = context.name.index();
+        match self.last_contexts.get(name) {
+            Some(&Some((parent, index))) if parent == context.parent => index,
+            _ => {
+                let entry = self.elements.entry(context);
+                let index = entry.index();
+                entry.or_default();
+                self.last_contexts.resize(self.last_contexts.len().max(name + 1), None);
+                self.last_contexts[name] = Some((context.parent, index));
+                index
+            }
+        }
     }
 
     /// Counts a child of the innermost element.
@@ -222,9 +241,8 @@ impl Handler for Collector {
             let message = format!("the DOCTYPE names the root '{declared}', so no DTD can accept this document");
             self.add_warning(at.error(0, message));
         }
-        let entry = self.elements.entry(Context { name: tag.name, parent: self.open.last().map(|parent| parent.name) });
-        let index = entry.index();
-        let usage = entry.or_default();
+        let index = self.index_of(Context { name: tag.name, parent: self.open.last().map(|parent| parent.name) });
+        let usage = &mut self.elements[index];
         usage.instances.count += 1;
         let is_free_text = usage.text.is_free_text();
         let marks = if tag.attributes.is_empty() { Marks::default() } else { self.add_attributes(index, tag, at) };
