@@ -45,12 +45,13 @@ pub mod frontend {
     pub use crate::files::resolver::{Files, Lookup, Reach, Resolver};
     pub use crate::files::revised::RevisedFile;
     pub use crate::files::schema::LoadedSchema;
+    pub use crate::files::splitting::Splittable;
     pub use crate::jobs::{compare, convert, document, evolve, generate, infer, mapping, merge, repair, validate};
     pub use crate::learners::ants::AntSettings;
     pub use crate::learners::die::DieSettings;
     pub use crate::learners::silla::SillaSettings;
     pub use crate::notation::rename_companions;
-    pub use crate::session::{Errand, Reader, Session, protocol};
+    pub use crate::session::{Errand, Reader, Session, first_outcome, protocol};
     pub use crate::text::Source;
     pub use crate::xml::{Encoding, decode_all};
 }

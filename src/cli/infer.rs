@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rayon::prelude::*;
-use schemant::frontend::infer::Splittable;
-use schemant::frontend::infer::{self, Hints, Learner, Learning, Request, Sources, Strictness, Style};
-use schemant::frontend::{Content, DieSettings, Documents, Encoding, Files, Kind, Resolver, SillaSettings};
+use schemant::frontend::infer::{self, Hints, Learner, Learning, Request, Sources, Strictness, Style, Summarizing};
+use schemant::frontend::{Content, DieSettings, Documents, Encoding, Files, Kind, Resolver, SillaSettings, Splittable};
 use schemant::{Corpus, Diagnostic, Format, Output};
 use serde_json::json;
 
@@ -188,8 +187,10 @@ impl Learnt {
         resolver: &Resolver<impl Files>,
         progress: &Progress,
     ) -> bool {
-        let document = Splittable { name, content, encoding: Encoding::Detect, externals: resolver };
-        let Some((corpus, warnings)) = document.read(&|bytes| progress.add(bytes)) else { return false };
+        let document = Splittable { name, content, encoding: Encoding::Detect };
+        let Some((corpus, warnings)) = document.read(&Summarizing(resolver), &|bytes| progress.add(bytes)) else {
+            return false;
+        };
         self.corpus.merge(&corpus);
         self.messages.extend(warnings);
         true

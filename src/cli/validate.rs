@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 use schemant::frontend::validate::Validator;
-use schemant::frontend::{Encoding, Kind, LoadedSchema};
+use schemant::frontend::{Encoding, Kind, LoadedSchema, Splittable};
 use schemant::{Diagnostic, Verdict};
 use serde_json::json;
 
@@ -71,8 +71,14 @@ pub fn run(arguments: &Validate, report: &mut Report) -> Result<(), Failure> {
     let progress = Progress::new(inputs.size());
     let results = inputs.files.par_iter().flat_map_iter(|input| {
         let mut results = Vec::new();
+        let stored = input.stored();
         input.each_document(&progress, &mut |name, content| {
-            results.push(match content.map(|content| validator.validate(name, content, Encoding::Detect)) {
+            let in_pieces = || {
+                let content = stored.as_ref().filter(|_| name == input.name)?;
+                Splittable { name, content, encoding: Encoding::Detect }.read(&validator, &|bytes| progress.add(bytes))
+            };
+            let validate = |content| in_pieces().unwrap_or_else(|| validator.validate(name, content, Encoding::Detect));
+            results.push(match content.map(validate) {
                 Ok(validation) => (name.to_owned(), Some(validation.verdict), validation.diagnostics),
                 Err(problem) => (name.to_owned(), problem.is_error().then_some(Verdict::IllFormed), vec![problem]),
             });

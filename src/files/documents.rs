@@ -24,7 +24,7 @@ impl Content for Vec<u8> {
 }
 
 pub struct InputFile {
-    pub(crate) id: u32,
+    pub id: u32,
     pub name: String,
     pub encoding: Encoding,
     pub(crate) content: Box<dyn Content>,

@@ -9,4 +9,5 @@ pub mod paths;
 pub mod resolver;
 pub mod revised;
 pub mod schema;
+pub mod splitting;
 pub mod stored;

@@ -61,7 +61,7 @@ impl Models {
 }
 
 impl Compiled {
-    fn match_term(&self, term: &Term, name: &Name) -> Option<Matched> {
+    pub(super) fn match_term(&self, term: &Term, name: &Name) -> Option<Matched> {
         match term {
             Term::Element(id) => {
                 self.substitutions.of(*id).find(|&id| self.schema[id].name == *name).map(Matched::Element)

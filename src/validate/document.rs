@@ -9,7 +9,7 @@ use super::elements::{Pass, State};
 use super::grammar::Follower;
 use crate::text::Diagnostic;
 use crate::xml::dtd::Dtd;
-use crate::xml::{self, Aside, Cursor, Handler, ReadOptions, Tag, TextKind};
+use crate::xml::{self, Aside, Cursor, Handler, ReadOptions, Reading, Tag, TextKind};
 
 /// Chooses a document's schema. `models` are the files that its `xml-model` instructions name. What it adds to `problems` is reported with the document.
 pub trait Schemas {
@@ -31,13 +31,13 @@ pub struct Checked {
     pub broken_keys: Vec<(xml::Name, Diagnostic)>,
 }
 
-struct Validator<'a, S> {
+pub(super) struct Validator<'a, S> {
     schemas: &'a S,
     /// Empty until the root; then `None` if there is no schema, and only well-formedness is checked.
     compiled: &'a OnceCell<Option<Arc<Compiled>>>,
     follower: Option<Follower<'a>>,
     models: Vec<String>,
-    state: State,
+    pub state: State,
     problems: Vec<Diagnostic>,
 }
 
@@ -50,35 +50,43 @@ pub fn validate(
     most_errors: usize,
 ) -> Checked {
     let compiled = OnceCell::new();
-    let mut validator = Validator {
-        schemas,
-        compiled: &compiled,
-        follower: None,
-        models: Vec::new(),
-        state: State::default(),
-        problems: Vec::new(),
-    };
-    validator.state.most_errors = most_errors;
+    let mut validator = Validator::new(schemas, &compiled, most_errors);
     let reading = xml::read(name, input, options, &mut validator);
-    let is_well_formed = reading.is_ok();
-    let Validator { state, problems: mut diagnostics, .. } = validator;
-    let mut errors = state.errors;
-    errors.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
-    errors.sort_by_key(|error| (error.line, error.column));
-    diagnostics.append(&mut errors);
-    diagnostics.extend(
-        (state.unreported > 0)
-            .then(|| Diagnostic::about(name, format!("{} more errors are not listed", state.unreported))),
-    );
-    Checked {
-        is_well_formed,
-        has_schema: matches!(compiled.get(), Some(Some(_))),
-        diagnostics,
-        broken_keys: state.broken_keys,
-    }
+    validator.finish(name, reading)
 }
 
 impl<'a, S> Validator<'a, S> {
+    pub fn new(schemas: &'a S, compiled: &'a OnceCell<Option<Arc<Compiled>>>, most_errors: usize) -> Self {
+        let mut state = State::default();
+        state.most_errors = most_errors;
+        Self { schemas, compiled, follower: None, models: Vec::new(), state, problems: Vec::new() }
+    }
+
+    pub fn finish(self, name: &str, reading: Result<Reading, Diagnostic>) -> Checked {
+        let is_well_formed = reading.is_ok();
+        let Self { state, compiled, problems: mut diagnostics, .. } = self;
+        let mut errors = state.errors;
+        errors.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
+        errors.sort_by_key(|error| (error.line, error.column));
+        diagnostics.append(&mut errors);
+        diagnostics.extend(
+            (state.unreported > 0)
+                .then(|| Diagnostic::about(name, format!("{} more errors are not listed", state.unreported))),
+        );
+        Checked {
+            is_well_formed,
+            has_schema: matches!(compiled.get(), Some(Some(_))),
+            diagnostics,
+            broken_keys: state.broken_keys,
+        }
+    }
+
+    /// `None` without a schema, and under a RELAX NG grammar.
+    pub fn schema_pass<'c, 'w>(&'c mut self, at: &'c mut Cursor<'w>) -> Option<Pass<'c, 'w>> {
+        let compiled = self.compiled.get()?.as_deref().filter(|_| self.follower.is_none())?;
+        Some(Pass { compiled, state: &mut self.state, at })
+    }
+
     /// Hands an event to the grammar's follower, if there is one, or else to the schema's own pass.
     #[inline]
     fn pass<'c, 'w>(

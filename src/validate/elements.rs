@@ -59,6 +59,12 @@ pub struct State {
 }
 
 impl State {
+    /// The type of the innermost open element, if only its content model and IDs tie its children to each other.
+    pub fn loose_parent(&self) -> Option<TypeId> {
+        let is_loose = |open: &&Open| matches!(open.expecting, Expecting::Children { .. }) && !open.keeps_text;
+        self.open.last().filter(is_loose).filter(|_| !self.keys.is_active()).map(|open| open.type_id)
+    }
+
     /// The declaration of the innermost open element, and the type in force.
     pub fn innermost(&self) -> Option<(Option<ElementId>, TypeId)> {
         self.open.last().map(|open| (open.element, open.type_id))
@@ -106,14 +112,22 @@ impl Pass<'_, '_> {
     #[inline]
     pub fn start(&mut self, tag: &Tag<'_>) {
         self.state.trail.enter(tag.name);
-        let matched = match self.state.open.pop() {
-            Some(mut parent) => {
-                let matched = self.place_child(&mut parent, tag.name);
-                self.state.open.push(parent);
-                matched
-            }
-            None => Some(self.root(tag.name)),
-        };
+        let matched = self.place(tag.name);
+        self.open(matched, tag);
+    }
+
+    /// What an element that is already in the trail is to be validated against. Its parent's model moves on.
+    #[inline]
+    pub(super) fn place(&mut self, name: NameId) -> Option<Matched> {
+        let Some(mut parent) = self.state.open.pop() else { return Some(self.root(name)) };
+        let matched = self.place_child(&mut parent, name);
+        self.state.open.push(parent);
+        matched
+    }
+
+    /// For an element that is already in the trail.
+    #[inline]
+    pub(super) fn open(&mut self, matched: Option<Matched>, tag: &Tag<'_>) {
         let mut open = Open {
             element: None,
             type_id: TypeId::ANY,

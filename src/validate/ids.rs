@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 use super::elements::Pass;
 use super::values::Typed;
@@ -19,6 +20,30 @@ pub struct Ids {
     defined: FxHashMap<Box<str>, u64>,
     /// References to IDs not seen yet, each with its position and path.
     awaited: IndexMap<Box<str>, Vec<(Position, String)>, FxBuildHasher>,
+}
+
+/// The IDs of a piece of a document, and those that it refers to and lacks.
+#[derive(Serialize, Deserialize)]
+pub struct PieceIds {
+    defined: Vec<Box<str>>,
+    awaited: Vec<Box<str>>,
+}
+
+impl Ids {
+    pub fn into_piece(self) -> PieceIds {
+        PieceIds { defined: self.defined.into_keys().collect(), awaited: self.awaited.into_keys().collect() }
+    }
+
+    /// Says whether all its IDs are new. Their places are lost, so an error about one is not fit to be shown.
+    pub fn take_in(&mut self, piece: PieceIds) -> bool {
+        for name in piece.awaited.into_iter().filter(|name| !self.defined.contains_key(name)) {
+            self.awaited.entry(name).or_insert_with(|| vec![(Position::START, String::new())]);
+        }
+        piece.defined.into_iter().all(|name| {
+            self.awaited.swap_remove(&name);
+            self.defined.insert(name, 0).is_none()
+        })
+    }
 }
 
 impl Pass<'_, '_> {

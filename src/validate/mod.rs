@@ -13,6 +13,7 @@ mod ids;
 mod keys;
 pub mod legality;
 mod lint;
+mod pieces;
 mod text;
 mod trail;
 mod tuples;
@@ -22,7 +23,8 @@ mod values;
 
 pub use compiled::Compiled;
 pub use derivatives::{Derivatives, Step};
-pub use document::{Schemas, validate};
+pub use document::{Checked, Schemas, validate};
 pub use keys::lacks_field;
 pub use lint::lint;
+pub use pieces::{Piece, join_pieces};
 pub use usage::{Component, Usage};

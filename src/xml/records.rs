@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cursor, Handler, ReadOptions, Tag, TextKind, declaration};
+use super::{Cursor, Handler, NameId, ReadOptions, Tag, TextKind, declaration};
 use crate::text::Charset;
 
 /// It does not depend on the number of cores, so neither does any result.
@@ -33,6 +33,7 @@ pub struct Frame {
     pub messages: Vec<String>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Layout {
     pub frame: Frame,
     /// They follow the head and each other. The rest of the file is its tail.
@@ -161,13 +162,25 @@ impl Layout {
 }
 
 impl Frame {
-    fn around(&self, records: impl Read) -> impl Read {
+    /// A piece as a document of its own.
+    pub fn around(&self, records: impl Read) -> impl Read {
         (&self.head[..]).chain(records).chain(self.end_tags.as_bytes())
     }
+}
 
-    /// A piece as a document of its own.
-    pub fn open(&self, mut file: impl Read + Seek, piece: &Range<u64>) -> io::Result<impl Read> {
-        file.seek(SeekFrom::Start(piece.start))?;
-        Ok(self.around(file.take(piece.end - piece.start)))
+/// The names of a piece's records, each with how many in a row have it.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Runs(Vec<(NameId, u32)>);
+
+impl Runs {
+    pub fn push(&mut self, name: NameId) {
+        match self.0.last_mut() {
+            Some((last, count)) if *last == name && *count < u32::MAX => *count += 1,
+            _ => self.0.push((name, 1)),
+        }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = NameId> {
+        self.0.iter().flat_map(|&(name, count)| std::iter::repeat_n(name, count as usize))
     }
 }

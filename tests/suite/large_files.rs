@@ -19,10 +19,18 @@ fn feed(middle: &str) -> String {
     format!("<!DOCTYPE feed [<!ENTITY name 'x'>]><feed><list><title/>\n{first}{middle}{second}</list></feed>")
 }
 
-fn infer(scratch: &Scratch, path: &str, cores: usize) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_schemant"));
-    command.args(["infer", path, "--format", "rnc"]).env("RAYON_NUM_THREADS", cores.to_string());
-    command.current_dir(scratch.path(".")).stdin(std::fs::File::open(scratch.path("d.xml")).unwrap()).output().unwrap()
+/// All that a command says about d.xml, which is the same from a pipe, on one core and on many.
+fn said(scratch: &Scratch, words: &[&str]) -> String {
+    let run = |path: &str, cores: usize| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_schemant"));
+        command.args(words).arg(path).env("RAYON_NUM_THREADS", cores.to_string()).current_dir(scratch.path("."));
+        let input = std::fs::File::open(scratch.path("d.xml")).unwrap();
+        let Output { stdout, stderr, status } = command.stdin(input).output().unwrap();
+        (String::from_utf8([stdout, stderr].concat()).unwrap().replace("<stdin>", "d.xml"), status.code())
+    };
+    let piped = run("-", 1);
+    assert_eq!([run("d.xml", 1), run("d.xml", 5)], [piped.clone(), piped.clone()]);
+    piped.0
 }
 
 #[test]
@@ -35,12 +43,24 @@ fn one_pass_one_core_and_many_cores_give_the_same_schema_and_errors() {
         ("<item></wrong>", "d.xml:14002:7: expected </item>"),
     ] {
         let scratch = Scratch::with(&[("d.xml", &feed(middle))]);
-        let said = |path, cores| {
-            let Output { stdout, stderr, status } = infer(&scratch, path, cores);
-            (String::from_utf8([stdout, stderr].concat()).unwrap().replace("<stdin>", "d.xml"), status.code())
-        };
-        let piped = said("-", 1);
-        assert!(piped.0.contains(wanted), "{wanted}\n{}", piped.0);
-        assert_eq!([said("d.xml", 1), said("d.xml", 5)], [piped.clone(), piped]);
+        let said = said(&scratch, &["infer", "--format", "rnc"]);
+        assert!(said.contains(wanted), "{wanted}\n{said}");
+    }
+}
+
+#[test]
+fn one_pass_one_core_and_many_cores_give_the_same_verdict_and_errors() {
+    let dtd = "<!ELEMENT feed (list)> <!ELEMENT list (title, item*)> <!ELEMENT title EMPTY> <!ELEMENT item (n, text)?>
+        <!ATTLIST item id ID #REQUIRED after IDREF #IMPLIED> <!ELEMENT n (#PCDATA)> <!ELEMENT text (#PCDATA | p:x)*>
+        <!ELEMENT p:x EMPTY> <!ATTLIST p:x xmlns:p CDATA #REQUIRED>";
+    for (middle, wanted) in [
+        ("<item id='new' after='i27000'/>", "1 of 1 valid"),
+        ("<item id='i7'/>", "d.xml:14002:7: the ID 'i7' is already used on line 9"),
+        ("<item id='new' after='nowhere'/>", "d.xml:14002:16: no element has the ID 'nowhere'"),
+        ("<title/>", "d.xml:14002:1: found <title>"),
+    ] {
+        let scratch = Scratch::with(&[("d.xml", &feed(middle)), ("feed.dtd", dtd)]);
+        let said = said(&scratch, &["validate", "--schema", "feed.dtd"]);
+        assert!(said.contains(wanted), "{wanted}\n{said}");
     }
 }

@@ -31,7 +31,6 @@ mod run;
 mod sharing;
 mod simple_types;
 mod spellings;
-mod splitting;
 mod strictness;
 mod style;
 pub(crate) mod summary;
@@ -50,9 +49,9 @@ pub use guesses::{Guess, GuessKind};
 pub use learners::{Learner, Learning, MOST_ANT_STATES};
 pub use report::{GuessReport, HintReport, HintStatus};
 pub use run::{Hints, Report, Request, Sources, run};
-pub use splitting::Splittable;
 pub use strictness::Strictness;
 pub use style::Style;
+pub use summary::Summarizing;
 
 use crate::jobs::infer::summary::{Context, Summary, Usage};
 use crate::schema::{ElementId, Schema};

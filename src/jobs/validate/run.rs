@@ -8,10 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::documents::Documents;
 use crate::files::schema::{LoadedSchema, Origin, compile, read_dtd};
+use crate::files::splitting::{Piecewise, Splittable};
 use crate::notation;
 use crate::text::{Code, Diagnostic, Source};
-use crate::validate::{self, Compiled, Schemas, legality};
+use crate::validate::{self, Checked, Compiled, Piece, Schemas, legality};
 use crate::xml::dtd::Dtd;
+use crate::xml::records::Frame;
 use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag, XSI_NAMESPACE};
 
 /// How a document fared.
@@ -76,6 +78,51 @@ struct Choice<'v, 'a> {
     without_schema: Cell<Verdict>,
 }
 
+impl<'v, 'a> Choice<'v, 'a> {
+    fn new(validator: &'v Validator<'a>) -> Self {
+        Self { validator, without_schema: Cell::new(Verdict::SchemaUnavailable) }
+    }
+
+    fn conclude(&self, checked: Checked) -> Validation {
+        let verdict = match checked.diagnostics.iter().any(Diagnostic::is_error) {
+            _ if !checked.is_well_formed => Verdict::IllFormed,
+            _ if !checked.has_schema => self.without_schema.get(),
+            true => Verdict::Invalid,
+            false => Verdict::Valid,
+        };
+        Validation { verdict, diagnostics: checked.diagnostics, broken_keys: checked.broken_keys }
+    }
+}
+
+impl Piecewise for Validator<'_> {
+    type Piece = Piece;
+    type Whole = Validation;
+
+    fn options(&self, encoding: Encoding) -> ReadOptions<'_> {
+        let dtd = self.given.and_then(LoadedSchema::external_subset);
+        ReadOptions { encoding, externals: self.resolver, dtd, lenient: false }
+    }
+
+    fn suits(&self, document: &Splittable<'_>, frame: &Frame) -> bool {
+        self.piece(document, frame, &mut std::io::empty()).is_some()
+    }
+
+    fn piece(&self, document: &Splittable<'_>, frame: &Frame, records: &mut dyn Read) -> Option<Piece> {
+        Piece::read(document.name, frame, records, self.options(document.encoding), &Choice::new(self))
+    }
+
+    fn join(
+        &self,
+        document: &Splittable<'_>,
+        frame: &Frame,
+        remainder: &mut dyn Read,
+        pieces: &mut dyn Iterator<Item = Option<Piece>>,
+    ) -> Option<Validation> {
+        let (choice, options) = (Choice::new(self), self.options(document.encoding));
+        Some(choice.conclude(validate::join_pieces(document.name, frame, remainder, pieces, options, &choice)?))
+    }
+}
+
 impl<'a> Validator<'a> {
     /// Without `given`, each document's DOCTYPE, `xsi:schemaLocation` or `xml-model` names its schema.
     pub fn new(resolver: &'a dyn Externals, given: Option<&'a LoadedSchema>) -> Self {
@@ -83,17 +130,8 @@ impl<'a> Validator<'a> {
     }
 
     pub fn validate(&self, name: &str, document: impl Read, encoding: Encoding) -> Validation {
-        let dtd = self.given.and_then(LoadedSchema::external_subset);
-        let options = ReadOptions { encoding, externals: self.resolver, dtd, lenient: false };
-        let choice = Choice { validator: self, without_schema: Cell::new(Verdict::SchemaUnavailable) };
-        let checked = validate::validate(name, document, options, &choice, self.most_errors);
-        let verdict = match checked.diagnostics.iter().any(Diagnostic::is_error) {
-            _ if !checked.is_well_formed => Verdict::IllFormed,
-            _ if !checked.has_schema => choice.without_schema.get(),
-            true => Verdict::Invalid,
-            false => Verdict::Valid,
-        };
-        Validation { verdict, diagnostics: checked.diagnostics, broken_keys: checked.broken_keys }
+        let choice = Choice::new(self);
+        choice.conclude(validate::validate(name, document, self.options(encoding), &choice, self.most_errors))
     }
 
     pub fn validate_all(&self, documents: &Documents<'_>) -> Vec<Validation> {

@@ -20,7 +20,7 @@ use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 pub use children::{Children, Occurrence};
-pub use collect::{Piece, summarize, summarize_pieces};
+pub use collect::{Summarizing, summarize};
 pub use datatype::Datatypes;
 pub use tally::Tally;
 pub use usage::{AttributeUsage, Column, Usage};

@@ -5,7 +5,7 @@ mod pieces;
 use std::io::Read;
 use std::sync::Arc;
 
-pub use pieces::{Piece, summarize_pieces};
+pub use pieces::Summarizing;
 
 use super::children::{LONGEST_SEQUENCE, Run};
 use super::links::Links;

@@ -3,18 +3,19 @@
 //! Each piece is collected on its own. The head and the tail are then read as one document, and the pieces are taken in
 //! where they were cut out. `xml::records` says why that is the same document.
 
-use std::io::{Read, Seek};
-use std::ops::Range;
+use std::io::Read;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::super::links::Links;
-use super::{Collector, Context, Map, Open, Summary, Usage};
+use super::{Collector, Context, Map, Open, Usage};
+use crate::files::splitting::{Piecewise, Splittable};
+use crate::jobs::infer::Corpus;
 use crate::text::Diagnostic;
 use crate::xml::dtd::Dtd;
-use crate::xml::records::{Frame, Layout};
-use crate::xml::{self, Aside, Cursor, Handler, Name, NameId, ReadOptions, Tag, TextKind};
+use crate::xml::records::{Frame, Runs};
+use crate::xml::{self, Aside, Cursor, Encoding, Externals, Handler, Name, NameId, ReadOptions, Tag, TextKind};
 
 /// What a run of records holds.
 #[derive(Serialize, Deserialize)]
@@ -22,8 +23,7 @@ pub struct Piece {
     names: Vec<Name>,
     /// The first stands for the records' parent, and only says what stands between the records.
     elements: Map<Context, Usage>,
-    /// Their names, each with how many in a row have it.
-    records: Vec<(NameId, u32)>,
+    records: Runs,
     links: Links,
     types: Vec<(usize, Name)>,
     entities: Vec<(String, Option<String>)>,
@@ -36,7 +36,7 @@ struct PieceReader<'f> {
     /// In the head, the open elements.
     outer: Vec<NameId>,
     starts: u64,
-    records: Vec<(NameId, u32)>,
+    records: Runs,
     /// The records' parent, once it has ended.
     parent: Option<Open>,
     is_misplaced: bool,
@@ -89,33 +89,24 @@ impl PieceReader<'_> {
             self.collector.open.push(Open::new(parent, 0, 0));
         }
         self.collector.children.clear();
-        match self.records.last_mut() {
-            Some((last, count)) if *last == name && *count < u32::MAX => *count += 1,
-            _ => self.records.push((name, 1)),
-        }
+        self.records.push(name);
         !self.is_misplaced
     }
 }
 
 impl Piece {
     /// `None` if it is no run of whole records, or has anything to report. A report needs the lines before it counted.
-    pub fn read(
-        name: &str,
-        file: impl Read + Seek,
-        frame: &Frame,
-        range: &Range<u64>,
-        options: ReadOptions<'_>,
-    ) -> Option<Self> {
+    fn read(name: &str, frame: &Frame, records: &mut dyn Read, options: ReadOptions<'_>) -> Option<Self> {
         let mut reader = PieceReader {
             frame,
             collector: Collector::default(),
             outer: Vec::new(),
             starts: 0,
-            records: Vec::new(),
+            records: Runs::default(),
             parent: None,
             is_misplaced: false,
         };
-        let reading = xml::read(name, frame.open(file, range).ok()?, options, &mut reader).ok()?;
+        let reading = xml::read(name, frame.around(records), options, &mut reader).ok()?;
         let Collector { mut elements, links, types, warnings, .. } = reader.collector;
         let is_quiet =
             warnings.is_empty() && reading.problems.iter().all(|problem| frame.messages.contains(&problem.message));
@@ -182,9 +173,7 @@ impl Collector {
     fn take_in(&mut self, piece: Piece, at: &mut Cursor<'_>) -> Vec<(String, Option<String>)> {
         let ids = Vec::from_iter(piece.names.into_iter().map(|name| at.intern(name)));
         let rename = |name: NameId| ids[name.index()];
-        for (name, count) in piece.records {
-            (0..count).for_each(|_| self.add_child(rename(name)));
-        }
+        piece.records.names().for_each(|name| self.add_child(rename(name)));
         let mut usages = piece.elements.into_iter();
         if let (Some((_, between)), Some(parent)) = (usages.next(), self.open.last_mut()) {
             parent.has_layout |= between.has_layout && !parent.has_text;
@@ -213,21 +202,41 @@ impl Collector {
     }
 }
 
-/// `pieces` are those of the layout, in order. `None` if the document has to be read in one pass after all.
-pub fn summarize_pieces(
-    name: &str,
-    remainder: impl Read,
-    layout: &Layout,
-    pieces: impl Iterator<Item = Option<Piece>>,
-    options: ReadOptions<'_>,
-) -> Option<(Summary, Vec<Diagnostic>)> {
-    let frame = &layout.frame;
-    let mut joiner =
-        Joiner { frame, collector: Collector::default(), pieces, starts: 0, entities: Vec::new(), head_warnings: None };
-    let reading = xml::read(name, remainder, options, &mut joiner).ok()?;
-    let is_tail_quiet =
-        joiner.head_warnings? == joiner.collector.warnings.len() && reading.problems.len() == frame.messages.len();
-    let (mut summary, warnings) = is_tail_quiet.then(|| joiner.collector.finish(reading))?;
-    summary.entities.extend(joiner.entities);
-    Some((summary, warnings))
+/// The reading that inference starts with. It gives a corpus of one document, and the warnings.
+pub struct Summarizing<'a>(pub &'a dyn Externals);
+
+impl Piecewise for Summarizing<'_> {
+    type Piece = Piece;
+    type Whole = (Corpus, Vec<Diagnostic>);
+
+    fn options(&self, encoding: Encoding) -> ReadOptions<'_> {
+        ReadOptions { encoding, externals: self.0, lenient: true, dtd: None }
+    }
+
+    fn piece(&self, document: &Splittable<'_>, frame: &Frame, records: &mut dyn Read) -> Option<Piece> {
+        Piece::read(document.name, frame, records, self.options(document.encoding))
+    }
+
+    fn join(
+        &self,
+        document: &Splittable<'_>,
+        frame: &Frame,
+        remainder: &mut dyn Read,
+        pieces: &mut dyn Iterator<Item = Option<Piece>>,
+    ) -> Option<Self::Whole> {
+        let mut joiner = Joiner {
+            frame,
+            collector: Collector::default(),
+            pieces,
+            starts: 0,
+            entities: Vec::new(),
+            head_warnings: None,
+        };
+        let reading = xml::read(document.name, remainder, self.options(document.encoding), &mut joiner).ok()?;
+        let is_tail_quiet =
+            joiner.head_warnings? == joiner.collector.warnings.len() && reading.problems.len() == frame.messages.len();
+        let (mut summary, warnings) = is_tail_quiet.then(|| joiner.collector.finish(reading))?;
+        summary.entities.extend(joiner.entities);
+        Some((Corpus { summary }, warnings))
+    }
 }
