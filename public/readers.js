@@ -7,13 +7,13 @@ const BATCH_BYTES = 1 << 20;
 /** @type {Worker[]} */
 const idle = [];
 
-/** @typedef {[request: Uint8Array, bytes: number]} Errand */
+/** @typedef {import("./worker.js").Errand} Errand @typedef {import("./worker.js").Rounds} Rounds */
 
 /** Each batch as the indices of its errands. @param {Errand[]} errands @returns {number[][]} */
 function batches(errands) {
   /** @type {number[][]} */
   const all = [];
-  let room = 0;
+  let room = -1;
   errands.forEach(([, bytes], index) => {
     if (bytes > room) {
       all.push([]);
@@ -38,35 +38,48 @@ function ask(reader, message, onProgress) {
   });
 }
 
-/**
- * @param {unknown[]} files @param {Uint32Array} catalogs @param {Errand[]} errands
- * @param {(index: number, answer: Uint8Array) => void} onAnswer @param {(bytes: number) => void} onProgress @returns {Promise<void>}
- */
-export async function runErrands(files, catalogs, errands, onAnswer, onProgress) {
+/** A reader that knows these files, or nothing if it has failed. @param {object} files @param {Worker} [reader] @returns {Promise<Worker | undefined>} */
+async function brief(files, reader) {
+  try {
+    reader ??= new Worker(new URL("reader-start.js", import.meta.url), { type: "module" });
+    await ask(reader, files);
+    return reader;
+  } catch {
+    reader?.terminate();
+  }
+}
+
+/** Returns the readers that are still sound. @param {Worker[]} readers @param {Rounds} rounds @returns {Promise<Worker[]>} */
+async function runRound(readers, rounds) {
+  const errands = rounds.errands();
   const waiting = batches(errands).reverse();
-  let done = 0;
-  const work = async () => {
-    const reader = idle.pop() ?? new Worker(new URL("reader-start.js", import.meta.url), { type: "module" });
-    try {
-      await ask(reader, { files, catalogs });
-      for (let batch = waiting.pop(); batch; batch = waiting.pop()) {
-        let counted = 0;
-        const advance = (/** @type {number} */ bytes) => {
-          done += bytes - counted;
-          counted = bytes;
-          onProgress(done);
-        };
-        const answers = await ask(reader, { requests: batch.map((index) => errands[index][0]) }, advance);
-        advance(batch.reduce((sum, index) => sum + errands[index][1], 0));
-        batch.forEach((index, place) => onAnswer(index, answers[place]));
-      }
-      // It lets go of the files, which the user may remove.
-      await ask(reader, { files: [], catalogs: new Uint32Array() });
-      idle.push(reader);
-    } catch {
-      reader.terminate();
+  const work = async (/** @type {Worker} */ reader) => {
+    for (let next = waiting.pop(); next; next = waiting.pop()) {
+      const batch = next.filter((index) => rounds.isNeeded(index));
+      // Only a large document reports, and that is alone in its batch.
+      const advance = (/** @type {number} */ bytes) => rounds.advance(batch[0], bytes);
+      const answers = await ask(reader, { errands: batch.map((index) => errands[index]) }, advance);
+      batch.forEach((index, place) => rounds.deliver(index, answers[place]));
     }
+    return [reader];
   };
-  const count = Math.min(navigator.hardwareConcurrency || 2, MOST_READERS, waiting.length);
-  await Promise.allSettled(Array.from({ length: count }, work));
+  const dismiss = (/** @type {Worker} */ reader) => {
+    reader.terminate();
+    return [];
+  };
+  return (await Promise.all(readers.map((reader) => work(reader).catch(() => dismiss(reader))))).flat();
+}
+
+/** @param {unknown[]} files @param {Uint32Array} catalogs @param {Rounds} rounds @returns {Promise<void>} */
+export async function runErrands(files, catalogs, rounds) {
+  const megabytes = rounds.errands().reduce((sum, [, bytes]) => sum + bytes, 0) / BATCH_BYTES;
+  const length = Math.min(navigator.hardwareConcurrency || 2, MOST_READERS, Math.ceil(megabytes));
+  const briefed = await Promise.all(Array.from({ length }, () => brief({ files, catalogs }, idle.pop())));
+  let readers = briefed.filter((reader) => reader !== undefined);
+  do readers = await runRound(readers, rounds);
+  while (rounds.proceed());
+  rounds.free();
+  // They let go of the files, which the user may remove.
+  const cleared = await Promise.all(readers.map((reader) => brief({ files: [], catalogs: new Uint32Array() }, reader)));
+  idle.push(...cleared.filter((reader) => reader !== undefined));
 }

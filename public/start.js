@@ -7,5 +7,6 @@ start().catch(() => {
   document.body.textContent = "Schemant could not start. It needs a browser with WebAssembly; reloading may help.";
 });
 
-// Without a service worker the page still runs, but not offline.
-window.addEventListener("load", () => navigator.serviceWorker?.register("offline.js").catch(() => undefined));
+// Without a service worker the page still runs, but not offline. It fetches the whole site, so it waits for the worker.
+const register = () => navigator.serviceWorker?.register("offline.js").catch(() => undefined);
+new BroadcastChannel("schemant").addEventListener("message", register, { once: true });

@@ -81,11 +81,31 @@ async function explore(page) {
   return `UBL shows its root ${seconds.toFixed(2)} s after the drop. The longest pause in seven searches is ${pause ? pause.toFixed(0) : "under 50"} ms.`;
 }
 
-const paths = readdirSync("dist", { recursive: true, encoding: "utf8" }).map((name) => join("dist", name));
-const zipped = paths.filter((path) => statSync(path).isFile()).map((path) => gzipSync(readFileSync(path), { level: 9 }).length);
-console.log(`\nThe whole site is ${(zipped.reduce((sum, size) => sum + size) / 1e6).toFixed(2)} MB gzipped.`);
+/** @param {string[]} paths @returns {string} */
+function zipped(paths) {
+  const sizes = paths.map((path) => join("dist", path)).filter((path) => statSync(path).isFile()).map((path) => gzipSync(readFileSync(path), { level: 9 }).length);
+  return `${(sizes.reduce((sum, size) => sum + size) / 1e6).toFixed(2)} MB`;
+}
+
+/** The whole worker is held back, so all that the page has asked for is what it needs. @param {import("@playwright/test").Page} other @returns {Promise<string>} */
+async function firstVisit(other) {
+  const context = await other.context().browser()?.newContext();
+  if (!context) throw new Error("the browser has closed");
+  const paths = new Set(["index.html"]);
+  context.on("requestfinished", (request) => paths.add(new URL(request.url()).pathname));
+  await context.route("**/worker_bg.wasm", () => undefined);
+  const page = await context.newPage();
+  await page.goto(other.url());
+  await page.getByLabel("Choose files").setInputFiles("public/examples/recipes/soups.xml");
+  await page.locator(".code").waitFor();
+  await context.close();
+  return `The first schema shows after ${zipped([...paths])} gzipped. The whole site is ${zipped(readdirSync("dist", { recursive: true, encoding: "utf8" }))}.`;
+}
 
 await withPage(async (page) => {
+  // As on any visit but the first, the site is at hand when the clock starts.
+  await page.waitForFunction(() => navigator.serviceWorker.controller);
+  console.log(`\n${await firstVisit(page)}`);
   await page.evaluate(() => {
     const note = (/** @type {PerformanceEntry} */ task) => Reflect.set(window, "longestPause", Math.max(task.duration, Reflect.get(window, "longestPause")));
     new PerformanceObserver((tasks) => tasks.getEntries().forEach(note)).observe({ type: "longtask" });

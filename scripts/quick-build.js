@@ -19,7 +19,7 @@ const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 /** @returns {void} */
 function buildBinaries() {
   run("cargo", ["build", "--bins", "--no-default-features", "--features", "web", "--profile", "quick", "--target", TARGET]);
-  for (const binary of ["app", "worker", "reader"]) {
+  for (const binary of ["app", "worker", "starter", "reader"]) {
     const wasm = `${compiled}/${binary}.wasm`;
     if (modified(wasm) > modified(`${folder}/${binary}_bg.wasm`)) {
       run("wasm-bindgen", [wasm, "--target", "web", "--no-typescript", "--out-dir", folder]);

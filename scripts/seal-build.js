@@ -21,7 +21,9 @@ for (const path of PAGES) {
   writeFileSync(path, page.replace(/"(?:\.\/)?([\w.-]+)"/g, (all, name) => (moved.includes(name) ? `"${build}/${name}"` : all)));
 }
 
-const checked = Object.fromEntries(moved.map((name) => [`${build}/${name}`, integrity(`${build}/${name}`)]));
+// A browser that keeps the whole worker has no use for the starter.
+const kept = moved.filter((name) => name !== "starter_bg.wasm");
+const checked = Object.fromEntries(kept.map((name) => [`${build}/${name}`, integrity(`${build}/${name}`)]));
 // Some hosts add to HTML, so the pages have no check; they name no folder but their own build's.
 const files = { "./": "", "help.html": "", "manifest.json": "", "icon.svg": "", ...checked };
 const worker = readFileSync("offline.js", "utf8");

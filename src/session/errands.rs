@@ -1,208 +1,169 @@
 //! Reading that the worker hands to its readers: further workers, which hold only the code that summarises and
-//! validates documents.
+//! validates documents. A small document takes one errand. A large one takes three rounds: one to lay out its pieces,
+//! one to read them, and one to join them.
 //!
 //! An errand that fails, or never comes back, costs only time. Whatever is missing, the session reads itself.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
-use super::dropped::{self, DroppedFiles};
 use super::protocol::FileId;
-use crate::files::documents::{Documents, InputFile, Progress};
-use crate::files::resolver::Resolver;
-use crate::files::schema::LoadedSchema;
-use crate::jobs::infer::summary::{Piece, Summary};
-use crate::jobs::infer::{Corpus, Splittable};
-use crate::jobs::validate::{Validation, Validator};
+use crate::files::documents::InputFile;
+use crate::files::splitting::MOST_JOINED;
+use crate::jobs::infer::Corpus;
+use crate::jobs::infer::summary::Summary;
+use crate::jobs::validate::Validation;
 use crate::text::Diagnostic;
-use crate::xml::Externals;
 use crate::xml::records::{Frame, Layout};
 
-/// Errors kept for one document; the page has no room for more.
-const MOST_ERRORS: usize = 500;
 /// With less to read than this, starting the readers would take longer.
 const FEWEST_BYTES: u64 = 2 << 20;
 
-pub type Reading = Result<(Corpus, Vec<Diagnostic>), Diagnostic>;
-
 /// What a reader is asked to read.
 pub struct Errand {
-    file: FileId,
-    /// For a piece, its index in the file.
-    piece: Option<usize>,
-    /// For [`Reader::run`].
+    pub file: FileId,
+    /// For a piece, its index in the file, and its bytes.
+    pub piece: Option<(usize, Range<u64>)>,
+    /// For [`super::Reader::run`].
     pub request: Vec<u8>,
+    /// The most that it will read.
     pub bytes: u64,
 }
 
-/// What to do with a document.
+/// With the path of a `schema` the file is to be validated, and else summarised.
 #[derive(Serialize, Deserialize)]
-enum Work {
-    Summarize,
-    SummarizePiece(Frame, Range<u64>),
-    /// By the schema at this path.
-    Validate(String),
+pub struct Order {
+    pub file: FileId,
+    pub schema: Option<String>,
+    pub step: Step,
 }
 
-/// Messages are in JSON, since they leave out fields that a format without names would need.
 #[derive(Serialize, Deserialize)]
-enum Answer {
+pub enum Step {
+    /// It gives a layout, or else reads the whole.
+    Begin,
+    Piece(Frame, Range<u64>),
+    /// A piece is empty if it has failed.
+    Join(Layout, Vec<ByteBuf>),
+    OnePass,
+}
+
+/// For any step but a piece. Messages are in JSON, since they leave out fields that a format without names would need.
+#[derive(Serialize, Deserialize)]
+pub enum Answer {
+    Layout(Layout),
     /// With the warnings.
-    Whole(Summary, String),
-    Piece(Box<Piece>),
+    Summary(Box<Summary>, String),
     Validation(String),
 }
 
-/// What the readers have brought back and the session has not used yet.
-#[derive(Default)]
-pub struct Deliveries {
-    wholes: BTreeMap<FileId, (Corpus, Vec<Diagnostic>)>,
-    pub validations: BTreeMap<FileId, Validation>,
-    /// The pieces stay encoded, which takes a fraction of the memory.
-    split: BTreeMap<FileId, (Layout, BTreeMap<usize, Vec<u8>>)>,
+/// A document that is being read in pieces.
+struct Split {
+    layout: Layout,
+    /// Empty until the pieces have been asked for. They stay encoded, which takes a fraction of the memory.
+    pieces: Vec<Option<Vec<u8>>>,
 }
 
-fn splittable<'a>(item: &'a InputFile, externals: &'a dyn Externals) -> Splittable<'a> {
-    Splittable { name: &item.name, content: item.content(), encoding: item.encoding, externals }
-}
-
-/// In one pass.
-pub fn read_whole(
-    item: &InputFile,
-    content: Result<impl std::io::Read, Diagnostic>,
-    resolver: &Resolver<DroppedFiles>,
-) -> Reading {
-    let mut corpus = Corpus::new();
-    let warnings = corpus.add_with(&item.name, content?, item.encoding, resolver)?;
-    Ok((corpus, warnings))
-}
-
-pub fn validator<'a>(externals: &'a dyn Externals, schema: Option<&'a LoadedSchema>) -> Validator<'a> {
-    let mut validator = Validator::new(externals, schema);
-    validator.most_errors = MOST_ERRORS;
-    validator
-}
-
-impl Errand {
-    fn new(item: &InputFile, piece: Option<usize>, work: Work) -> Option<Self> {
-        let bytes =
-            if let Work::SummarizePiece(_, range) = &work { range.end - range.start } else { item.content().size() };
-        Some(Self { file: item.id, piece, request: postcard::to_allocvec(&(item.id, work)).ok()?, bytes })
+impl Split {
+    /// A wrong cut spoils the pieces on both its sides, which the join mends. A piece that fails alone holds an error.
+    fn is_hopeless(&self) -> bool {
+        let outcomes = self.pieces.iter().map(|piece| piece.as_ref().map(|answer| !answer.is_empty()));
+        let outcomes = Vec::from_iter([Some(true)].into_iter().chain(outcomes).chain([Some(true)]));
+        outcomes.windows(3).any(|three| three == [Some(true), Some(false), Some(true)])
+            || outcomes.windows(MOST_JOINED + 2).any(|run| run.iter().all(|&outcome| outcome == Some(false)))
     }
 }
 
+/// The errands for one request, and what they have brought back that the session has not used yet.
+#[derive(Default)]
+pub struct Deliveries {
+    pub corpora: BTreeMap<FileId, (Corpus, Vec<Diagnostic>)>,
+    pub validations: BTreeMap<FileId, Validation>,
+    schema: Option<String>,
+    split: BTreeMap<FileId, Split>,
+    /// For each file, the bytes that have been read, and its size.
+    progress: BTreeMap<FileId, (u64, u64)>,
+}
+
+pub fn are_worth_readers(items: &[Arc<InputFile>]) -> bool {
+    items.iter().map(|item| item.content().size()).sum::<u64>() >= FEWEST_BYTES
+}
+
 impl Deliveries {
-    /// With the path of a `schema` they are to validate, and else to summarise.
-    pub fn errands(
-        &mut self,
-        unread: &[Arc<InputFile>],
-        schema: Option<&str>,
-        externals: &dyn Externals,
-    ) -> Vec<Errand> {
-        if unread.iter().map(|item| item.content().size()).sum::<u64>() < FEWEST_BYTES {
+    fn errand(&self, file: FileId, piece: Option<(usize, Range<u64>)>, step: Step) -> Option<Errand> {
+        let bytes = piece.as_ref().map_or(self.progress.get(&file)?.1, |(_, range)| range.end - range.start);
+        let request = postcard::to_allocvec(&Order { file, schema: self.schema.clone(), step }).ok()?;
+        Some(Errand { file, piece, request, bytes })
+    }
+
+    pub(super) fn first_round(&mut self, unread: &[Arc<InputFile>], schema: Option<&str>) -> Vec<Errand> {
+        if !are_worth_readers(unread) {
             return Vec::new();
-        } else if let Some(path) = schema {
-            return unread.iter().filter_map(|item| Errand::new(item, None, Work::Validate(path.to_owned()))).collect();
         }
+        self.schema = schema.map(str::to_owned);
+        self.progress = unread.iter().map(|item| (item.id, (0, item.content().size()))).collect();
+        unread.iter().filter_map(|item| self.errand(item.id, None, Step::Begin)).collect()
+    }
+
+    /// Empty once the readers have done what they can.
+    pub fn next_round(&mut self) -> Vec<Errand> {
         let mut errands = Vec::new();
-        for item in unread {
-            let Some(layout) = splittable(item, externals).layout() else {
-                errands.extend(Errand::new(item, None, Work::Summarize));
-                continue;
-            };
-            for (index, range) in layout.pieces.iter().enumerate() {
-                errands.extend(Errand::new(
-                    item,
-                    Some(index),
-                    Work::SummarizePiece(layout.frame.clone(), range.clone()),
-                ));
+        for (file, mut split) in std::mem::take(&mut self.split) {
+            if split.pieces.is_empty() {
+                let Layout { frame, pieces } = &split.layout;
+                errands.extend(pieces.iter().cloned().enumerate().filter_map(|(index, range)| {
+                    self.errand(file, Some((index, range.clone())), Step::Piece(frame.clone(), range))
+                }));
+                split.pieces = vec![None; pieces.len()];
+                self.split.insert(file, split);
+            } else if split.is_hopeless() {
+                errands.extend(self.errand(file, None, Step::OnePass));
+            } else {
+                let pieces = split.pieces.into_iter().map(|piece| ByteBuf::from(piece.unwrap_or_default())).collect();
+                errands.extend(self.errand(file, None, Step::Join(split.layout, pieces)));
             }
-            self.split.insert(item.id, (layout, BTreeMap::new()));
         }
         errands
     }
 
+    /// A piece is not, once its document is known to need one pass.
+    pub fn is_needed(&self, errand: &Errand) -> bool {
+        !self.split.get(&errand.file).is_some_and(Split::is_hopeless)
+    }
+
+    /// Takes how far a reader has come in its one pass over the errand's file.
+    pub fn advance(&mut self, errand: &Errand, bytes: u64) {
+        self.progress.entry(errand.file).and_modify(|(done, size)| *done = bytes.min(*size));
+    }
+
+    /// The bytes that have been read, and the bytes to read.
+    pub fn progress(&self) -> (u64, u64) {
+        self.progress.values().fold((0, 0), |sums, (done, size)| (sums.0 + done, sums.1 + size))
+    }
+
     pub fn add(&mut self, errand: &Errand, answer: Vec<u8>) {
-        if let Some((index, (_, pieces))) = errand.piece.zip(self.split.get_mut(&errand.file)) {
-            pieces.insert(index, answer);
+        if let Some(((index, _), split)) = errand.piece.as_ref().zip(self.split.get_mut(&errand.file)) {
+            split.pieces[*index] = Some(answer);
+            self.progress.entry(errand.file).and_modify(|(done, _)| *done += errand.bytes);
             return;
         }
         match postcard::from_bytes(&answer) {
-            Ok(Answer::Whole(summary, json)) if let Ok(warnings) = serde_json::from_str(&json) => {
-                self.wholes.insert(errand.file, (Corpus { summary }, warnings));
+            Ok(Answer::Layout(layout)) => {
+                self.split.insert(errand.file, Split { layout, pieces: Vec::new() });
+                return;
+            }
+            Ok(Answer::Summary(summary, json)) if let Ok(warnings) = serde_json::from_str(&json) => {
+                self.corpora.insert(errand.file, (Corpus { summary: *summary }, warnings));
             }
             Ok(Answer::Validation(json)) => {
                 self.validations.extend(serde_json::from_str(&json).map(|own| (errand.file, own)))
             }
             _ => {}
         }
-    }
-
-    /// `None` if the document is still to be read in one pass. `progress` takes the bytes of each piece that is read here.
-    pub fn take(
-        &mut self,
-        item: &InputFile,
-        externals: &dyn Externals,
-        progress: &(dyn Fn(u64) + Sync),
-    ) -> Option<(Corpus, Vec<Diagnostic>)> {
-        let document = splittable(item, externals);
-        let Some((layout, mut answers)) = self.split.remove(&item.id) else {
-            return self.wholes.remove(&item.id).or_else(|| document.read(progress));
-        };
-        let piece = |(index, range): (usize, &Range<u64>)| match answers
-            .remove(&index)
-            .map(|answer| postcard::from_bytes(&answer))
-        {
-            Some(Ok(Answer::Piece(piece))) => Some(*piece),
-            Some(_) => None,
-            None => document.piece(&layout.frame, range).inspect(|_| progress(range.end - range.start)),
-        };
-        document.joined(&layout, layout.pieces.iter().enumerate().map(piece))
-    }
-}
-
-/// Runs errands. It knows all the files, since any may be what a document refers to.
-pub struct Reader {
-    items: BTreeMap<FileId, Arc<InputFile>>,
-    resolver: Resolver<DroppedFiles>,
-    /// All the errands of one run name the same.
-    schema: OnceLock<Option<LoadedSchema>>,
-}
-
-impl Reader {
-    /// It is told the `catalogs`, which it would have to open every file to find.
-    pub fn new(files: Vec<InputFile>, catalogs: &[FileId]) -> Self {
-        let items = Vec::from_iter(files.into_iter().map(Arc::new));
-        let resolver = dropped::resolver_with(&items, |item| catalogs.contains(&item.id)).0;
-        Self { items: items.into_iter().map(|item| (item.id, item)).collect(), resolver, schema: OnceLock::new() }
-    }
-
-    /// The answer is empty if there is none. `progress` is told of a document that is read whole.
-    pub fn run(&self, request: &[u8], progress: &Progress<'_>) -> Vec<u8> {
-        self.answer(request, progress).and_then(|answer| postcard::to_allocvec(&answer).ok()).unwrap_or_default()
-    }
-
-    fn answer(&self, request: &[u8], progress: &Progress<'_>) -> Option<Answer> {
-        let (file, work): (FileId, Work) = postcard::from_bytes(request).ok()?;
-        let item = self.items.get(&file)?;
-        let whole = Documents { items: vec![item.clone()], progress };
-        Some(match work {
-            Work::SummarizePiece(frame, range) => {
-                Answer::Piece(splittable(item, &self.resolver).piece(&frame, &range)?.into())
-            }
-            Work::Summarize => {
-                let (corpus, warnings) =
-                    whole.map(|item, content| read_whole(item, content, &self.resolver)).pop()?.ok()?;
-                Answer::Whole(corpus.summary, serde_json::to_string(&warnings).ok()?)
-            }
-            Work::Validate(path) => {
-                let schema = self.schema.get_or_init(|| LoadedSchema::new(&self.resolver, &[path]).ok()).as_ref()?;
-                let validation = validator(&self.resolver, Some(schema)).validate_all(&whole).pop()?;
-                Answer::Validation(serde_json::to_string(&validation).ok()?)
-            }
-        })
+        self.advance(errand, errand.bytes);
     }
 }

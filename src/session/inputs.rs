@@ -4,10 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::dropped::{self, DroppedFiles};
-use super::errands::{Deliveries, Errand, Reading, read_whole, validator};
+use super::errands::{Deliveries, Errand};
 use super::errors::Obstacle;
 use super::protocol::{FileId, FileReport, Job, Kind, Settings, Status, Task};
 use super::schemas::{MainSchema, main_schemas, preferred};
@@ -16,9 +15,31 @@ use crate::files::documents::{Documents, InputFile, Progress};
 use crate::files::resolver::Resolver;
 use crate::files::schema::LoadedSchema;
 use crate::jobs::infer::Corpus;
-use crate::jobs::validate::{Validation, Verdict};
+use crate::jobs::validate::{Validation, Validator, Verdict};
 use crate::text::Diagnostic;
-use crate::xml::{self, ReadOptions};
+use crate::xml::{self, Externals, ReadOptions};
+
+/// Errors kept for one document; the page has no room for more.
+const MOST_ERRORS: usize = 500;
+
+type Reading = Result<(Corpus, Vec<Diagnostic>), Diagnostic>;
+
+/// In one pass.
+pub fn read_whole(
+    item: &InputFile,
+    content: Result<impl Read, Diagnostic>,
+    resolver: &Resolver<DroppedFiles>,
+) -> Reading {
+    let mut corpus = Corpus::new();
+    let warnings = corpus.add_with(&item.name, content?, item.encoding, resolver)?;
+    Ok((corpus, warnings))
+}
+
+pub fn validator<'a>(externals: &'a dyn Externals, schema: Option<&'a LoadedSchema>) -> Validator<'a> {
+    let mut validator = Validator::new(externals, schema);
+    validator.most_errors = MOST_ERRORS;
+    validator
+}
 
 #[derive(Default)]
 pub struct Cache {
@@ -154,20 +175,14 @@ impl<'a> TaskInputs<'a> {
             }
             _ => (Vec::new(), None),
         };
-        self.cache.deliveries.errands(&unread, schema, &self.resolver)
+        self.cache.deliveries.first_round(&unread, schema)
     }
 
     /// What all readable documents have to teach.
     pub fn corpus(&mut self) -> Corpus {
-        let mut new = self.unread();
-        let Self { resolver, progress, cache, .. } = self;
-        new.retain(|item| {
-            let done = AtomicU64::new(0);
-            let report = |bytes| progress(done.fetch_add(bytes, Ordering::Relaxed) + bytes, item.content().size());
-            let Some(reading) = cache.deliveries.take(item, resolver, &report) else { return true };
-            cache.readings.insert(item.id, Ok(reading));
-            false
-        });
+        let delivered = std::mem::take(&mut self.cache.deliveries.corpora);
+        self.cache.readings.extend(delivered.into_iter().map(|(id, reading)| (id, Ok(reading))));
+        let new = self.unread();
         let resolver = &self.resolver;
         let readings = self.over(new).map(|item, content| (item.id, read_whole(item, content, resolver)));
         self.cache.readings.extend(readings);

@@ -17,6 +17,7 @@ mod inputs;
 mod outcome;
 mod project;
 pub mod protocol;
+mod reader;
 mod repairing;
 mod schemas;
 mod settings;
@@ -26,12 +27,13 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::Arc;
 
-pub use errands::{Errand, Reader};
+pub use errands::{Deliveries, Errand};
 use errors::QueryError;
 use finished::Finished;
 use inputs::{Cache, TaskInputs};
 use project::{Project, Scope, View};
 use protocol::{DocumentationLayout, Download, FileId, Job, Kind, Outcome, Query, Reply, Request, ResultFile, Task};
+pub use reader::Reader;
 
 use crate::classroom::Clock;
 use crate::files::archive::Zip;
@@ -54,7 +56,11 @@ impl Session {
     }
 
     pub fn add(&mut self, id: FileId, name: &str, encoding: Encoding, content: impl Content + 'static) {
-        self.items.insert(id, Arc::new(InputFile::new(id, paths::normalize(name), encoding, content)));
+        self.insert(InputFile::new(id, paths::normalize(name), encoding, content));
+    }
+
+    pub fn insert(&mut self, file: InputFile) {
+        self.items.insert(file.id, Arc::new(file));
     }
 
     /// Opens the first zip among `files` that can be opened, and returns it with what `keep` made of each member.
@@ -87,14 +93,16 @@ impl Session {
         None
     }
 
-    /// The reading that readers could do before a request is answered.
+    /// The first round of the reading that readers could do before a request is answered.
     pub fn errands(&mut self, Request { job, query }: &Request) -> Vec<Errand> {
         // What was read for an earlier job, as by another schema, must not pass for this one's.
         self.cache.deliveries = Default::default();
-        if !matches!(query, Query::Run) || self.last.as_ref().is_some_and(|(last, _)| last == job) {
+        let is_new = matches!(query, Query::Run) && self.last.as_ref().is_none_or(|(last, _)| last != job);
+        let items = self.items_of(job);
+        if !is_new || !errands::are_worth_readers(&items) {
             return Vec::new();
         }
-        TaskInputs::new(self.items_of(job), &mut self.cache, job, self.clock, &|_, _| ()).errands()
+        TaskInputs::new(items, &mut self.cache, job, self.clock, &|_, _| ()).errands()
     }
 
     /// For a [`Reader`].
@@ -102,8 +110,8 @@ impl Session {
         self.items_of(job).iter().filter(|item| item.is(Kind::Catalog)).map(|item| item.id).collect()
     }
 
-    pub fn deliver(&mut self, errand: &Errand, answer: Vec<u8>) {
-        self.cache.deliveries.add(errand, answer);
+    pub fn deliveries(&mut self) -> &mut Deliveries {
+        &mut self.cache.deliveries
     }
 
     pub fn answer(&mut self, Request { job, query }: &Request, progress: &Progress<'_>) -> Reply {
@@ -236,6 +244,22 @@ impl Session {
         };
         &self.last.get_or_insert_with(run).1
     }
+}
+
+/// What a [`Session`] would answer, if the request is to infer from or to validate a few plain files. The other jobs
+/// cannot be reached from here, so a program that calls only this is much smaller.
+pub fn first_outcome(files: Vec<InputFile>, Request { job, query }: &Request) -> Option<Outcome> {
+    let files = BTreeMap::from_iter(files.into_iter().map(|item| (item.id, Arc::new(item))));
+    let items = Vec::from_iter(job.files.iter().filter_map(|id| files.get(id)).cloned());
+    let is_plain = |item: &Arc<InputFile>| {
+        item.kind().is_ok_and(|kind| kind.is_schema() || [Kind::Document, Kind::Catalog].contains(&kind))
+    };
+    let is_simple = matches!(query, Query::Run) && job.stored.is_empty() && !errands::are_worth_readers(&items);
+    if !is_simple || !items.iter().all(is_plain) {
+        return None;
+    }
+    tasks::run_first(&mut TaskInputs::new(items, &mut Cache::default(), job, || 0.0, &|_, _| ()))
+        .map(|done| done.outcome)
 }
 
 fn text_file(name: &str, text: String) -> Reply {

@@ -12,7 +12,8 @@ use crate::schema::Schema;
 use crate::text::Diagnostic;
 
 pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
-    let task = inputs.settings.task.unwrap_or_else(|| suited_task(inputs));
+    let task = evident_task(inputs)
+        .unwrap_or_else(|| if super::evolving::has_only_typos(inputs) { Task::Validate } else { Task::Evolve });
     let ran = match task {
         Task::Infer => super::inferring::run(inputs),
         Task::Validate => validate(inputs),
@@ -24,6 +25,21 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
         Task::Generate => super::generating::run(inputs),
         Task::Learn => Ok(learn(inputs)),
     };
+    conclude(inputs, task, ran)
+}
+
+/// `None` unless the task is to infer or to validate.
+pub fn run_first(inputs: &mut TaskInputs<'_>) -> Option<Finished> {
+    let task = evident_task(inputs)?;
+    let ran = match task {
+        Task::Infer => super::inferring::run(inputs),
+        Task::Validate => validate(inputs),
+        _ => return None,
+    };
+    Some(conclude(inputs, task, ran))
+}
+
+fn conclude(inputs: &mut TaskInputs<'_>, task: Task, ran: Ran) -> Finished {
     let mut finished = ran.unwrap_or_else(|obstacle| {
         Finished::from(Outcome { obstacle: Some(obstacle.to_string()), ..Outcome::default() })
     });
@@ -39,8 +55,10 @@ pub fn run(inputs: &mut TaskInputs<'_>) -> Finished {
     finished
 }
 
-fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
-    match (inputs.schemas.len(), inputs.documents.len()) {
+/// `None` for invalid documents, where it depends on what is wrong with them.
+fn evident_task(inputs: &mut TaskInputs<'_>) -> Option<Task> {
+    Some(match (inputs.schemas.len(), inputs.documents.len()) {
+        _ if let Some(chosen) = inputs.settings.task => chosen,
         (_, count) if inputs.first_of(Kind::Mapping).is_some() => {
             if count == 0 {
                 Task::Compare
@@ -55,9 +73,9 @@ fn suited_task(inputs: &mut TaskInputs<'_>) -> Task {
         (1, 0) if inputs.settings.format.is_some() => Task::Convert,
         (1, 0) => Task::Explore,
         (_, 0) => Task::Compare,
-        _ if inputs.validate() == Ok(false) && !super::evolving::has_only_typos(inputs) => Task::Evolve,
+        _ if inputs.validate() == Ok(false) => return None,
         _ => Task::Validate,
-    }
+    })
 }
 
 fn validate(inputs: &mut TaskInputs<'_>) -> Ran {

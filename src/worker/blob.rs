@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use js_sys::{Array, Uint8Array};
 use schemant::frontend::protocol::FileId;
-use schemant::frontend::{Content, Encoding, ReadSeek};
+use schemant::frontend::{Content, Encoding, InputFile, ReadSeek, paths};
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Blob, FileReaderSync};
 
@@ -15,12 +15,13 @@ const LARGEST_SLICE: u64 = 2 << 20;
 
 pub struct BlobContent(pub Blob);
 
-/// A file as the page sends it: its number, its name, whether it was typed, and its blob.
-pub fn file_of(sent: &JsValue) -> (FileId, String, Encoding, BlobContent) {
-    let parts = Array::from(sent);
+/// From a file as the page sends it: its number, its name, whether it was typed, and its blob.
+pub fn file_of(sent: JsValue) -> InputFile {
+    let parts = Array::from(&sent);
     let id = parts.get(0).as_f64().unwrap_or_default() as FileId;
+    let name = paths::normalize(&parts.get(1).as_string().unwrap_or_default());
     let encoding = if parts.get(2).is_truthy() { Encoding::AlreadyDecoded } else { Encoding::Detect };
-    (id, parts.get(1).as_string().unwrap_or_default(), encoding, BlobContent(parts.get(3).unchecked_into()))
+    InputFile::new(id, name, encoding, BlobContent(parts.get(3).unchecked_into()))
 }
 
 struct BlobReader<'a> {

@@ -4,7 +4,6 @@ mod blob;
 
 use js_sys::Array;
 use schemant::frontend::protocol::FileId;
-use schemant::frontend::{InputFile, paths};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -21,15 +20,11 @@ pub struct Reader(schemant::frontend::Reader);
 impl Reader {
     #[wasm_bindgen(constructor)]
     pub fn new(files: &Array, catalogs: &[FileId]) -> Self {
-        let file = |sent: JsValue| {
-            let (id, name, encoding, content) = blob::file_of(&sent);
-            InputFile::new(id, paths::normalize(&name), encoding, content)
-        };
-        Self(schemant::frontend::Reader::new(files.iter().map(file).collect(), catalogs))
+        Self(schemant::frontend::Reader::new(files.iter().map(blob::file_of).collect(), catalogs))
     }
 
-    pub fn run(&self, request: &[u8]) -> Vec<u8> {
-        self.0.run(request, &|done, _| report_progress(done as f64))
+    pub fn run(&self, request: &[u8], fetched: &[u8]) -> Vec<u8> {
+        self.0.run(request, fetched, &|done, _| report_progress(done as f64))
     }
 }
 

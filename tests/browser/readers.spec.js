@@ -1,4 +1,4 @@
-import { download, drop, expect, read, schemant, test, write } from "./support.js";
+import { download, drop, expect, openTab, read, schemant, test, write } from "./support.js";
 
 const DTD = '<!ENTITY signed "<signature/>">';
 const FILLING = "and so on ".repeat(40);
@@ -16,27 +16,49 @@ const documents = () => [write("in/large.xml", feed(30_000, "<note/>")), ...Arra
 
 async function inferred(page, files) {
   await drop(page, [write("in/entities.ent", DTD), ...files]);
-  await page.locator(".tabs").getByRole("button", { name: "Infer", exact: true }).click();
+  await openTab(page, "Infer");
   await expect(page.locator(".code")).toContainText("signature", { timeout: 60_000 });
   return read(await download(page));
 }
 
+/** Returns a way to ask how many errands the readers have answered. */
+async function watchAnswers(page) {
+  await expect.poll(() => page.workers().length).toBe(1);
+  const [worker] = page.workers();
+  await expect.poll(() => worker.evaluate(() => !!self.memory)).toBe(true);
+  await worker.evaluate(() => {
+    const run = self.runErrands;
+    self.answered = 0;
+    self.runErrands = (files, catalogs, rounds) => {
+      const deliver = rounds.deliver.bind(rounds);
+      rounds.deliver = (index, answer) => {
+        self.answered += answer.length > 0;
+        deliver(index, answer);
+      };
+      return run(files, catalogs, rounds);
+    };
+  });
+  return () => worker.evaluate(() => self.answered);
+}
+
 test("readers share large and small documents, and give the command line's bytes", async ({ page }) => {
   const files = documents();
-  await expect.poll(() => page.workers().length).toBe(1);
-  await page.workers()[0].evaluate(async () => {
-    const run = self.runErrands;
-    self.answers = [];
-    self.runErrands = (sent, catalogs, errands, onAnswer, onProgress) =>
-      run(sent, catalogs, errands, (index, answer) => {
-        self.answers.push(answer.length);
-        onAnswer(index, answer);
-      }, onProgress);
-  });
-  const worker = page.workers()[0];
+  const answered = await watchAnswers(page);
   expect(await inferred(page, files)).toBe(schemant("infer", ...files, "-o", "schema.xsd")("schema.xsd"));
-  const answers = await worker.evaluate(() => self.answers);
-  expect(answers.filter((length) => length > 0).length).toBeGreaterThan(files.length);
+  expect(await answered()).toBeGreaterThan(files.length + 3);
+});
+
+test("readers share one large document to validate it, and find an ID that two of them hold", async ({ page }) => {
+  const schema = write("feed.dtd", `${DTD}<!ELEMENT feed (item*)> <!ELEMENT item (n, signature?, text)?> <!ATTLIST item id ID #REQUIRED>
+    <!ELEMENT n (#PCDATA)> <!ELEMENT signature EMPTY> <!ELEMENT text (#PCDATA)>`);
+  const large = (name, middle) => write(name, feed(30_000, middle).replace("entities.ent", "feed.dtd"));
+  const answered = await watchAnswers(page);
+  await drop(page, [schema, large("good.xml", "<item id='new'/>")]);
+  await expect(page.locator(".verdict")).toContainText("is valid", { timeout: 60_000 });
+  expect(await answered()).toBeGreaterThan(4);
+  await openTab(page, "Validate");
+  await drop(page, [large("bad.xml", "<item id='i7'/>")]);
+  await expect(page.getByRole("button", { name: /bad.xml:15002:7.*already used on line 9/ })).toBeVisible({ timeout: 60_000 });
 });
 
 test("without readers the worker reads everything itself", async ({ page }) => {
@@ -55,7 +77,7 @@ test("readers validate, and their errors keep their places", async ({ page }) =>
   const schema = write("feed.rnc", "element feed { element item { attribute id { xsd:ID }, element n { xsd:int }, element text { text } }* }");
   const [good, bad] = ["", "<item id='x'><n>one</n><text/></item>"].map((middle) => feed(8_000, middle).replaceAll("&signed;", ""));
   await drop(page, [schema, write("entities.ent", DTD), write("good.xml", good), write("bad.xml", bad)]);
-  await page.locator(".tabs").getByRole("button", { name: "Validate", exact: true }).click();
+  await openTab(page, "Validate");
   await expect(page.locator(".file", { hasText: "bad.xml" })).toContainText("invalid, 1 error", { timeout: 60_000 });
   await expect(page.locator(".file", { hasText: "good.xml" })).not.toContainText("invalid");
   await expect(page.getByRole("button", { name: /bad.xml:4002:/ })).toBeVisible();
