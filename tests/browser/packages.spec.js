@@ -69,7 +69,7 @@ test("the npm package has every job, and its errors have places", () => {
     repair: has("<a><b/><c/></a>"),
     translate: has("<b>é</b><d/>"),
     generate: 3,
-    profile: has("never"),
+    profile: has("Never used:\n  c"),
     html: has("<html"),
     markdown: has("# old.dtd"),
     error: has("document.xml:2:1: expected </a>"),

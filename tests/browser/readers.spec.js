@@ -58,7 +58,7 @@ test("readers share one large document to validate it, and find an ID that two o
   expect(await answered()).toBeGreaterThan(4);
   await openTab(page, "Validate");
   await drop(page, [large("bad.xml", "<item id='i7'/>")]);
-  await expect(page.getByRole("button", { name: /bad.xml:15002:7.*already used on line 9/ })).toBeVisible({ timeout: 60_000 });
+  await expect(page.locator(".task")).toContainText(/bad.xml:15002:7\s*the ID 'i7' is already used on line 9/, { timeout: 60_000 });
 });
 
 test("without readers the worker reads everything itself", async ({ page }) => {

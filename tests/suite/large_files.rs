@@ -26,11 +26,12 @@ fn said(scratch: &Scratch, words: &[&str]) -> String {
         command.args(words).arg(path).env("RAYON_NUM_THREADS", cores.to_string()).current_dir(scratch.path("."));
         let input = std::fs::File::open(scratch.path("d.xml")).unwrap();
         let Output { stdout, stderr, status } = command.stdin(input).output().unwrap();
-        (String::from_utf8([stdout, stderr].concat()).unwrap().replace("<stdin>", "d.xml"), status.code())
+        let text = String::from_utf8([stdout, stderr].concat()).unwrap().replace("<stdin>", "d.xml");
+        format!("{text}exit code {}", status.code().unwrap())
     };
     let piped = run("-", 1);
     assert_eq!([run("d.xml", 1), run("d.xml", 5)], [piped.clone(), piped.clone()]);
-    piped.0
+    piped
 }
 
 #[test]
@@ -54,7 +55,7 @@ fn one_pass_one_core_and_many_cores_give_the_same_verdict_and_errors() {
         <!ATTLIST item id ID #REQUIRED after IDREF #IMPLIED> <!ELEMENT n (#PCDATA)> <!ELEMENT text (#PCDATA | p:x)*>
         <!ELEMENT p:x EMPTY> <!ATTLIST p:x xmlns:p CDATA #REQUIRED>";
     for (middle, wanted) in [
-        ("<item id='new' after='i27000'/>", "1 of 1 valid"),
+        ("<item id='new' after='i27000'/>", "exit code 0"),
         ("<item id='i7'/>", "d.xml:14002:7: the ID 'i7' is already used on line 9"),
         ("<item id='new' after='nowhere'/>", "d.xml:14002:16: no element has the ID 'nowhere'"),
         ("<title/>", "d.xml:14002:1: found <title>"),
