@@ -184,6 +184,13 @@ mod tests {
         assert!((75..150).contains(&joined), "{joined}");
     }
 
+    #[test]
+    fn an_end_tag_is_not_taken_for_the_end_of_a_comment() {
+        let records = "<r/>".repeat(300);
+        let text = format!("<a-->{records}</a--><!-- {}</a-->", "<r><ghost/></r>".repeat(1_000));
+        assert!(in_pieces(&Summarizing(&NoExternals), &text, &mut seeded(3)).is_none());
+    }
+
     /// Each breaks a rule that no piece can check alone, or else one that any can.
     const BREACHES: [(&str, &str); 6] = [
         (" to='i1'", " to='nowhere'"),

@@ -134,7 +134,11 @@ impl Layout {
         let offset = offset + if start.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
         // The offset is one in the decoded text, which the bytes may not share.
         let head = start.get(..offset).filter(|_| is_start_tag(&start[offset..], first))?.to_vec();
-        let end_tags = probe.levels[..depth].iter().rev().map(|level| format!("</{}>", level.name)).collect();
+        let end_tags = String::from_iter(probe.levels[..depth].iter().rev().map(|level| format!("</{}>", level.name)));
+        // A name that ends in two hyphens would close a comment that a wrong cut has left open.
+        if end_tags.contains("-->") {
+            return None;
+        }
         let mut frame = Frame { head, end_tags, starts: *starts, depth, messages: Vec::new() };
         let mut alone = Probe::default();
         let reading = super::read(name, frame.around(io::empty()), options, &mut alone)
