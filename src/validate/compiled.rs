@@ -67,6 +67,14 @@ impl Compiled {
         (compiled, problems)
     }
 
+    pub(super) fn declares_in(&self, namespace: &str) -> bool {
+        self.elements
+            .keys()
+            .chain(self.types.keys())
+            .chain(self.attributes.keys())
+            .any(|name| name.namespace == namespace)
+    }
+
     fn bad_defaults(&self) -> Vec<(Option<Span>, String)> {
         let schema = &self.schema;
         let declared = schema

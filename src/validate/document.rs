@@ -11,8 +11,13 @@ use crate::text::Diagnostic;
 use crate::xml::dtd::Dtd;
 use crate::xml::{self, Aside, Cursor, Handler, ReadOptions, Reading, Tag, TextKind};
 
-/// Chooses a document's schema. `models` are the files that its `xml-model` instructions name. What it adds to `problems` is reported with the document.
+/// Chooses a document's schema.
 pub trait Schemas {
+    /// Whether the user has named it, so that what the document names does not count.
+    fn is_given(&self) -> bool;
+
+    /// `models` are the files that its `xml-model` instructions name. What it adds to `problems` is reported with the
+    /// document.
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,
@@ -130,6 +135,8 @@ impl<S: Schemas> Handler for Validator<'_, S> {
         if self.compiled.get().is_none() {
             let chosen = self.schemas.choose(self.state.dtd.as_ref(), &self.models, tag, at, &mut self.problems);
             let compiled = self.compiled.get_or_init(|| chosen).as_deref();
+            self.state.heeds_hints =
+                !self.schemas.is_given() && compiled.is_some_and(|own| !own.capabilities().doctype);
             self.follower = compiled.and_then(|compiled| Some(Follower::new(compiled, compiled.grammar.as_ref()?)));
         }
         self.pass(at, |pass, follower| match follower {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Compiled;
 use super::attributes::Meaning;
@@ -50,6 +50,10 @@ pub struct State {
     pub keys: Keys,
     pub dtd: Option<Arc<Dtd>>,
     pub standalone: bool,
+    /// Whether the document names its own XSDs.
+    pub heeds_hints: bool,
+    /// The namespaces that elements below the root have named one for.
+    pub hinted: FxHashSet<String>,
     pub errors: Vec<Diagnostic>,
     /// Identity constraints, each with its first error.
     pub broken_keys: Vec<(crate::xml::Name, Diagnostic)>,
@@ -136,6 +140,9 @@ impl Pass<'_, '_> {
             has_complained: false,
         };
         if let Some(matched) = matched.filter(|matched| !matches!(matched, Matched::Wildcard(Process::Skip))) {
+            if self.state.heeds_hints && !self.state.open.is_empty() {
+                self.warn_of_late_hints(tag);
+            }
             self.begin(&mut open, matched, tag);
         }
         self.state.open.push(open);

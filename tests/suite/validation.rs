@@ -107,6 +107,20 @@ fn a_document_names_its_own_schema() {
 }
 
 #[test]
+fn a_schema_that_only_a_later_element_names_gets_a_warning() {
+    let any = "<xs:sequence><xs:any processContents='lax' maxOccurs='unbounded'/></xs:sequence>";
+    let schema = xsd(&format!("<xs:element name='r'><xs:complexType>{any}</xs:complexType></xs:element>"));
+    let root = "<r xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:noNamespaceSchemaLocation='r.xsd'>";
+    let [foreign, known] = ["xmlns='urn:q' xsi:schemaLocation='urn:q q.xsd'", "xsi:noNamespaceSchemaLocation='r.xsd'"];
+    let document = format!("{root}\n<q {foreign}/><q {foreign}/><k {known}/></r>");
+    let scratch = Scratch::with(&[("r.xsd", &schema), ("d.xml", &document)]);
+    let ran = scratch.run("validate d.xml");
+    assert_eq!((ran.status, ran.stderr.matches("is not used").count()), (0, 1), "{}", ran.stderr);
+    assert!(ran.stderr.contains("d.xml:2:18: warning: 'q.xsd' is not used"), "{}", ran.stderr);
+    assert_eq!(scratch.run("validate -s r.xsd d.xml").stderr, "");
+}
+
+#[test]
 fn a_given_dtd_replaces_the_external_subset_only() {
     let scratch = Scratch::new();
     scratch.write("s.dtd", "<!ENTITY % more ''><!ENTITY who 'me'><!ELEMENT r (#PCDATA %more;)*>");

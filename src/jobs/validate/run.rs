@@ -14,7 +14,7 @@ use crate::text::{Code, Diagnostic, Source};
 use crate::validate::{self, Checked, Compiled, Piece, Schemas, legality};
 use crate::xml::dtd::Dtd;
 use crate::xml::records::Frame;
-use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag, XSI_NAMESPACE};
+use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag};
 
 /// How a document fared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -185,15 +185,7 @@ impl<'a> Validator<'a> {
         let mut absent = Vec::new();
         let root_namespace = at.name(root.name).namespace.clone();
         for attribute in root.attributes {
-            let name = at.name(attribute.name);
-            let words = Vec::from_iter(root.value(attribute).split_ascii_whitespace());
-            let hints = match name.local.as_str() {
-                _ if name.namespace != XSI_NAMESPACE => continue,
-                "schemaLocation" => words.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect(),
-                "noNamespaceSchemaLocation" => vec![("", root.value(attribute).trim())],
-                _ => continue,
-            };
-            for (namespace, location) in hints {
+            for (namespace, location) in validate::locations(at.name(attribute.name), root.value(attribute)) {
                 match self.resolver.open(&ExternalId::of_xsd(location, at.file())) {
                     Ok(source) => sources.push(source),
                     Err(problem) => {
@@ -218,6 +210,10 @@ impl<'a> Validator<'a> {
 }
 
 impl Schemas for Choice<'_, '_> {
+    fn is_given(&self) -> bool {
+        self.validator.given.is_some()
+    }
+
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,
