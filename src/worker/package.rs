@@ -1,5 +1,8 @@
 //! The npm package's way into the library's public interface. packages/npm/index.js calls it.
 
+use std::collections::BTreeMap;
+
+use schemant::frontend::{Encoding, Resolver, paths};
 use schemant::{Corpus, Diagnostic, Format, Output, OutputFile, Schema};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
@@ -108,11 +111,17 @@ fn load(files: Files) -> Ran<Schema> {
     Schema::load(&main, plain(files))
 }
 
-fn infer(documents: &[(String, Vec<u8>)], format: Format, file_name: &str) -> Result<Output, Diagnostic> {
+/// A DTD among the files is no document. It gives the entities of those that name it.
+fn infer(files: Vec<(String, Vec<u8>)>, format: Format, file_name: &str) -> Result<Output, Diagnostic> {
+    let is_dtd = |name: &str| [".dtd", ".ent", ".mod"].iter().any(|ending| name.to_lowercase().ends_with(ending));
+    let (dtds, documents): (Vec<_>, Vec<_>) = files.into_iter().partition(|(name, _)| is_dtd(name));
+    let dtds = BTreeMap::from_iter(dtds.into_iter().map(|(name, content)| (paths::normalize(&name), content)));
+    let names = Vec::from_iter(dtds.keys().cloned());
+    let resolver = Resolver::new(dtds, names.iter().map(String::as_str));
     let mut corpus = Corpus::new();
     let mut warnings = Vec::new();
-    for (name, content) in documents {
-        warnings.extend(corpus.add(name, &content[..])?);
+    for (name, content) in &documents {
+        warnings.extend(corpus.add_with(name, &content[..], Encoding::Detect, &resolver)?);
     }
     let mut output = corpus.infer(format, file_name)?;
     output.diagnostics.splice(..0, warnings);
@@ -123,7 +132,7 @@ fn answer(Request { job, schemas, documents, format, file_name, count, seed }: R
     let schemas: Vec<Schema> = schemas.into_iter().map(load).collect::<Ran<_>>()?;
     let documents = plain(documents);
     Ok(match (job, &schemas[..], &documents[..]) {
-        (Job::Infer, ..) => written(infer(&documents, format, &file_name).map_err(|problem| vec![problem])?),
+        (Job::Infer, ..) => written(infer(documents, format, &file_name).map_err(|problem| vec![problem])?),
         (Job::Check, [schema], _) => Answer::Checked(schema.check()),
         (Job::Validate, [schema], _) => {
             Answer::Validated(documents.iter().map(|(name, content)| schema.validate(name, &content[..])).collect())

@@ -76,6 +76,37 @@ test("the npm package has every job, and its errors have places", () => {
   });
 });
 
+test("the npm package takes its own files, text streams, foreign bytes and a document's DTD", () => {
+  installNpmPackage();
+  const script = `
+    const { runInNewContext } = await import("node:vm");
+    const { files } = await schemant.infer(new Blob(["<a/>"]).stream().pipeThrough(new TextDecoderStream()), { fileName: "a.dtd" });
+    const [{ verdict }] = await schemant.validate(files, runInNewContext("new Uint8Array([60, 97, 47, 62])"));
+    const entities = { name: "e.ent", content: "<!ENTITY e '<b/>'>" };
+    const expanded = await schemant.infer(["<!DOCTYPE a SYSTEM 'e.ent'><a>&e;</a>", entities], { format: "dtd" });
+    const compact = await schemant.check(Buffer.from("\\uFEFFelement a { empty }", "utf16le"));
+    console.log(JSON.stringify([files[0].text.trim(), verdict, expanded.files[0].text.split("\\n")[0], compact]));`;
+  expect(JSON.parse(inNode(script))).toEqual(["<!ELEMENT a EMPTY>", "valid", "<!ELEMENT a (b+)>", []]);
+});
+
+test("the npm package rejects a wrong argument or a failing stream, and says which", () => {
+  installNpmPackage();
+  const dtd = '"<!ELEMENT a EMPTY>"';
+  const calls = {
+    'infer([fs.createReadStream("main.js"), fs.createReadStream("missing.xml")])': "missing.xml",
+    'infer("<a/>", "dtd")': "an object with any of: format, fileName",
+    'infer("<a/>", { strictness: "loose" })': "an object with any of: format, fileName",
+    'validate("schema.xsd", "<a/>")': "'schema.xsd' is a path",
+    'validate([], "<a/>")': "at least one file",
+    [`generate(${dtd}, { count: -1 })`]: "'count' must be a whole number",
+    [`merge(${dtd})`]: "an array of schemas",
+    [`repair(${dtd}, ["<a/>", "<a/>"])`]: "one document",
+    [`diff(${dtd}, "<!ELEMENT a (>")`]: "newer:1:",
+  };
+  const script = Object.keys(calls).map((call) => `await schemant.${call}.catch((error) => console.log(error.message));`);
+  expect(inNode(script.join("\n")).trim().split("\n")).toEqual(Object.values(calls).map((part) => expect.stringContaining(part)));
+});
+
 test("the npm package's types take a right call, and refuse a wrong one", () => {
   installNpmPackage();
   const program = `import { infer } from "schemant";

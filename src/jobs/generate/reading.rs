@@ -198,7 +198,7 @@ impl Statistics {
 
 impl Reader<'_, '_> {
     fn refuse(&mut self, at: &mut Cursor<'_>, what: String) {
-        let message = format!("{what}, so this document is left out; validating it tells more");
+        let message = format!("{what}, so this document cannot be used; validating it tells more");
         self.misfit
             .get_or_insert_with(|| Diagnostic::error(at.file().to_owned().as_str(), at.element_position(), message));
     }
