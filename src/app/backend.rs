@@ -49,7 +49,13 @@ fn connect(workspace: Workspace) -> Option<Line> {
 fn receive(workspace: Workspace, message: &Array) {
     let reply = serde_wasm_bindgen::from_value(message.get(0)).unwrap_or_else(|error| Reply::Failed(error.to_string()));
     match &reply {
-        Reply::Progress { done, total } => return workspace.activity.set(Activity::Working(Some((*done, *total)))),
+        Reply::Progress { done, total } => {
+            // A worker that is new to the files reads them for any request, but only the end of a run clears the bar.
+            if matches!(workspace.activity.get_untracked(), Activity::Working(_)) {
+                workspace.activity.set(Activity::Working(Some((*done, *total))));
+            }
+            return;
+        }
         Reply::Unpacked { archive, members } => {
             let blobs = Array::from(&message.get(1));
             let member = |(name, blob): (&String, JsValue)| NewFile {

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
-import { download, drop, example, expect, press, read, schemant, test, write } from "./support.js";
+import { download, drop, example, expect, press, read, schemant, settled, test, write } from "./support.js";
 
 /** A first visit, on which the whole worker arrives only when `release` is called. */
 async function slowVisit(browser, address) {
@@ -27,7 +27,17 @@ test("the first schema shows before the whole worker has arrived, which then tak
   await page.close();
 });
 
-test("so does the first verdict, and any other job waits", async ({ browser, baseURL }) => {
+test("the page stays at rest while the whole worker reads what the starter has read", async ({ browser, baseURL }) => {
+  const { page, release } = await slowVisit(browser, baseURL);
+  await drop(page, [write("list.xml", `<list>${"<item n='1'><a/></item>".repeat(80_000)}</list>`)]);
+  await expect(page.locator(".code")).toContainText('name="item"');
+  release();
+  await expect(page.locator(".inspector")).toContainText("Seen");
+  await settled(page);
+  await page.close();
+});
+
+test("the first verdict shows early too, and any other job waits", async ({ browser, baseURL }) => {
   const { page, release } = await slowVisit(browser, baseURL);
   await drop(page, [write("r.dtd", "<!ELEMENT r (a)> <!ELEMENT a EMPTY>"), write("old.xml", "<r><a/></r>")]);
   await expect(page.locator(".verdict")).toContainText("is valid");
