@@ -3,6 +3,8 @@
 const MOST_READERS = 8;
 /** Small files go to a reader together, up to this many bytes. */
 const BATCH_BYTES = 1 << 20;
+/** Answers about pieces wait in memory for their join. Those past this count as failed, so their document takes one pass. */
+const MOST_HELD_BYTES = 64 << 20;
 
 /** @type {Worker[]} */
 const idle = [];
@@ -53,13 +55,19 @@ async function brief(files, reader) {
 async function runRound(readers, rounds) {
   const errands = rounds.errands();
   const waiting = batches(errands).reverse();
+  let held = 0;
+  const deliver = (/** @type {number} */ index, /** @type {Uint8Array} */ answer) => {
+    const [, , piece] = errands[index];
+    if (piece) held += answer.length;
+    rounds.deliver(index, piece && held > MOST_HELD_BYTES ? new Uint8Array() : answer);
+  };
   const work = async (/** @type {Worker} */ reader) => {
     for (let next = waiting.pop(); next; next = waiting.pop()) {
       const batch = next.filter((index) => rounds.isNeeded(index));
       // Only a large document reports, and that is alone in its batch.
       const advance = (/** @type {number} */ bytes) => rounds.advance(batch[0], bytes);
       const answers = await ask(reader, { errands: batch.map((index) => errands[index]) }, advance);
-      batch.forEach((index, place) => rounds.deliver(index, answers[place]));
+      batch.forEach((index, place) => deliver(index, answers[place]));
     }
     return [reader];
   };

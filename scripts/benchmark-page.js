@@ -33,10 +33,9 @@ async function infer(page) {
   await page.waitForFunction(() => document.querySelector(".code"), null, { polling: 20, timeout: 600_000 });
   const seconds = (performance.now() - start) / 1000;
   await page.waitForTimeout(500);
-  const memory = await page.workers()[0].evaluate(() => Reflect.get(self, "memory").buffer.byteLength / 1e6);
   const pause = await page.evaluate(() => Reflect.get(window, "longestPause"));
   await press(page, "Remove all");
-  return `${seconds.toFixed(2)} s | ${memory.toFixed(0)} MB | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
+  return `${seconds.toFixed(2)} s | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
 }
 
 /** By the XSD that the command line infers. libxml2-wasm runs in Node, which has Chromium's engine. @param {import("@playwright/test").Page} page @returns {Promise<string>} */
@@ -111,7 +110,7 @@ await withPage(async (page) => {
     new PerformanceObserver((tasks) => tasks.getEntries().forEach(note)).observe({ type: "longtask" });
   });
   if (existsSync(join(corpora, "ubl-invoice"))) console.log(`\n${await explore(page)}`);
-  console.log("\n| Input | Infer | The worker's memory | Longest pause | Trang, natively | Validate | libxml2-wasm |\n|---|--:|--:|--:|--:|--:|--:|");
+  console.log("\n| Input | Infer | Longest pause | Trang, natively | Validate | libxml2-wasm |\n|---|--:|--:|--:|--:|--:|");
   const names = readdirSync(corpora).filter((name) => existsSync(join(corpora, name, "docs")));
   for (const name of names) {
     writeBig(name, 100e6);
@@ -122,4 +121,6 @@ await withPage(async (page) => {
   }
   writeBig(names[0], 2e9);
   console.log(`| 2 GB of ${names[0]} | ${await infer(page)} | | | |`);
+  const memory = await page.workers()[0].evaluate(() => Reflect.get(self, "memory").buffer.byteLength / 1e6);
+  console.log(`\nAfter all of these, the worker's memory has grown to ${memory.toFixed(0)} MB.`);
 }).finally(() => rmSync(scratch, { recursive: true }));

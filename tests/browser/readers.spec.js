@@ -61,6 +61,31 @@ test("readers share one large document to validate it, and find an ID that two o
   await expect(page.locator(".task")).toContainText(/bad.xml:15002:7\s*the ID 'i7' is already used on line 9/, { timeout: 60_000 });
 });
 
+test("pieces whose answers would fill the memory give way to one pass", async ({ page }) => {
+  const files = [write("in/large.xml", feed(30_000))];
+  await watchAnswers(page);
+  const [worker] = page.workers();
+  await worker.evaluate(() => {
+    // A reader ignores what follows an answer, so padding stands in for a document of gigabytes.
+    const padded = (answer) => {
+      const bytes = new Uint8Array(70 << 20);
+      bytes.set(answer);
+      return bytes;
+    };
+    self.Worker = class extends self.Worker {
+      postMessage(message) {
+        this.hasPiece = !!message.errands?.[0]?.[2];
+        super.postMessage(message);
+      }
+      set onmessage(hear) {
+        super.onmessage = ({ data }) => hear({ data: this.hasPiece && Array.isArray(data) ? data.map(padded) : data });
+      }
+    };
+  });
+  expect(await inferred(page, files)).toBe(schemant("infer", ...files, "-o", "schema.xsd")("schema.xsd"));
+  expect(await worker.evaluate(() => self.memory.buffer.byteLength)).toBeLessThan(70 << 20);
+});
+
 test("without readers the worker reads everything itself", async ({ page }) => {
   const files = documents();
   await expect.poll(() => page.workers().length).toBe(1);
