@@ -20,15 +20,26 @@ Reflect.set(self, "reportProgress", (/** @type {number} */ done) => {
   self.postMessage(done);
 });
 
+/** Now and then, Chromium's stream of a file stops without an end or an error. */
+const PATIENCE_MILLISECONDS = 500;
+
+/** @template T @param {Promise<T>} promise @returns {Promise<T>} */
+function unlessStalled(promise) {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(reject, PATIENCE_MILLISECONDS, new Error("the stream has stalled"));
+    promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
 /** Reading into a buffer of our own takes two thirds of the time of any other way. @param {Blob} blob @returns {Promise<Uint8Array>} */
 async function bytesOf(blob) {
   if (buffer.byteLength < blob.size) buffer = new ArrayBuffer(MOST_FETCHED_BYTES);
   const stream = blob.stream().getReader({ mode: "byob" });
   let length = 0;
   while (length < blob.size) {
-    const { value, done } = await stream.read(new Uint8Array(buffer, length));
+    const { value, done } = await unlessStalled(stream.read(new Uint8Array(buffer, length)));
     buffer = value?.buffer ?? new ArrayBuffer(0);
-    if (done) break;
+    if (done) throw new Error("the stream has ended early");
     length += value.length;
   }
   return new Uint8Array(buffer, 0, length);

@@ -86,6 +86,19 @@ test("pieces whose answers would fill the memory give way to one pass", async ({
   expect(await worker.evaluate(() => self.memory.buffer.byteLength)).toBeLessThan(70 << 20);
 });
 
+test("a stream of a piece that stalls is given up", async ({ browser, baseURL }) => {
+  const page = await browser.newPage({ serviceWorkers: "block" });
+  await page.context().route("**/reader-start.js", async (route) => {
+    const stalling = 'Blob.prototype.stream = () => new ReadableStream({ type: "bytes" });';
+    await route.fulfill({ contentType: "text/javascript", body: stalling + (await (await route.fetch()).text()) });
+  });
+  await page.goto(baseURL);
+  await expect(page.locator(".drop-zone")).toBeVisible();
+  const files = [write("in/large.xml", feed(30_000))];
+  expect(await inferred(page, files)).toBe(schemant("infer", ...files, "-o", "schema.xsd")("schema.xsd"));
+  await page.close();
+});
+
 test("without readers the worker reads everything itself", async ({ page }) => {
   const files = documents();
   await expect.poll(() => page.workers().length).toBe(1);
