@@ -86,17 +86,20 @@ test("pieces whose answers would fill the memory give way to one pass", async ({
   expect(await worker.evaluate(() => self.memory.buffer.byteLength)).toBeLessThan(70 << 20);
 });
 
-test("a stream of a piece that stalls is given up", async ({ browser, baseURL }) => {
-  const page = await browser.newPage({ serviceWorkers: "block" });
-  await page.context().route("**/reader-start.js", async (route) => {
-    const stalling = 'Blob.prototype.stream = () => new ReadableStream({ type: "bytes" });';
-    await route.fulfill({ contentType: "text/javascript", body: stalling + (await (await route.fetch()).text()) });
-  });
-  await page.goto(baseURL);
-  await expect(page.locator(".drop-zone")).toBeVisible();
+test("a stream of a piece that stalls is given up", async ({ page }) => {
   const files = [write("in/large.xml", feed(30_000))];
-  expect(await inferred(page, files)).toBe(schemant("infer", ...files, "-o", "schema.xsd")("schema.xsd"));
-  await page.close();
+  await inferred(page, files);
+  const workers = page.workers();
+  const stall = () => {
+    Blob.prototype.stream = () => {
+      self.hasStalled = true;
+      return new ReadableStream({ type: "bytes" });
+    };
+  };
+  await Promise.all(workers.map((worker) => worker.evaluate(stall)));
+  await drop(page, [write("in/other.xml", feed(30_000, "<late/>"))]);
+  await expect(page.locator(".code")).toContainText('name="late"', { timeout: 60_000 });
+  expect(await Promise.all(workers.map((worker) => worker.evaluate(() => self.hasStalled)))).toContain(true);
 });
 
 test("without readers the worker reads everything itself", async ({ page }) => {
