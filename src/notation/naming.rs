@@ -60,6 +60,9 @@ impl Namer {
     }
 }
 
+/// Parts of a namespace that say nothing of its vocabulary. As a prefix, `xsd` would even pass for XSD's own.
+const GENERIC_WORDS: [&str; 8] = ["http", "https", "urn", "schema", "schemas", "xsd", "xsi", "rng"];
+
 /// One prefix for each namespace: the one its users chose where possible.
 pub struct Prefixes<'a> {
     preferred: &'a BTreeMap<String, String>,
@@ -96,13 +99,29 @@ impl<'a> Prefixes<'a> {
         let is_word = |word: &&str| (3..=12).contains(&word.len()) && word.bytes().all(|b| b.is_ascii_alphabetic());
         let last_word = namespace
             .rsplit(['/', ':', '#'])
-            .filter(is_word)
-            .find(usable)
-            .filter(|word| !["http", "https", "urn"].contains(word));
+            .filter(|word| is_word(word) && !GENERIC_WORDS.contains(&word.to_ascii_lowercase().as_str()))
+            .find(usable);
         let fallback = if namespace.is_empty() { "local" } else { "ns" };
         let wish = preferred.map_or_else(|| last_word.unwrap_or(fallback).to_ascii_lowercase(), str::to_owned);
         let prefix = self.namer.pick(&[&wish]);
         self.chosen.insert(namespace.to_owned(), prefix.clone());
         prefix
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_made_up_prefix_names_the_vocabulary() {
+        let schema = Schema::new(crate::schema::Naming::Namespaced);
+        for (namespace, prefix) in [
+            ("urn:example:orders:schema:xsd:CommonSignatureComponents-2", "orders"),
+            ("http://example.org/Billing/2024/XSD", "billing"),
+            ("http://example.org/schemas/1.0", "ns"),
+        ] {
+            assert_eq!(Prefixes::new(&schema, &[]).of(namespace), prefix);
+        }
     }
 }

@@ -140,9 +140,6 @@ impl Pass<'_, '_> {
             has_complained: false,
         };
         if let Some(matched) = matched.filter(|matched| !matches!(matched, Matched::Wildcard(Process::Skip))) {
-            if self.state.heeds_hints && !self.state.open.is_empty() {
-                self.warn_of_late_hints(tag);
-            }
             self.begin(&mut open, matched, tag);
         }
         self.state.open.push(open);
@@ -292,7 +289,10 @@ impl Pass<'_, '_> {
                     }
                     _ => "is not true or false",
                 },
-                _ => continue,
+                _ => {
+                    self.warn_of_late_hints(tag, attribute);
+                    continue;
+                }
             };
             self.report(
                 Code::InvalidInstanceType,

@@ -2,23 +2,24 @@
 
 use super::elements::Pass;
 use crate::text::Code;
-use crate::xml::{Name, Tag, XSI_NAMESPACE};
+use crate::xml::{Attribute, Name, Tag, XSI_NAMESPACE};
 
 impl Pass<'_, '_> {
-    /// Warns once of each namespace that this tag has a schema for, and the chosen schema has nothing in.
-    pub(super) fn warn_of_late_hints(&mut self, tag: &Tag<'_>) {
-        for attribute in tag.attributes {
-            for (namespace, location) in locations(self.at.name(attribute.name), tag.value(attribute)) {
-                if !self.state.hinted.insert(namespace.to_owned()) || self.compiled.declares_in(namespace) {
-                    continue;
-                }
-                let position = self.position(Some(attribute.offset));
-                let message = format!(
-                    "'{location}' is not used, since only the root's schema locations are followed; \
-                     name it there too, or import it in the schema"
-                );
-                self.state.errors.push(self.error_at(Code::UnusedHint, position, message).into_warning());
+    /// Warns once of each namespace that this attribute has a schema for, and the chosen schema has nothing in.
+    pub(super) fn warn_of_late_hints(&mut self, tag: &Tag<'_>, attribute: &Attribute) {
+        if !self.state.heeds_hints || self.state.open.is_empty() {
+            return;
+        }
+        for (namespace, location) in locations(self.at.name(attribute.name), tag.value(attribute)) {
+            if !self.state.hinted.insert(namespace.to_owned()) || self.compiled.declares_in(namespace) {
+                continue;
             }
+            let position = self.position(Some(attribute.offset));
+            let message = format!(
+                "'{location}' is not used, since only the root's schema locations are followed; \
+                 name it there too, or import it in the schema"
+            );
+            self.state.errors.push(self.error_at(Code::UnusedHint, position, message).into_warning());
         }
     }
 }
