@@ -10,6 +10,8 @@ use web_sys::{Blob, FileReaderSync};
 
 /// Slices start small, since most files are, and many are opened only for a look at their head.
 const FIRST_SLICE: u64 = 64 << 10;
+/// Each further slice is this many times the last. The search for a cut mostly ends within a few.
+const GROWTH: u64 = 3;
 /// With a larger one, the reader of a piece would fetch much of the next piece too.
 const LARGEST_SLICE: u64 = 2 << 20;
 
@@ -61,7 +63,7 @@ impl Read for BlobReader<'_> {
         if !self.slice_range.contains(&self.position) {
             let is_next = self.position == self.slice_range.end;
             let before = if is_next { self.slice_range.end - self.slice_range.start } else { 0 };
-            let length = (32 * before).clamp(FIRST_SLICE, LARGEST_SLICE);
+            let length = (GROWTH * before).clamp(FIRST_SLICE, LARGEST_SLICE);
             let range = self.position..self.size.min(self.position + length);
             let part = self.blob.slice_with_f64_and_f64(range.start as f64, range.end as f64).map_err(io_error)?;
             let bytes =

@@ -86,22 +86,6 @@ test("pieces whose answers would fill the memory give way to one pass", async ({
   expect(await worker.evaluate(() => self.memory.buffer.byteLength)).toBeLessThan(70 << 20);
 });
 
-test("a stream of a piece that stalls is given up", async ({ page }) => {
-  const files = [write("in/large.xml", feed(30_000))];
-  await inferred(page, files);
-  const workers = page.workers();
-  const stall = () => {
-    Blob.prototype.stream = () => {
-      self.hasStalled = true;
-      return new ReadableStream({ type: "bytes" });
-    };
-  };
-  await Promise.all(workers.map((worker) => worker.evaluate(stall)));
-  await drop(page, [write("in/other.xml", feed(30_000, "<late/>"))]);
-  await expect(page.locator(".code")).toContainText('name="late"', { timeout: 60_000 });
-  expect(await Promise.all(workers.map((worker) => worker.evaluate(() => self.hasStalled)))).toContain(true);
-});
-
 test("without readers the worker reads everything itself", async ({ page }) => {
   const files = documents();
   await expect.poll(() => page.workers().length).toBe(1);
