@@ -213,3 +213,18 @@ fn the_versions_of_real_schemas_merge_and_accept_the_documents_of_both() {
         crate::judges::assert_accepts(&scratch.path("merged.xsd"), &files_below(&family, "xml"));
     }
 }
+
+#[test]
+fn a_wildcard_elsewhere_in_the_model_does_not_hide_a_narrower_child() {
+    let root =
+        |model: &str| xsd(&format!("<xs:element name='r'><xs:complexType>{model}</xs:complexType></xs:element>"));
+    let named = |kind: &str| format!("<xs:sequence><xs:element name='a' type='xs:{kind}'/></xs:sequence>");
+    let open = "<xs:sequence><xs:element name='c'/><xs:any processContents='skip'/></xs:sequence>";
+    for (kind, status) in [("int", 1), ("string", 0)] {
+        for options in [[open, &named(kind)], [&named(kind), open]] {
+            let new = root(&format!("<xs:choice>{}</xs:choice>", options.concat()));
+            let scratch = Scratch::with(&[("old.xsd", &root(&named("string"))), ("new.xsd", &new)]);
+            assert_eq!(scratch.run("diff old.xsd new.xsd").status, status, "{new}");
+        }
+    }
+}

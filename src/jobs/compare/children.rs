@@ -37,6 +37,23 @@ impl Models {
     }
 }
 
+/// The terms of their model that can take one name.
+#[derive(Default)]
+struct Takers {
+    named: Option<ElementId>,
+    /// With the global declaration that it checks the element by, if any.
+    wildcard: Option<Option<ElementId>>,
+}
+
+impl Takers {
+    fn add(&mut self, term: &Term, declaration: Option<ElementId>) {
+        match term {
+            Term::Element(_) => self.named = self.named.or(declaration),
+            Term::Any(_) => self.wildcard = Some(self.wildcard.flatten().or(declaration)),
+        }
+    }
+}
+
 /// A child that two models of one shape have in the same place.
 enum Counterpart<'m> {
     Elements(ElementId, ElementId),
@@ -155,7 +172,7 @@ impl Walk<'_> {
         mentioned.chain(globals).map(as_child).collect()
     }
 
-    /// Also pairs each of our children with the first declaration that their model gives it.
+    /// Also pairs each of our children with the declarations that their model may give it.
     fn models(&mut self, index: usize, ours: TypeId, theirs: TypeId, comparison: &mut TypeComparison) -> Models {
         let from = self.from;
         let right = self.right();
@@ -164,7 +181,7 @@ impl Walk<'_> {
         let children = BTreeMap::from_iter(usable.map(|child| (from.name(child).clone(), child.clone())));
         let members = self.left().children_of(ours).flat_map(|head| from.compiled.substitutions.of(head));
         let named = BTreeSet::from_iter(members.map(|id| self.left()[id].name.clone()));
-        let mut met = indexmap::IndexMap::new();
+        let mut met = indexmap::IndexMap::<Name, Takers>::new();
         let mut names_of = |term: &Term| {
             let found = match term {
                 Term::Element(head) => {
@@ -179,12 +196,25 @@ impl Walk<'_> {
                     declared.chain([(any_other(), None)]).collect()
                 }
             };
-            found.iter().for_each(|(name, id)| _ = met.entry(name.clone()).or_insert(*id));
+            found.iter().for_each(|(name, id)| met.entry(name.clone()).or_default().add(term, *id));
             found.into_iter().map(|(name, _)| name).collect()
         };
         let covering = right.model_of(theirs).map_or_else(Expr::empty, |rival| rival.expand(&mut names_of));
-        for (name, other) in met {
-            if let Some((child, other)) = children.get(&name).zip(other) {
+        let own_terms = terms(self.left(), ours);
+        for (name, takers) in met {
+            let Some(child) = children.get(&name) else { continue };
+            let covers = |term: &&Term| matches!(term, Term::Any(any) if any.namespaces.contains(&name.namespace));
+            let others = match takers {
+                Takers { named: None, wildcard } => [wildcard.flatten(), None],
+                // Where a deterministic model takes this name by its declaration, it takes no stranger. If our wildcard
+                // stands there, that is a gap already.
+                Takers { wildcard: Some(global), .. } if !named.contains(&name) && covering.clash().is_none() => {
+                    [global, None]
+                }
+                Takers { named, .. } if own_terms.iter().any(covers) => [named, None],
+                Takers { named, wildcard } => [named, wildcard.flatten().filter(|&global| Some(global) != named)],
+            };
+            for other in others.into_iter().flatten() {
                 comparison.children.push(self.meet(Some(index), child.clone(), other, !named.contains(&name)));
             }
         }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::schema::grammar::{Grammar, Pattern, PatternId};
 use crate::schema::{Builtin, FacetKind, NameClass, TypeId};
 use crate::validate::Compiled;
+use crate::values::{Inclusion, Texts, ValueSet, inclusion};
 
 /// After so many comparisons, the search gives up.
 const MOST_STEPS: usize = 20_000_000;
@@ -20,6 +21,8 @@ struct Prover<'p> {
     /// The pairs of elements that have not been refuted.
     elements: FxHashSet<(usize, usize)>,
     known: FxHashMap<(Vec<PatternId>, PatternId), bool>,
+    /// By two datatypes, whether the second has all the texts of the first.
+    inclusions: FxHashMap<(TypeId, TypeId), bool>,
     steps: usize,
 }
 
@@ -30,8 +33,15 @@ pub fn is_proved_within(narrow: &Compiled, wide: &Compiled) -> bool {
     let pairs = narrow.elements.iter().flat_map(|&own| wide.elements.iter().map(move |&other| (own, other)));
     let elements =
         pairs.filter(|&(own, other)| has_names(&wide.declarations[other].names, &narrow.declarations[own].names));
-    let mut prover =
-        Prover { schemas, narrow, wide, elements: elements.collect(), known: FxHashMap::default(), steps: 0 };
+    let mut prover = Prover {
+        schemas,
+        narrow,
+        wide,
+        elements: elements.collect(),
+        known: FxHashMap::default(),
+        inclusions: FxHashMap::default(),
+        steps: 0,
+    };
     loop {
         prover.known.clear();
         let mut standing = prover.elements.clone();
@@ -198,7 +208,7 @@ impl Prover<'_> {
         kinds.any(|kind| matches!(kind, Builtin::IdRef | Builtin::IdRefs))
     }
 
-    fn has_values(&self, narrow: TypeId, wide: TypeId) -> bool {
+    fn has_values(&mut self, narrow: TypeId, wide: TypeId) -> bool {
         let facets = |steps: Vec<&[crate::schema::Facet]>| {
             Vec::<(FacetKind, String)>::from_iter(
                 steps.concat().into_iter().map(|facet| (facet.kind, facet.value.text)),
@@ -208,7 +218,11 @@ impl Prover<'_> {
         let (other, other_steps) = self.schemas[1].schema.unrestricted(wide);
         let [own_facets, other_facets] = [own_steps, other_steps].map(facets);
         let is_derived = own.builtin().zip(other.builtin()).is_some_and(|(own, other)| own.derives_from(other));
-        own == other && other_facets.iter().all(|facet| own_facets.contains(facet))
-            || is_derived && other_facets.is_empty()
+        let is_plain = own == other && other_facets.iter().all(|facet| own_facets.contains(facet))
+            || is_derived && other_facets.is_empty();
+        let [ours, theirs] =
+            [(0, narrow), (1, wide)].map(|(side, id)| ValueSet::new(self.schemas[side], Texts::Of(id)));
+        is_plain
+            || *self.inclusions.entry((narrow, wide)).or_insert_with(|| inclusion(ours, theirs) == Inclusion::Holds)
     }
 }
