@@ -68,7 +68,8 @@ impl Schema {
         Validator::new(&self.resolver, Some(&self.loaded)).validate(name, document, Encoding::Detect)
     }
 
-    /// Writes the schema in another notation, with a warning for whatever that cannot say.
+    /// Writes the schema in another notation, with a warning for whatever that cannot say. An error among the
+    /// diagnostics means that no legal schema could be written.
     pub fn convert(&self, format: Format, file_name: &str) -> Output {
         convert::convert(&self.loaded, format, file_name).output()
     }

@@ -1,4 +1,4 @@
-//! What evolve, tighten and merge ask of a schema before they hand it over.
+//! What convert, evolve, tighten and merge ask of a schema before they hand it over.
 
 use std::collections::BTreeSet;
 

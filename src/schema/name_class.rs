@@ -54,6 +54,22 @@ impl NameClass {
         self.alternatives().into_iter().filter_map(of_wildcard).reduce(|all, more| all.union(&more))
     }
 
+    /// One that it lists, or else one that is made up for its first wildcard.
+    pub fn example(&self) -> Option<Name> {
+        if let Some(listed) = self.names().next() {
+            return Some(listed.clone());
+        }
+        let wildcard = *self.alternatives().first()?;
+        let Self::Wildcard(namespace, except) = wildcard else { return None };
+        // Each exception can rule out only one of these, unless it has the wildcard's whole namespace.
+        let numbers = (2..except.representatives().len() + 2).map(|number| number.to_string());
+        let mut made_up = std::iter::once(String::new()).chain(numbers).map(|number| {
+            let local = format!("other{number}");
+            Name::new(namespace.as_deref().unwrap_or(&format!("urn:example:{local}")), &local)
+        });
+        made_up.find(|name| wildcard.contains(name))
+    }
+
     /// One name for each kind that it can tell apart.
     fn representatives(&self) -> Vec<Name> {
         match self {

@@ -289,10 +289,11 @@ impl Pass<'_, '_> {
                     }
                     _ => "is not true or false",
                 },
-                _ => {
+                _ if self.state.heeds_hints && !self.state.open.is_empty() => {
                     self.warn_of_late_hints(tag, attribute);
                     continue;
                 }
+                _ => continue,
             };
             self.report(
                 Code::InvalidInstanceType,

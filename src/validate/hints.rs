@@ -7,9 +7,6 @@ use crate::xml::{Attribute, Name, Tag, XSI_NAMESPACE};
 impl Pass<'_, '_> {
     /// Warns once of each namespace that this attribute has a schema for, and the chosen schema has nothing in.
     pub(super) fn warn_of_late_hints(&mut self, tag: &Tag<'_>, attribute: &Attribute) {
-        if !self.state.heeds_hints || self.state.open.is_empty() {
-            return;
-        }
         for (namespace, location) in locations(self.at.name(attribute.name), tag.value(attribute)) {
             if !self.state.hinted.insert(namespace.to_owned()) || self.compiled.declares_in(namespace) {
                 continue;

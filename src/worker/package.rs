@@ -137,7 +137,10 @@ fn answer(Request { job, schemas, documents, format, file_name, count, seed }: R
         (Job::Validate, [schema], _) => {
             Answer::Validated(documents.iter().map(|(name, content)| schema.validate(name, &content[..])).collect())
         }
-        (Job::Convert, [schema], _) => written(schema.convert(format, &file_name)),
+        (Job::Convert, [schema], _) => match schema.convert(format, &file_name) {
+            output if output.diagnostics.iter().any(Diagnostic::is_error) => return Err(output.diagnostics),
+            output => written(output),
+        },
         (Job::Evolve, [schema], _) => revised(schema.evolve(documents)?),
         (Job::Tighten, [schema], _) => revised(schema.tighten(documents)?),
         (Job::Diff, [older, newer], _) => compared(older.compare(newer)?),

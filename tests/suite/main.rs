@@ -37,6 +37,7 @@ mod real_evolution;
 mod real_schemas;
 mod relaxng;
 mod relaxng_changes;
+mod relaxng_model;
 mod relaxng_suites;
 mod repairs;
 mod samples;

@@ -333,3 +333,42 @@ fn edited_documents_of_real_grammars_are_repaired() {
         assert_accepts(&grammar, &files_in(&scratch.path("out")));
     }
 }
+
+#[test]
+fn a_new_child_beside_text_may_have_text_on_both_sides() {
+    for content in ["inline", "text", "attribute id { text }?, inline"] {
+        let grammar = format!("start = element p {{ {content} }}\ninline = (text | em)*\nem = element em {{ inline }}");
+        let scratch = Scratch::with(&[
+            ("s.rnc", &grammar),
+            ("d.xml", "<p>Hi <b>you</b></p>"),
+            ("e.xml", "<p>Hi <b>you</b>.</p>"),
+        ]);
+        scratch.run("evolve -s s.rnc d.xml -o new.rnc").expect(0, "");
+        assert_accepts(&scratch.path("new.rnc"), &[scratch.path("d.xml"), scratch.path("e.xml")]);
+    }
+}
+
+#[test]
+fn tightening_starts_the_check_of_ids_only_if_the_documents_pass_it() {
+    let grammar =
+        "element r { element a { attribute id { xsd:ID }, attribute to { xsd:IDREF }, attribute unused { text }? },
+        element * { attribute * { text }* }? }";
+    for (target, keeps_wildcard) in [("x", false), ("nothing", true)] {
+        let scratch = Scratch::with(&[("s.rnc", grammar), ("d.xml", &format!("<r><a id='x' to='{target}'/></r>"))]);
+        scratch.run("tighten -s s.rnc d.xml -o new.rnc").expect(0, "");
+        let tightened = scratch.read("new.rnc");
+        assert!(tightened.contains("element *") == keeps_wildcard && !tightened.contains("unused"), "{tightened}");
+    }
+}
+
+#[test]
+fn diff_proves_that_a_bound_has_only_moved_outwards() {
+    let grammar = |most: u32| {
+        format!(
+            "element r {{ attribute n {{ xsd:int {{ maxInclusive = '{most}' }} }}, (element a {{ text }}+ & element b {{ text }}?) }}"
+        )
+    };
+    let scratch = Scratch::with(&[("low.rnc", &grammar(100)), ("high.rnc", &grammar(200))]);
+    assert_eq!(scratch.run("diff low.rnc high.rnc").status, 0);
+    assert_eq!(scratch.run("diff high.rnc low.rnc").status, 1);
+}

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::files::documents::Documents;
 use crate::files::paths::file_name;
 use crate::files::schema::{LoadedSchema, Origin};
+use crate::jobs::check::new_violations;
 use crate::jobs::evolve;
 use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::fit::{self, Losses};
@@ -59,13 +60,17 @@ impl Report {
 
 pub fn run(request: &Request, sources: &Sources<'_>) -> Result<Report, Vec<Diagnostic>> {
     let mut report = convert(sources.schema, request.format, &request.file_name);
+    if report.diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(report.diagnostics.into_iter().filter(Diagnostic::is_error).collect());
+    }
     if request.uses_examples(sources.schema) && !sources.examples.items.is_empty() {
         make_room_for_examples(&mut report, sources)?;
     }
     Ok(report)
 }
 
-/// A grammar goes from one of its syntaxes to the other without the common model, and so loses nothing.
+/// A grammar goes from one of its syntaxes to the other without the common model, and so loses nothing. An error among
+/// the diagnostics means that the result is illegal.
 pub(crate) fn convert(loaded: &LoadedSchema, format: Format, file_name: &str) -> Report {
     let schema = &loaded.compiled.schema;
     if let (Origin::RelaxNg(_, details), Format::Rng | Format::Rnc) = (&loaded.origin, format) {
@@ -79,7 +84,22 @@ pub(crate) fn convert(loaded: &LoadedSchema, format: Format, file_name: &str) ->
         Origin::Xsd(..) | Origin::RelaxNg(..) => rewrite(schema, format, file_name),
     };
     report.diagnostics.splice(..0, loaded.widenings().iter().cloned().chain(emptiness(loaded)));
+    report.diagnostics.extend(illegalities(loaded, &report, format));
     report
+}
+
+/// Reads a written DTD or XSD back. The faults that it has from its source are the source's own to report.
+fn illegalities(source: &LoadedSchema, report: &Report, format: Format) -> Vec<Diagnostic> {
+    if matches!(format, Format::Rng | Format::Rnc) || !source.is_legal() {
+        return Vec::new();
+    }
+    let faults = LoadedSchema::reread(&report.output().files, format)
+        .map_or_else(|errors| errors, |written| new_violations(&[], &written));
+    let error = |fault: Diagnostic| {
+        Diagnostic::about(source.main_path(), format!("the result would be illegal, since {}", fault.message))
+            .coded(Code::FailedCheck)
+    };
+    faults.into_iter().map(error).collect()
 }
 
 /// The one thing that a grammar allows and the other notations do not, short of allowing any text.

@@ -284,7 +284,10 @@ impl Reference {
         let schema = self.schema();
         let id = self.type_of(parent);
         let Some(model) = schema.model_of(id) else { return Vec::new() };
-        let by_name = model.map(&mut |term| term.element().map(|child| &schema[child].name));
+        // A wildcard goes by its number among the wildcards.
+        let mut numbers = 0..;
+        let by_name =
+            model.map(&mut |term| term.element().map(|child| &schema[child].name).ok_or_else(|| numbers.next()));
         let bounds = by_name.bounds();
         let bases = schema.extension_chain(id);
         let mut particles = IndexMap::<&Name, (ElementId, Option<Span>)>::new();
@@ -295,7 +298,7 @@ impl Reference {
             }
             Node::Symbol(Term::Any(any)) => wildcards.push(Member {
                 name: vec![text("any element")],
-                occurs: range(particle.occurs),
+                occurs: bounds.get(&Err(Some(wildcards.len()))).copied().map(range).unwrap_or_default(),
                 notes: vec![vec![text(wildcard_in_words("element", any))]],
                 ..Member::default()
             }),
@@ -313,7 +316,7 @@ impl Reference {
             Member {
                 name: vec![self.link(component)],
                 kind: self.type_in_brief(schema[child].type_id),
-                occurs: bounds.get(&Some(&schema[child].name)).copied().map(range).unwrap_or_default(),
+                occurs: bounds.get(&Ok(&schema[child].name)).copied().map(range).unwrap_or_default(),
                 notes: notes.into_iter().flatten().collect(),
                 seen: BTreeSet::from_iter(
                     schema.children_of(id).filter(|&other| schema[other].name == schema[child].name),

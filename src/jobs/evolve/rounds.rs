@@ -96,9 +96,9 @@ impl<'a> Rounds<'a> {
         self.adopt(settled, changes, plan.unmet)
     }
 
-    /// As `carry_out`, for a RELAX NG grammar. `rejects` must stay invalid.
-    fn amend(&mut self, plan: grammar::Plan, rejects: &Documents<'_>) -> bool {
-        let settled = grammar::settle(&self.report.revision, &plan, rejects, &self.preferences.picks);
+    /// As `carry_out`, for a RELAX NG grammar.
+    fn amend(&mut self, plan: grammar::Plan, promise: grammar::Promise<'_>) -> bool {
+        let settled = grammar::settle(&self.report.revision, &plan, promise, &self.preferences.picks);
         let changes = settled.changes.iter().map(|(_, change)| (change.clone(), None)).collect();
         self.adopt(settled, changes, plan.unmet)
     }
@@ -169,7 +169,7 @@ impl<'a> Rounds<'a> {
     ) -> bool {
         if self.report.revision.loaded.is_relaxng() {
             let (plan, unread) = grammar::widen(&self.report.revision, failing, options);
-            let has_changed = self.amend(plan, guarded);
+            let has_changed = self.amend(plan, grammar::Promise::Widens(guarded));
             self.refuse_for(if has_changed { Vec::new() } else { unread });
             return has_changed;
         }
@@ -223,15 +223,15 @@ impl<'a> Rounds<'a> {
     }
 
     fn narrow_grammar(&mut self, documents: &Documents<'_>, request: &Specialization) -> Result<(), Vec<Diagnostic>> {
-        let none = documents.filter(|_| false);
+        let promise = grammar::Promise::Narrows(documents);
         for _ in 0..MOST_ROUNDS {
-            if !self.amend(grammar::narrow(&self.report.revision, documents, request)?, &none) {
+            if !self.amend(grammar::narrow(&self.report.revision, documents, request)?, promise) {
                 break;
             }
         }
         let mut unmet = std::mem::take(&mut self.report.unmet);
         let Revision { original, loaded, .. } = &self.report.revision;
-        self.amend(grammar::undefine(original, loaded, request), &none);
+        self.amend(grammar::undefine(original, loaded, request), promise);
         unmet.append(&mut self.report.unmet);
         self.report.unmet = unmet.into_iter().filter(Need::is_waived).collect();
         Ok(())

@@ -111,6 +111,18 @@ pub fn listed_names(compiled: &Compiled, type_id: TypeId, value: Option<&ValueCo
     (!listed.is_empty()).then(|| listed.iter().filter_map(|literal| literal.resolve(literal.text.trim())).collect())
 }
 
+/// The namespaces of listed names come first, so that values and tags agree on a prefix whichever asks first.
+pub fn prefixes(compiled: &Compiled) -> Prefixes<'_> {
+    let schema = &compiled.schema;
+    let of_attributes = schema.all_attributes().map(|own| (own.type_id, own.value.as_ref()));
+    let of_texts =
+        schema.elements.iter().filter_map(|own| Some((schema.text_type_of(own.type_id)?, own.value.as_ref())));
+    let names = of_attributes.chain(of_texts).filter_map(|(type_id, value)| listed_names(compiled, type_id, value));
+    let mut prefixes = Prefixes::new(schema, &[]);
+    names.flatten().filter(|name| !name.namespace.is_empty()).for_each(|name| _ = prefixes.of(&name.namespace));
+    prefixes
+}
+
 pub fn is_namespace_declaration(name: &Name) -> bool {
     name.namespace.is_empty() && (name.local == "xmlns" || name.local.starts_with("xmlns:"))
 }
@@ -438,7 +450,7 @@ impl<'a> Automata<'a> {
             .filter(|(_, entity)| matches!(entity, Entity::External { notation: Some(_), .. }))
             .map(|entity| entity.0.as_str());
         if let Some(names) = listed_names(compiled, type_id, value) {
-            let mut prefixes = Prefixes::new(schema, &[]);
+            let mut prefixes = prefixes(compiled);
             let spelt = |name: &Name| {
                 if name.namespace.is_empty() {
                     name.local.clone()

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::Generator;
-use super::automata::{Automata, is_namespace_declaration};
+use super::automata::{Automata, is_namespace_declaration, prefixes};
 use super::skeleton::{Skeleton, Stray};
 use crate::instance::Rng;
 use crate::learners::unit;
 use crate::notation::markup::{XML_DECLARATION, escape};
-use crate::notation::naming::Prefixes;
 use crate::xml::{Name, XML_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
 
 /// Indentation stops growing here, so that a deep document does not grow with the square of its depth.
@@ -48,7 +47,7 @@ impl Spelling {
                 .any(|name| name.namespace.is_empty())
         });
         let default = if has_plain { "" } else { &automata.name(roots[0].0).namespace };
-        let mut prefixes = Prefixes::new(schema, &[]);
+        let mut prefixes = prefixes(automata.smallest.compiled);
         let mut used = BTreeMap::new();
         let mut spell = |name: &Name, unprefixed: &str| match &name.namespace {
             namespace if namespace == unprefixed => name.local.clone(),

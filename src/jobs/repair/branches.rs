@@ -94,16 +94,17 @@ impl<'d> Mender<'_, 'd> {
     fn cheapest(&mut self, node: usize, content: PatternId, start: Draft<'d>) -> Vec<Fix> {
         let before = self.own_faults(content, &start);
         let mut drafts = vec![start];
-        // By cost, then by the faults that are left.
-        let mut pending = BinaryHeap::from([Reverse((0, before, 0))]);
-        while let Some(Reverse((cost, faults, index))) = pending.pop() {
+        // A fault that is left counts as a loss, so that one edit that mends all goes before a cheaper one that mends few.
+        let mut pending = BinaryHeap::from([Reverse((0, before, 0, 0))]);
+        while let Some(Reverse((_, faults, index, cost))) = pending.pop() {
             if faults < before {
                 return drafts.swap_remove(index).fixes;
             } else if drafts[index].fixes.len() == MOST_EDITS || drafts.len() > MOST_TRIED {
                 continue;
             }
             for (more, draft) in self.successors(node, content, &drafts[index].clone()) {
-                pending.push(Reverse((cost + more, self.own_faults(content, &draft), drafts.len())));
+                let left = self.own_faults(content, &draft);
+                pending.push(Reverse((cost + more + LOSING * left as u64, left, drafts.len(), cost + more)));
                 drafts.push(draft);
             }
         }
@@ -134,11 +135,13 @@ impl<'d> Mender<'_, 'd> {
             fault.flaw == Flaw::MissingAttribute || matches!(label_at(fault.index), Some(Label::Attribute(_)));
         for (index, origin) in draft.origins.iter().enumerate() {
             match *origin {
-                Some(Origin::Attribute(attribute)) if is_of_attributes && attribute.range.is_some() => {
+                Some(Origin::Attribute(attribute)) if attribute.range.is_some() => {
                     let place =
                         own.attributes.iter().position(|other| other.name == attribute.name).unwrap_or_default();
                     let label = draft.items[index].label;
-                    for leaf in self.tracer.named(content, label, false).iter() {
+                    let leaves = self.tracer.named(content, label, false);
+                    // An attribute with several patterns may be what picks the branch for the content.
+                    for leaf in leaves.iter().filter(|_| is_of_attributes || leaves.len() > 1) {
                         if let Some(value) = self.sample(*leaf).filter(|value| *value != attribute.value) {
                             offer(
                                 LOSING,
@@ -148,7 +151,9 @@ impl<'d> Mender<'_, 'd> {
                             );
                         }
                     }
-                    offer(LOSING, index..index + 1, None, Fix::DropAttribute(place));
+                    if is_of_attributes {
+                        offer(LOSING, index..index + 1, None, Fix::DropAttribute(place));
+                    }
                 }
                 Some(Origin::Child(child)) if !is_of_attributes && index <= fault.index && index + 3 > fault.index => {
                     let size = self.typed.dom.nodes[child].size;

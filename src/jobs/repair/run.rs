@@ -6,7 +6,7 @@ use super::edit::{Account, Edit};
 use super::enumeration::{Problem, read};
 use super::namespace::redeclared;
 use super::rearrange::{Doubt, rearrange};
-use super::stitching::History;
+use super::stitching::{History, Rendered};
 use super::{Choice, Effect, Ranking, Rules, Step};
 use crate::files::revised::RevisedFile;
 use crate::files::schema::LoadedSchema;
@@ -117,6 +117,12 @@ pub fn run(
         dom,
     };
     let mut report = Report::default();
+    // A grammar's model refuses a few things that the grammar allows, such as white space in an empty element.
+    let is_plain = guide.main_file.is_none() && request.rules.list.is_empty() && request.max_cost.is_none();
+    if schema.is_relaxng() && is_plain && problem.is_valid(&problem.original.text) {
+        take(problem.repair(0, Rendered { text: problem.original.text.to_string(), history: History::default() }))?;
+        return Ok(Report { count: 1, ..report });
+    }
     let mut with_namespace = redeclared(&smallest, &problem.dom, guide);
     // A translation's own edits are not counted against `max_cost`, since the mapping calls for them.
     if request.ranking == Ranking::Data || guide.main_file.is_some() || !request.rules.list.is_empty() {

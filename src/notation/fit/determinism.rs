@@ -13,7 +13,7 @@ pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
         let Some(model) = schema.model_of(id).filter(|model| clashes(model)) else { continue };
         let replacement = rewritten(schema, model)
             .filter(|rewrite| !clashes(&rewrite.expr))
-            .unwrap_or_else(|| Approximation { expr: Model::anything(Process::Lax), is_widened: true });
+            .unwrap_or_else(|| Approximation { expr: Model::anything(process_for(schema, model)), is_widened: true });
         if replacement.is_widened {
             losses.note(
                 "no deterministic model means the same, so more is allowed in",
@@ -29,6 +29,15 @@ pub fn enforce(schema: &mut Schema, losses: &mut Losses) {
             complex.derivation = Derivation::Restriction;
         }
     }
+}
+
+/// For a wildcard that replaces the model. A lax one would check local and unchecked elements by their global namesakes.
+fn process_for(schema: &Schema, model: &Model) -> Process {
+    let is_checked_globally = |term: &&Term| match term {
+        Term::Element(id) => schema[*id].global,
+        Term::Any(any) => any.process != Process::Skip,
+    };
+    if model.symbols().iter().all(is_checked_globally) { Process::Lax } else { Process::Skip }
 }
 
 fn rewritten(schema: &Schema, model: &Model) -> Option<Approximation<Term>> {

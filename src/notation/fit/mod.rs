@@ -8,6 +8,7 @@ mod literal;
 mod losses;
 mod namespaced;
 mod relaxng;
+mod xsd;
 
 pub use comments::trailing_comment;
 pub use ids::{as_plain_name, make_plain as make_ids_plain};
@@ -16,7 +17,6 @@ pub use losses::Losses;
 pub use namespaced::{share_qualified_attributes, to_namespaced};
 
 use crate::schema::{Naming, Schema};
-use crate::xml::XSI_NAMESPACE;
 
 pub fn for_dtd(schema: &Schema, losses: &mut Losses) -> Schema {
     let mut schema = comments::documented(schema);
@@ -32,12 +32,9 @@ pub fn for_xsd(schema: &Schema, losses: &mut Losses) -> Schema {
     if schema.naming == Naming::Literal {
         schema = to_namespaced(&schema, losses);
     }
-    for id in schema.element_ids() {
-        let attributes = schema.attributes_of(schema[id].type_id);
-        schema[id].nillable |= attributes.iter().any(|attribute| attribute.name.is(XSI_NAMESPACE, "nil"));
-    }
-    // XSD allows these everywhere, and forbids declaring them.
-    schema.complex_types_mut().for_each(|complex| complex.attributes.retain(|own| own.name.namespace != XSI_NAMESPACE));
+    xsd::drop_instance_attributes(&mut schema);
+    xsd::keep_ids_legal(&mut schema, losses);
+    xsd::respell_listed_booleans(&mut schema);
     determinism::enforce(&mut schema, losses);
     schema
 }

@@ -51,6 +51,11 @@ pub fn to_namespaced(dtd: &Schema, losses: &mut Losses) -> Schema {
     let mut bindings = Bindings { namespaces, losses };
     for (id, default) in default_namespaces(dtd, &schema.roots) {
         schema[id].name = bindings.resolve(&dtd[id].name.local, default, dtd[id].span);
+        let is_open = |own: &&Attribute| own.name.local == "xmlns" && declared_namespace(dtd, own).is_none();
+        if let Some(xmlns) = dtd.attributes_of(dtd[id].type_id).iter().find(is_open).filter(|_| default.is_empty()) {
+            let kind = "'xmlns' has no default, so the result is for documents without a namespace; give it one on";
+            bindings.losses.note(kind, format_args!("<{}>", dtd[id].name), xmlns.span);
+        }
     }
     for complex in schema.complex_types_mut() {
         complex.attributes.retain(|attribute| attribute.name.local.split(':').next() != Some("xmlns"));

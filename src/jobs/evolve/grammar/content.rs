@@ -11,6 +11,7 @@ use super::outline::Outline;
 use super::survey::{Faults, Gap, gap_of};
 use crate::automata::{Compositor, Occurs};
 use crate::instance::grammar::{Fault, Flaw, Item, Label, Supposition, Tracer};
+use crate::notation::relaxng::form::Shape;
 use crate::notation::relaxng::is_legal_content;
 use crate::notation::relaxng::patch::Side;
 use crate::schema::NameClass;
@@ -39,7 +40,7 @@ pub enum Edit {
     },
     /// Allows text among a run of the members of a sequence, or else in a part.
     Mix(usize, Option<std::ops::Range<usize>>),
-    /// Allows text and the child, in any order and number, in the place of a value.
+    /// Allows text and the child, in any order and number, in the place of a value or of text.
     Markup(usize),
 }
 
@@ -268,6 +269,17 @@ impl Search<'_, '_> {
         if label == Label::Text {
             candidates.extend(earlier.union(&next).chain(&[0]).filter_map(|&own| self.mixing(own)));
             return candidates;
+        }
+        // A child beside text is inline markup. In a place of its own, it could have text on only one side.
+        let beside = [fault.index.wrapping_sub(1), fault.index + 1];
+        if beside.iter().any(|&index| items.get(index).is_some_and(|item| item.label == Label::Text)) {
+            for (edit, cost) in &mut candidates {
+                if matches!(edit, Edit::Join { compositor: Compositor::Sequence, .. }) {
+                    *cost += 2 * SHARED;
+                }
+            }
+            let texts = (0..parts.len()).filter(|&own| matches!(parts[own].form.shape, Shape::Leaf(Pattern::Text)));
+            candidates.extend(texts.map(|own| (Edit::Markup(own), 3 * FAULT)));
         }
         for &own in named.iter().filter(|&&own| !parts[own].has_attributes && !parts[own].occurs().repeats()) {
             let others = self.tracer.patterns().leaves(parts[own].pattern, false).len().saturating_sub(1);

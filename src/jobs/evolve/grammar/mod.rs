@@ -22,7 +22,7 @@ mod values;
 mod widen;
 
 pub use narrow::{narrow, undefine};
-pub use settle::settle;
+pub use settle::{Promise, settle};
 pub use widen::widen;
 
 use super::Need;

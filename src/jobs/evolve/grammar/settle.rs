@@ -12,6 +12,15 @@ use crate::jobs::validate::{Validator, Verdict};
 use crate::notation::patch::Fate;
 use crate::notation::relaxng;
 
+/// What must hold of the patched grammar.
+#[derive(Clone, Copy)]
+pub enum Promise<'p> {
+    /// It accepts all that it did, but not these documents.
+    Widens(&'p Documents<'p>),
+    /// It still accepts these documents.
+    Narrows(&'p Documents<'p>),
+}
+
 struct Candidate<'p> {
     proposal: &'p Proposal,
     /// The indices of the ways that are left. The first is being tried.
@@ -22,25 +31,25 @@ struct Candidate<'p> {
 
 struct Search<'p, 'a> {
     before: &'p Revision<'a>,
-    rejects: &'p Documents<'p>,
+    promise: Promise<'p>,
     candidates: Vec<Candidate<'p>>,
     /// The candidates that have passed together, and what came of them.
     accepted: Vec<usize>,
     best: (Option<Revision<'a>>, Vec<Fate>),
 }
 
-/// `rejects` must stay invalid. `picks` says by key which way to try first.
+/// `picks` says by key which way to try first.
 pub fn settle<'a>(
     before: &Revision<'a>,
     plan: &Plan,
-    rejects: &Documents<'_>,
+    promise: Promise<'_>,
     picks: &BTreeMap<String, usize>,
 ) -> Settled<'a> {
     let candidates = Vec::from_iter(
         plan.proposals.iter().map(|proposal| Candidate::new(proposal, picks.get(&proposal.key).copied())),
     );
     let hopeful = Vec::from_iter((0..candidates.len()).filter(|&index| !candidates[index].ways.is_empty()));
-    let mut search = Search { before, rejects, candidates, accepted: Vec::new(), best: (None, Vec::new()) };
+    let mut search = Search { before, promise, candidates, accepted: Vec::new(), best: (None, Vec::new()) };
     search.admit(&hopeful);
 
     let Search { candidates, accepted, best: (revision, fates), .. } = search;
@@ -134,9 +143,24 @@ impl<'a> Search<'_, 'a> {
             if checks_ids(old) && !checks_ids(loaded) {
                 return Err("the grammar would break the rules for IDs".to_owned());
             }
-            let verdicts = Validator::new(files, Some(loaded)).validate_all(self.rejects);
-            if let Some(admitted) = verdicts.iter().position(|validation| validation.verdict == Verdict::Valid) {
-                return Err(format!("it would let in '{}', which must be rejected", self.rejects.items[admitted].name));
+            // Taking away what conflicts with an ID makes validators check IDs.
+            let starts_checking_ids = !checks_ids(old) && checks_ids(loaded);
+            let first_with = |verdict: Verdict, documents: &Documents<'_>| {
+                let validations = Validator::new(files, Some(loaded)).validate_all(documents);
+                let position = validations.iter().position(|validation| validation.verdict == verdict)?;
+                Some(documents.items[position].name.clone())
+            };
+            match self.promise {
+                Promise::Widens(_) if starts_checking_ids => return Err("IDs would start to be checked".to_owned()),
+                Promise::Widens(rejects) if let Some(name) = first_with(Verdict::Valid, rejects) => {
+                    return Err(format!("it would let in '{name}', which must be rejected"));
+                }
+                Promise::Narrows(kept)
+                    if starts_checking_ids && let Some(name) = first_with(Verdict::Invalid, kept) =>
+                {
+                    return Err(format!("IDs would start to be checked, which '{name}' would fail"));
+                }
+                _ => {}
             }
         }
         Ok((revision, patch.fates))

@@ -242,10 +242,13 @@ impl<'g> Planner<'_, 'g> {
             }
             Edit::Markup(own) => {
                 let any = Expr::choice([value(None), new.snippet]).repeated(Occurs::STAR);
-                (
-                    format!("{gain} and any text in the place of its value"),
-                    vec![outline.join(*own, Compositor::Choice, Side::After, any)],
-                )
+                match part.has_values {
+                    true => (
+                        format!("{gain} and any text in the place of its value"),
+                        vec![outline.join(*own, Compositor::Choice, Side::After, any)],
+                    ),
+                    false => (format!("{gain} anywhere in its text"), vec![part.amend(Operation::Replace(any))]),
+                }
             }
             &Edit::Join { part: own, compositor, side, occurs } => {
                 let number = if occurs.repeats() { " any number of times" } else { "" };

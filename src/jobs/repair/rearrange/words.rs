@@ -4,6 +4,9 @@ use super::Rearranger;
 use crate::jobs::repair::edit::{Edit, Effect, Note};
 use crate::schema::{Builtin, ElementId, TypeId};
 
+/// The usual names of an element for any text.
+const PROSE: [&str; 4] = ["p", "para", "paragraph", "text"];
+
 impl Rearranger<'_> {
     pub(super) fn wrap_words(&mut self, node: usize, type_id: TypeId) {
         let children = self.draft[node].children.clone();
@@ -14,7 +17,16 @@ impl Rearranger<'_> {
         let holders = self.holders(node, type_id, &inline);
         let is_only = holders.len() == 1;
         let is_likely = |&id: &ElementId| is_only || self.is_likely_holder(node, id);
-        let [holder] = Vec::from_iter(holders.into_iter().filter(is_likely))[..] else { return };
+        let holder = match Vec::from_iter(holders.iter().copied().filter(is_likely))[..] {
+            [holder] => holder,
+            // The text is all that the element says, so a guess is better than losing it.
+            _ if inline.len() == children.len() && !holders.is_empty() => {
+                let is_for_prose =
+                    |id: &ElementId| PROSE.contains(&self.schema[*id].name.local.to_lowercase().as_str());
+                holders.iter().copied().find(is_for_prose).unwrap_or(holders[0])
+            }
+            _ => return,
+        };
         let name = &self.schema[holder].name;
         // From the end, so that the indices of the earlier runs stay right.
         let mut end = children.len();

@@ -83,7 +83,7 @@ pub fn read(main: &Source, externals: &dyn Externals) -> Result<Reading, Diagnos
     let mut warnings = Vec::from_iter(id_fault.into_iter().chain(schematron_warning(&files, &schema)));
     let mut losses = Losses::default();
     for root in files.trees.values() {
-        for (prefix, namespace) in root.bindings.iter() {
+        for (prefix, namespace) in root.bindings.iter().filter(|(_, namespace)| !namespace.is_empty()) {
             schema.prefixes.entry(namespace.clone()).or_insert_with(|| prefix.clone());
         }
     }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::automata::Compositor;
+use crate::schema::NameClass;
 use crate::schema::grammar::{Declaration, Grammar, Pattern, PatternId, Patterns};
 
 const MOST_VARIANTS: usize = 60;
@@ -38,11 +39,12 @@ pub fn narrowed(grammar: &Grammar) -> Grammar {
     let mut declarations = grammar.declarations.clone();
     let mut elements = Vec::new();
     for &index in &grammar.elements {
+        let names = names_to_draw(grammar, &declarations[index]);
         let mut options = Vec::new();
         for content in narrower.variants(declarations[index].content) {
             elements.push(declarations.len());
             options.push(narrower.patterns.add(Pattern::Element(declarations.len())));
-            declarations.push(Declaration { content, ..declarations[index].clone() });
+            declarations.push(Declaration { content, names: names.clone(), ..declarations[index].clone() });
         }
         let original = narrower.patterns.add(Pattern::Element(index));
         narrower.linked.insert(original, narrower.patterns.choice(&options));
@@ -56,6 +58,17 @@ pub fn narrowed(grammar: &Grammar) -> Grammar {
         values: grammar.values.clone(),
         elements,
         ..*grammar
+    }
+}
+
+/// The model says nothing of what a wildcard's element holds. So where the grammar does, the element gets a name.
+fn names_to_draw(grammar: &Grammar, element: &Declaration) -> NameClass {
+    let is_named = |leaf| grammar.declaration(leaf).is_some_and(|own| own.names.names().next().is_some());
+    let has_rules = !grammar.patterns.is_nullable(element.content)
+        || grammar.patterns.leaves(element.content, false).into_iter().any(is_named);
+    match element.names.example() {
+        Some(name) if has_rules && element.names.names().next().is_none() => NameClass::Name(name),
+        _ => element.names.clone(),
     }
 }
 

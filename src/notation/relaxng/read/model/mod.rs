@@ -117,9 +117,9 @@ impl<'b> Builder<'b> {
     fn element(&mut self, name: &'b Name, mut set: Set, parent: Option<&Name>) -> ElementId {
         let may_be_local = parent.is_some_and(|parent| name.namespace.is_empty() || name.namespace == parent.namespace);
         if self.namesakes == Namesakes::United && (!may_be_local || self.elements.len() > MOST_DECLARATIONS) {
-            set.clone_from(&self.by_name[name]);
+            set.extend(&self.by_name[name]);
         }
-        let first = &self.grammar.declarations[set.first().copied().unwrap_or_default()];
+        let first = &self.grammar.declarations[set.intersection(&self.by_name[name]).next().copied().unwrap_or(0)];
         let global = parent.is_none() || set == self.by_name[name];
         let new = || Element {
             global,
@@ -178,9 +178,25 @@ impl<'b> Builder<'b> {
         }
         let elements = particles.substitute(&mut |symbol| symbol.map_or_else(Expr::empty, Expr::symbol)).tidied();
         let elements = self.without_interleaves(elements, true);
-        let sets = self.sets(&children);
+        let mut sets = self.sets(&children);
+        self.add_rival_wildcards(&elements, &mut sets);
         let model = elements.substitute(&mut |&index| self.terms(index, &sets, parent)).tidied();
         Content::Children { model, mixed }
+    }
+
+    /// Where a child could be taken by its name or by a wildcard, the model may pick its declaration. That must then
+    /// allow what the wildcard does.
+    fn add_rival_wildcards(&self, elements: &Expr<usize>, sets: &mut IndexMap<&'b Name, Set>) {
+        let names_of = |index: usize| &self.grammar.declarations[index].names;
+        let wildcards =
+            Set::from_iter(elements.symbols().into_iter().copied().filter(|&own| names_of(own).namespaces().is_some()));
+        for (name, set) in sets {
+            let rivals = Set::from_iter(wildcards.iter().copied().filter(|&own| names_of(own).contains(name)));
+            let as_one = || elements.map(&mut |&own| (!names_of(own).contains(name)).then_some(own));
+            if !rivals.is_subset(set) && as_one().clash().is_some() {
+                set.extend(rivals);
+            }
+        }
     }
 
     fn terms(&mut self, index: usize, sets: &IndexMap<&'b Name, Set>, parent: &Name) -> Model {
