@@ -381,3 +381,17 @@ fn what_is_made_up_has_a_prefix_that_is_declared() {
     let scratch = Scratch::with(&[("s.dtd", &dtd), ("d.xml", &document(""))]);
     assert_eq!(scratch.run("repair -s s.dtd d.xml").expect(0, "").stdout, document("<b:x/>"));
 }
+
+#[test]
+fn a_qualified_name_is_read_by_the_documents_own_prefixes() {
+    let schema = xsd("<xs:element name='r' xmlns:p='urn:p'><xs:complexType>
+          <xs:sequence><xs:element name='e' type='Kind'/></xs:sequence>
+          <xs:attribute name='a' type='Kind'/><xs:attribute name='f' type='xs:QName' fixed='p:x'/><xs:attribute name='n' type='xs:int'/>
+        </xs:complexType></xs:element>
+        <xs:simpleType name='Kind' xmlns:p='urn:p'><xs:restriction base='xs:QName'><xs:enumeration value='p:x'/></xs:restriction></xs:simpleType>");
+    let document = |number: &str| format!("<r xmlns:q='urn:p' a='q:x' f='q:x' n='{number}'><e>q:x</e></r>");
+    for number in ["1", "1.0"] {
+        let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", &document(number))]);
+        assert_eq!(scratch.run("repair -s s.xsd d.xml").expect(0, "").stdout.trim(), document("1"));
+    }
+}

@@ -9,7 +9,8 @@ use super::respelling::readings;
 use super::search::Repairer;
 use super::{Cost, Fix, Note};
 use crate::instance::DomNode;
-use crate::schema::{Attribute, Content, ElementId, Process, TypeId};
+use crate::schema::{Attribute, Builtin, Content, ElementId, Literal, Process, TypeId, ValueConstraint};
+use crate::values::ValueSet;
 use crate::xml::{XMLNS_NAMESPACE, XSI_NAMESPACE};
 
 const MOST_WAYS: usize = 64;
@@ -18,13 +19,22 @@ const MOST_WAYS: usize = 64;
 pub type Way = (Cost, Vec<Fix>);
 
 impl Repairer<'_> {
-    fn fits(&self, attribute: &Attribute, value: &str) -> bool {
+    fn fits(&self, node: Option<&DomNode>, attribute: &Attribute, value: &str) -> bool {
+        self.takes(node, attribute.type_id, attribute.value.as_ref(), value)
+    }
+
+    /// Whether the text can stay as a value of this element.
+    fn takes(&self, node: Option<&DomNode>, id: TypeId, constraint: Option<&ValueConstraint>, text: &str) -> bool {
         let compiled = self.smallest.compiled;
-        compiled.accepts_value(attribute.type_id, value)
-            && attribute
-                .value
-                .as_ref()
-                .is_none_or(|only| !only.fixed || compiled.is_same_value(attribute.type_id, value, &only.literal))
+        let only = constraint.filter(|constraint| constraint.fixed).map(|constraint| &constraint.literal);
+        let is_taken_as_name = |node: &DomNode| {
+            let literal = Literal { text: text.to_owned(), bindings: node.bindings.iter().cloned().collect() };
+            ValueSet::of_attribute(compiled, id, constraint).has(&literal)
+        };
+        let has_names =
+            || compiled.schema.builtins_in(id).iter().any(|own| matches!(own, Builtin::QName | Builtin::Notation));
+        compiled.accepts_value(id, text) && only.is_none_or(|only| compiled.is_same_value(id, text, only))
+            || has_names() && node.is_some_and(is_taken_as_name)
     }
 
     /// Whether renaming its element would turn this attribute into an ID whose value occurs elsewhere too.
@@ -32,7 +42,7 @@ impl Repairer<'_> {
         let is_twin = |other: &crate::instance::DomAttribute| {
             other.name == attribute.name && other.value == attribute.value && other.range != attribute.range
         };
-        self.smallest.compiled.schema.unrestricted(declared.type_id).0.builtin() == Some(crate::schema::Builtin::Id)
+        self.smallest.compiled.schema.unrestricted(declared.type_id).0.builtin() == Some(Builtin::Id)
             && self.dom.nodes.iter().flat_map(|node| &node.attributes).any(is_twin)
     }
 
@@ -78,13 +88,15 @@ impl Repairer<'_> {
                 Some(own) if is_renamed && self.would_repeat_id(own, attribute) => {
                     vec![(self.ranking.replacing(), Fix::SetValue(index, INVENTED_ID.to_owned()))]
                 }
-                Some(own) if self.fits(own, &attribute.value) => continue,
+                Some(own) if self.fits(node, own, &attribute.value) => continue,
                 Some(own) => {
-                    let mended =
-                        match self.respelt(own.type_id, &attribute.value).filter(|(value, _)| self.fits(own, value)) {
-                            Some((value, note)) => (Cost::RESPELLING, Fix::SetValue(index, value).noted(note)),
-                            None => (self.ranking.replacing(), Fix::SetValue(index, self.smallest.value(own))),
-                        };
+                    let mended = match self
+                        .respelt(own.type_id, &attribute.value)
+                        .filter(|(value, _)| self.fits(node, own, value))
+                    {
+                        Some((value, note)) => (Cost::RESPELLING, Fix::SetValue(index, value).noted(note)),
+                        None => (self.ranking.replacing(), Fix::SetValue(index, self.smallest.value(own))),
+                    };
                     // Dropping an optional attribute is better than inventing a value for it.
                     let drop = (!own.required).then_some((Cost { harm: 2, ..drop.0 }, drop.1));
                     let mut options = Vec::from_iter([mended].into_iter().chain(drop));
@@ -106,7 +118,7 @@ impl Repairer<'_> {
                     let renamed = declared
                         .iter()
                         .filter(is_absent)
-                        .filter(|other| self.fits(other, &attribute.value))
+                        .filter(|other| self.fits(node, other, &attribute.value))
                         .filter_map(|other| {
                             let is_slip = slip_distance(&name.local, &other.name.local).is_some();
                             // Rename only if the name looks misspelt, or a required attribute is missing.
@@ -166,9 +178,7 @@ impl Repairer<'_> {
             }
             (_, Some(simple)) if !(text.is_empty() && constraint.is_some()) => {
                 let only = constraint.filter(|constraint| constraint.fixed).map(|constraint| &constraint.literal);
-                if compiled.accepts_value(simple, text)
-                    && only.is_none_or(|only| compiled.is_same_value(simple, text, only))
-                {
+                if self.takes(node, simple, constraint, text) {
                     return Way::default();
                 }
                 if let Some((value, note)) = self.respelt(simple, text).filter(|_| has_words && only.is_none()) {

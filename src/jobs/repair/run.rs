@@ -117,9 +117,9 @@ pub fn run(
         dom,
     };
     let mut report = Report::default();
-    // A grammar's model refuses a few things that the grammar allows, such as white space in an empty element.
+    // Only the validator has the last word. A grammar's model, for one, refuses white space in an empty element.
     let is_plain = guide.main_file.is_none() && request.rules.list.is_empty() && request.max_cost.is_none();
-    if schema.is_relaxng() && is_plain && problem.is_valid(&problem.original.text) {
+    if is_plain && problem.is_valid(&problem.original.text) {
         take(problem.repair(0, Rendered { text: problem.original.text.to_string(), history: History::default() }))?;
         return Ok(Report { count: 1, ..report });
     }
