@@ -220,3 +220,34 @@ fn a_grammars_modules_never_replace_unrelated_files() {
     assert_eq!(scratch.read("part.rng"), "mine");
     crate::judges::assert_accepts(&scratch.path("s.rng"), &[scratch.write("d.xml", "<a/>")]);
 }
+
+#[test]
+fn what_the_result_must_refuse_gets_a_warning() {
+    let xsi = "namespace xsi = 'http://www.w3.org/2001/XMLSchema-instance'";
+    for (grammar, result, warning) in [
+        (
+            format!("{xsi} element r {{ attribute xsi:type {{ 'book' }} }}"),
+            "s.xsd",
+            "xsi:type must name one of its types",
+        ),
+        ("element r { xsd:QName }".to_owned(), "s.dtd", "declare those for the qualified names in: <r>"),
+        (
+            "default namespace = 'urn:a' namespace none = '' element r { element none:a { text } }".to_owned(),
+            "s.dtd",
+            "documents must use these prefixes: ns (urn:a)",
+        ),
+    ] {
+        Scratch::with(&[("s.rnc", &grammar)]).run(&format!("convert s.rnc -o {result}")).expect(0, warning);
+    }
+}
+
+#[test]
+fn a_fixed_token_keeps_its_other_spacings_in_a_dtd() {
+    let schema = xsd("<xs:element name='r'><xs:complexType>
+        <xs:attribute name='a' type='xs:token' fixed='a b'/><xs:attribute name='b' type='xs:token' fixed='x/ y'/>
+        </xs:complexType></xs:element>");
+    let scratch = Scratch::with(&[("s.xsd", &schema), ("d.xml", "<!DOCTYPE r SYSTEM 's.dtd'><r a='a  b' b='x/  y'/>")]);
+    scratch.run("convert s.xsd -o s.dtd").expect(0, "");
+    assert!(scratch.read("s.dtd").contains("NMTOKENS #FIXED \"a b\""), "{}", scratch.read("s.dtd"));
+    scratch.run("validate d.xml").expect(0, "");
+}

@@ -89,6 +89,9 @@ fn conversions_and_merges_of_random_grammars_with_wildcards_accept_their_documen
 
 #[test]
 fn what_xsd_forbids_is_respelt_or_given_up() {
+    assert_keeps("element r { attribute n { xsd:NOTATION } }", "<r n='gif'/>");
+    assert_keeps("element r { xsd:string { maxLength = '9' length = '2' } }", "<r>ab</r>");
+    assert_keeps("element r { xsd:int { minInclusive = '0' minExclusive = '5' } }", "<r>6</r>");
     assert_keeps("element r { attribute on { xsd:boolean 'true' } }", "<r on='1'/>");
     assert_keeps("element r { xsd:boolean '0' | xsd:boolean 'true' }", "<r>false</r>");
     assert_keeps("element r { attribute id { xsd:ID }, attribute xml:id { xsd:ID } }", "<r id='a' xml:id='b'/>");
@@ -101,7 +104,7 @@ fn what_xsd_forbids_is_respelt_or_given_up() {
 
 #[test]
 fn an_illegal_conversion_is_refused() {
-    let scratch = Scratch::with(&[("s.rnc", "element r { attribute n { xsd:NOTATION } }")]);
+    let scratch = Scratch::with(&[("s.rnc", "element r { xsd:int { minInclusive = '5' minInclusive = '1' } }")]);
     let ran = scratch.run("convert s.rnc -o s.xsd");
     assert!(ran.status != 0 && ran.stderr.contains("the result would be illegal"), "{}", ran.stderr);
     assert!(!scratch.path("s.xsd").exists());

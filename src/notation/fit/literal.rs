@@ -5,6 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::{Losses, ids};
 use crate::automata::{Approximation, Expr};
 use crate::notation::naming::Prefixes;
+use crate::schema::datatypes::WhiteSpace;
 use crate::schema::{
     Attribute, Builtin, ComplexType, Content, Definition, Element, ElementId, Model, Naming, Process, Schema,
     SimpleType, Substitutions, Term, TypeId, ValueConstraint,
@@ -66,6 +67,16 @@ fn with_values(schema: &Schema, documentation: Option<&String>, values: TypeId) 
     documentation.cloned().into_iter().chain(values).reduce(|all, more| format!("{all} {more}"))
 }
 
+/// A fixed CDATA value would allow only one spacing of a value whose white space does not count.
+fn with_loose_spaces(mut attribute: Attribute, white_space: WhiteSpace) -> Attribute {
+    let is_too_strict = attribute.type_id == TypeId::STRING && white_space != WhiteSpace::Preserve;
+    if let Some(value) = attribute.value.as_mut().filter(|value| value.fixed && is_too_strict) {
+        value.fixed = value.literal.text.split(' ').all(chars::is_nmtoken);
+        attribute.type_id = if value.fixed { Builtin::NmTokens.into() } else { TypeId::STRING };
+    }
+    attribute
+}
+
 impl<'a> Flattener<'a> {
     fn spell(&mut self, name: &Name, unprefixed: &str) -> Name {
         if name.namespace == unprefixed {
@@ -95,6 +106,15 @@ impl<'a> Flattener<'a> {
                 "a DTD has no keys, so these are left out",
                 format_args!("'{}'", constraint.name),
                 constraint.span,
+            );
+        }
+        let values = types
+            .iter()
+            .flat_map(|&id| from.attributes_of(id).iter().map(|own| own.type_id).chain(from.text_type_of(id)));
+        if values.flat_map(|id| from.builtins_in(id)).any(|builtin| builtin == Builtin::QName) {
+            self.lose(
+                "a DTD refuses an xmlns attribute that it does not declare; declare those for the qualified names in",
+                first,
             );
         }
         let mut complex = ComplexType::new(self.content(first, &types, is_nillable));
@@ -196,14 +216,15 @@ impl<'a> Flattener<'a> {
             let is_text = |id| from.builtins_in(id).iter().all(|builtin| builtin.primitive() == Builtin::String);
             let agreed =
                 first.value.clone().filter(|_| is_everywhere && uses.iter().all(|other| other.value == first.value));
-            Attribute {
+            let united = Attribute {
                 required: is_everywhere && uses.iter().all(|attribute| attribute.required),
                 // A fixed number has several spellings, and a DTD would allow only one.
                 value: agreed.map(|value| ValueConstraint { fixed: value.fixed && is_text(first.type_id), ..value }),
                 documentation: with_values(from, first.documentation.as_ref(), first.type_id),
                 span: first.span,
                 ..Attribute::new(self.spell(&first.name, ""), self.attribute_type(uses))
-            }
+            };
+            with_loose_spaces(united, from.white_space_of(first.type_id))
         };
         by_name.values().map(unite).collect()
     }
@@ -267,7 +288,12 @@ impl<'a> Flattener<'a> {
         for namespace in
             self.prefixed.iter().filter(|namespace| ![XML_NAMESPACE, XSI_NAMESPACE].contains(&namespace.as_str()))
         {
-            attributes.push(fixed(&format!("xmlns:{}", self.prefixes.of(namespace)), namespace));
+            let prefix = self.prefixes.of(namespace);
+            if self.from.prefixes.get(namespace) != Some(&prefix) {
+                let kind = "a DTD takes names as they are written, so documents must use these prefixes";
+                self.losses.note(kind, format_args!("{prefix} ({namespace})"), None);
+            }
+            attributes.push(fixed(&format!("xmlns:{prefix}"), namespace));
         }
         // Documents often declare the prefix of an attribute right where they use it.
         for complex in self.to.complex_types_mut() {

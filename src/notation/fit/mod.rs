@@ -32,9 +32,11 @@ pub fn for_xsd(schema: &Schema, losses: &mut Losses) -> Schema {
     if schema.naming == Naming::Literal {
         schema = to_namespaced(&schema, losses);
     }
-    xsd::drop_instance_attributes(&mut schema);
+    xsd::drop_instance_attributes(&mut schema, losses);
     xsd::keep_ids_legal(&mut schema, losses);
     xsd::respell_listed_booleans(&mut schema);
+    xsd::respell_notations(&mut schema);
+    xsd::drop_rival_facets(&mut schema, losses);
     determinism::enforce(&mut schema, losses);
     schema
 }
