@@ -71,7 +71,7 @@ pub fn narrow(
             START => Outline::new(index, &index.forms.start, None, None),
             _ => Outline::of_element(index, element)?,
         };
-        Some(Subject { element, usage, used: outline.holding(&Vec::from_iter(usage.leaves.iter().copied())), outline })
+        Some(Subject { element, usage, used: used_parts(&outline, usage), outline })
     });
     let subjects = Vec::from_iter(subjects);
     let mut places = IndexMap::<Span, Vec<_>>::new();
@@ -95,6 +95,16 @@ pub fn narrow(
         }
     }
     Ok(narrower.plan)
+}
+
+fn used_parts(outline: &Outline<'_, '_>, usage: &Usage) -> BTreeSet<usize> {
+    let mut used = outline.holding(&Vec::from_iter(usage.leaves.iter().copied()));
+    if usage.leaves.contains(&PatternId::TEXT) {
+        // The text of a `mixed` is not written in it as a part.
+        let mixed = (0..outline.parts.len()).filter(|&part| matches!(outline.parts[part].form.shape, Shape::Mixed(_)));
+        used.extend(mixed.flat_map(|part| outline.lineage(part)));
+    }
+    used
 }
 
 /// Stands for the start among the element patterns.
