@@ -372,3 +372,22 @@ fn diff_proves_that_a_bound_has_only_moved_outwards() {
     assert_eq!(scratch.run("diff low.rnc high.rnc").status, 0);
     assert_eq!(scratch.run("diff high.rnc low.rnc").status, 1);
 }
+
+#[test]
+fn tightening_keeps_the_text_of_mixed_content() {
+    let grammar = "element a { attribute n { text }, mixed { element b { empty }* } }";
+    let scratch = Scratch::with(&[("s.rnc", grammar), ("d.xml", "<a n='1'>t</a>")]);
+    scratch.run("tighten -s s.rnc d.xml -o new.rnc").expect(0, "");
+    assert!(!scratch.read("new.rnc").contains("element b"), "{}", scratch.read("new.rnc"));
+    assert_accepts(&scratch.path("new.rnc"), &[scratch.path("d.xml")]);
+}
+
+#[test]
+fn diff_proves_that_a_group_fits_in_an_interleave() {
+    let grammar = |sign: char| {
+        format!("element r {{ (element a {{ text }} & element b {{ text }}){sign} element c {{ text }} }}")
+    };
+    let scratch = Scratch::with(&[("group.rnc", &grammar(',')), ("free.rnc", &grammar('&'))]);
+    assert_eq!(scratch.run("diff group.rnc free.rnc").status, 0);
+    assert_eq!(scratch.run("diff free.rnc group.rnc").status, 1);
+}

@@ -79,7 +79,10 @@ fn seek_proofs(old: &LoadedSchema, new: &LoadedSchema, reason: &str, checksum: &
     let adds_nothing = is_proved_within(&new.compiled, &old.compiled);
     findings.retain(|own| if own.is_breaking { !keeps_old } else { !(own.breaks_forward && adds_nothing) });
     // A widened model proves nothing, but a witness has been judged by the grammars themselves.
-    findings.iter_mut().for_each(|finding| finding.is_certain &= finding.witness.is_some() || !finding.is_breaking);
+    for finding in findings.iter_mut().filter(|finding| finding.is_breaking && finding.witness.is_none()) {
+        finding.is_certain = false;
+        finding.description += " (by the wider schemas; no document shows it)";
+    }
     let description = match (keeps_old, adds_nothing) {
         (true, true) => return,
         (true, false) if findings.iter().any(|finding| finding.breaks_forward) => return,

@@ -109,9 +109,6 @@ impl Prover<'_> {
             (Some(Pattern::Choice(members)), _) => members.iter().all(|&member| self.within(&[member], wide)),
             (Some(Pattern::Group(..)), _) => self.within(&flattened(self.narrow, narrow[0]), wide),
             (_, Pattern::Choice(members)) => members.iter().any(|&member| self.within(narrow, member)),
-            (Some(Pattern::Interleave(..)), Pattern::Interleave(..)) => {
-                self.spread(narrow, wide) || self.spread(&flattened(self.narrow, narrow[0]), wide)
-            }
             (_, Pattern::Interleave(..)) => self.spread(narrow, wide),
             (_, Pattern::Group(..)) => self.in_runs(narrow, wide),
             (Some(&Pattern::OneOrMore(inner)), Pattern::OneOrMore(_)) => self.within(&[inner], wide),
@@ -137,11 +134,16 @@ impl Prover<'_> {
         ends.last() == Some(&narrow.len())
     }
 
-    /// One member of the interleave `wide` takes all of `narrow`, or else each part has a member of its own.
+    /// One member of the interleave `wide` takes all of `narrow`, or else each part has a member of its own. So may
+    /// each member of a part that is an interleave itself.
     fn spread(&mut self, narrow: &[PatternId], wide: PatternId) -> bool {
         let members = flattened(self.wide, wide);
         let apart = Vec::from_iter(narrow.chunks(1));
-        [&[narrow][..], &apart].into_iter().any(|parts| {
+        let opened = Vec::from_iter(narrow.iter().flat_map(|&part| match self.narrow.patterns[part] {
+            Pattern::Interleave(..) => flattened(self.narrow, part),
+            _ => vec![part],
+        }));
+        [&[narrow][..], &apart, &Vec::from_iter(opened.chunks(1))].into_iter().any(|parts| {
             let mut free = members.clone();
             let all_fit = parts.iter().all(|part| {
                 let place = free.iter().position(|&member| self.within(part, member));
