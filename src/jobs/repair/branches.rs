@@ -18,6 +18,9 @@ const MOST_TRIED: usize = 2_000;
 /// What is made up can be corrected later, and what is lost cannot.
 const ADDING: u64 = 2;
 const LOSING: u64 = 3;
+/// Dropping some items of a list keeps more than any other value would.
+const SHORTENING: u64 = 2;
+const MOST_DROPPED_ITEMS: usize = 8;
 
 /// An element with some edits made. Each item comes with what it was in the document, unless it is new.
 #[derive(Clone)]
@@ -142,13 +145,12 @@ impl<'d> Mender<'_, 'd> {
                     let leaves = self.tracer.named(content, label, false);
                     // An attribute with several patterns may be what picks the branch for the content.
                     for leaf in leaves.iter().filter(|_| is_of_attributes || leaves.len() > 1) {
-                        if let Some(value) = self.sample(*leaf).filter(|value| *value != attribute.value) {
-                            offer(
-                                LOSING,
-                                index..index + 1,
-                                Some(Item { label, fits: *leaf }),
-                                Fix::SetValue(place, value),
-                            );
+                        let shortened = self.shortened(*leaf, &attribute.value);
+                        let cost = if shortened.is_some() { SHORTENING } else { LOSING };
+                        let value = shortened.or_else(|| self.sample(*leaf));
+                        if let Some(value) = value.filter(|value| *value != attribute.value) {
+                            let item = Item { label, fits: *leaf };
+                            offer(cost, index..index + 1, Some(item), Fix::SetValue(place, value));
                         }
                     }
                     if is_of_attributes {
@@ -165,9 +167,11 @@ impl<'d> Mender<'_, 'd> {
                         self.tracer.named(content, Label::Text, false).iter().filter(|_| own.children.is_empty())
                     {
                         let item = Item { label: Label::Text, fits: *leaf };
-                        self.sample(*leaf)
-                            .into_iter()
-                            .for_each(|text| offer(cost, index..index + 1, Some(item), Fix::SetText(text)));
+                        if let Some(text) = self.shortened(*leaf, &own.text) {
+                            offer(SHORTENING, index..index + 1, Some(item), Fix::SetText(text));
+                        } else if let Some(text) = self.sample(*leaf) {
+                            offer(cost, index..index + 1, Some(item), Fix::SetText(text));
+                        }
                     }
                     offer(LOSING, index..index + 1, None, Fix::DropWords);
                 }
@@ -199,6 +203,16 @@ impl<'d> Mender<'_, 'd> {
             }
         }
         found
+    }
+
+    /// `text` without its last few words, if that makes it a list that the pattern takes.
+    fn shortened(&mut self, pattern: PatternId, text: &str) -> Option<String> {
+        let patterns = &self.tracer.grammar.patterns;
+        let value = if let Pattern::Attribute(_, value) = patterns[pattern] { value } else { pattern };
+        let Pattern::List(_) = patterns[value] else { return None };
+        let words = Vec::from_iter(text.split_ascii_whitespace());
+        let mut starts = (1..words.len()).rev().take(MOST_DROPPED_ITEMS).map(|count| words[..count].join(" "));
+        starts.find(|start| self.tracer.derivatives.matches(value, start, &|_| None))
     }
 
     /// A text that an attribute or a value takes.

@@ -45,6 +45,20 @@ fn truth(text: &str) -> Option<&'static str> {
     }
 }
 
+/// For each list that the type is or has among its members, the words of `text` that are good items, if any are.
+fn without_bad_items(compiled: &Compiled, id: TypeId, text: &str) -> Vec<String> {
+    match compiled.schema[compiled.schema.unrestricted(id).0].simple() {
+        Some(SimpleType::Union(members)) => {
+            members.iter().flat_map(|&member| without_bad_items(compiled, member, text)).collect()
+        }
+        Some(SimpleType::List(item)) => {
+            let good = Vec::from_iter(text.split(' ').filter(|word| compiled.accepts_value(*item, word)));
+            Vec::from_iter((!good.is_empty()).then(|| good.join(" ")))
+        }
+        _ => Vec::new(),
+    }
+}
+
 /// What `value` may have meant in the type. There are several only if it is ambiguous, and none if it is too far off.
 pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
     let schema = &compiled.schema;
@@ -78,7 +92,7 @@ pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
     let is_slip = |other: &&str| text.chars().count() > 4 && slip_distance(&text, other) == Some(1);
     let is_link = matches!(root.builtin(), Some(Builtin::Id | Builtin::IdRef | Builtin::IdRefs));
     let as_name = |word: &str| if chars::is_ncname(word) { word.to_owned() } else { format!("_{word}") };
-    let attempts: [&dyn Fn() -> Vec<Reading>; 10] = [
+    let attempts: [&dyn Fn() -> Vec<Reading>; 11] = [
         &|| {
             first_fitting(vec![
                 chars::trim(value).to_owned(),
@@ -109,6 +123,7 @@ pub fn readings(compiled: &Compiled, id: TypeId, value: &str) -> Vec<Reading> {
                 .map(|count| text.chars().take(count as usize).collect());
             marked(Effect::Dropped, first_fitting(Vec::from_iter(start)))
         },
+        &|| marked(Effect::Dropped, first_fitting(without_bad_items(compiled, id, &text))),
     ];
     let mut found = attempts.iter().map(|attempt| attempt()).find(|found| !found.is_empty()).unwrap_or_default();
     found.retain(|reading| fits(&reading.text));
