@@ -251,3 +251,23 @@ fn a_fixed_token_keeps_its_other_spacings_in_a_dtd() {
     assert!(scratch.read("s.dtd").contains("NMTOKENS #FIXED \"a b\""), "{}", scratch.read("s.dtd"));
     scratch.run("validate d.xml").expect(0, "");
 }
+
+#[test]
+fn documentation_is_carried_over_or_its_loss_is_reported() {
+    let note = |text: &str| format!("<xs:annotation><xs:documentation>{text}</xs:documentation></xs:annotation>");
+    let typed = format!(
+        "<xs:element name='r' type='T'/><xs:complexType name='T'>{}<xs:attribute name='a'/></xs:complexType>",
+        note("Salt &amp; pepper")
+    );
+    let scratch = Scratch::with(&[
+        ("typed.xsd", &xsd(&typed)),
+        ("headed.xsd", &xsd(&(note("A licence") + &typed))),
+        ("s.rnc", "start = element r { body }\n## The body\nbody = element h { text }, element p { text }+"),
+    ]);
+    for format in ["dtd", "rnc", "rng"] {
+        let ran = scratch.run(&format!("convert typed.xsd --format {format}"));
+        assert!(ran.stdout.contains("pepper") && !ran.stderr.contains("documentation"), "{}{}", ran.stdout, ran.stderr);
+        scratch.run(&format!("convert headed.xsd --format {format}")).expect(0, "documentation, such as 'A licence'");
+    }
+    scratch.run("convert s.rnc --format xsd").expect(0, "documentation, such as 'The body'");
+}

@@ -84,6 +84,7 @@ pub(crate) fn convert(loaded: &LoadedSchema, format: Format, file_name: &str) ->
         Origin::Xsd(..) | Origin::RelaxNg(..) => rewrite(schema, format, file_name),
     };
     report.diagnostics.splice(..0, loaded.widenings().iter().cloned().chain(emptiness(loaded)));
+    report.diagnostics.extend(super::documentation::left_out(loaded, &report.written));
     report.diagnostics.extend(illegalities(loaded, &report, format));
     report
 }

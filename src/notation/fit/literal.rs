@@ -131,9 +131,10 @@ impl<'a> Flattener<'a> {
         self.to[type_id].span = first.span;
         let documentation = match types[..] {
             [only] => {
-                with_values(from, first.documentation.as_ref(), from.text_type_of(only).unwrap_or(TypeId::STRING))
+                let own = first.documentation.as_ref().or(from[only].documentation.as_ref());
+                with_values(from, own, from.text_type_of(only).unwrap_or(TypeId::STRING))
             }
-            _ => None,
+            _ => first.documentation.clone(),
         };
         self.to.add_element(Element { global: true, documentation, span: first.span, ..Element::new(name, type_id) });
     }
@@ -220,7 +221,11 @@ impl<'a> Flattener<'a> {
                 required: is_everywhere && uses.iter().all(|attribute| attribute.required),
                 // A fixed number has several spellings, and a DTD would allow only one.
                 value: agreed.map(|value| ValueConstraint { fixed: value.fixed && is_text(first.type_id), ..value }),
-                documentation: with_values(from, first.documentation.as_ref(), first.type_id),
+                documentation: with_values(
+                    from,
+                    first.documentation.as_ref().or(from[first.type_id].documentation.as_ref()),
+                    first.type_id,
+                ),
                 span: first.span,
                 ..Attribute::new(self.spell(&first.name, ""), self.attribute_type(uses))
             };

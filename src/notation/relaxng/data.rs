@@ -39,8 +39,8 @@ impl Builder<'_> {
             root.builtin().is_some_and(|builtin| !matches!(builtin, Builtin::Notation | Builtin::AnySimpleType));
         if let Some(lost) = facets.clone().find(|facet| !takes_facets || facet.kind == FacetKind::Enumeration) {
             let message =
-                format!("RELAX NG cannot put a {} facet on this kind of type, so it is left out", lost.kind.name());
-            self.lose(message, lost.span);
+                format!("RELAX NG cannot put the facet {} on this kind of type, so it is left out", lost.kind.name());
+            self.lose(message, lost.span.or(self.schema[id].span));
         }
         match self.schema[root].simple() {
             Some(SimpleType::Union(members)) => {

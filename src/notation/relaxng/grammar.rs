@@ -119,7 +119,14 @@ impl Builder<'_> {
     fn define(&mut self, defined: Defined) -> Define {
         let schema = self.schema;
         let (pattern, documentation, subject) = match defined {
-            Defined::Element(id) => (self.element(id), schema[id].documentation.clone(), Some(id)),
+            Defined::Element(id) => {
+                let pattern = self.element(id);
+                let type_id = schema[id].type_id;
+                // A type without a definition of its own is written in the element.
+                let of_type = schema[type_id].documentation.clone();
+                let of_type = of_type.filter(|_| !self.names.contains_key(&Defined::Type(type_id)));
+                (pattern, schema[id].documentation.clone().or(of_type), Some(id))
+            }
             Defined::Type(id) => {
                 let pattern = match schema[id].complex() {
                     Some(complex) => self.complex(complex, None, schema[id].span),
