@@ -181,3 +181,51 @@ fn a_name_of_one_grammar_merges_with_a_wildcard_of_another() {
         assert_accepts(&scratch.path("m.rnc"), &[scratch.path("a.xml"), scratch.path("b.xml")]);
     }
 }
+
+#[test]
+fn a_wildcard_for_other_namespaces_leaves_the_order_of_the_named_children() {
+    let grammar = "default namespace x = 'urn:x' element feed {
+        (element id { text } & element link { text }* & element * - x:* { text }*), element entry { text }* }";
+    let feed = |children: &str| format!("<feed xmlns='urn:x'><id>a</id>{children}</feed>");
+    let scratch = Scratch::with(&[
+        ("s.rnc", grammar),
+        ("late.xml", &feed("<entry>e</entry><link>l</link>")),
+        ("foreign.xml", &feed("<a xmlns=''/><b xmlns='urn:y'/><entry/>")),
+    ]);
+    let repaired = scratch.run("repair -s s.rnc late.xml --lossless").expect(0, "").stdout;
+    assert_eq!(repaired.trim(), feed("<link>l</link><entry>e</entry>"));
+    scratch.run("convert s.rnc -o s.xsd").expect(0, "");
+    assert_accepts(&scratch.path("s.xsd"), &[scratch.path("foreign.xml")]);
+    assert_rejects(&scratch.path("s.xsd"), &[scratch.path("late.xml")]);
+}
+
+#[test]
+fn repair_keeps_the_good_items_of_a_list() {
+    let options = "element r { (attribute t { 'int' }, xsd:int) | (attribute t { 'pt' }, list { xsd:int, xsd:int }) }";
+    for (grammar, document, repaired) in [
+        ("element r { attribute c { list { ('a' | 'b' | 'c')+ } } }", "<r c='b zz c'/>", "<r c='b c'/>"),
+        ("element r { list { (xsd:int, xsd:int)+ } }", "<r>1 2 3 4 5</r>", "<r>1 2 3 4</r>"),
+        ("element r { attribute p { list { xsd:int, xsd:int } } }", "<r p='1 2 3'/>", "<r p='1 2'/>"),
+        (options, "<r t='pt'>1 2 3 mm</r>", "<r t='pt'>1 2</r>"),
+    ] {
+        let scratch = Scratch::with(&[("s.rnc", grammar), ("d.xml", document)]);
+        assert_eq!(scratch.run("repair -s s.rnc d.xml").expect(0, "warning").stdout.trim(), repaired);
+        assert_eq!(scratch.run("repair -s s.rnc d.xml --lossless").status, 1, "{document}");
+    }
+}
+
+#[test]
+fn samples_leave_a_wildcards_element_without_text_if_it_allows_none() {
+    for content in ["empty", "attribute * { text }*", "xsd:int?"] {
+        let scratch = Scratch::with(&[("s.rnc", &format!("element r {{ element * - r {{ {content} }} }}"))]);
+        let sample = scratch.write("d.xml", scratch.run("generate -s s.rnc").expect(0, "").stdout);
+        assert_accepts(&scratch.path("s.rnc"), &[sample]);
+    }
+}
+
+#[test]
+fn the_manual_says_what_listed_values_mean() {
+    let grammar = "element r { attribute level { \n## Very chatty\n'debug' | 'info' }, (\n## Agreed\n'y' | 'n') }";
+    let manual = Scratch::with(&[("s.rnc", grammar)]).run("doc s.rnc --format md").stdout;
+    assert!(manual.contains("`debug`: Very chatty") && manual.contains("Agreed"), "{manual}");
+}

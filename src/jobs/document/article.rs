@@ -343,6 +343,10 @@ impl Reference {
             let from = self.inherited(schema.lineage(id).take_while(has_it).last(), id);
             let notes =
                 [about.map(|about| vec![text(about)]), facets, attribute.value.as_ref().map(default_in_words), from];
+            // A named type has an article of its own for these.
+            let meanings = listed.iter().filter(|_| is_anonymous).filter_map(|facet| {
+                Some(vec![Inline::Code(facet.value.text.clone()), text(format!(": {}", facet.documentation.as_ref()?))])
+            });
             Member {
                 name: vec![Inline::Code(self.spelt(&attribute.name))],
                 kind: if is_anonymous && !listed.is_empty() {
@@ -351,7 +355,7 @@ impl Reference {
                     self.type_in_brief(attribute.type_id)
                 },
                 occurs: if attribute.required { "required" } else { "optional" }.to_owned(),
-                notes: notes.into_iter().flatten().collect(),
+                notes: notes.into_iter().flatten().chain(meanings).collect(),
                 seen: self.usage.as_ref().map(|usage| usage.of_attribute(owner, &attribute.name)),
             }
         };
@@ -367,7 +371,12 @@ impl Reference {
     fn values(&self, id: TypeId) -> Vec<Member> {
         let member = |facet: &Facet| Member {
             name: vec![Inline::Code(facet.value.text.clone())],
-            notes: self.documentation_at(facet.span).into_iter().map(|about| vec![text(about)]).collect(),
+            notes: Some(self.documentation_at(facet.span))
+                .filter(|found| !found.is_empty())
+                .unwrap_or(Vec::from_iter(facet.documentation.clone()))
+                .into_iter()
+                .map(|about| vec![text(about)])
+                .collect(),
             ..Member::default()
         };
         self.schema().text_type_of(id).into_iter().flat_map(|simple| self.listed(simple)).map(member).collect()

@@ -64,8 +64,10 @@ pub fn narrowed(grammar: &Grammar) -> Grammar {
 /// The model says nothing of what a wildcard's element holds. So where the grammar does, the element gets a name.
 fn names_to_draw(grammar: &Grammar, element: &Declaration) -> NameClass {
     let is_named = |leaf| grammar.declaration(leaf).is_some_and(|own| own.names.names().next().is_some());
+    let leaves = grammar.patterns.leaves(element.content, false);
     let has_rules = !grammar.patterns.is_nullable(element.content)
-        || grammar.patterns.leaves(element.content, false).into_iter().any(is_named);
+        || !leaves.contains(&PatternId::TEXT)
+        || leaves.into_iter().any(is_named);
     match element.names.example() {
         Some(name) if has_rules && element.names.names().next().is_none() => NameClass::Name(name),
         _ => element.names.clone(),

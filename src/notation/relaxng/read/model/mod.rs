@@ -207,7 +207,7 @@ impl<'b> Builder<'b> {
         }));
         if let Some(namespaces) = names.namespaces() {
             self.note("what a wildcard matches is not checked in");
-            terms.push(Term::Any(unchecked(namespaces)));
+            terms.extend(in_parts(namespaces, &parent.namespace).into_iter().map(unchecked).map(Term::Any));
         }
         Expr::choice(terms.into_iter().map(Expr::symbol))
     }
@@ -280,6 +280,21 @@ fn allows_text_anywhere(particles: &Particles) -> bool {
                 && members.iter().all(|member| member.members().is_empty())
         }
         _ => false,
+    }
+}
+
+/// An XSD wildcard that excludes a namespace also excludes having none, so a second one allows that. Of several excluded
+/// namespaces, the parent's own matters most, since its other children are in it.
+fn in_parts(namespaces: Namespaces, own: &str) -> Vec<Namespaces> {
+    match &namespaces {
+        Namespaces::Except(excluded) if !namespaces.is_expressible() && excluded.contains(own) && !own.is_empty() => {
+            let others = Namespaces::Except([own.to_owned(), String::new()].into());
+            [others]
+                .into_iter()
+                .chain(namespaces.contains("").then(|| Namespaces::Only([String::new()].into())))
+                .collect()
+        }
+        _ => vec![namespaces],
     }
 }
 
