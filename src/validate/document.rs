@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Compiled;
 use super::elements::{Pass, State};
 use super::grammar::Follower;
+use super::xml_model::XmlModel;
 use crate::text::Diagnostic;
 use crate::xml::dtd::Dtd;
 use crate::xml::{self, Aside, Cursor, Handler, ReadOptions, Reading, Tag, TextKind};
@@ -16,12 +17,12 @@ pub trait Schemas {
     /// Whether the user has named it, so that what the document names does not count.
     fn is_given(&self) -> bool;
 
-    /// `models` are the files that its `xml-model` instructions name. What it adds to `problems` is reported with the
+    /// `models` are its `xml-model` instructions. What it adds to `problems` is reported with the
     /// document.
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,
-        models: &[String],
+        models: &[XmlModel],
         root: &Tag<'_>,
         at: &mut Cursor<'_>,
         problems: &mut Vec<Diagnostic>,
@@ -41,7 +42,7 @@ pub(super) struct Validator<'a, S> {
     /// Empty until the root; then `None` if there is no schema, and only well-formedness is checked.
     compiled: &'a OnceCell<Option<Arc<Compiled>>>,
     follower: Option<Follower<'a>>,
-    models: Vec<String>,
+    models: Vec<XmlModel>,
     pub state: State,
     problems: Vec<Diagnostic>,
 }
@@ -105,19 +106,6 @@ impl<'a, S> Validator<'a, S> {
     }
 }
 
-/// The `href` of an `xml-model` instruction, unless that is for a notation that cannot be read.
-fn model_in(markup: &str) -> Option<String> {
-    let content = markup
-        .strip_prefix("<?")?
-        .strip_suffix("?>")
-        .filter(|content| content.split_ascii_whitespace().next() == Some("xml-model"))?;
-    let instruction = quick_xml::events::BytesStart::from_content(content, "xml-model".len());
-    let value = |name: &str| Some(instruction.try_get_attribute(name).ok()??.value.to_string());
-    let href = value("href").filter(|href| !href.ends_with(".sch") && !href.ends_with(".nvdl"))?;
-    let is_read = |language: String| ["relaxng.org", "XMLSchema"].iter().any(|part| language.contains(part));
-    value("schematypens").is_none_or(is_read).then_some(href)
-}
-
 impl<S: Schemas> Handler for Validator<'_, S> {
     fn prolog(&mut self, dtd: Option<&Arc<Dtd>>, standalone: bool, _: &mut Cursor<'_>) {
         self.state.dtd = dtd.cloned();
@@ -126,7 +114,7 @@ impl<S: Schemas> Handler for Validator<'_, S> {
 
     fn remark(&mut self, markup: &str) {
         if self.compiled.get().is_none() {
-            self.models.extend(model_in(markup));
+            self.models.extend(XmlModel::parse(markup));
         }
     }
 

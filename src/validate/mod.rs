@@ -21,6 +21,7 @@ mod tuples;
 mod usage;
 mod value_error;
 mod values;
+mod xml_model;
 
 pub use compiled::Compiled;
 pub use derivatives::{Derivatives, Step};
@@ -30,3 +31,4 @@ pub use keys::lacks_field;
 pub use lint::lint;
 pub use pieces::{Piece, join_pieces};
 pub use usage::{Component, Usage};
+pub use xml_model::XmlModel;

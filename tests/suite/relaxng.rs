@@ -224,3 +224,37 @@ fn all_of_libvirts_grammars_load_where_jing_loads_them() {
         assert_eq!(ran.status == 0, crate::judges::try_java(&path, &[]).is_ok(), "{}: {}", path.display(), ran.stderr);
     }
 }
+
+#[test]
+fn a_schema_that_a_document_names_in_vain_gets_a_warning() {
+    let scratch = Scratch::with(&[("a.rnc", "element r { xsd:int }"), ("b.rnc", "element r { '2' }")]);
+    for (prolog, warning) in [
+        ("<?xml-model href='a.rnc'?><?xml-model href='b.rnc'?>", "the schema 'b.rnc' is not checked"),
+        ("<?xml-model href='b.rnc'?><!DOCTYPE r [<!ELEMENT r ANY>]>", "the schema 'b.rnc' is not checked"),
+        ("<?xml-model href='a.rnc'?><?xml-model href='r.sch'?>", "the rules in 'r.sch' are not checked"),
+    ] {
+        scratch.write("d.xml", format!("{prolog}<r>1</r>"));
+        scratch.run("validate d.xml").expect(0, warning);
+        assert!(!scratch.run("validate -s a.rnc d.xml").stderr.contains("not checked"));
+    }
+}
+
+#[test]
+fn the_datatypes_of_dtd_compatibility_are_known() {
+    let grammar = "datatypes d = 'http://relaxng.org/ns/compatibility/datatypes/1.0'
+        element r { attribute i { d:ID }, attribute j { d:IDREFS } }";
+    let scratch =
+        Scratch::with(&[("s.rnc", grammar), ("good.xml", "<r i='a' j='a a'/>"), ("bad.xml", "<r i='a' j='b'/>")]);
+    scratch.run("convert s.rnc -o s.rng").expect(0, "");
+    for schema in ["s.rnc", "s.rng"] {
+        scratch.run(&format!("validate -s {schema} good.xml")).expect(0, "");
+        scratch.run(&format!("validate -s {schema} bad.xml")).expect(1, "'b'");
+    }
+}
+
+#[test]
+fn an_element_that_is_not_allowed_is_never_expected() {
+    let grammar = "element r { element dead { notAllowed }?, element a { empty } }";
+    let scratch = Scratch::with(&[("s.rnc", grammar), ("d.xml", "<r><other/></r>")]);
+    scratch.run("validate -s s.rnc d.xml").expect(1, "found <other>, expected <a>");
+}

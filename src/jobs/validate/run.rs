@@ -11,7 +11,7 @@ use crate::files::schema::{LoadedSchema, Origin, compile, read_dtd};
 use crate::files::splitting::{Piecewise, Splittable};
 use crate::notation;
 use crate::text::{Code, Diagnostic, Source};
-use crate::validate::{self, Checked, Compiled, Piece, Schemas, legality};
+use crate::validate::{self, Checked, Compiled, Piece, Schemas, XmlModel, legality};
 use crate::xml::dtd::Dtd;
 use crate::xml::records::Frame;
 use crate::xml::{Cursor, Encoding, ExternalId, Externals, Name, ReadOptions, Tag};
@@ -217,7 +217,7 @@ impl Schemas for Choice<'_, '_> {
     fn choose(
         &self,
         dtd: Option<&Arc<Dtd>>,
-        models: &[String],
+        models: &[XmlModel],
         root: &Tag<'_>,
         at: &mut Cursor<'_>,
         problems: &mut Vec<Diagnostic>,
@@ -228,6 +228,7 @@ impl Schemas for Choice<'_, '_> {
             self.without_schema.set(if dtd.unread.is_empty() { Verdict::Invalid } else { Verdict::SchemaUnavailable });
             validator.compiled(Named::Dtd(dtd.clone()), || compile(read_dtd(dtd)))
         };
+        let mut followed = None;
         let compilation = match (validator.given, dtd) {
             // An internal subset can change the DTD, through its parameter entities above all.
             (Some(LoadedSchema { origin: Origin::Dtd(_, shared), .. }), Some(own)) if !Arc::ptr_eq(shared, own) => {
@@ -237,9 +238,15 @@ impl Schemas for Choice<'_, '_> {
             (None, Some(dtd)) if !dtd.elements.is_empty() => Some(by_dtd(dtd)),
             (None, _) => validator
                 .by_hints(root, at)
-                .or_else(|| models.first().map(|href| validator.by_model(href, at)))
+                .or_else(|| {
+                    followed = models.iter().find(|model| model.is_readable);
+                    followed.map(|model| validator.by_model(&model.href, at))
+                })
                 .or_else(|| dtd.filter(|dtd| !dtd.unread.is_empty()).map(by_dtd)),
         };
+        let is_followed = |model: &XmlModel| model.is_readable && followed.is_some_and(|own| own.href == model.href);
+        let skipped = models.iter().filter(|model| validator.given.is_none() && !is_followed(model));
+        problems.extend(skipped.map(|model| at.error(0, model.excuse()).into_warning()));
         match compilation {
             Some(Ok((compiled, warnings))) => {
                 problems.extend(warnings);

@@ -33,9 +33,10 @@ impl<'g> Follower<'g> {
 
     /// "<a>, <b> or the end of <parent>".
     fn expectation(&mut self, rest: PatternId, parent: Option<&Name>) -> String {
-        let mut options = IndexSet::<String>::from_iter(
-            self.names(rest, false, true).into_iter().map(|(name, _)| format!("<{}>", name.local)),
-        );
+        let is_possible =
+            |leaf: PatternId| self.grammar.declaration(leaf).is_some_and(|own| own.content != PatternId::NOT_ALLOWED);
+        let next = self.names(rest, false, true).into_iter().filter(|&(_, leaf)| is_possible(leaf));
+        let mut options = IndexSet::<String>::from_iter(next.map(|(name, _)| format!("<{}>", name.local)));
         let leaves = self.derivatives.patterns.leaves(rest, true).into_iter();
         let wildcards = leaves.filter_map(|leaf| self.grammar.declaration(leaf)?.names.namespaces());
         options.extend(wildcards.map(|namespaces| format!("an element of {namespaces}")));

@@ -3,7 +3,7 @@
 use super::forms::{Context, Read, Reader, hint};
 use crate::automata::Compositor;
 use crate::notation::relaxng::form::Shape;
-use crate::notation::relaxng::syntax::{Tag, XSD_DATATYPES};
+use crate::notation::relaxng::syntax::{DTD_DATATYPES, Tag, XSD_DATATYPES};
 use crate::schema::datatypes::{Value, WhiteSpace};
 use crate::schema::grammar::{ListedValue, Pattern};
 use crate::schema::{Builtin, Definition, Facet, FacetKind, Literal, SimpleType, TypeId};
@@ -35,6 +35,8 @@ impl Reader<'_> {
         let builtin = Builtin::from_name(name).filter(|&builtin| builtin != Builtin::AnySimpleType);
         match (library, builtin) {
             ("", Some(builtin @ (Builtin::String | Builtin::Token))) | (XSD_DATATYPES, Some(builtin)) => Ok(builtin),
+            (DTD_DATATYPES, Some(builtin @ (Builtin::Id | Builtin::IdRef | Builtin::IdRefs))) => Ok(builtin),
+            (DTD_DATATYPES, _) => self.fail(tag, format!("'{name}' is not 'ID', 'IDREF' or 'IDREFS'")),
             ("", _) => self.fail(
                 tag,
                 format!("'{name}' is not 'string' or 'token'; for XSD's types, set datatypeLibrary to {XSD_DATATYPES}"),
@@ -43,9 +45,8 @@ impl Reader<'_> {
                 tag,
                 format!("XSD has no datatype '{name}'{}", hint(name, Builtin::ALL.iter().map(|own| own.name()))),
             ),
-            (other, _) => {
-                self.fail(tag, format!("the datatype library '{}' is not known; only XSD's is", excerpt(other)))
-            }
+            (other, _) => self
+                .fail(tag, format!("the datatype library '{}' is not known; only XSD's and DTD's are", excerpt(other))),
         }
     }
 
@@ -82,7 +83,7 @@ impl Reader<'_> {
         }
         self.check_tag(tag, &["name"])?;
         let name = self.required(tag, "name")?;
-        match FacetKind::from_name(name).filter(|&kind| applies(kind, builtin) && !context.library.is_empty()) {
+        match FacetKind::from_name(name).filter(|&kind| applies(kind, builtin) && context.library == XSD_DATATYPES) {
             Some(kind) => Ok(Facet { span: Some(tag.span), ..Facet::new(kind, &tag.text()) }),
             None => self.fail(tag, format!("this type has no parameter '{}'", excerpt(name))),
         }

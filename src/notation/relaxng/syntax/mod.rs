@@ -20,6 +20,7 @@ use crate::xml::{Externals, Name, chars};
 
 pub const STRUCTURE: &str = "http://relaxng.org/ns/structure/1.0";
 pub const ANNOTATIONS: &str = "http://relaxng.org/ns/compatibility/annotations/1.0";
+pub const DTD_DATATYPES: &str = "http://relaxng.org/ns/compatibility/datatypes/1.0";
 pub const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
 /// Whatever walks the tree recurses this deep.
 const DEEPEST: usize = 100;
