@@ -52,7 +52,7 @@ impl IdentityConstraint {
 impl NameTest {
     pub fn matches(&self, name: &Name) -> bool {
         self.local.as_ref().is_none_or(|local| *local == name.local)
-            && self.namespace.as_ref().is_none_or(|namespace| *namespace == name.namespace)
+            && self.namespace.as_ref().is_none_or(|namespace| name.is_in(namespace))
     }
 }
 

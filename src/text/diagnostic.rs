@@ -101,12 +101,18 @@ impl std::error::Error for Diagnostic {}
 
 /// The start of a user's text, on one line and safe for a terminal.
 pub fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let mut shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().nth(LONGEST).is_some() {
-        shown.push('…');
-    }
+    let mut shown = String::new();
+    write_excerpt(text, &mut shown);
     shown
+}
+
+pub fn write_excerpt(text: &str, out: &mut String) {
+    const LONGEST: usize = 60;
+    let mut characters = text.chars();
+    out.extend(characters.by_ref().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }));
+    if characters.next().is_some() {
+        out.push('…');
+    }
 }
 
 /// `1 file`, `2 files`.

@@ -12,7 +12,9 @@ use std::sync::Arc;
 
 pub use charset::{Charset, Repertoire};
 pub use code::Code;
-pub use diagnostic::{Diagnostic, Severity, counted, excerpt, listing, nearest, suggestion_in, with_runs};
+pub use diagnostic::{
+    Diagnostic, Severity, counted, excerpt, listing, nearest, suggestion_in, with_runs, write_excerpt,
+};
 pub use position::{Position, lines};
 pub use words::{quoted, split_name, split_words};
 

@@ -15,12 +15,22 @@ impl Position {
             return Position { column: self.column + text.chars().count() as u64, ..self };
         };
         let feeds = memchr::memchr_iter(b'\n', bytes).count();
-        let lone_returns = memchr::memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) != Some(&b'\n')).count();
+        let lone_returns = memchr::memchr(b'\r', bytes).map_or(0, |first| lone_returns(&bytes[first..]));
         Position {
             line: self.line + (feeds + lone_returns) as u64,
             column: 1 + text[last_break + 1..].chars().count() as u64,
         }
     }
+}
+
+/// A file from Windows has a CR on every line. Counting a block at a time makes a vector loop, where a search would stop at each.
+fn lone_returns(bytes: &[u8]) -> usize {
+    const BLOCK: usize = 128;
+    let in_block = |(own, next): (&[u8], &[u8])| {
+        own.iter().zip(next).map(|(&own, &next)| u8::from((own == b'\r') & (next != b'\n'))).sum::<u8>()
+    };
+    let inner: usize = bytes.chunks(BLOCK).zip(bytes[1..].chunks(BLOCK)).map(in_block).map(usize::from).sum();
+    inner + usize::from(bytes.ends_with(b"\r"))
 }
 
 /// As `str::lines`, but a lone CR ends a line too.
@@ -35,6 +45,10 @@ mod tests {
     #[test]
     fn every_kind_of_line_end_counts_once() {
         assert_eq!(Position::START.after("a\nb\r\nc\rdé"), Position { line: 4, column: 3 });
+        for before in 0..300 {
+            let text = format!("\r{}\r\n\r\r", "a".repeat(before));
+            assert_eq!(Position::START.after(&text), Position { line: 5, column: 1 });
+        }
         assert_eq!(Vec::from_iter(lines("a\nb\r\nc\r\rd")), ["a", "b", "c", "", "d"]);
     }
 }

@@ -42,6 +42,15 @@ impl Models {
         ModelState::Cached(self.dfa.start(id, matcher))
     }
 
+    /// Moves a model on by a child, if it has made that move before.
+    #[inline]
+    pub fn follow(&self, state: &mut ModelState, child: NameId) -> Option<Matched> {
+        let ModelState::Cached(from) = state else { return None };
+        let &(next, matched) = self.moves.get(&(*from, child))?;
+        *from = next;
+        Some(matched)
+    }
+
     fn remember(&mut self, id: TypeId, progress: Progress, matcher: &Matcher<Term>) -> ModelState {
         if self.dfa.state_count() < MOST_CACHED {
             return ModelState::Cached(self.dfa.add(id, matcher, progress));
@@ -140,7 +149,6 @@ impl Compiled {
 
 impl Pass<'_, '_> {
     /// Moves the parent's model on by one child. `None` means that the child cannot be checked.
-    #[inline]
     pub(super) fn match_child(
         &mut self,
         id: TypeId,
@@ -148,16 +156,6 @@ impl Pass<'_, '_> {
         child: NameId,
         parent: NameId,
     ) -> Option<Matched> {
-        if let ModelState::Cached(from) = state
-            && let Some(&(next, matched)) = self.state.models.moves.get(&(*from, child))
-        {
-            *from = next;
-            return Some(matched);
-        }
-        self.match_afresh(id, state, child, parent)
-    }
-
-    fn match_afresh(&mut self, id: TypeId, state: &mut ModelState, child: NameId, parent: NameId) -> Option<Matched> {
         let compiled = self.compiled;
         let name = self.compiled.key(self.at.name(child));
         let matcher = compiled.matcher(id)?;

@@ -123,6 +123,18 @@ impl Pass<'_, '_> {
     /// What an element that is already in the trail is to be validated against. Its parent's model moves on.
     #[inline]
     pub(super) fn place(&mut self, name: NameId) -> Option<Matched> {
+        if let Some(Open { expecting: Expecting::Children { state, .. }, keeps_text: false, has_complained, .. }) =
+            self.state.open.last_mut()
+            && let Some(matched) = self.state.models.follow(state, name)
+        {
+            *has_complained = false;
+            return Some(matched);
+        }
+        self.place_afresh(name)
+    }
+
+    #[inline(never)]
+    fn place_afresh(&mut self, name: NameId) -> Option<Matched> {
         let Some(mut parent) = self.state.open.pop() else { return Some(self.root(name)) };
         let matched = self.place_child(&mut parent, name);
         self.state.open.push(parent);

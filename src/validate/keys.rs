@@ -6,7 +6,7 @@ use super::elements::Pass;
 use super::tuples::{self, List, Table};
 use crate::schema::datatypes::Value;
 use crate::schema::{ConstraintKind, ElementId, IdentityConstraint, Path};
-use crate::text::{Code, Diagnostic, Position, excerpt};
+use crate::text::{Code, Diagnostic, Position, write_excerpt};
 use crate::xml::Name;
 
 const MISSING: &str = "is missing";
@@ -55,9 +55,12 @@ struct Selected {
 }
 
 impl Selected {
-    fn shown(&self) -> String {
-        let texts = self.fields.iter().flatten().map(|[_, text]| excerpt(&self.texts[text.clone()]));
-        Vec::from_iter(texts).join("', '")
+    /// Its values, for a message that puts quotes around them.
+    fn show(&self, out: &mut String) {
+        for (index, [_, text]) in self.fields.iter().flatten().enumerate() {
+            out.push_str(if index > 0 { "', '" } else { "" });
+            write_excerpt(&self.texts[text.clone()], out);
+        }
     }
 }
 
@@ -69,6 +72,7 @@ pub struct Keys {
     /// Kept for their buffers.
     spare: Vec<Selected>,
     tuple: Vec<u8>,
+    description: String,
 }
 
 impl Keys {
@@ -256,7 +260,8 @@ impl<'c> Pass<'c, '_> {
             if let Some(before) =
                 self.state.keys.scopes[scope].table.add(&tuple, line).map(|known| std::mem::replace(known, line))
             {
-                let shown = selected.shown();
+                let mut shown = String::new();
+                selected.show(&mut shown);
                 self.report_key(
                     name,
                     format!("'{shown}' is already used on line {before}, and '{name}' requires it to be unique"),
@@ -264,12 +269,13 @@ impl<'c> Pass<'c, '_> {
             }
         } else if !self.has_own_key(scope, &tuple) {
             let position = self.position(None);
-            let shown = selected.shown();
-            let length = shown.len();
-            let description = shown + &self.state.trail.path(self.at);
-            let scope = &mut self.state.keys.scopes[scope];
-            scope.references.push(&tuple, position);
-            scope.descriptions.push(description.as_bytes(), length);
+            let Keys { scopes, description, .. } = &mut self.state.keys;
+            description.clear();
+            selected.show(description);
+            let length = description.len();
+            self.state.trail.write_path(self.at, description);
+            scopes[scope].references.push(&tuple, position);
+            scopes[scope].descriptions.push(description.as_bytes(), length);
         }
         self.state.keys.tuple = tuple;
     }

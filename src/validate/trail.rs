@@ -1,4 +1,6 @@
-use crate::xml::{Cursor, NameId};
+use std::fmt::Write;
+
+use crate::xml::{Cursor, Name, NameId};
 
 /// The open elements, each with its number among the siblings of its name.
 #[derive(Default)]
@@ -29,9 +31,10 @@ impl Trail {
     #[inline]
     pub fn leave(&mut self) {
         let Some((_, _, first)) = self.steps.pop() else { return };
-        for (name, count) in self.displaced.drain(first..) {
+        for &(name, count) in &self.displaced[first..] {
             self.counts[name.index()] = count;
         }
+        self.displaced.truncate(first);
     }
 
     pub fn depth(&self) -> usize {
@@ -45,15 +48,27 @@ impl Trail {
 
     /// Such as `/resolver/book[2]/title`. The middle of a very long path is left out.
     pub fn path(&self, at: &Cursor<'_>) -> String {
+        let mut path = String::new();
+        self.write_path(at, &mut path);
+        path
+    }
+
+    pub fn write_path(&self, at: &Cursor<'_>, out: &mut String) {
         const ENDS: usize = 15;
-        let step = |&(name, number, _): &(NameId, u64, usize)| match number {
-            1 => format!("/{}", at.name(name)),
-            _ => format!("/{}[{number}]", at.name(name)),
+        let write = |steps: &[(NameId, u64, usize)], out: &mut String| {
+            for &(name, number, _) in steps {
+                let Name { prefix, local, .. } = at.name(name);
+                out.extend(["/", prefix, if prefix.is_empty() { "" } else { ":" }, local]);
+                if number > 1 {
+                    _ = write!(out, "[{number}]");
+                }
+            }
         };
-        let joined = |steps: &[_]| steps.iter().map(step).collect::<String>();
-        match self.steps.len() {
-            length if length <= 2 * ENDS => joined(&self.steps),
-            length => format!("{}/…{}", joined(&self.steps[..ENDS]), joined(&self.steps[length - ENDS..])),
+        if self.steps.len() <= 2 * ENDS {
+            return write(&self.steps, out);
         }
+        write(&self.steps[..ENDS], out);
+        out.push_str("/…");
+        write(&self.steps[self.steps.len() - ENDS..], out);
     }
 }

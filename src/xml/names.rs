@@ -26,7 +26,8 @@ pub fn presumed_namespace(prefix: &str) -> String {
 }
 
 /// A name as written and as meant. Parts that are absent are empty.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[expect(clippy::derived_hash_with_manual_eq, reason = "it compares every field, as a derived one would")]
 pub struct Name {
     pub local: String,
     pub namespace: String,
@@ -39,8 +40,25 @@ impl Name {
     }
 
     pub fn is(&self, namespace: &str, local: &str) -> bool {
-        self.local == local && self.namespace == namespace
+        self.local == local && self.is_in(namespace)
     }
+
+    pub fn is_in(&self, namespace: &str) -> bool {
+        is_same(&self.namespace, namespace)
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.is(&other.namespace, &other.local) && is_same(&self.prefix, &other.prefix)
+    }
+}
+
+/// Most namespaces and prefixes are empty. An empty string points to no memory, and with AVX-512, glibc's `memcmp` takes
+/// dozens of times as long for that.
+#[inline]
+fn is_same(one: &str, other: &str) -> bool {
+    one.len() == other.len() && (one.is_empty() || one == other)
 }
 
 /// As written: `prefix:local`.
@@ -209,7 +227,7 @@ impl Names {
             _ => self.namespace_of(prefix).ok_or_else(|| UnboundPrefix(prefix.to_owned()))?,
         };
         let (generation, mut name) = spelling.resolved[role as usize];
-        if generation == 0 || self.table[name.index()].namespace != namespace {
+        if generation == 0 || !self.table[name.index()].is_in(namespace) {
             let fresh = Name { prefix: prefix.to_owned(), ..Name::new(namespace, local) };
             name = NameId(self.table.insert_full(fresh).0 as u32);
         }
