@@ -2,7 +2,7 @@ import { runErrands } from "./readers.js";
 import loadStarter, { firstReply } from "./starter.js";
 import loadWorker, { handleMessage } from "./worker.js";
 
-// On a first visit the starter loads first. It can only infer and validate, but it is less than half the size of the
+// On a first visit the starter loads first. It can only infer and validate, but it is a third of the size of the
 // whole worker, which follows. The page restarts a worker that reports an error.
 Object.assign(self, { handleMessage, runErrands });
 
@@ -39,6 +39,7 @@ async function replyOfStarter(request) {
 /** @param {[request: { query: unknown }, newFiles: unknown[]]} message @returns {Promise<void>} */
 async function answer([request, newFiles]) {
   held = held.concat(newFiles);
+  // The starter traps where it lacks the code for a request.
   const reply = await replyOfStarter(request).catch(() => undefined);
   if (reply) return self.postMessage([reply, []]);
   await whole;

@@ -24,6 +24,7 @@ mod learners;
 mod notation;
 mod schema;
 mod session;
+mod starter;
 mod text;
 mod validate;
 mod values;

@@ -196,7 +196,7 @@ impl Catalog {
         let scope = Scope { base: source.name.to_string(), prefers_public: true, is_foreign: false };
         let mut catalog = Self { scopes: vec![scope], ..Self::default() };
         let options = ReadOptions { encoding: Encoding::AlreadyDecoded, ..ReadOptions::default() };
-        xml::read(&source.name, source.text.as_bytes(), options, &mut catalog)?;
+        xml::read_short(&source.name, source.text.as_bytes(), options, &mut catalog)?;
         Ok(catalog)
     }
 

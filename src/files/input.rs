@@ -9,7 +9,7 @@ use super::archive::{self, GZIP_MAGIC, Gunzip};
 use super::stored::{MAPPING_MARK, PROJECT_MARK};
 use crate::jobs::infer::hints::is_hints_file;
 use crate::text::{Diagnostic, Source, lines};
-use crate::xml::XSD_NAMESPACE;
+use crate::xml::{XSD_NAMESPACE, decode_roughly};
 
 /// Enough to get past the licence comment that opens many files.
 const HEAD_BYTES: u64 = 32 << 10;
@@ -99,9 +99,9 @@ pub(crate) fn recognize(name: &str, head: &[u8]) -> Kind {
     let encoding = match head {
         [0, b'<', ..] => encoding_rs::UTF_16BE,
         [b'<', 0, ..] => encoding_rs::UTF_16LE,
-        _ => encoding_rs::UTF_8,
+        _ => encoding_rs::Encoding::for_bom(head).map_or(encoding_rs::UTF_8, |(marked, _)| marked),
     };
-    let text = encoding.decode(head).0;
+    let text = decode_roughly(encoding, head);
     let first_word = lines(&text)
         .map(str::trim)
         .find(|line| !line.is_empty() && !line.starts_with('#'))

@@ -8,8 +8,14 @@ pub fn is_space_char(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
 }
 
+#[inline]
 pub fn is_blank(text: &str) -> bool {
-    text.bytes().all(is_space)
+    // Most blank texts are a line end and an indentation, which is tested four spaces at a time.
+    let mut rest = text.as_bytes();
+    while let Some(before) = rest.strip_suffix(b"    ") {
+        rest = before;
+    }
+    rest.iter().copied().all(is_space)
 }
 
 pub fn trim(text: &str) -> &str {

@@ -12,7 +12,7 @@ use super::{Aside, Cursor, Fault, Handler, TextKind, chars};
 use super::{ExternalId, Purpose};
 use crate::text::{Diagnostic, excerpt};
 
-impl<H: Handler> Parser<'_, H> {
+impl<H: Handler + ?Sized> Parser<'_, H> {
     /// Reads the tokens of `text`, and returns how many bytes were used. Unless `complete`, an
     /// unfinished last token is left for the next call.
     pub(super) fn content(&mut self, window: &str, text: &str, complete: bool) -> Result<usize, Diagnostic> {
@@ -28,6 +28,14 @@ impl<H: Handler> Parser<'_, H> {
                     self.context.token = start..start + length;
                 }
                 self.close_element(window);
+                start += length;
+                continue;
+            }
+            if let Some(length) = tokens::bare_start_tag(rest.as_bytes()) {
+                if !in_entity {
+                    self.context.token = start..start + length;
+                }
+                self.named_start_tag(window, &rest[..length], length - 1)?;
                 start += length;
                 continue;
             }

@@ -1,13 +1,16 @@
 //! Bytes to text, a slice at a time.
 
+use std::borrow::Cow;
 use std::io::{ErrorKind, Read};
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{chars, declaration};
+use crate::starter;
 use crate::text::{Charset, Code, Diagnostic, Position, Repertoire, Source, excerpt};
 
 const SLICE: usize = 64 << 10;
+pub const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// How to learn an input's encoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,9 +28,12 @@ pub type DecodeError = String;
 pub struct Decoder<R> {
     input: R,
     bytes: Vec<u8>,
-    /// The part of `bytes` that is read but not yet decoded.
-    pending: std::ops::Range<usize>,
+    /// How many of `bytes` have been decoded.
+    decoded: usize,
+    /// Whether `bytes` is yet to be looked at.
+    is_fresh: bool,
     charset: Charset,
+    /// For any encoding but UTF-8.
     state: encoding_rs::Decoder,
     /// Set when the declaration contradicts the bytes; the bytes were believed.
     pub mismatch: Option<String>,
@@ -38,7 +44,8 @@ impl<R: Read> Decoder<R> {
         let mut decoder = Self {
             input,
             bytes: Vec::with_capacity(SLICE),
-            pending: 0..0,
+            decoded: 0,
+            is_fresh: false,
             charset: Charset::default(),
             state: UTF_8.new_decoder_with_bom_removal(),
             mismatch: None,
@@ -47,13 +54,17 @@ impl<R: Read> Decoder<R> {
         if encoding == Encoding::Detect {
             decoder.detect()?;
         }
+        if decoder.charset.encoding == UTF_8 && decoder.bytes.starts_with(UTF_8_MARK) {
+            decoder.decoded = UTF_8_MARK.len();
+        }
         Ok(decoder)
     }
 
     fn fill(&mut self) -> Result<(), DecodeError> {
-        self.bytes.clear();
-        match (&mut self.input).take(SLICE as u64).read_to_end(&mut self.bytes) {
-            Ok(length) => self.pending = 0..length,
+        // What stays is the start of a character that the last slice has cut.
+        self.bytes.drain(..std::mem::take(&mut self.decoded));
+        match (&mut self.input).take((SLICE - self.bytes.len()) as u64).read_to_end(&mut self.bytes) {
+            Ok(_) => self.is_fresh = true,
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Err("the file is cut short".to_owned()),
             Err(error) => return Err(format!("cannot read the file: {error}")),
         }
@@ -76,7 +87,7 @@ impl<R: Read> Decoder<R> {
         let actual = marked.unwrap_or(UTF_8);
         self.charset = Charset::of(actual);
         self.state = actual.new_decoder_with_bom_removal();
-        let (head, _) = actual.decode_with_bom_removal(&self.bytes[..self.bytes.len().min(4096)]);
+        let head = decode_roughly(actual, &self.bytes[..self.bytes.len().min(4096)]);
         let Some(label) = declaration::declared_encoding(&head) else { return Ok(()) };
         let declared = Charset::for_label(label)
             .ok_or_else(|| format!("the encoding '{}' is not supported; save the file as UTF-8", excerpt(label)))?;
@@ -91,9 +102,10 @@ impl<R: Read> Decoder<R> {
 
     /// Appends the next slice to `text`, and says whether the input has ended.
     pub fn read_into(&mut self, text: &mut String) -> Result<bool, DecodeError> {
-        if self.pending.is_empty() {
+        if !self.is_fresh {
             self.fill()?;
         }
+        self.is_fresh = false;
         let start = text.len();
         let last = self.bytes.len() < SLICE;
         let decoded = self.decode(text, last);
@@ -105,7 +117,7 @@ impl<R: Read> Decoder<R> {
     }
 
     fn decode(&mut self, text: &mut String, last: bool) -> Result<(), DecodeError> {
-        let bytes = &self.bytes[std::mem::take(&mut self.pending)];
+        let bytes = &self.bytes[std::mem::replace(&mut self.decoded, self.bytes.len())..];
         let malformed = |name: &str| {
             format!(
                 "these bytes are not valid {name}; name the real encoding in the XML declaration, \
@@ -113,6 +125,16 @@ impl<R: Read> Decoder<R> {
             )
         };
         match self.charset.repertoire {
+            _ if self.charset.encoding == UTF_8 => {
+                // The cut is looked for first, so that the slice is checked only once.
+                let (whole, cut) = bytes.split_at(bytes.len() - if last { 0 } else { unfinished_length(bytes) });
+                self.decoded -= cut.len();
+                let Ok(valid) = simdutf8::basic::from_utf8(whole) else {
+                    text.extend(whole.utf8_chunks().next().map(|chunk| chunk.valid()));
+                    return Err(malformed(UTF_8.name()));
+                };
+                text.push_str(valid);
+            }
             Repertoire::Latin1 => text.push_str(&encoding_rs::mem::decode_latin1(bytes)),
             Repertoire::Ascii => {
                 let valid = encoding_rs::Encoding::ascii_valid_up_to(bytes);
@@ -122,6 +144,7 @@ impl<R: Read> Decoder<R> {
                 }
             }
             Repertoire::Whole | Repertoire::Standard => {
+                starter::leave_to_worker();
                 let start = text.len();
                 text.reserve(self.state.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(SLICE * 4));
                 let (result, _) = self.state.decode_to_string_without_replacement(bytes, text, last);
@@ -133,6 +156,20 @@ impl<R: Read> Decoder<R> {
         }
         Ok(())
     }
+}
+
+/// How many bytes at the end may belong to a character of UTF-8 that goes on after them.
+fn unfinished_length(bytes: &[u8]) -> usize {
+    bytes.iter().rev().take(3).position(|&byte| byte >= 0xC0).map_or(0, |after| after + 1)
+}
+
+/// For a look at the head of a file, where a malformed byte does not matter. It drops a byte-order mark.
+pub fn decode_roughly<'b>(encoding: &'static encoding_rs::Encoding, bytes: &'b [u8]) -> Cow<'b, str> {
+    if encoding == UTF_8 {
+        return String::from_utf8_lossy(bytes.strip_prefix(UTF_8_MARK).unwrap_or(bytes));
+    }
+    starter::leave_to_worker();
+    encoding.decode_with_bom_removal(bytes).0
 }
 
 /// Decodes a whole file, such as a schema.

@@ -46,7 +46,7 @@ impl Handler for Listener<'_> {
 pub fn read_prolog(name: &str, input: impl Read, options: ReadOptions<'_>) -> Result<Prolog, Diagnostic> {
     let has_enough = Cell::new(false);
     let mut listener = Listener { dtd: None, root: None, has_enough: &has_enough };
-    let reading = super::read(name, Until(input, &has_enough), options, &mut listener);
+    let reading = super::read_short(name, Until(input, &has_enough), options, &mut listener);
     let root = listener.root.map_or_else(|| reading.map(|_| Name::default()), Ok)?;
     Ok(Prolog { dtd: listener.dtd, root })
 }

@@ -25,13 +25,13 @@ mod value;
 mod violation;
 
 pub use context::Cursor;
-pub use decode::{Encoding, decode_all};
+pub use decode::{Encoding, decode_all, decode_roughly};
 pub use encode::{as_declared, encode};
 pub use events::{Aside, Attribute, Handler, Tag, TextKind};
 pub use externals::{ExternalId, Externals, NoExternals, ParsedDtd, Purpose};
 pub use head::read_prolog;
 pub use names::{Name, NameId, XML_NAMESPACE, XMLNS_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, presumed_namespace};
-pub use reader::{ReadOptions, Reading, read};
+pub use reader::{ReadOptions, Reading, read, read_short};
 
 /// A fault at a byte offset of the text being scanned; the caller knows where that text is.
 #[derive(Debug)]

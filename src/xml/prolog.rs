@@ -6,7 +6,7 @@ use super::reader::{Parser, Stage};
 use super::{Cursor, Handler};
 use crate::text::{Diagnostic, Source};
 
-impl<H: Handler> Parser<'_, H> {
+impl<H: Handler + ?Sized> Parser<'_, H> {
     pub(super) fn xml_declaration(&mut self, window: &str, token: &str) -> Result<(), Diagnostic> {
         if !self.context.is_at_file_start() {
             let problem =

@@ -52,7 +52,7 @@ pub(super) enum Stage {
     Epilog,
 }
 
-pub(super) struct Parser<'a, H> {
+pub(super) struct Parser<'a, H: ?Sized> {
     pub handler: &'a mut H,
     pub options: ReadOptions<'a>,
     pub context: Context,
@@ -75,16 +75,27 @@ pub fn read(
     name: &str,
     input: impl Read,
     options: ReadOptions<'_>,
-    handler: &mut impl Handler,
+    handler: &mut (impl Handler + ?Sized),
 ) -> Result<Reading, Diagnostic> {
     parse(name, input, options, handler).map_err(|fatal| fatal.coded(Code::IllFormed))
+}
+
+/// As [`read`], for inputs too short for its speed to matter. [`read`] compiles the parser anew for each handler, and the
+/// page would have to download every copy.
+pub fn read_short(
+    name: &str,
+    mut input: impl Read,
+    options: ReadOptions<'_>,
+    handler: &mut dyn Handler,
+) -> Result<Reading, Diagnostic> {
+    read(name, &mut input as &mut dyn Read, options, handler)
 }
 
 fn parse(
     name: &str,
     input: impl Read,
     options: ReadOptions<'_>,
-    handler: &mut impl Handler,
+    handler: &mut (impl Handler + ?Sized),
 ) -> Result<Reading, Diagnostic> {
     let mut decoder =
         Decoder::new(input, options.encoding).map_err(|message| Diagnostic::error(name, Position::START, message))?;
@@ -112,7 +123,7 @@ fn parse(
     Ok(Reading { names: context.names.table, problems, borrowed_entities })
 }
 
-impl<H: Handler> Parser<'_, H> {
+impl<H: Handler + ?Sized> Parser<'_, H> {
     fn run(&mut self, decoder: &mut Decoder<impl Read>) -> Result<(), Diagnostic> {
         let mut window = String::new();
         loop {

@@ -9,12 +9,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::decode::UTF_8_MARK;
 use super::{Cursor, Handler, NameId, ReadOptions, Tag, TextKind, declaration};
 use crate::text::Charset;
 
 /// It does not depend on the number of cores, so neither does any result.
 pub const PIECE_BYTES: u64 = 4 << 20;
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// Records are looked for under this many levels of elements, and by this many names.
 const DEEPEST: usize = 6;
 const MOST_NAMES: usize = 4;
@@ -122,7 +122,7 @@ impl Layout {
         file.rewind().and_then(|()| file.by_ref().take(piece_bytes / 8).read_to_end(&mut start)).ok()?;
         let mut probe = Probe::default();
         // It is cut short, so this fails. A real fault in it makes the pieces fail too.
-        _ = super::read(name, &start[..], options, &mut probe);
+        _ = super::read_short(name, &start[..], options, &mut probe);
         let mut recurs = |level: &Level| {
             let ahead = piece_bytes..2 * piece_bytes;
             !level.children.is_empty()
@@ -131,7 +131,7 @@ impl Layout {
         let depth = 1 + probe.levels.iter().position(&mut recurs).filter(|_| is_searchable(&start))?;
         let records = &probe.levels[depth - 1].children;
         let (first, offset, starts) = &records[0];
-        let offset = offset + if start.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+        let offset = offset + if start.starts_with(UTF_8_MARK) { UTF_8_MARK.len() } else { 0 };
         // The offset is one in the decoded text, which the bytes may not share.
         let head = start.get(..offset).filter(|_| is_start_tag(&start[offset..], first))?.to_vec();
         let end_tags = String::from_iter(probe.levels[..depth].iter().rev().map(|level| format!("</{}>", level.name)));
@@ -141,7 +141,7 @@ impl Layout {
         }
         let mut frame = Frame { head, end_tags, starts: *starts, depth, messages: Vec::new() };
         let mut alone = Probe::default();
-        let reading = super::read(name, frame.around(io::empty()), options, &mut alone)
+        let reading = super::read_short(name, frame.around(io::empty()), options, &mut alone)
             .ok()
             .filter(|_| alone.starts == *starts)?;
         frame.messages = reading.problems.into_iter().map(|problem| problem.message).collect();

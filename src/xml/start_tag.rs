@@ -20,13 +20,19 @@ fn skip_space(bytes: &[u8], from: usize) -> usize {
     bytes[from..].iter().position(|&byte| byte > b' ').map_or(bytes.len(), |length| from + length)
 }
 
-impl<H: Handler> Parser<'_, H> {
+impl<H: Handler + ?Sized> Parser<'_, H> {
     #[inline]
     pub(super) fn start_tag(&mut self, window: &str, markup: &str) -> Result<(), Diagnostic> {
         let after_name = name_end(markup.as_bytes(), 1);
         if after_name == 1 {
             return Err(self.error(window, 0, "'<' must start a tag; write &lt; for the character itself"));
         }
+        self.named_start_tag(window, markup, after_name)
+    }
+
+    /// For a tag whose name is known to end at `after_name`.
+    #[inline]
+    pub(super) fn named_start_tag(&mut self, window: &str, markup: &str, after_name: usize) -> Result<(), Diagnostic> {
         let spelling = self.spell(window, markup, 1, after_name)?;
         if self.stage != Stage::Root {
             self.begin_root(window)?;

@@ -153,6 +153,18 @@ fn a_slice_may_end_anywhere() {
 }
 
 #[test]
+fn malformed_utf_8_is_found_wherever_a_slice_ends() {
+    for fault in [&b"\xF0\x9D\x84<"[..], b"\xC3\xC3\xA9", b"\x80", b"\xED\xA0\x80", b"\xFF"] {
+        for column in (64 << 10) - 6..(64 << 10) + 2 {
+            let before = format!("<a>{}", "x".repeat(column - 4));
+            let expected = format!("t.xml:1:{column}: these bytes are not valid UTF-8");
+            assert!(error([before.as_bytes(), fault, b"</a>"].concat()).starts_with(&expected), "{fault:?} {column}");
+            assert!(error([before.as_bytes(), &fault[..1]].concat()).starts_with(&expected), "{fault:?} {column}");
+        }
+    }
+}
+
+#[test]
 fn one_token_may_span_many_slices() {
     let long = "y".repeat(500_000);
     assert_eq!(echo(format!("<a b='{long}'><!--{long}--></a>")), format!("<a b={long}></>"));

@@ -18,19 +18,47 @@ pub enum Token {
     Doctype,
 }
 
+const EACH: u64 = u64::MAX / 0xFF;
+
+/// The lowest bit that this sets is in the first byte that is below `limit`, which is at most 0x80.
+#[inline(always)]
+fn below(word: u64, limit: u8) -> u64 {
+    word.wrapping_sub(u64::from(limit) * EACH) & !word & (0x80 * EACH)
+}
+
+/// As [`below`], for the first byte that is `byte`.
+#[inline(always)]
+fn equal(word: u64, byte: u8) -> u64 {
+    below(word ^ (u64::from(byte) * EACH), 1)
+}
+
+/// Its length, if `rest` starts with a start tag that has only a name. Most do, and this finds the end of both at once.
+/// It may miss one near the end of `rest`.
+#[inline(always)]
+pub fn bare_start_tag(rest: &[u8]) -> Option<usize> {
+    let after = rest.strip_prefix(b"<")?;
+    for (index, &word) in after.as_chunks::<8>().0.iter().enumerate() {
+        let word = u64::from_le_bytes(word);
+        // White space, quotes and `!` are below the hyphen. The mask makes `<` of `=`, `>` and `?`.
+        let stops = below(word, b'-') | equal(word, b'/') | equal(word & (0xFC * EACH), b'<');
+        if stops != 0 {
+            let length = 8 * index + stops.trailing_zeros() as usize / 8;
+            return (length > 0 && after[length] == b'>').then_some("<>".len() + length);
+        }
+    }
+    None
+}
+
 /// Most texts and values are short, so the first few words are tested right here, before a vector search is set up.
 #[inline(always)]
 pub fn find_either(bytes: &[u8], [first, second]: [u8; 2]) -> Option<usize> {
-    const EACH: u64 = u64::MAX / 0xFF;
     const MOST_WORDS: usize = 3;
-    // The lowest bit that this sets is in the first byte that is zero.
-    let zeros = |word: u64| word.wrapping_sub(EACH) & !word & (0x80 * EACH);
     let mut passed = 0;
     while passed < 8 * MOST_WORDS
         && let Some(&word) = bytes[passed..].first_chunk()
     {
         let word = u64::from_le_bytes(word);
-        let found = zeros(word ^ (u64::from(first) * EACH)) | zeros(word ^ (u64::from(second) * EACH));
+        let found = equal(word, first) | equal(word, second);
         if found != 0 {
             return Some(passed + found.trailing_zeros() as usize / 8);
         }
@@ -81,6 +109,20 @@ pub fn any(rest: &str) -> Result<(Token, usize), Box<Error>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bare_start_tag_is_what_the_general_search_finds() {
+        for (byte, before) in (0..=u8::MAX).flat_map(|byte| (0..20).map(move |before| (byte, before))) {
+            let text = [b"<", &vec![b'n'; before][..], &[byte], b"n>and some text"].concat();
+            let found = bare_start_tag(&text);
+            let is_in_name = byte.is_ascii_alphanumeric() || b"-._:".contains(&byte) || !byte.is_ascii();
+            assert!(found.is_some() || !is_in_name, "{text:?}");
+            if let Some(length) = found {
+                assert!(matches!(common(&text), Some((Token::Start, own)) if own == length), "{text:?}");
+                assert!(!text[1..length - 1].iter().any(|byte| *byte <= b' ' || b"/=<".contains(byte)), "{text:?}");
+            }
+        }
+    }
 
     #[test]
     fn the_first_of_two_bytes_is_found_at_every_offset() {

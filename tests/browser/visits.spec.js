@@ -48,6 +48,25 @@ test("the first verdict shows early too, and any other job waits", async ({ brow
   await page.close();
 });
 
+const XSD = 'xmlns:xs="http://www.w3.org/2001/XMLSchema"';
+const PATTERNED = `<xs:schema ${XSD}><xs:element name="r"><xs:simpleType><xs:restriction base="xs:string"><xs:pattern value="é+"/></xs:restriction></xs:simpleType></xs:element></xs:schema>`;
+
+for (const [what, files, shown] of [
+  ["a grammar", { "r.rnc": "element r { text }", "d.xml": "<r>é</r>" }, "is valid"],
+  ["a pattern", { "r.xsd": PATTERNED, "d.xml": "<r>é</r>" }, "is valid"],
+  ["UTF-16", { "d.xml": Buffer.from("\uFEFF<café/>", "utf16le") }, 'name="café"'],
+]) {
+  test(`the starter leaves ${what} to the whole worker`, async ({ browser, baseURL }) => {
+    const { page, release } = await slowVisit(browser, baseURL);
+    await page.getByLabel("Choose files").setInputFiles(Object.entries(files).map(([name, content]) => write(name, content)));
+    await page.waitForTimeout(1_000);
+    await expect(page.locator(".activity")).toContainText("Working");
+    release();
+    await expect(page.locator(".task")).toContainText(shown);
+    await page.close();
+  });
+}
+
 test("a starter that does not arrive is not missed", async ({ browser, baseURL }) => {
   const page = await browser.newPage();
   await page.context().route("**/starter_bg.wasm", (route) => route.abort());

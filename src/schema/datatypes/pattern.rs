@@ -2,6 +2,7 @@
 
 use super::pattern_matching::Engine;
 use crate::automata::{Language, Languages};
+use crate::starter;
 
 const DEEPEST: usize = 100;
 const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
@@ -44,6 +45,7 @@ pub enum PatternError {
 impl Pattern {
     /// Matches what any of `alternatives` matches.
     pub fn new(alternatives: &[&str]) -> Result<Self, PatternError> {
+        starter::leave_to_worker();
         let mut translated = Vec::new();
         for &alternative in alternatives {
             let mut translator = Translator::new(alternative);
@@ -58,6 +60,7 @@ impl Pattern {
 
     /// The texts that one pattern matches. A malformed one matches none.
     pub fn language(pattern: &str, languages: &mut Languages) -> Language {
+        starter::leave_to_worker();
         let syntax = Translator::new(pattern).branches().ok().and_then(|text| regex_syntax::parse(&text).ok());
         syntax.map_or(Language::NOTHING, |syntax| languages.matching(&syntax))
     }
@@ -71,11 +74,13 @@ impl Pattern {
 
     /// A character that is taken literally here, but that the standard wants escaped in its place.
     pub fn unescaped(pattern: &str) -> Option<char> {
+        starter::leave_to_worker();
         let mut translator = Translator::new(pattern);
         translator.branches().ok().and(translator.unescaped)
     }
 
     pub fn matches(&self, text: &str) -> bool {
+        starter::leave_to_worker();
         self.0.matches(text)
     }
 }

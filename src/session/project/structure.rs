@@ -23,7 +23,7 @@ pub fn is_kept(item: &InputFile) -> bool {
 pub fn of(item: &InputFile) -> Option<String> {
     let mut stripper = Stripper::default();
     let options = ReadOptions { encoding: item.encoding, lenient: true, ..ReadOptions::default() };
-    xml::read(&item.name, item.read().ok()?, options, &mut stripper).ok().map(|_| stripper.out + "\n")
+    xml::read_short(&item.name, item.read().ok()?, options, &mut stripper).ok().map(|_| stripper.out + "\n")
 }
 
 impl Handler for Stripper {

@@ -71,6 +71,7 @@ pub struct Reading {
 }
 
 pub fn read(main: &Source, externals: &dyn Externals) -> Result<Reading, Diagnostic> {
+    crate::starter::leave_to_worker();
     let mut reader = Reader::new(externals);
     let start = reader.in_file(main, None, |reader, root| reader.pattern(root, &Context::outermost(main)))?;
     reader.check_references()?;

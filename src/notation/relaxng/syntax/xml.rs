@@ -87,7 +87,7 @@ impl Handler for Builder {
 pub fn parse(source: &Source, id: SourceId, externals: &dyn Externals) -> Result<Tag, Diagnostic> {
     let mut builder = Builder { source: id, open: Vec::new(), outside: Vec::new(), excess: 0, too_deep: None };
     let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
-    let reading = xml::read(&source.name, source.text.as_bytes(), options, &mut builder)?;
+    let reading = xml::read_short(&source.name, source.text.as_bytes(), options, &mut builder)?;
     if let Some(problem) = builder.too_deep.or(reading.problems.into_iter().find(Diagnostic::is_error)) {
         return Err(problem);
     }

@@ -94,7 +94,7 @@ pub fn parse(
 ) -> Option<Arc<Node>> {
     let mut builder = Builder { source: id, open: Vec::new(), root: None, ignored: 0, annotation: None, problems };
     let options = ReadOptions { encoding: Encoding::AlreadyDecoded, externals, ..ReadOptions::default() };
-    let reading = xml::read(&source.name, source.text.as_bytes(), options, &mut builder);
+    let reading = xml::read_short(&source.name, source.text.as_bytes(), options, &mut builder);
     let root = builder.root.filter(|_| reading.is_ok());
     problems.extend(reading.map_or_else(|fatal| vec![fatal], |reading| reading.problems));
     let breaches = root.iter().flat_map(grammar::check).take(MOST_VIOLATIONS);

@@ -232,7 +232,7 @@ impl Piecewise for Summarizing<'_> {
             entities: Vec::new(),
             head_warnings: None,
         };
-        let reading = xml::read(document.name, remainder, self.options(document.encoding), &mut joiner).ok()?;
+        let reading = xml::read_short(document.name, remainder, self.options(document.encoding), &mut joiner).ok()?;
         let is_tail_quiet =
             joiner.head_warnings? == joiner.collector.warnings.len() && reading.problems.len() == frame.messages.len();
         let (mut summary, warnings) = is_tail_quiet.then(|| joiner.collector.finish(reading))?;
