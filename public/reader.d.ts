@@ -3,6 +3,6 @@ export default function start(): Promise<unknown>;
 
 export class Reader {
   constructor(files: unknown[], catalogs: Uint32Array);
-  run(request: Uint8Array, fetched: Uint8Array): Uint8Array<ArrayBuffer>;
+  run(request: Uint8Array): Uint8Array<ArrayBuffer>;
   free(): void;
 }

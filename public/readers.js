@@ -57,16 +57,16 @@ async function runRound(readers, rounds) {
   const waiting = batches(errands).reverse();
   let held = 0;
   const deliver = (/** @type {number} */ index, /** @type {Uint8Array} */ answer) => {
-    const [, , piece] = errands[index];
-    if (piece) held += answer.length;
-    rounds.deliver(index, piece && held > MOST_HELD_BYTES ? new Uint8Array() : answer);
+    const [, , isPiece] = errands[index];
+    if (isPiece) held += answer.length;
+    rounds.deliver(index, isPiece && held > MOST_HELD_BYTES ? new Uint8Array() : answer);
   };
   const work = async (/** @type {Worker} */ reader) => {
     for (let next = waiting.pop(); next; next = waiting.pop()) {
       const batch = next.filter((index) => rounds.isNeeded(index));
       // Only a large document reports, and that is alone in its batch.
       const advance = (/** @type {number} */ bytes) => rounds.advance(batch[0], bytes);
-      const answers = await ask(reader, { errands: batch.map((index) => errands[index]) }, advance);
+      const answers = await ask(reader, { requests: batch.map((index) => errands[index][0]) }, advance);
       batch.forEach((index, place) => deliver(index, answers[place]));
     }
     return [reader];

@@ -2,7 +2,7 @@
 export default function start(): Promise<{ memory: WebAssembly.Memory }>;
 export function handleMessage(request: unknown, files: unknown[]): Promise<void>;
 
-export type Errand = [request: Uint8Array, bytes: number, piece?: [file: number, start: number]];
+export type Errand = [request: Uint8Array, bytes: number, isPiece: boolean];
 
 export class Rounds {
   errands(): Errand[];

@@ -1,6 +1,7 @@
 //! Files that can be read more than once, and passes over them.
 
-use std::io::{self, Read};
+use std::io::{self, Read, SeekFrom};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -11,6 +12,13 @@ use crate::xml::{self, Encoding};
 pub trait Content: Send + Sync {
     fn size(&self) -> u64;
     fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>>;
+
+    /// For a part that will be read to its end.
+    fn open_part(&self, part: Range<u64>) -> io::Result<Box<dyn Read + '_>> {
+        let mut file = self.open()?;
+        file.seek(SeekFrom::Start(part.start))?;
+        Ok(Box::new(file.take(part.end - part.start)))
+    }
 }
 
 impl Content for Vec<u8> {

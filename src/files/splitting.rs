@@ -1,6 +1,6 @@
 //! Reads one large document in pieces, wherever those are read: on this thread, on others, or in other workers.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::Read;
 use std::ops::Range;
 
 use super::documents::Content;
@@ -53,9 +53,7 @@ impl Splittable<'_> {
     }
 
     pub(crate) fn piece<J: Piecewise>(&self, job: &J, frame: &Frame, range: &Range<u64>) -> Option<J::Piece> {
-        let mut file = self.content.open().ok()?;
-        file.seek(SeekFrom::Start(range.start)).ok()?;
-        job.piece(self, frame, &mut file.take(range.end - range.start))
+        job.piece(self, frame, &mut self.content.open_part(range.clone()).ok()?)
     }
 
     /// `pieces` are those of the layout, in order. Where a cut was guessed wrongly, the pieces on both sides have failed,

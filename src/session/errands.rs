@@ -26,8 +26,8 @@ const FEWEST_BYTES: u64 = 2 << 20;
 /// What a reader is asked to read.
 pub struct Errand {
     pub file: FileId,
-    /// For a piece, its index in the file, and its bytes.
-    pub piece: Option<(usize, Range<u64>)>,
+    /// For a piece, its index in the file.
+    pub piece: Option<usize>,
     /// For [`super::Reader::run`].
     pub request: Vec<u8>,
     /// The most that it will read.
@@ -94,8 +94,9 @@ pub fn are_worth_readers(items: &[Arc<InputFile>]) -> bool {
 }
 
 impl Deliveries {
-    fn errand(&self, file: FileId, piece: Option<(usize, Range<u64>)>, step: Step) -> Option<Errand> {
-        let bytes = piece.as_ref().map_or(self.progress.get(&file)?.1, |(_, range)| range.end - range.start);
+    fn errand(&self, file: FileId, piece: Option<usize>, step: Step) -> Option<Errand> {
+        let bytes =
+            if let Step::Piece(_, range) = &step { range.end - range.start } else { self.progress.get(&file)?.1 };
         let request = postcard::to_allocvec(&Order { file, schema: self.schema.clone(), step }).ok()?;
         Some(Errand { file, piece, request, bytes })
     }
@@ -115,9 +116,13 @@ impl Deliveries {
         for (file, mut split) in std::mem::take(&mut self.split) {
             if split.pieces.is_empty() {
                 let Layout { frame, pieces } = &split.layout;
-                errands.extend(pieces.iter().cloned().enumerate().filter_map(|(index, range)| {
-                    self.errand(file, Some((index, range.clone())), Step::Piece(frame.clone(), range))
-                }));
+                errands.extend(
+                    pieces
+                        .iter()
+                        .cloned()
+                        .enumerate()
+                        .filter_map(|(index, range)| self.errand(file, Some(index), Step::Piece(frame.clone(), range))),
+                );
                 split.pieces = vec![None; pieces.len()];
                 self.split.insert(file, split);
             } else if split.is_hopeless() {
@@ -146,8 +151,8 @@ impl Deliveries {
     }
 
     pub fn add(&mut self, errand: &Errand, answer: Vec<u8>) {
-        if let Some(((index, _), split)) = errand.piece.as_ref().zip(self.split.get_mut(&errand.file)) {
-            split.pieces[*index] = Some(answer);
+        if let Some((index, split)) = errand.piece.zip(self.split.get_mut(&errand.file)) {
+            split.pieces[index] = Some(answer);
             self.progress.entry(errand.file).and_modify(|(done, _)| *done += errand.bytes);
             return;
         }

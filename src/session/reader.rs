@@ -32,28 +32,25 @@ impl Reader {
         Self { items: items.into_iter().map(|item| (item.id, item)).collect(), resolver, schema: OnceLock::new() }
     }
 
-    /// The answer is empty if there is none. `fetched` may hold the bytes of a piece. `progress` is told of a document
-    /// that is read in one pass.
-    pub fn run(&self, request: &[u8], fetched: &[u8], progress: &Progress<'_>) -> Vec<u8> {
-        self.answer(request, fetched, progress).unwrap_or_default()
+    /// The answer is empty if there is none. `progress` is told of a document that is read in one pass.
+    pub fn run(&self, request: &[u8], progress: &Progress<'_>) -> Vec<u8> {
+        self.answer(request, progress).unwrap_or_default()
     }
 
-    fn answer(&self, request: &[u8], fetched: &[u8], progress: &Progress<'_>) -> Option<Vec<u8>> {
+    fn answer(&self, request: &[u8], progress: &Progress<'_>) -> Option<Vec<u8>> {
         let Order { file, schema, step } = postcard::from_bytes(request).ok()?;
         let item = self.items.get(&file)?;
         let whole = Documents { items: vec![item.clone()], progress };
         let Some(path) = schema else {
             let one_pass = || whole.map(|item, content| read_whole(item, content, &self.resolver)).pop()?.ok();
-            return take_step(&Summarizing(&self.resolver), item, step, fetched, one_pass, |(corpus, warnings)| {
+            return take_step(&Summarizing(&self.resolver), item, step, one_pass, |(corpus, warnings)| {
                 Some(Answer::Summary(corpus.summary.into(), serde_json::to_string(&warnings).ok()?))
             });
         };
         let schema = self.schema.get_or_init(|| LoadedSchema::new(&self.resolver, &[path]).ok()).as_ref()?;
         let validator = validator(&self.resolver, Some(schema));
         let one_pass = || validator.validate_all(&whole).pop();
-        take_step(&validator, item, step, fetched, one_pass, |own| {
-            serde_json::to_string(&own).ok().map(Answer::Validation)
-        })
+        take_step(&validator, item, step, one_pass, |own| serde_json::to_string(&own).ok().map(Answer::Validation))
     }
 }
 
@@ -61,7 +58,6 @@ fn take_step<J: Piecewise<Piece: Serialize + DeserializeOwned>>(
     job: &J,
     item: &InputFile,
     step: Step,
-    mut fetched: &[u8],
     one_pass: impl FnOnce() -> Option<J::Whole>,
     into_answer: impl FnOnce(J::Whole) -> Option<Answer>,
 ) -> Option<Vec<u8>> {
@@ -70,13 +66,7 @@ fn take_step<J: Piecewise<Piece: Serialize + DeserializeOwned>>(
         Step::Begin if let Some(layout) = document.layout(job) => {
             return postcard::to_allocvec(&Answer::Layout(layout)).ok();
         }
-        Step::Piece(frame, range) => {
-            let piece = match fetched.len() as u64 == range.end - range.start {
-                true => job.piece(&document, &frame, &mut fetched),
-                false => document.piece(job, &frame, &range),
-            };
-            return postcard::to_allocvec(&piece?).ok();
-        }
+        Step::Piece(frame, range) => return postcard::to_allocvec(&document.piece(job, &frame, &range)?).ok(),
         Step::Join(layout, pieces) => {
             document.joined(job, &layout, pieces.into_iter().map(|piece| postcard::from_bytes(&piece).ok()))
         }

@@ -1,6 +1,7 @@
 //! Blobs as readers. A file of any size is read a slice at a time, and never held whole.
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use js_sys::{Array, Uint8Array};
 use schemant::frontend::protocol::FileId;
@@ -12,8 +13,8 @@ use web_sys::{Blob, FileReaderSync};
 const FIRST_SLICE: u64 = 64 << 10;
 /// Each further slice is this many times the last. The search for a cut mostly ends within a few.
 const GROWTH: u64 = 3;
-/// With a larger one, the reader of a piece would fetch much of the next piece too.
-const LARGEST_SLICE: u64 = 2 << 20;
+/// Each fetch is a round trip to another process, so most pieces of a large document should take only one.
+const LARGEST_SLICE: u64 = 6 << 20;
 
 pub struct BlobContent(pub Blob);
 
@@ -28,11 +29,12 @@ pub fn file_of(sent: JsValue) -> InputFile {
 
 struct BlobReader<'a> {
     blob: &'a Blob,
-    size: u64,
+    end: u64,
     position: u64,
+    first_slice: u64,
     /// It stays on the JavaScript side, so that it is copied only once.
     slice: Uint8Array,
-    slice_range: std::ops::Range<u64>,
+    slice_range: Range<u64>,
 }
 
 pub fn io_error(_: JsValue) -> io::Error {
@@ -45,27 +47,33 @@ impl Content for BlobContent {
     }
 
     fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>> {
-        Ok(Box::new(BlobReader {
-            blob: &self.0,
-            size: self.size(),
-            position: 0,
-            slice: Uint8Array::new_with_length(0),
-            slice_range: 0..0,
-        }))
+        Ok(Box::new(BlobReader::new(&self.0, 0..self.size(), FIRST_SLICE)))
+    }
+
+    fn open_part(&self, part: Range<u64>) -> io::Result<Box<dyn Read + '_>> {
+        Ok(Box::new(BlobReader::new(&self.0, part, LARGEST_SLICE)))
+    }
+}
+
+impl<'a> BlobReader<'a> {
+    fn new(blob: &'a Blob, part: Range<u64>, first_slice: u64) -> Self {
+        let slice = Uint8Array::new_with_length(0);
+        Self { blob, end: part.end, position: part.start, first_slice, slice, slice_range: 0..0 }
     }
 }
 
 impl Read for BlobReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.position >= self.size {
+        if self.position >= self.end {
             return Ok(0);
         }
         if !self.slice_range.contains(&self.position) {
             let is_next = self.position == self.slice_range.end;
             let before = if is_next { self.slice_range.end - self.slice_range.start } else { 0 };
-            let length = (GROWTH * before).clamp(FIRST_SLICE, LARGEST_SLICE);
-            let range = self.position..self.size.min(self.position + length);
+            let length = (GROWTH * before).clamp(self.first_slice, LARGEST_SLICE);
+            let range = self.position..self.end.min(self.position + length);
             let part = self.blob.slice_with_f64_and_f64(range.start as f64, range.end as f64).map_err(io_error)?;
+            // This takes less time than `arrayBuffer`, and in Chromium a blob's stream now and then stops without an end.
             let bytes =
                 FileReaderSync::new().and_then(|reader| reader.read_as_array_buffer(&part)).map_err(io_error)?;
             self.slice = Uint8Array::new(&bytes);
@@ -83,7 +91,7 @@ impl Seek for BlobReader<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(position) => Some(position),
-            SeekFrom::End(offset) => self.size.checked_add_signed(offset),
+            SeekFrom::End(offset) => self.end.checked_add_signed(offset),
             SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;

@@ -23,8 +23,8 @@ impl Reader {
         Self(schemant::frontend::Reader::new(files.iter().map(blob::file_of).collect(), catalogs))
     }
 
-    pub fn run(&self, request: &[u8], fetched: &[u8]) -> Vec<u8> {
-        self.0.run(request, fetched, &|done, _| report_progress(done as f64))
+    pub fn run(&self, request: &[u8]) -> Vec<u8> {
+        self.0.run(request, &|done, _| report_progress(done as f64))
     }
 }
 

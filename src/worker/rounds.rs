@@ -28,12 +28,14 @@ pub struct Rounds {
 
 #[wasm_bindgen]
 impl Rounds {
-    /// Each as its request, its bytes, and for a piece its file and where it starts.
+    /// Each as its request, its bytes, and whether it is a piece.
     pub fn errands(&self) -> Array {
         let sent = |errand: &Errand| {
-            let piece =
-                errand.piece.as_ref().map(|(_, range)| Array::of2(&errand.file.into(), &(range.start as f64).into()));
-            Array::of3(&Uint8Array::from(&errand.request[..]), &(errand.bytes as f64).into(), &piece.into())
+            Array::of3(
+                &Uint8Array::from(&errand.request[..]),
+                &(errand.bytes as f64).into(),
+                &errand.piece.is_some().into(),
+            )
         };
         self.errands.iter().map(sent).collect()
     }
