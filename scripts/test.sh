@@ -5,11 +5,21 @@ set -euo pipefail
 # shellcheck source=scripts/tools.sh
 source "$(dirname "$0")/tools.sh"
 
-scripts/lint.sh
 need_test_tools
+# Most of the page's build keeps only one core busy, so it runs beside the first checks. As a job, it can be ended whole.
+readonly page_log=target/page-build.log
+mkdir -p target
+set -m
+scripts/build.sh </dev/null >$page_log 2>&1 &
+readonly page_build=$!
+set +m
+trap 'kill -- -$page_build 2>/dev/null || true' EXIT
+
+scripts/lint.sh
 say "Library and command line"
 cargo test --quiet
-scripts/build.sh
+say "Waiting for the page's build"
+wait $page_build || { cat $page_log >&2 && exit 1; }
 say "The packages"
 rm -rf target/packages
 node scripts/pack-npm.js target/packages
