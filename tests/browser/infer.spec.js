@@ -62,7 +62,8 @@ test("selecting an element shows its sequences and its prefix tree", async ({ pa
 
 test("adding or removing one file rereads no other", async ({ page }) => {
   await drop(page, [write("a.xml", "<r><a/></r>"), write("b.xml", "<r><b/></r>")]);
-  await settled(page);
+  // The starter keeps nothing, and only the whole worker fills the inspector.
+  await expect(page.locator(".inspector")).toContainText("Seen");
   // The browser refuses to read a file that has changed since it was dropped.
   write("a.xml", "gone");
   await drop(page, [write("c.xml", "<r><c/></r>")]);
