@@ -5,6 +5,7 @@
 readonly wasm_target=wasm32-unknown-unknown
 readonly trunk_version=0.21.14
 readonly tools_folder=${XDG_CACHE_HOME:-$HOME/.cache}/schemant
+readonly maturin_environment=$tools_folder/maturin
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 export PATH=$tools_folder/bin:$PWD/node_modules/.bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
@@ -106,7 +107,16 @@ need_quick_tools() {
 
 need_web_tools() {
   need_quick_tools
-  need_crate trunk trunk $trunk_version --locked
+  need_crate trunk trunk $trunk_version --locked --no-default-features
+}
+
+need_wheel_tools() {
+  need_commands python3:python3
+  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+  [[ -x $maturin_environment/bin/maturin ]] && return
+  say "Installing maturin into $maturin_environment"
+  python3 -m venv "$maturin_environment"
+  "$maturin_environment/bin/pip" install --quiet --disable-pip-version-check 'maturin>=1.9,<2'
 }
 
 need_test_tools() {
@@ -114,5 +124,6 @@ need_test_tools() {
   need_commands xmllint:libxml2-utils javac:default-jdk-headless jing:jing chromium:chromium \
     shellcheck:shellcheck checkstyle:checkstyle git:git xz:xz-utils zip:zip unzip:unzip patch:patch
   ! has apt-get || is_installed docbook-xml || install_packages docbook-xml
+  need_wheel_tools
   has firefox || need_commands firefox-esr:firefox-esr
 }
