@@ -383,3 +383,33 @@ fn a_pick_or_an_extension_that_cannot_be_honoured_is_an_error() {
         assert!(ran.status == 2 && ran.stderr.contains(words), "{}", ran.stderr);
     }
 }
+
+#[test]
+fn no_change_is_based_on_an_entity_that_could_not_be_read() {
+    let grammar = "element a { element b { empty }, element c { text } }";
+    let children = "<xs:element name='b'/><xs:element name='c'/>";
+    let schema = xsd(&format!(
+        "<xs:element name='a'><xs:complexType><xs:sequence>{children}</xs:sequence></xs:complexType></xs:element>"
+    ));
+    let scratch = Scratch::with(&[
+        ("a.xsd", &schema),
+        ("a.rnc", grammar),
+        ("undefined.xml", "<!DOCTYPE a SYSTEM 'e.ent'><a>&e;<c/></a>"),
+        ("external.xml", "<!DOCTYPE a [<!ENTITY e SYSTEM 'part.txt'>]><a>&e;<c/></a>"),
+        ("valid.xml", "<!DOCTYPE a SYSTEM 'e.ent'><a><b/><c>&e;</c></a>"),
+        ("unused.xml", "<!DOCTYPE a SYSTEM 'e.ent'><a><b/><c/><c/></a>"),
+    ]);
+    for schema in ["a.xsd", "a.rnc"] {
+        let run = |job: &str, documents: &str| scratch.run(&format!("{job} -s {schema} {documents} --patch"));
+        let patch = run("evolve", "unused.xml").expect(0, "").stdout;
+        assert!(patch.contains("@@"), "{patch}");
+        for document in ["undefined.xml", "external.xml"] {
+            let ran = run("evolve", &format!("{document} unused.xml")).expect(1, "part of this document is unknown");
+            assert_eq!(ran.stdout, patch);
+        }
+        run("evolve", "valid.xml").expect(0, "warning: &e; counts as text");
+        assert_eq!(run("tighten", "valid.xml").expect(2, "supply the missing files first").stdout, "");
+    }
+    scratch.write("e.ent", "<!ENTITY e '<b/>'>");
+    assert_eq!(scratch.run("evolve -s a.xsd undefined.xml --patch").expect(0, "").stdout, "");
+}

@@ -263,11 +263,23 @@ fn accepted(count: usize) -> String {
     if count == 1 { "accepts 1 document".to_owned() } else { format!("accepts {count} documents") }
 }
 
+fn incompleteness(validation: &Validation) -> Option<Diagnostic> {
+    let unread = validation.unread_entity()?;
+    let message = format!("part of this document is unknown, so no change is based on it: {}", unread.message);
+    Some(Diagnostic { severity: Severity::Error, message, ..unread.clone() }.coded(Code::MissingFile))
+}
+
+/// What an invalid document seems to need may only be what its entity would have brought in.
+fn unreadable_if_incomplete(validation: Validation) -> Validation {
+    let problem = incompleteness(&validation).filter(|_| validation.verdict == Verdict::Invalid);
+    problem.map_or(validation, Validation::unreadable)
+}
+
 /// Widens the schema until it accepts the documents, and keeps the rejects invalid.
 pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Report<'a> {
     let Sources { documents, rejects, .. } = sources;
     let start = Rounds::new(sources, Preferences::default());
-    let before = start.validate(documents);
+    let before = Vec::from_iter(start.validate(documents).into_iter().map(unreadable_if_incomplete));
     let rejections = start.validate(rejects);
     // A document to reject constrains the search only once a free search has let it in.
     let mut guarded = BTreeSet::new();
@@ -289,6 +301,8 @@ pub fn widen<'a>(sources: &Sources<'a>, options: &Options) -> Report<'a> {
             before.iter().filter(|validation| !matches!(validation.verdict, Verdict::Valid | Verdict::Invalid));
         let errors = unreadable.filter_map(|validation| validation.diagnostics.iter().rfind(|found| found.is_error()));
         rounds.report.diagnostics.extend(errors.cloned());
+        let valid_before = before.iter().filter(|validation| validation.verdict == Verdict::Valid);
+        rounds.report.diagnostics.extend(valid_before.filter_map(Validation::unread_entity).cloned());
         rounds.account_for(documents, &after);
         let conflicts =
             admitted.iter().map(|&index| conflict(&rejects.items[index].name, &rejections[index], documents, &before));
@@ -342,9 +356,8 @@ pub fn follow_log<'a>(sources: &Sources<'a>, log: &Source, options: &Options) ->
 pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Report<'a>, Vec<Diagnostic>> {
     let documents = &sources.documents;
     let first_errors = |rounds: &Rounds<'_>| {
-        Vec::from_iter(
-            rounds.validate(documents).into_iter().filter_map(|validation| validation.first_error().cloned()),
-        )
+        let error = |validation: Validation| incompleteness(&validation).or_else(|| validation.first_error().cloned());
+        Vec::from_iter(rounds.validate(documents).into_iter().filter_map(error))
     };
     let start = Rounds::new(sources, Preferences::default());
     let observe = || (!sources.schema.is_relaxng()).then(|| start.observe(documents));
@@ -353,7 +366,9 @@ pub fn tighten<'a>(sources: &Sources<'a>, request: &Specialization) -> Result<Re
     #[cfg(not(feature = "cli"))]
     let (mut errors, observations) = (first_errors(&start), observe());
     if !errors.is_empty() || documents.items.is_empty() {
-        errors.push(Diagnostic::about("", "tightening needs documents that are all valid; evolve the schema first"));
+        let lacks_files = errors.iter().any(|error| error.code == Code::MissingFile);
+        let advice = if lacks_files { "supply the missing files" } else { "evolve the schema" };
+        errors.push(Diagnostic::about("", format!("tightening needs documents that are all valid; {advice} first")));
         return Err(errors);
     }
     let Some(observations) = observations else {

@@ -47,6 +47,16 @@ pub struct Validation {
 }
 
 impl Validation {
+    pub(crate) fn unreadable(problem: Diagnostic) -> Self {
+        Self { verdict: Verdict::IllFormed, diagnostics: vec![problem], broken_keys: Vec::new() }
+    }
+
+    /// The first entity that counted as text for want of a file. Under a given schema, no other file can be missing.
+    pub(crate) fn unread_entity(&self) -> Option<&Diagnostic> {
+        let was_checked = matches!(self.verdict, Verdict::Valid | Verdict::Invalid);
+        self.diagnostics.iter().find(|found| was_checked && found.missing.is_some())
+    }
+
     pub(crate) fn first_error(&self) -> Option<&Diagnostic> {
         self.diagnostics.iter().find(|found| found.is_error())
     }
@@ -135,10 +145,8 @@ impl<'a> Validator<'a> {
     }
 
     pub fn validate_all(&self, documents: &Documents<'_>) -> Vec<Validation> {
-        let unreadable =
-            |problem| Validation { verdict: Verdict::IllFormed, diagnostics: vec![problem], broken_keys: Vec::new() };
         documents.map(|item, content| {
-            content.map_or_else(unreadable, |content| self.validate(&item.name, content, item.encoding))
+            content.map_or_else(Validation::unreadable, |content| self.validate(&item.name, content, item.encoding))
         })
     }
 
