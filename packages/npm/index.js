@@ -7,10 +7,11 @@ import start, { runJob } from "./worker.js";
 /** @typedef {Inputs} Schema The main file, and then the files that it refers to. */
 /** @typedef {"xsd" | "dtd" | "rng" | "rnc"} Format */
 /** @typedef {{ format?: Format, fileName?: string }} Target Either implies the other. With neither, it is `schema.xsd`. */
-/** @typedef {{ severity: "error" | "warning", code: string, file: string, line: number, column: number, message: string, path?: string }} Diagnostic */
-/** @typedef {{ name: string, text: string, bytes: Uint8Array }} OutputFile Save its bytes, which keep a patched file's encoding. */
+/** @typedef {{ severity: "error" | "warning", code: string, file: string, line: number, column: number, message: string, path?: string, missing?: string }} Diagnostic */
+/** @typedef {ReturnType<Uint8Array["slice"]>} Bytes A `Uint8Array` that a `Blob` takes, in any version of TypeScript. */
+/** @typedef {{ name: string, text: string, bytes: Bytes }} OutputFile Save its bytes, which keep a patched file's encoding. */
 /** @typedef {{ files: OutputFile[], diagnostics: Diagnostic[] }} Output The diagnostics are warnings. */
-/** @typedef {Output & { patch: string, changes: string[] }} Revision The files are the main one, and those that have changed. */
+/** @typedef {Output & { patch: string, changes: string[] }} Revision The files are the whole schema, changed or not. */
 /** @typedef {{ verdict: "valid" | "invalid" | "ill-formed", diagnostics: Diagnostic[] }} Validation */
 /** @typedef {{ code: string, subject: string, description: string, isBreaking: boolean, witness?: string }} Difference */
 /** @typedef {{ isCompatible: boolean, differences: Difference[], report: string, diagnostics: Diagnostic[] }} Comparison */

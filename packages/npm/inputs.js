@@ -40,7 +40,10 @@ async function bytesOf(content) {
 /** @param {AsyncIterable<Uint8Array | string>} stream @returns {Promise<Uint8Array>} */
 async function joined(stream) {
   const chunks = [];
-  for await (const chunk of stream) chunks.push(chunk);
+  for await (const chunk of stream) {
+    if (typeof chunk !== "string" && !ArrayBuffer.isView(chunk) && !isBuffer(chunk)) throw new TypeError("A stream must give strings or bytes.");
+    chunks.push(chunk);
+  }
   const isText = chunks.every((chunk) => typeof chunk === "string");
   return bytesOf(isText ? chunks.join("") : new Blob(/** @type {BlobPart[]} */ (chunks)));
 }
@@ -60,6 +63,7 @@ function read(inputs, nameOf) {
   /** @type {(input: Input, index: number) => Promise<Named>} */
   const named = async (input, index) => {
     const bytes = await bytesOf(contentOf(input));
+    if (bytes[0] === 0x1f && bytes[1] === 0x8b) throw new TypeError("A file is gzipped. Give its unpacked content.");
     return [String(Object(input).name ?? nameOf(bytes, index ? `-${index + 1}` : "")), bytes];
   };
   return Promise.all(/** @type {Input[]} */ (Array.isArray(inputs) ? inputs : [inputs]).map(named));
@@ -79,5 +83,6 @@ function extensionFor(bytes) {
 export async function readSchema(stem, inputs) {
   const files = await read(inputs, (bytes, number) => `${stem}${number}${extensionFor(bytes)}`);
   if (!files.length) throw new TypeError("A schema needs at least one file.");
+  if (!files[0][1].length) throw new TypeError(`The schema '${files[0][0]}' is empty.`);
   return files;
 }

@@ -17,6 +17,7 @@ export function completed(job, options = {}) {
   if (typeof options !== "object" || options === null || Object.keys(options).some((name) => !known.includes(name))) {
     throw new TypeError(`The options of ${job} are an object with any of: ${known.join(", ")}.`);
   }
+  if (typeof (options.fileName ?? "") !== "string") throw new TypeError("'fileName' must be a string.");
   const implied = FORMATS.find((own) => options.fileName?.toLowerCase().endsWith(`.${own}`));
   const { format = implied ?? "xsd", fileName = `schema.${format}`, count = 10, seed = 0 } = options;
   if (!FORMATS.includes(format)) throw new TypeError(`'format' must be one of: ${FORMATS.join(", ")}.`);

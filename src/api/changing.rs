@@ -12,9 +12,9 @@ use crate::text::Diagnostic;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Revision {
-    /// The main file, then each other file that is changed or new. They are named from the main file's folder.
+    /// All files of the new schema, the main one first. They are named from the main file's folder.
     pub files: Vec<OutputFile>,
-    /// The same as a unified diff. It is empty if nothing had to change.
+    /// The changes as a unified diff. It is empty if nothing had to change.
     pub patch: String,
     /// Each change as a sentence.
     pub changes: Vec<String>,
@@ -58,9 +58,8 @@ impl Schema {
         let mut diagnostics = only_warnings(report.diagnostics)?;
         let revised = report.revision.revised();
         diagnostics.extend(revised.files.iter().filter_map(|file| file.warning.clone()));
-        let shown = revised.files.iter().enumerate().filter(|(index, file)| *index == 0 || file.is_changed());
         Ok(Revision {
-            files: shown.map(|(_, file)| file.after.clone()).collect(),
+            files: revised.files.iter().map(|file| file.after.clone()).collect(),
             patch: revised.changed().map(RevisedFile::unified_diff).collect(),
             changes: report.changes.into_iter().map(|change| change.description).collect(),
             diagnostics,

@@ -89,6 +89,17 @@ test("the npm package takes its own files, text streams, foreign bytes and a doc
   expect(JSON.parse(inNode(script))).toEqual(["<!ELEMENT a EMPTY>", "valid", "<!ELEMENT a (b+)>", []]);
 });
 
+test("in the npm package, an evolved schema of several files serves the next job", () => {
+  installNpmPackage();
+  const script = `
+    const { files } = await schemant.infer('<a xmlns="urn:a"><b xmlns="urn:b"><p/></b></a>');
+    const newer = '<a xmlns="urn:a" x="1"><b xmlns="urn:b"><p/></b></a>';
+    const evolved = await schemant.evolve(files, newer);
+    const [{ verdict }] = await schemant.validate(evolved.files, newer);
+    console.log(evolved.files.length, verdict);`;
+  expect(inNode(script).trim()).toBe("2 valid");
+});
+
 test("the npm package rejects a wrong argument or a failing stream, and says which", () => {
   installNpmPackage();
   const dtd = '"<!ELEMENT a EMPTY>"';
@@ -98,6 +109,10 @@ test("the npm package rejects a wrong argument or a failing stream, and says whi
     'infer("<a/>", { strictness: "loose" })': "an object with any of: format, fileName",
     'validate("schema.xsd", "<a/>")': "'schema.xsd' is a path",
     'validate([], "<a/>")': "at least one file",
+    'validate("", "<a/>")': "'schema' is empty",
+    'infer("<a/>", { fileName: 3 })': "'fileName' must be a string",
+    "infer(ReadableStream.from([{}]))": "strings or bytes",
+    "infer(new Uint8Array([0x1f, 0x8b, 8]))": "gzipped",
     [`generate(${dtd}, { count: -1 })`]: "'count' must be a whole number",
     [`merge(${dtd})`]: "an array of schemas",
     [`repair(${dtd}, ["<a/>", "<a/>"])`]: "one document",
@@ -111,6 +126,7 @@ test("the npm package's types take a right call, and refuse a wrong one", () => 
   installNpmPackage();
   const program = `import { infer } from "schemant";
     export const text: string = (await infer(["<a/>"], { format: "dtd" })).files[0].text;
+    export const saved = new Blob([(await infer("<a/>")).files[0].bytes]);
     // @ts-expect-error
     await infer("<a/>", { format: "json" });`;
   writeFileSync(join(folder, "main.ts"), program);
