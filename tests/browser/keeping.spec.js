@@ -143,7 +143,8 @@ test("the browser is asked to keep saved work, and another copy of the page leav
   const counts = await page.evaluate(async () => {
     const address = new URL("storage.js", window.workerAddress).href;
     const own = await import(address);
-    // The browser would look for the icon again under the new address.
+    // The browser would look for the service worker and the icon under the new address.
+    await navigator.serviceWorker.ready;
     document.querySelectorAll("link[rel=icon]").forEach((link) => link.setAttribute("href", link.href));
     history.replaceState(null, "", "/another/copy/");
     const other = await import(`${address}?other`);
