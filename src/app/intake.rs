@@ -109,7 +109,13 @@ pub fn accept_drops_and_pastes(workspace: Workspace) -> Signal<bool> {
     let is_in_field = |event: &web_sys::Event| {
         event_target::<web_sys::Element>(event).closest("textarea, input, .text-field").ok().flatten().is_some()
     };
-    window_event_listener(ev::dragenter, move |event| *depth.write() += u32::from(has_files(&event)));
+    window_event_listener(ev::dragenter, move |event| {
+        if has_files(&event) {
+            // Otherwise a drop is lost if the element under the pointer has only just changed.
+            event.prevent_default();
+            *depth.write() += 1;
+        }
+    });
     window_event_listener(ev::dragleave, move |_| depth.update(|depth| *depth = depth.saturating_sub(1)));
     window_event_listener(ev::dragover, |event| event.prevent_default());
     window_event_listener(ev::drop, move |event| {

@@ -103,6 +103,15 @@ test("an inferred schema joins the files and validates them", async ({ page }) =
   await expect(page.locator(".task")).toContainText("stranger");
 });
 
+test("a file is taken though it is dropped on an element that it has only just reached", async ({ page }) => {
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files: [write("a.xml", "<a/>")], dragOperationsMask: 1 };
+  for (const [type, y] of [["dragEnter", 300], ["dragOver", 300], ["drop", 10]]) {
+    await session.send("Input.dispatchDragEvent", { type, x: 300, y, data });
+  }
+  await expect(page.locator(".files .name")).toHaveCount(1);
+});
+
 test("old and new are swapped", async ({ page }) => {
   await drop(page, [write("old.dtd", "<!ELEMENT r (r?)>"), write("new.dtd", "<!ELEMENT r (r*)>")]);
   await expect(page.locator(".verdict")).toContainText("Wider");
