@@ -96,8 +96,8 @@ test("in the npm package, an evolved schema of several files serves the next job
     const newer = '<a xmlns="urn:a" x="1"><b xmlns="urn:b"><p/></b></a>';
     const evolved = await schemant.evolve(files, newer);
     const [{ verdict }] = await schemant.validate(evolved.files, newer);
-    console.log(evolved.files.length, verdict);`;
-  expect(inNode(script).trim()).toBe("2 valid");
+    console.log(JSON.stringify([evolved.files.length, verdict]));`;
+  expect(JSON.parse(inNode(script))).toEqual([2, "valid"]);
 });
 
 test("the npm package rejects a wrong argument or a failing stream, and says which", () => {
