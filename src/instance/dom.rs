@@ -45,6 +45,8 @@ pub struct Dom {
     pub source: Source,
     pub nodes: Vec<DomNode>,
     pub names: IndexSet<Name, rustc_hash::FxBuildHasher>,
+    /// A warning at the first reference to each entity that counts as text for want of a file.
+    pub unread_entities: Vec<Diagnostic>,
 }
 
 struct Builder<'a> {
@@ -68,7 +70,8 @@ impl Dom {
             &mut builder,
         )?;
         let Builder { nodes, too_deep, .. } = builder;
-        too_deep.map_or(Ok(Self { source, nodes, names: reading.names }), Err)
+        let unread_entities = reading.problems.into_iter().filter(|problem| problem.missing.is_some()).collect();
+        too_deep.map_or(Ok(Self { source, nodes, names: reading.names, unread_entities }), Err)
     }
 
     pub fn name(&self, id: NameId) -> &Name {

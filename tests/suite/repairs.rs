@@ -223,6 +223,27 @@ fn elements_are_moved_wrapped_and_unwrapped_with_their_data() {
 }
 
 #[test]
+fn an_element_that_uses_an_unread_entity_is_left_alone() {
+    let grammar = "element a { element b { attribute n { xsd:int }?, xsd:int }, element c { text }+ }";
+    let scratch = Scratch::with(&[("a.rnc", grammar)]);
+    let repair = |doctype: &str, content: &str| {
+        scratch.write("d.xml", format!("<!DOCTYPE a {doctype}>\n<a>{content}</a>"));
+        scratch.run("repair -s a.rnc d.xml")
+    };
+    for (doctype, content) in [
+        ("SYSTEM 'e.ent'", "&e;<c/>"),
+        ("[<!ENTITY e SYSTEM 'part.txt'>]", "&e;<c/>"),
+        ("SYSTEM 'e.ent'", "<c>é&e;</c><b>&e;</b>"),
+        ("SYSTEM 'e.ent'", "<b n='&e;'>1</b><c/>"),
+        ("SYSTEM 'e.ent' [<!ENTITY outer '1&e;'>]", "<b>&outer;</b><c/>"),
+    ] {
+        assert_eq!(repair(doctype, content).expect(1, "&e; counts as text").stdout, "", "{content}");
+    }
+    let mended = repair("SYSTEM 'e.ent'", "<b>1.0</b><c>&e;</c>").expect(0, "").stdout;
+    assert!(mended.ends_with("<a><b>1</b><c>&e;</c></a>"), "{mended}");
+}
+
+#[test]
 fn a_misspelt_attribute_is_renamed_though_the_right_one_has_a_default() {
     let dtd = "<!ELEMENT r EMPTY><!ATTLIST r format (print | audio) 'print'>";
     assert_eq!(repaired("s.dtd", dtd, "<r fromat='audio'/>"), "<r format='audio'/>");

@@ -9,6 +9,7 @@
 //!    itself forbids (`branches`).
 //!
 //! `enumeration` repeats stages 3 and 4 for the next cheapest repair, and `choices` shows where the repairs differ.
+//! `unread` refuses a repair that rests on an entity whose file is missing.
 //!
 //! Stage 3 alone, at unit prices, is the XMLCorrector paper's algorithm. That is [`Ranking::Edits`], in which `salvage`
 //! turns a deletion and an insertion into a move where it can.
@@ -31,6 +32,7 @@ mod salvage;
 mod search;
 mod stitching;
 mod text;
+mod unread;
 
 use std::rc::Rc;
 

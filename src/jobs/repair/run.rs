@@ -7,6 +7,7 @@ use super::enumeration::{Problem, read};
 use super::namespace::redeclared;
 use super::rearrange::{Doubt, rearrange};
 use super::stitching::{History, Rendered};
+use super::unread::UnreadEntities;
 use super::{Choice, Effect, Ranking, Rules, Step};
 use crate::files::revised::RevisedFile;
 use crate::files::schema::LoadedSchema;
@@ -104,6 +105,7 @@ pub fn run(
     let Target { schema, guide } = target;
     let smallest = Smallest::new(&schema.compiled);
     let dom = read(schema, externals, document.clone())?;
+    let unread = UnreadEntities::of(&dom);
     let mut problem = Problem {
         schema,
         smallest: &smallest,
@@ -143,6 +145,11 @@ pub fn run(
     let most_searched = if request.lossless && request.ranking == Ranking::Data { 1 } else { usize::MAX };
     let searched = repairs.by_ref().take(request.most_searched).filter(|repair| repair.agrees_with(&request.settled));
     for repair in searched.take(most_searched) {
+        if let Some(objection) = unread.objection(&repair.steps) {
+            // A dearer repair would rest on the same ignorance.
+            report.diagnostics.push(if report.count == 0 { objection } else { objection.into_warning() });
+            return Ok(report);
+        }
         if request.lossless && repair.losses().next().is_some() {
             refused.get_or_insert(repair);
             continue;
