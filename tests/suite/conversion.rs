@@ -82,6 +82,55 @@ fn substitution_groups_derived_types_and_nil_are_spelt_out() {
 }
 
 #[test]
+fn a_grammar_says_what_types_inherit_only_once() {
+    let extension = |name: &str, base: &str, content: &str| {
+        format!(
+            "<xs:complexType name='{name}'><xs:complexContent><xs:extension base='{base}'>{content}\
+             </xs:extension></xs:complexContent></xs:complexType>"
+        )
+    };
+    let child = |name: &str| format!("<xs:sequence><xs:element name='{name}' type='xs:string'/></xs:sequence>");
+    let schema = xsd(&[
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='task' type='Task'/>\
+         <xs:element name='call' type='Call'/></xs:sequence></xs:complexType></xs:element>",
+        &format!(
+            "<xs:complexType name='Base' abstract='true'>{}<xs:attribute name='label' use='required'/>\
+             <xs:anyAttribute namespace='##other' processContents='skip'/></xs:complexType>",
+            child("note")
+        ),
+        &extension("Task", "Base", &child("step")),
+        &extension("Call", "Task", "<xs:attribute name='callee' use='required'/>"),
+    ]
+    .concat());
+    let valid = "<r><task label='a'><note/><step/></task><call label='b' callee='c'><note/><step/></call></r>";
+    let invalid = [(" callee='c'", ""), (" label='b'", ""), ("<note/><step/></call>", "<step/><note/></call>")]
+        .map(|(old, new)| valid.replace(old, new));
+    convert_everywhere("s.xsd", &schema, &[valid], &invalid.each_ref().map(String::as_str));
+    let output = Schema::load("s.xsd", [("s.xsd", schema.as_str())]).unwrap().convert(Format::Rnc, "s.rnc");
+    let text = &output.files[0].text;
+    for declaration in ["attribute label", "attribute callee", "element note", "element step"] {
+        assert_eq!(text.matches(declaration).count(), 1, "{text}");
+    }
+}
+
+/// The other tests give Jing a far larger stack than its command has.
+#[test]
+fn the_jing_command_takes_a_grammar_with_thousands_of_roots_or_values() {
+    let many = |each: fn(usize) -> String| String::from_iter((0..5_000).map(each));
+    let roots = many(|number| format!("<xs:element name='e{number}' type='Code'/>"));
+    let values = many(|number| format!("<xs:enumeration value='v{number}'/>"));
+    let code =
+        format!("<xs:simpleType name='Code'><xs:restriction base='xs:token'>{values}</xs:restriction></xs:simpleType>");
+    let scratch = Scratch::with(&[("s.xsd", &xsd(&(roots + &code))), ("d.xml", "<e4321>v1234</e4321>")]);
+    for (name, flags) in [("s.rng", &[][..]), ("s.rnc", &["-c"])] {
+        scratch.run(&format!("convert s.xsd -o {name}")).expect(0, "");
+        let paths = [name, "d.xml"].map(|name| scratch.path(name));
+        let jing = std::process::Command::new("jing").args(flags).args(paths).output().unwrap();
+        assert!(jing.status.success(), "{:.500}", String::from_utf8_lossy(&[jing.stdout, jing.stderr].concat()));
+    }
+}
+
+#[test]
 fn one_name_with_two_types_gets_their_union_in_a_dtd() {
     let holder = |name, model| {
         format!(

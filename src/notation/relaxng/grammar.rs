@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use super::extension::Extension;
+use super::nesting::{in_chunks, without_long_runs};
 use super::{Define, Grammar, Leaf, NameClass, Notes, Pattern};
 use crate::automata::{Approximation, Compositor, Expr, Node, Occurs};
 use crate::notation::Loss;
@@ -35,6 +37,8 @@ pub struct Builder<'a> {
     pending: VecDeque<Defined>,
     /// How many elements have each type.
     users: BTreeMap<TypeId, usize>,
+    /// The types that get a named pattern for the sake of others: what those extend, and what `xsi:type` can name.
+    referred_to: BTreeSet<TypeId>,
     /// Names that several elements with named patterns share.
     ambiguous: BTreeSet<&'a str>,
     derivations: Derivations,
@@ -49,6 +53,7 @@ pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
         namer: Default::default(),
         pending: Default::default(),
         users: Default::default(),
+        referred_to: Default::default(),
         ambiguous: Default::default(),
         derivations: Derivations::new(schema),
         groups: Groups::new(schema),
@@ -58,6 +63,9 @@ pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
     let mut seen = BTreeSet::new();
     for id in schema.element_ids() {
         *builder.users.entry(schema[id].type_id).or_default() += 1;
+        builder.referred_to.extend(builder.alternatives(id));
+        let bases = std::iter::successors(Some(schema[id].type_id), |&own| Some(Extension::of(schema, own)?.base));
+        builder.referred_to.extend(bases.skip(1));
         if !builder.is_inline(id) && !seen.insert(&schema[id].name.local) {
             builder.ambiguous.insert(&schema[id].name.local);
         }
@@ -69,7 +77,10 @@ pub fn build(schema: &Schema) -> (Grammar, Vec<Loss>) {
         defines.push((defined, builder.define(defined)));
     }
     defines.sort_by_key(|(defined, _)| *defined);
-    (Grammar { start, defines: defines.into_iter().map(|(_, define)| define).collect() }, builder.losses)
+    (
+        Grammar { start: without_long_runs(start), defines: defines.into_iter().map(|(_, define)| define).collect() },
+        builder.losses,
+    )
 }
 
 impl Builder<'_> {
@@ -109,7 +120,11 @@ impl Builder<'_> {
                 Defined::Instance => "xsi",
                 Defined::Locations => "xsi.locations",
             };
-            let name = self.namer.pick(&[wish]);
+            let name = match defined {
+                // An XSD often names a type after its element.
+                Defined::Type(id) if type_name(id).is_some() => self.namer.pick(&[wish, &format!("{wish}.type")]),
+                _ => self.namer.pick(&[wish]),
+            };
             self.names.insert(defined, name);
             self.pending.push_back(defined);
         }
@@ -129,6 +144,9 @@ impl Builder<'_> {
             }
             Defined::Type(id) => {
                 let pattern = match schema[id].complex() {
+                    Some(_) if let Some(extension) = Extension::of(schema, id) => {
+                        self.extension(&extension, schema[id].span)
+                    }
                     Some(complex) => self.complex(complex, None, schema[id].span),
                     None => self.simple_definition(id),
                 };
@@ -155,16 +173,24 @@ impl Builder<'_> {
                 (Expr::choice([attribute, Leaf::Text, element].map(Expr::symbol)).repeated(Occurs::STAR), None, None)
             }
         };
-        Define { name: self.names[&defined].clone(), pattern, documentation, subject }
+        Define { name: self.names[&defined].clone(), pattern: without_long_runs(pattern), documentation, subject }
     }
 
     fn element(&mut self, id: ElementId) -> Pattern {
         let schema = self.schema;
         let element = &schema[id];
         let is_usable = schema[element.type_id].complex().is_none_or(|complex| !complex.is_abstract);
-        let is_shared = self.users[&element.type_id] > 1 && !self.is_inline(id);
+        let has_other_uses = self.users[&element.type_id] > 1 || self.referred_to.contains(&element.type_id);
+        let is_shared = has_other_uses && !self.is_inline(id);
         let own = is_usable.then(|| self.content(id, element.type_id, is_shared));
-        let others = Vec::from_iter(self.alternatives(id).into_iter().map(|type_id| self.content(id, type_id, true)));
+        let mut others = Vec::new();
+        for type_id in self.alternatives(id) {
+            // Types that differ only in their names have one pattern.
+            let other = self.content(id, type_id, true);
+            if !others.contains(&other) {
+                others.push(other);
+            }
+        }
         let content = match own {
             Some(own) if !schema.implies_xsi || element.type_id == TypeId::ANY => own,
             Some(own) if others.is_empty() => Expr::sequence([self.reference(Defined::Instance), own]),
@@ -187,6 +213,9 @@ impl Builder<'_> {
                 self.reference(Defined::Type(base))
             }
             Some(_) if is_as_defined && is_shared => self.reference(Defined::Type(type_id)),
+            Some(_) if is_as_defined && let Some(extension) = Extension::of(self.schema, type_id) => {
+                self.extension(&extension, element.span)
+            }
             Some(complex) => self.complex(complex, Some(id), element.span),
             None if element.nillable => nillable(self.element_text(type_id, Some(id))),
             None => self.element_text(type_id, Some(id)),
@@ -250,15 +279,26 @@ impl Builder<'_> {
             );
             members.push(Expr::symbol(others).repeated(Occurs::STAR));
         }
-        let content = match &complex.content {
+        let content = self.text_and_children(&complex.content, element, span);
+        members.push(if is_nillable { nillable(content) } else { content });
+        Expr::sequence(members)
+    }
+
+    fn extension(&mut self, extension: &Extension, span: Option<Span>) -> Pattern {
+        let mut members = vec![self.reference(Defined::Type(extension.base))];
+        let folded = self.groups.attributes(&extension.attributes);
+        members.extend(self.attributes(&folded));
+        members.push(self.text_and_children(&extension.content, None, span));
+        Expr::sequence(members)
+    }
+
+    fn text_and_children(&mut self, content: &Content, element: Option<ElementId>, span: Option<Span>) -> Pattern {
+        in_chunks(match content {
             Content::Empty => Expr::empty(),
             Content::Text(text) => self.element_text(*text, element),
             Content::Children { model, mixed: false } => self.children(model, span),
             Content::Children { model, mixed: true } => mixed(self.children(model, span)),
-        };
-        let content = in_chunks(content);
-        members.push(if is_nillable { nillable(content) } else { content });
-        Expr::sequence(members)
+        })
     }
 
     fn children(&mut self, model: &Model, span: Option<Span>) -> Pattern {
@@ -298,19 +338,6 @@ impl Builder<'_> {
         });
         names
     }
-}
-
-/// Nests very wide choices. Jing recurses once for each alternative, through every element that it
-/// meets on the way, and runs out of stack on a grammar such as MathML otherwise.
-fn in_chunks(pattern: Pattern) -> Pattern {
-    const WIDEST: usize = 60;
-    const CHUNK: usize = 20;
-    let Node::Group(compositor, members) = pattern.node else { return pattern };
-    let mut members = Vec::from_iter(members.into_iter().map(in_chunks));
-    if compositor == Compositor::Choice && members.len() > WIDEST {
-        members = members.chunks(CHUNK).map(|chunk| Expr::choice(chunk.to_vec())).collect();
-    }
-    Expr { occurs: pattern.occurs, ..Expr::group(compositor, members) }
 }
 
 fn attribute(name: Name, value: Pattern) -> Pattern {

@@ -3,8 +3,10 @@
 
 mod compact;
 mod data;
+mod extension;
 pub mod form;
 mod grammar;
+mod nesting;
 pub mod patch;
 mod read;
 mod respell;
