@@ -7,5 +7,6 @@ source "$(dirname "$0")/tools.sh"
 need_web_tools
 say "Building the page"
 trunk --log warn build --release
+scripts/split-page.sh
 node scripts/bundle.js dist
 node scripts/seal-build.js dist

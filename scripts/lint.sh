@@ -8,7 +8,7 @@ need_test_tools
 say "Rust"
 cargo fmt --check
 cargo clippy --quiet --all-targets -- -D warnings
-cargo clippy --quiet --bins --no-default-features --features web --target "$wasm_target" -- -D warnings
+cargo clippy --quiet --bins --no-default-features --features split --target "$wasm_target" -- -D warnings
 cargo fmt --check --manifest-path .fuzz/Cargo.toml
 cargo clippy --quiet --manifest-path .fuzz/Cargo.toml --target-dir target -- -D warnings
 say "JavaScript, CSS and HTML"

@@ -4,6 +4,7 @@
 
 readonly wasm_target=wasm32-unknown-unknown
 readonly trunk_version=0.21.14
+readonly splitter_version=0.2.4
 readonly tools_folder=${XDG_CACHE_HOME:-$HOME/.cache}/schemant
 readonly maturin_environment=$tools_folder/maturin
 
@@ -105,9 +106,16 @@ need_quick_tools() {
   fi
 }
 
+# It has no --version, so the record that Cargo keeps of its installs is asked.
+need_splitter() {
+  grep -qs "^\"wasm_split_cli_support $splitter_version " "$tools_folder/.crates.toml" ||
+    need_crate wasm-split-cli wasm_split_cli_support $splitter_version --locked --features build-binary
+}
+
 need_web_tools() {
   need_quick_tools
   need_crate trunk trunk $trunk_version --locked --no-default-features
+  need_splitter
 }
 
 need_wheel_tools() {

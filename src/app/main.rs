@@ -3,6 +3,7 @@
 mod activity;
 mod backend;
 mod code;
+mod deferred;
 mod download;
 mod examples;
 mod explore;

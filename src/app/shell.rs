@@ -4,10 +4,9 @@ use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use schemant::frontend::protocol::Task;
 
-use crate::files::{Editor, FileList, versions};
-use crate::inspector::Inspector;
+use crate::deferred::{self, Deferred};
+use crate::files::{FileList, versions};
 use crate::keeping::{self, SavedWork};
-use crate::learn::Classroom;
 use crate::sharing::{self, ShareButton, VisitBanner};
 use crate::tasks::{TaskPane, TaskTabs};
 use crate::welcome::Welcome;
@@ -20,6 +19,7 @@ use leptos::task::spawn_local;
 pub fn Shell() -> impl IntoView {
     let workspace = Workspace::new();
     provide_context(workspace);
+    deferred::provide();
     backend::warm_up(workspace);
     runner::follow(workspace);
     let owner = Owner::current().unwrap_or_default();
@@ -60,17 +60,17 @@ pub fn Shell() -> impl IntoView {
             <div class="actions"><a class="button quiet" href="help.html" target="_blank">"Help"</a><SavedWork /><Show when=move || has_files.get()><ShareButton /></Show></div>
         </header>
         <VisitBanner />
-        <Show when=move || is_learning.get()><Classroom /></Show>
+        <Show when=move || is_learning.get()>{Deferred::Classroom.view()}</Show>
         <Show when=move || !has_files.get() && is_ready.get()><Welcome /></Show>
         <Show when=move || !has_files.get() && !is_ready.get()><main class="welcome"><p class="muted">"Opening…"</p></main></Show>
         <Show when=move || has_files.get() && !is_learning.get()>
             <div class="columns" class:inspecting=has_elements>
                 <FileList />
                 <main class="middle">
-                    {move || edited.get().map(|name| view! { <Editor name /> })}
+                    {move || edited.get().map(|name| Deferred::Editor(name).view())}
                     <TaskPane />
                 </main>
-                <Show when=move || has_elements.get()><Inspector /></Show>
+                <Show when=move || has_elements.get()>{Deferred::Inspector.view()}</Show>
             </div>
         </Show>
         <Toast />

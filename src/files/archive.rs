@@ -41,6 +41,7 @@ pub struct Gunzip<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Gunzip<R> {
     pub fn new(input: R) -> Self {
+        crate::starter::leave_to_worker();
         Self(Some(GzDecoder::new(input)))
     }
 }

@@ -193,6 +193,7 @@ fn unwrapped(urn: &str) -> Option<String> {
 
 impl Catalog {
     fn read(source: &Source) -> Result<Self, Diagnostic> {
+        crate::starter::leave_to_worker();
         let scope = Scope { base: source.name.to_string(), prefers_public: true, is_foreign: false };
         let mut catalog = Self { scopes: vec![scope], ..Self::default() };
         let options = ReadOptions { encoding: Encoding::AlreadyDecoded, ..ReadOptions::default() };

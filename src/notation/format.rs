@@ -40,6 +40,9 @@ impl Format {
     }
 
     pub(crate) fn write(self, schema: &Schema, file_name: &str) -> Written {
+        if self != Format::Xsd {
+            crate::starter::leave_to_worker();
+        }
         match self {
             Format::Dtd => notation::dtd::write(schema, file_name),
             Format::Xsd => notation::xsd::write(schema, file_name),

@@ -251,9 +251,7 @@ impl Session {
 pub fn first_outcome(files: Vec<InputFile>, Request { job, query }: &Request) -> Option<Outcome> {
     let files = BTreeMap::from_iter(files.into_iter().map(|item| (item.id, Arc::new(item))));
     let items = Vec::from_iter(job.files.iter().filter_map(|id| files.get(id)).cloned());
-    let is_plain = |item: &Arc<InputFile>| {
-        item.kind().is_ok_and(|kind| kind.is_schema() || [Kind::Document, Kind::Catalog].contains(&kind))
-    };
+    let is_plain = |item: &Arc<InputFile>| item.kind().is_ok_and(|kind| kind.is_schema() || kind == Kind::Document);
     let is_simple = matches!(query, Query::Run) && job.stored.is_empty() && !errands::are_worth_readers(&items);
     if !is_simple || !items.iter().all(is_plain) {
         return None;

@@ -101,7 +101,8 @@ impl<'a, S> Validator<'a, S> {
         act: impl FnOnce(&mut Pass<'c, 'w>, Option<&mut Follower<'a>>),
     ) {
         if let Some(Some(compiled)) = self.compiled.get() {
-            act(&mut Pass { compiled, state: &mut self.state, at }, self.follower.as_mut());
+            let follower = self.follower.as_mut().inspect(|_| crate::starter::leave_to_worker());
+            act(&mut Pass { compiled, state: &mut self.state, at }, follower);
         }
     }
 }

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
+import { gzipSync } from "node:zlib";
 import { download, drop, example, expect, press, read, schemant, settled, test, write } from "./support.js";
 
 /** A first visit, on which the whole worker arrives only when `release` is called. */
@@ -54,6 +55,8 @@ const PATTERNED = `<xs:schema ${XSD}><xs:element name="r"><xs:simpleType><xs:res
 for (const [what, files, shown] of [
   ["a grammar", { "r.rnc": "element r { text }", "d.xml": "<r>é</r>" }, "is valid"],
   ["a pattern", { "r.xsd": PATTERNED, "d.xml": "<r>é</r>" }, "is valid"],
+  ["a gzipped file", { "d.xml.gz": gzipSync("<packed/>") }, 'name="packed"'],
+  ["a model for the ant colony", { "d.xml": `<r>${"<g><a/><b/><a/></g>".repeat(4)}</r>` }, 'name="g"'],
   ["UTF-16", { "d.xml": Buffer.from("\uFEFF<café/>", "utf16le") }, 'name="café"'],
 ]) {
   test(`the starter leaves ${what} to the whole worker`, async ({ browser, baseURL }) => {
@@ -66,6 +69,19 @@ for (const [what, files, shown] of [
     await page.close();
   });
 }
+
+test("the first schema shows without the deferred views, which can be asked for again", async ({ browser, baseURL }) => {
+  const { page, release } = await slowVisit(browser, baseURL);
+  await page.context().route("**/split_views.wasm", (route) => route.abort());
+  await drop(page, example("recipes"));
+  await expect(page.locator(".code")).toContainText('name="cookbook"');
+  await expect(page.getByRole("alert")).toContainText("did not arrive");
+  await page.context().unroute("**/split_views.wasm");
+  release();
+  await press(page, "Try again");
+  await expect(page.locator(".inspector")).toContainText("Seen 3 times");
+  await page.close();
+});
 
 test("a starter that does not arrive is not missed", async ({ browser, baseURL }) => {
   const page = await browser.newPage();

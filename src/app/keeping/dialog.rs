@@ -5,6 +5,7 @@ use leptos::task::spawn_local;
 use wasm_bindgen::JsValue;
 
 use super::{Kept, forget, list, restore, save_now, switch_record};
+use crate::deferred::Deferred;
 use crate::widgets::{Icon, IconButton, Modal};
 use crate::workspace::{Snapshot, workspace};
 
@@ -17,12 +18,12 @@ pub fn SavedWork() -> impl IntoView {
         <button class="kept" class:warning=is_lost data-pending=move || *workspace.kept.read() == Kept::Pending on:click=move |_| is_open.set(true)>
             {move || if is_lost() { "Not all saved" } else { "Saved work" }}
         </button>
-        <Modal title="Saved on this device" is_open><Records is_open /></Modal>
+        <Modal title="Saved on this device" is_open>{Deferred::SavedWork(is_open).view()}</Modal>
     }
 }
 
 #[component]
-fn Records(is_open: RwSignal<bool>) -> impl IntoView {
+pub fn Records(is_open: RwSignal<bool>) -> impl IntoView {
     let workspace = workspace();
     let records = RwSignal::new(Vec::<(String, String, String, bool)>::new());
     let is_sure = RwSignal::new(false);

@@ -2,7 +2,7 @@
 
 mod dialog;
 
-pub use dialog::SavedWork;
+pub use dialog::{Records, SavedWork};
 use gloo::timers::callback::Timeout;
 use js_sys::Array;
 use leptos::prelude::*;

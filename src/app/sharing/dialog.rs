@@ -5,6 +5,7 @@ use leptos::task::spawn_local;
 use schemant::frontend::protocol::{Query, Reply, Scope, Shared};
 
 use crate::backend;
+use crate::deferred::Deferred;
 use crate::download::download;
 use crate::widgets::saving::CopyButton;
 use crate::widgets::{Modal, Segmented, counted};
@@ -25,7 +26,7 @@ pub fn ShareButton() -> impl IntoView {
     let is_open = RwSignal::new(false);
     view! {
         <button on:click=move |_| is_open.set(true)>"Share"</button>
-        <Modal title="Share" is_open><Offer /></Modal>
+        <Modal title="Share" is_open>{Deferred::ShareOffer.view()}</Modal>
     }
 }
 
@@ -56,7 +57,7 @@ fn link_view(Shared { link, length, qr, files, results }: Shared) -> AnyView {
 }
 
 #[component]
-fn Offer() -> impl IntoView {
+pub fn Offer() -> impl IntoView {
     let workspace = workspace();
     let chosen = RwSignal::new(0);
     let reply = RwSignal::new(None);

@@ -2,7 +2,7 @@
 
 mod dialog;
 
-pub use dialog::ShareButton;
+pub use dialog::{Offer, ShareButton};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use schemant::Diagnostic;

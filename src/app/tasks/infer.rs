@@ -6,7 +6,8 @@ use schemant::frontend::protocol::{Learner, Strictness, Style};
 
 use super::hints::{Choices, Guesses};
 use super::{FormatSwitch, Results};
-use crate::widgets::settings::{self, Folded, choice, setting};
+use crate::deferred::Deferred;
+use crate::widgets::settings::{Folded, choice, setting};
 use crate::workspace::workspace;
 
 const LEARNERS: &[(Learner, &str)] = &[
@@ -32,12 +33,7 @@ const STYLES: &[(Option<Style>, &str)] = &[
 #[component]
 pub fn Infer() -> impl IntoView {
     let learner = setting(|settings| &mut settings.learning.learner).0;
-    let own = move || match learner.get() {
-        Learner::Auto => None,
-        Learner::Ants => Some(settings::colony()),
-        Learner::Silla => Some(settings::silla()),
-        Learner::Die => Some(settings::die()),
-    };
+    let own = move || (learner.get() != Learner::Auto).then(|| Deferred::LearnerSettings(learner.get()).view());
     let is_xsd = workspace().part(|outcome| outcome.format == Some(Format::Xsd));
     let above = view! {
         <Folded>

@@ -8,20 +8,22 @@ mod generate;
 mod hints;
 mod infer;
 mod mapping;
+mod pane;
 mod profile;
 mod repair;
 mod results;
 mod validate;
 
 use leptos::prelude::*;
+pub use pane::Pane;
 pub use results::Notes;
 use results::{FormatSwitch, Results};
 use schemant::frontend::protocol::{Kind, Outcome, Status, Task};
 
 use crate::activity::Working;
-use crate::explore::Explorer;
+use crate::deferred::Deferred;
 use crate::intake::FilePicker;
-use crate::widgets::{Icon, Messages, Select};
+use crate::widgets::{Messages, Select};
 use crate::workspace::{Workspace, workspace};
 
 const TASKS: [Task; 9] = [
@@ -80,23 +82,20 @@ pub fn TaskPane() -> impl IntoView {
     let has_elements = workspace.part(|outcome| !outcome.elements.is_empty());
     let explores = Memo::new(move |_| workspace.explores.get() && has_elements.get());
     show_lone_error(workspace);
-    let content = move || {
-        match task.get() {
-        _ if is_stored.get() => view! { <Results><strong>"The shared result"</strong></Results> }.into_any(),
-        Some(Task::Explore) => view! { <Explorer><SchemaChoice /></Explorer> }.into_any(),
-        Some(_) if explores.get() => {
-            view! { <Explorer><button on:click=move |_| workspace.explores.set(false)>{Icon::Back.view()}"The text"</button></Explorer> }.into_any()
-        }
-        Some(Task::Compare) => view! { <compare::Compare /> }.into_any(),
-        Some(Task::Repair) => view! { <repair::Repair /> }.into_any(),
-        Some(Task::Generate) if is_profile.get() => view! { <profile::ProfileView /> }.into_any(),
-        Some(Task::Generate) => view! { <generate::Samples /> }.into_any(),
+    let pane = |pane: Pane| Deferred::Pane(pane).view();
+    let content = move || match task.get() {
+        _ if is_stored.get() => pane(Pane::Stored),
+        Some(Task::Explore) => pane(Pane::Explore),
+        Some(_) if explores.get() => pane(Pane::ExploreResult),
+        Some(Task::Compare) => pane(Pane::Compare),
+        Some(Task::Repair) => pane(Pane::Repair),
+        Some(Task::Generate) if is_profile.get() => pane(Pane::Profile),
+        Some(Task::Generate) => pane(Pane::Samples),
         Some(Task::Infer) => view! { <infer::Infer /> }.into_any(),
-        Some(Task::Convert) => view! { <Results><SchemaChoice /><FormatSwitch /></Results> }.into_any(),
+        Some(Task::Convert) => pane(Pane::Convert),
         Some(Task::Validate) => view! { <validate::Verdicts /> }.into_any(),
-        Some(Task::Evolve) => view! { <evolve::Evolve /> }.into_any(),
+        Some(Task::Evolve) => pane(Pane::Evolve),
         None | Some(Task::Learn) => (move || obstacle.get().map(|message| view! { <Obstacle message /> })).into_any(),
-    }
     };
     view! { <Working>{content}</Working> }
 }
@@ -129,18 +128,21 @@ fn Obstacle(message: String) -> impl IntoView {
         Vec::from_iter(unreadable.flat_map(|report| report.diagnostics.clone()).chain(outcome.notes.clone()))
     });
     let task = workspace().part(|outcome| outcome.task);
-    let mode = move || match task.get() {
-        Task::Evolve => Some(evolve::mode()),
-        Task::Repair => Some(repair::mode()),
-        Task::Generate => Some(generate::mode()),
-        Task::Compare
-            if workspace().settings.with_untracked(|settings| {
-                !settings.merges && (!settings.accepted.is_empty() || !settings.comparing.roots.is_empty())
-            }) =>
-        {
-            Some(compare::settings())
-        }
-        _ => None,
+    let mode = move || {
+        let pane = match task.get() {
+            Task::Evolve => Pane::EvolveMode,
+            Task::Repair => Pane::RepairMode,
+            Task::Generate => Pane::GenerateMode,
+            Task::Compare
+                if workspace().settings.with_untracked(|settings| {
+                    !settings.merges && (!settings.accepted.is_empty() || !settings.comparing.roots.is_empty())
+                }) =>
+            {
+                Pane::CompareSettings
+            }
+            _ => return None,
+        };
+        Some(Deferred::Pane(pane).view())
     };
     view! {
         <div class="obstacle">

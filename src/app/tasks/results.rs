@@ -21,7 +21,7 @@ pub fn FormatSwitch() -> impl IntoView {
         Format::ALL.iter().position(|&format| Some(format) == workspace.settings.read().format.or(written.get()))
     });
     let choose = move |index: usize| workspace.settings.write().format = Some(Format::ALL[index]);
-    let options = Format::ALL.iter().map(|format| format.extension().to_uppercase()).collect();
+    let options = Format::ALL.iter().map(|format| format.extension().to_ascii_uppercase()).collect();
     view! { <Segmented label="Format" options chosen choose /> }
 }
 

@@ -1,7 +1,7 @@
 //! Controls that are each tied to one setting.
 
 use leptos::prelude::*;
-use schemant::frontend::protocol::{Rules, Settings};
+use schemant::frontend::protocol::{Learner, Rules, Settings};
 
 use super::{Segmented, Select};
 use crate::workspace::{Workspace, workspace};
@@ -86,6 +86,15 @@ pub fn reseed(workspace: Workspace) {
 pub fn seed() -> AnyView {
     let workspace = workspace();
     view! { <div class="row">{number("Seed", 0..=u64::from(u32::MAX), |settings| &mut settings.learning.seed)}<button class="small" on:click=move |_| reseed(workspace)>"Reseed"</button></div> }.into_any()
+}
+
+pub fn of_learner(learner: Learner) -> AnyView {
+    match learner {
+        Learner::Auto => ().into_any(),
+        Learner::Ants => colony(),
+        Learner::Silla => silla(),
+        Learner::Die => die(),
+    }
 }
 
 pub fn colony() -> AnyView {

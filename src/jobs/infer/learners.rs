@@ -104,6 +104,7 @@ impl Learning {
             Learner::Auto => Learner::Ants,
             chosen => chosen,
         };
+        crate::starter::leave_to_worker();
         let Some(model) = is_whole.then(|| Self { learner, ..*self }.learn(&samples)).flatten() else {
             return self.learner == Learner::Auto;
         };

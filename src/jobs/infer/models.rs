@@ -58,6 +58,7 @@ impl Builder<'_> {
 
     fn follow_model_hint(&mut self, declaration: &Declaration<'_>, candidates: &mut [Candidate]) {
         let Some(hint) = self.effects.last(self.summary, &declaration.hints, None, Aspect::Model) else { return };
+        crate::starter::leave_to_worker();
         let Demand::Model(Some(method)) = hint.demand else { return };
         let usage = &declaration.usage;
         let repeating = usage.children.occurrences.keys().copied().filter(|&child| usage.repeats_child(child)).min();
@@ -90,6 +91,7 @@ impl Builder<'_> {
         if declaration.hints.is_empty() {
             return model;
         }
+        crate::starter::leave_to_worker();
         let summary = self.summary;
         let named = indexmap::IndexSet::<_>::from_iter(model.symbols().into_iter().copied());
         let mut narrowing = Vec::new();

@@ -54,6 +54,7 @@ pub fn find_contradictions(
     document: impl Read,
     options: ReadOptions<'_>,
 ) -> Vec<Contradiction> {
+    crate::starter::leave_to_worker();
     let mut by_context: BTreeMap<Context, Vec<&Claim>> = BTreeMap::new();
     for claim in claims {
         for &context in &claim.contexts {

@@ -142,6 +142,7 @@ fn parse_line(line: u64, text: &str) -> Result<Option<Hint>, Fault> {
     if text.is_empty() || text.starts_with('#') {
         return Ok(None);
     }
+    crate::starter::leave_to_worker();
     let words = split_words(text).ok_or(Fault::OpenQuote)?;
     let words = Vec::from_iter(words.iter().map(String::as_str));
     let demand = match words[..] {
