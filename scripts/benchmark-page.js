@@ -9,6 +9,7 @@ import { xmlRegisterFsInputProviders } from "libxml2-wasm/lib/nodejs.mjs";
 import { press, withPage } from "./browser.js";
 
 const [corpora = "."] = process.argv.slice(2);
+const RUNS = 3;
 const scratch = mkdtempSync(join(tmpdir(), "schemant-"));
 const big = join(scratch, "big.xml");
 xmlRegisterFsInputProviders();
@@ -24,18 +25,36 @@ function writeBig(corpus, bytes) {
   appendFileSync(big, "</collection>\n");
 }
 
-/** @param {import("@playwright/test").Page} page @returns {Promise<string>} */
-async function infer(page) {
+/** The least time that `work` takes. `tidy` follows each run, off the clock. @param {number} runs @param {() => unknown} work @param {() => unknown} [tidy] @returns {Promise<string>} */
+async function best(runs, work, tidy) {
+  let least = Infinity;
+  for (let run = 0; run < runs; run++) {
+    const start = performance.now();
+    await work();
+    least = Math.min(least, performance.now() - start);
+    await tidy?.();
+  }
+  return `${(least / 1000).toFixed(2)} s`;
+}
+
+/** @param {import("@playwright/test").Page} page @param {number} runs @returns {Promise<string>} */
+async function infer(page, runs) {
   await page.evaluate(() => Reflect.set(window, "longestPause", 0));
-  const start = performance.now();
-  await page.getByLabel("Choose files").setInputFiles(big);
-  // A locator would look only every half second.
-  await page.waitForFunction(() => document.querySelector(".code"), null, { polling: 20, timeout: 600_000 });
-  const seconds = (performance.now() - start) / 1000;
-  await page.waitForTimeout(500);
+  const work = async () => {
+    await page.getByLabel("Choose files").setInputFiles(big);
+    // A locator would look only every half second.
+    await page.waitForFunction(() => document.querySelector(".code"), null, { polling: 20, timeout: 600_000 });
+  };
+  const time = await best(runs, work, () => removeAll(page));
   const pause = await page.evaluate(() => Reflect.get(window, "longestPause"));
+  return `${time} | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
+}
+
+/** Waits on both sides, so that one run's drawing and tidying do not fall into the next. @param {import("@playwright/test").Page} page @returns {Promise<void>} */
+async function removeAll(page) {
+  await page.waitForTimeout(500);
   await press(page, "Remove all");
-  return `${seconds.toFixed(2)} s | ${pause ? `${pause.toFixed(0)} ms` : "under 50 ms"}`;
+  await page.waitForTimeout(500);
 }
 
 /** By the XSD that the command line infers. libxml2-wasm runs in Node, which has Chromium's engine. @param {import("@playwright/test").Page} page @returns {Promise<string>} */
@@ -43,20 +62,23 @@ async function validate(page) {
   const folder = mkdtempSync(join(scratch, "schema-"));
   execFileSync("target/release/schemant", ["infer", big, "-o", join(folder, "big.xsd")], { stdio: "ignore" });
   const schemas = readdirSync(folder).map((name) => join(folder, name));
-  let start = performance.now();
-  await page.getByLabel("Choose files").setInputFiles([...schemas, big]);
-  await page.waitForFunction(() => document.querySelector(".verdict")?.textContent?.includes("is valid"), null, { polling: 20, timeout: 600_000 });
-  const ours = (performance.now() - start) / 1000;
-  await press(page, "Remove all");
+  const inPage = async () => {
+    await page.getByLabel("Choose files").setInputFiles([...schemas, big]);
+    await page.waitForFunction(() => document.querySelector(".verdict")?.textContent?.includes("is valid"), null, { polling: 20, timeout: 600_000 });
+  };
+  const ours = await best(RUNS, inPage, () => removeAll(page));
 
-  start = performance.now();
+  /** @type {{ dispose(): void }[]} */
+  const held = [];
   const parse = (/** @type {string} */ path) => XmlDocument.fromBuffer(readFileSync(path), { url: path, option: ParseOption.XML_PARSE_HUGE | ParseOption.XML_PARSE_NONET });
-  const [schema, parsed] = [join(folder, "big.xsd"), big].map(parse);
-  const validator = XsdValidator.fromDoc(schema);
-  validator.validate(parsed);
-  const theirs = (performance.now() - start) / 1000;
-  [validator, parsed, schema].forEach((held) => held.dispose());
-  return `${ours.toFixed(2)} s | ${theirs.toFixed(2)} s`;
+  const inLibxml2 = () => {
+    const [schema, parsed] = [join(folder, "big.xsd"), big].map(parse);
+    const validator = XsdValidator.fromDoc(schema);
+    validator.validate(parsed);
+    held.push(validator, parsed, schema);
+  };
+  const theirs = await best(RUNS, inLibxml2, () => held.splice(0).forEach((own) => own.dispose()));
+  return `${ours} | ${theirs}`;
 }
 
 /** @param {import("@playwright/test").Page} page @returns {Promise<string>} */
@@ -86,13 +108,13 @@ function zipped(paths) {
   return `${(sizes.reduce((sum, size) => sum + size) / 1e6).toFixed(2)} MB`;
 }
 
-/** The whole worker is held back, so all that the page has asked for is what it needs. @param {import("@playwright/test").Page} other @returns {Promise<string>} */
+/** The whole worker and the deferred views are held back, so all that the page has asked for is what it needs. @param {import("@playwright/test").Page} other @returns {Promise<string>} */
 async function firstVisit(other) {
   const context = await other.context().browser()?.newContext();
   if (!context) throw new Error("the browser has closed");
   const paths = new Set(["index.html"]);
   context.on("requestfinished", (request) => paths.add(new URL(request.url()).pathname));
-  await context.route("**/worker_bg.wasm", () => undefined);
+  await context.route(/(worker_bg|split_views)\.wasm$/, () => undefined);
   const page = await context.newPage();
   await page.goto(other.url());
   await page.getByLabel("Choose files").setInputFiles("public/examples/recipes/soups.xml");
@@ -114,13 +136,11 @@ await withPage(async (page) => {
   const names = readdirSync(corpora).filter((name) => existsSync(join(corpora, name, "docs")));
   for (const name of names) {
     writeBig(name, 100e6);
-    const start = performance.now();
-    execFileSync("trang", ["-I", "xml", big, join(scratch, "trang.xsd")], { stdio: "ignore" });
-    const trang = (performance.now() - start) / 1000;
-    console.log(`| 100 MB of ${name} | ${await infer(page)} | ${trang.toFixed(2)} s | ${await validate(page)} |`);
+    const trang = await best(RUNS, () => execFileSync("trang", ["-I", "xml", big, join(scratch, "trang.xsd")], { stdio: "ignore" }));
+    console.log(`| 100 MB of ${name} | ${await infer(page, RUNS)} | ${trang} | ${await validate(page)} |`);
   }
   writeBig(names[0], 2e9);
-  console.log(`| 2 GB of ${names[0]} | ${await infer(page)} | | | |`);
+  console.log(`| 2 GB of ${names[0]} | ${await infer(page, 1)} | | | |`);
   const memory = await page.workers()[0].evaluate(() => Reflect.get(self, "memory").buffer.byteLength / 1e6);
   console.log(`\nAfter all of these, the worker's memory has grown to ${memory.toFixed(0)} MB.`);
 }).finally(() => rmSync(scratch, { recursive: true }));
