@@ -45,8 +45,17 @@ pub struct Dom {
     pub source: Source,
     pub nodes: Vec<DomNode>,
     pub names: IndexSet<Name, rustc_hash::FxBuildHasher>,
-    /// A warning at the first reference to each entity that counts as text for want of a file.
-    pub unread_entities: Vec<Diagnostic>,
+    pub unread: Unread,
+}
+
+/// The references, such as `&nbsp;`, that count as text because their entities could not be read.
+pub struct Unread {
+    /// The first file that would have helped.
+    pub missing_file: Option<String>,
+    /// Each with its node.
+    pub in_text: Vec<(usize, String)>,
+    /// Those without a definition, which the values of attributes hold as they are written.
+    pub undefined: Vec<String>,
 }
 
 struct Builder<'a> {
@@ -54,6 +63,7 @@ struct Builder<'a> {
     nodes: Vec<DomNode>,
     open: Vec<usize>,
     too_deep: Option<Diagnostic>,
+    unknown: Vec<(usize, String)>,
 }
 
 pub fn is_data(attribute: &Name) -> bool {
@@ -62,16 +72,22 @@ pub fn is_data(attribute: &Name) -> bool {
 
 impl Dom {
     pub fn read(source: Source, options: ReadOptions<'_>) -> Result<Self, Diagnostic> {
-        let mut builder = Builder { text: &source.text, nodes: Vec::new(), open: Vec::new(), too_deep: None };
+        let mut builder =
+            Builder { text: &source.text, nodes: Vec::new(), open: Vec::new(), too_deep: None, unknown: Vec::new() };
         let reading = xml::read(
             &source.name,
             source.text.as_bytes(),
             ReadOptions { encoding: Encoding::AlreadyDecoded, ..options },
             &mut builder,
         )?;
-        let Builder { nodes, too_deep, .. } = builder;
-        let unread_entities = reading.problems.into_iter().filter(|problem| problem.missing.is_some()).collect();
-        too_deep.map_or(Ok(Self { source, nodes, names: reading.names, unread_entities }), Err)
+        let Builder { nodes, too_deep, unknown, .. } = builder;
+        let undefined = reading.borrowed_entities.iter().filter(|(_, text)| text.is_none());
+        let unread = Unread {
+            missing_file: reading.problems.into_iter().find_map(|problem| problem.missing),
+            in_text: unknown,
+            undefined: undefined.map(|(name, _)| format!("&{name};")).collect(),
+        };
+        too_deep.map_or(Ok(Self { source, nodes, names: reading.names, unread }), Err)
     }
 
     pub fn name(&self, id: NameId) -> &Name {
@@ -163,7 +179,11 @@ impl Handler for Builder<'_> {
     }
 
     fn text(&mut self, text: &str, kind: TextKind, at: &mut Cursor<'_>) {
-        let Some(node) = self.open.last().map(|&open| &mut self.nodes[open]) else { return };
+        let Some(&open) = self.open.last() else { return };
+        if kind == TextKind::Unknown {
+            self.unknown.push((open, text.to_owned()));
+        }
+        let node = &mut self.nodes[open];
         if node.children.is_empty() {
             node.text.push_str(text);
         }

@@ -223,24 +223,33 @@ fn elements_are_moved_wrapped_and_unwrapped_with_their_data() {
 }
 
 #[test]
-fn an_element_that_uses_an_unread_entity_is_left_alone() {
-    let grammar = "element a { element b { attribute n { xsd:int }?, xsd:int }, element c { text }+ }";
-    let scratch = Scratch::with(&[("a.rnc", grammar)]);
-    let repair = |doctype: &str, content: &str| {
-        scratch.write("d.xml", format!("<!DOCTYPE a {doctype}>\n<a>{content}</a>"));
+fn no_repair_rests_on_an_entity_that_could_not_be_read() {
+    let number = "element b { attribute n { xsd:int }?, xsd:int }";
+    let grammar = format!("element a {{ {number}, element c {{ mixed {{ element i {{ xsd:int }}* }} }}+ }}");
+    let scratch = Scratch::with(&[("a.rnc", &grammar)]);
+    let repair = |content: &str| {
+        let subset = "<!ENTITY outer '&e;'><!ENTITY part SYSTEM 'part.txt'>";
+        scratch.write("d.xml", format!("<!DOCTYPE a SYSTEM 'e.ent' [{subset}]>\n<a>{content}</a>"));
         scratch.run("repair -s a.rnc d.xml")
     };
-    for (doctype, content) in [
-        ("SYSTEM 'e.ent'", "&e;<c/>"),
-        ("[<!ENTITY e SYSTEM 'part.txt'>]", "&e;<c/>"),
-        ("SYSTEM 'e.ent'", "<c>é&e;</c><b>&e;</b>"),
-        ("SYSTEM 'e.ent'", "<b n='&e;'>1</b><c/>"),
-        ("SYSTEM 'e.ent' [<!ENTITY outer '1&e;'>]", "<b>&outer;</b><c/>"),
+    for content in [
+        "&e;<c/>",
+        "<b>&e;</b><c>&e;</c>",
+        "<b>&outer;</b><c>&e;</c>",
+        "<b n='&e;'>1</b><c/>",
+        "<b>1</b><c/><z><y k='&e;'/></z>",
     ] {
-        assert_eq!(repair(doctype, content).expect(1, "&e; counts as text").stdout, "", "{content}");
+        assert_eq!(repair(content).expect(1, "uses &e;, which may hold anything; supply 'e.ent'").stdout, "");
     }
-    let mended = repair("SYSTEM 'e.ent'", "<b>1.0</b><c>&e;</c>").expect(0, "").stdout;
-    assert!(mended.ends_with("<a><b>1</b><c>&e;</c></a>"), "{mended}");
+    assert_eq!(repair("&part;<c/>").expect(1, "'part.txt'").stdout, "");
+    for (before, after) in [
+        ("<b>1</b><c>&e;<i>2.0</i></c>", "<b>1</b><c>&e;<i>2</i></c>"),
+        ("<c>&e;</c>", "<b>0</b><c>&e;</c>"),
+        ("<b><![CDATA[&e;]]></b><c>&e;</c>", "<b>0</b><c>&e;</c>"),
+    ] {
+        let mended = repair(before).expect(0, "").stdout;
+        assert!(mended.ends_with(&format!("<a>{after}</a>")), "{mended}");
+    }
 }
 
 #[test]

@@ -145,7 +145,7 @@ pub fn run(
     let most_searched = if request.lossless && request.ranking == Ranking::Data { 1 } else { usize::MAX };
     let searched = repairs.by_ref().take(request.most_searched).filter(|repair| repair.agrees_with(&request.settled));
     for repair in searched.take(most_searched) {
-        if let Some(objection) = unread.objection(&repair.steps) {
+        if let Some(objection) = unread.as_ref().and_then(|own| own.objection(&problem, &repair.revised.after.text)) {
             // A dearer repair would rest on the same ignorance.
             report.diagnostics.push(if report.count == 0 { objection } else { objection.into_warning() });
             return Ok(report);

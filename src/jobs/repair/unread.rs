@@ -1,59 +1,62 @@
 //! An entity whose file is missing counts as text, though it may hold anything. The element that uses it may thus only
-//! seem invalid, and a repair must leave that element alone.
+//! seem invalid. So a repair must keep each such reference in an element of the same name, among as many children.
 
-use std::ops::Range;
+use std::collections::BTreeMap;
 
-use super::Step;
-use crate::instance::{Dom, DomNode};
-use crate::text::{Code, Diagnostic, Position, Severity, lines};
+use super::enumeration::Problem;
+use crate::instance::Dom;
+use crate::text::{Diagnostic, Source};
 
-/// The entities of a document that could not be read. Each has its warning, and the parts of the text that depend on it.
-pub struct UnreadEntities(Vec<(Diagnostic, Vec<Range<Position>>)>);
+/// A reference, and what a repair has to keep around it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Use {
+    reference: String,
+    element: String,
+    /// `None` in an attribute.
+    children: Option<usize>,
+}
+
+pub struct UnreadEntities {
+    source: Source,
+    missing_file: String,
+    /// Each with the offsets of the elements that make it.
+    uses: BTreeMap<Use, Vec<usize>>,
+}
 
 impl UnreadEntities {
-    pub fn of(dom: &Dom) -> Self {
-        Self(dom.unread_entities.iter().map(|warning| (warning.clone(), dependent_parts(dom, warning))).collect())
+    /// `None` if the document has none.
+    pub fn of(dom: &Dom) -> Option<Self> {
+        Some(Self { source: dom.source.clone(), missing_file: dom.unread.missing_file.clone()?, uses: uses(dom) })
     }
 
-    /// An error, if one of the steps edits what depends on such an entity.
-    pub fn objection(&self, steps: &[Step]) -> Option<Diagnostic> {
-        let is_edited = |part: &Range<Position>| {
-            steps.iter().any(|step| part.contains(&Position { line: step.line, column: step.column }))
-        };
-        let (warning, _) = self.0.iter().find(|(_, parts)| parts.iter().any(is_edited))?;
-        let message = format!("part of this element is unknown, so it is not repaired: {}", warning.message);
-        Some(Diagnostic { severity: Severity::Error, message, ..warning.clone() }.coded(Code::MissingFile))
+    /// An error, if a repair has not kept one of the uses.
+    pub fn objection(&self, problem: &Problem<'_>, repaired: &str) -> Option<Diagnostic> {
+        let kept = problem.read(repaired).map(|dom| uses(&dom)).unwrap_or_default();
+        let lost = self.uses.iter().filter(|(own, offsets)| kept.get(own).map_or(0, Vec::len) < offsets.len());
+        let (Use { reference, element, .. }, offsets) = lost.min_by_key(|(_, offsets)| offsets[0])?;
+        let file = &self.missing_file;
+        let message = format!(
+            "a repair would change a <{element}> that uses {reference}, which may hold anything; supply '{file}' first"
+        );
+        Some(self.source.error(offsets[0], message).lacking(file))
     }
 }
 
-/// A warning stands only at the first reference to its entity, so the others are found by their text.
-fn dependent_parts(dom: &Dom, warning: &Diagnostic) -> Vec<Range<Position>> {
-    let text = &dom.source.text;
-    let Some(reference) = reference_at(text, warning) else { return Vec::new() };
-    let mut parts = Vec::from_iter(dom.nodes.iter().filter_map(|node| dependent_part(text, node, reference)));
-    parts.sort_by_key(|part| part.start);
-    let mut passed = 0;
-    let mut place = dom.source.start;
-    let positions = |part: Range<usize>| {
-        place = place.after(&text[std::mem::replace(&mut passed, part.start)..part.start]);
-        place..place.after(&text[part])
+fn uses(dom: &Dom) -> BTreeMap<Use, Vec<usize>> {
+    let mut uses = BTreeMap::<Use, Vec<usize>>::new();
+    let mut add = |node: usize, reference: &str, children| {
+        let node = &dom.nodes[node];
+        let own = Use { reference: reference.to_owned(), element: dom.name(node.name).local.clone(), children };
+        uses.entry(own).or_default().push(node.start_tag.start);
     };
-    parts.into_iter().map(positions).collect()
-}
-
-fn reference_at<'t>(text: &'t str, warning: &Diagnostic) -> Option<&'t str> {
-    let line = lines(text).nth(warning.line.checked_sub(1)? as usize)?;
-    let (start, _) = line.char_indices().nth(warning.column.checked_sub(1)? as usize)?;
-    let rest = &line[start + line[start..].find('&')?..];
-    Some(&rest[..=rest.find(';')?])
-}
-
-/// All of an element if its own text has the reference, and its start tag if an attribute has.
-fn dependent_part(text: &str, node: &DomNode, reference: &str) -> Option<Range<usize>> {
-    let has_reference = |range: &Range<usize>| !node.is_in_entity && text[range.clone()].contains(reference);
-    if node.words.iter().any(has_reference) {
-        Some(node.start_tag.start..node.end_tag.end)
-    } else {
-        Some(node.start_tag.clone()).filter(has_reference)
+    for (node, reference) in &dom.unread.in_text {
+        add(*node, reference, Some(dom.nodes[*node].children.len()));
     }
+    for (index, node) in dom.nodes.iter().enumerate() {
+        for value in node.attributes.iter().map(|own| &own.value).filter(|value| value.contains('&')) {
+            let references = dom.unread.undefined.iter().flat_map(|reference| value.matches(reference));
+            references.for_each(|reference| add(index, reference, None));
+        }
+    }
+    uses
 }
