@@ -17,4 +17,6 @@ for module in "$work"/*.wasm; do
   wasm-opt -Oz --enable-simd --enable-bulk-memory --enable-nontrapping-float-to-int --enable-reference-types \
     --enable-multivalue --reorder-functions-by-name "$module" -o "dist/${module##*/}"
 done
-cp "$work"/*.js dist
+cp "$work/app.js" dist
+# Streaming needs the media type application/wasm, which not every host sends.
+sed 's/instantiateStreaming(src,/instantiate(await (await src).arrayBuffer(),/' "$work/__wasm_split.js" >dist/__wasm_split.js

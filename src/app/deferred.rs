@@ -1,5 +1,5 @@
 //! The views that the first schema does not need. With the feature `split`, the build moves their code into a module of
-//! its own (`scripts/split-page.js`), which is fetched when one of them is first shown.
+//! its own (`scripts/split-page.sh`), which is fetched when one of them is first shown.
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;

@@ -83,6 +83,15 @@ test("the first schema shows without the deferred views, which can be asked for 
   await page.close();
 });
 
+test("the page runs on a host that does not know WebAssembly's media type", async ({ browser, baseURL }) => {
+  const page = await browser.newPage({ serviceWorkers: "block" });
+  await page.context().route("**/*.wasm", async (route) => route.fulfill({ response: await route.fetch(), contentType: "application/octet-stream" }));
+  await page.goto(baseURL);
+  await page.getByLabel("Choose files").setInputFiles(example("recipes"));
+  await expect(page.locator(".inspector")).toContainText("Seen 3 times");
+  await page.close();
+});
+
 test("a starter that does not arrive is not missed", async ({ browser, baseURL }) => {
   const page = await browser.newPage();
   await page.context().route("**/starter_bg.wasm", (route) => route.abort());
