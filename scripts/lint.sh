@@ -8,7 +8,9 @@ need_test_tools
 say "Rust"
 cargo fmt --check
 cargo clippy --quiet --all-targets -- -D warnings
-cargo clippy --quiet --bins --no-default-features --features split --target "$wasm_target" -- -D warnings
+for page in web split; do
+  cargo clippy --quiet --bins --no-default-features --features $page --target "$wasm_target" -- -D warnings
+done
 cargo fmt --check --manifest-path .fuzz/Cargo.toml
 cargo clippy --quiet --manifest-path .fuzz/Cargo.toml --target-dir target -- -D warnings
 say "JavaScript, CSS and HTML"
