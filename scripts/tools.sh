@@ -112,9 +112,22 @@ need_splitter() {
     need_crate wasm-split-cli wasm_split_cli_support $splitter_version --locked --features build-binary
 }
 
+# Compiling it takes minutes, so conda-forge's build comes first where micromamba is at hand.
+need_trunk() {
+  local environment=$tools_folder/trunk
+  if ! has trunk && has micromamba; then
+    say "Installing trunk $trunk_version from conda-forge into $environment"
+    mkdir -p "$tools_folder/bin"
+    if micromamba create --yes --quiet --prefix "$environment" --override-channels --channel conda-forge "trunk=$trunk_version"; then
+      ln -sf "$environment/bin/trunk" "$tools_folder/bin/trunk"
+    fi
+  fi
+  need_crate trunk trunk $trunk_version --locked --no-default-features
+}
+
 need_web_tools() {
   need_quick_tools
-  need_crate trunk trunk $trunk_version --locked --no-default-features
+  need_trunk
   need_splitter
 }
 
