@@ -253,6 +253,17 @@ fn no_repair_rests_on_an_entity_that_could_not_be_read() {
 }
 
 #[test]
+fn children_beside_an_unread_entity_keep_their_names_and_order() {
+    let children = "first = element first { text } second = element second { text } head = element head { text }";
+    let grammar = format!("start = element a {{ mixed {{ (first, second) | (head, second, first) }} }} {children}");
+    let scratch = Scratch::with(&[("a.rnc", &grammar)]);
+    for content in ["<second>2</second><first>1</first>", "<first>1</first><secnod>2</secnod>"] {
+        scratch.write("d.xml", format!("<!DOCTYPE a SYSTEM 'e.ent'>\n<a>&e;{content}</a>"));
+        assert_eq!(scratch.run("repair -s a.rnc d.xml").expect(1, "supply 'e.ent'").stdout, "");
+    }
+}
+
+#[test]
 fn a_misspelt_attribute_is_renamed_though_the_right_one_has_a_default() {
     let dtd = "<!ELEMENT r EMPTY><!ATTLIST r format (print | audio) 'print'>";
     assert_eq!(repaired("s.dtd", dtd, "<r fromat='audio'/>"), "<r format='audio'/>");

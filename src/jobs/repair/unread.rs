@@ -1,7 +1,8 @@
 //! An entity whose file is missing counts as text, though it may hold anything. The element that uses it may thus only
-//! seem invalid. So a repair must keep each such reference in an element of the same name, among as many children.
+//! seem invalid. So a repair must keep each such reference in an element of the same name, among the same children.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use super::enumeration::Problem;
 use crate::instance::Dom;
@@ -12,8 +13,8 @@ use crate::text::{Diagnostic, Source};
 struct Use {
     reference: String,
     element: String,
-    /// `None` in an attribute.
-    children: Option<usize>,
+    /// A hash of their local names, since one element may hold thousands of references. `None` in an attribute.
+    children: Option<u64>,
 }
 
 pub struct UnreadEntities {
@@ -44,13 +45,17 @@ impl UnreadEntities {
 
 fn uses(dom: &Dom) -> BTreeMap<Use, Vec<usize>> {
     let mut uses = BTreeMap::<Use, Vec<usize>>::new();
+    let name_of = |node: usize| dom.name(dom.nodes[node].name).local.as_str();
     let mut add = |node: usize, reference: &str, children| {
-        let node = &dom.nodes[node];
-        let own = Use { reference: reference.to_owned(), element: dom.name(node.name).local.clone(), children };
-        uses.entry(own).or_default().push(node.start_tag.start);
+        let own = Use { reference: reference.to_owned(), element: name_of(node).to_owned(), children };
+        uses.entry(own).or_default().push(dom.nodes[node].start_tag.start);
     };
+    let mut hashes = BTreeMap::new();
     for (node, reference) in &dom.unread.in_text {
-        add(*node, reference, Some(dom.nodes[*node].children.len()));
+        let children = || Vec::from_iter(dom.nodes[*node].children.iter().copied().map(name_of));
+        let hash =
+            hashes.entry(*node).or_insert_with(|| BuildHasherDefault::<DefaultHasher>::new().hash_one(children()));
+        add(*node, reference, Some(*hash));
     }
     for (index, node) in dom.nodes.iter().enumerate() {
         for value in node.attributes.iter().map(|own| &own.value).filter(|value| value.contains('&')) {
