@@ -9,7 +9,7 @@ targets=("${@:2}")
 ((${#targets[@]})) || targets=(xml dtd xsd rng rnc mapping link log)
 
 need_commands c++:build-essential
-has cargo-fuzz || cargo install --quiet --debug --root "$tools_folder" cargo-fuzz
+has cargo-fuzz || cargo install --quiet --locked --debug --root "$tools_folder" cargo-fuzz
 # The library has no unsafe code, so it needs no sanitizer, and with that no nightly compiler.
 cargo fuzz build --fuzz-dir .fuzz --target-dir target/fuzz/build --sanitizer none --codegen-units 16
 for target in "${targets[@]}"; do

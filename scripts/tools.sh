@@ -98,7 +98,10 @@ need_crate() {
 need_quick_tools() {
   need_rust
   need_commands node:nodejs npm:npm
-  need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/[^0-9.]//gp;}' Cargo.lock)"
+  local version
+  version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/[^0-9.]//gp;}' Cargo.lock)
+  # Its newest dependencies may need a newer Rust, and a mirror may lack its locked ones, so both are tried.
+  need_crate wasm-bindgen wasm-bindgen-cli "$version" || need_crate wasm-bindgen wasm-bindgen-cli "$version" --locked
   cargo fetch --quiet --locked
   if [[ ! node_modules/.package-lock.json -nt package-lock.json ]]; then
     say "Installing the npm packages of package.json into node_modules"
