@@ -8,7 +8,12 @@ export default defineConfig({
   testDir: "tests/browser",
   outputDir: "target/playwright",
   reporter: "list",
-  workers: 1,
+  // The tests of the page take turns. Those that spend minutes outside it run beside them.
+  workers: 2,
+  projects: [
+    { name: "beside", workers: 1, grep: /@beside/ },
+    { name: "page", workers: 1, grepInvert: /@beside/ },
+  ],
   timeout: 120_000,
   expect: { timeout: 20_000 },
   use: {

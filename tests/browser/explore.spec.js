@@ -138,7 +138,7 @@ test("documentation that looks like markup stays text, in the page, in HTML and 
   await written.context().close();
 });
 
-test("the documentation of every real schema is sound HTML, and its links resolve", async ({ browser }) => {
+test("the documentation of every real schema is sound HTML, and its links resolve", { tag: "@beside" }, async ({ browser }) => {
   test.setTimeout(600_000);
   const corpora = outside("corpora");
   for (const name of readdirSync(corpora).filter((name) => readdirSync(join(corpora, name)).includes("schema"))) {
