@@ -84,6 +84,8 @@ test("a long job shows progress, can be cancelled, and runs again", async ({ pag
 
 test("a crashed worker is replaced, with the files intact", async ({ page }) => {
   await drop(page, example("recipes"));
+  // Until the whole worker has taken over, its own request would be the one to crash.
+  await expect(page.locator(".inspector")).toContainText("Seen");
   await settled(page);
   await page.workers()[0].evaluate(() => {
     self.handleMessage = () => {
