@@ -11,8 +11,10 @@ use web_sys::{Blob, FileReaderSync};
 
 /// Slices start small, since most files are, and many are opened only for a look at their head.
 const FIRST_SLICE: u64 = 64 << 10;
-/// Each further slice is this many times the last. The search for a cut mostly ends within a few.
+/// Each further slice is this many times the last.
 const GROWTH: u64 = 3;
+/// The search for a cut jumps ahead and reads on to the next record. These bytes cost less than a second fetch.
+const SLICE_AFTER_JUMP: u64 = 256 << 10;
 /// Each fetch is a round trip to another process, so most pieces of a large document should take only one.
 const LARGEST_SLICE: u64 = 6 << 20;
 
@@ -69,8 +71,8 @@ impl Read for BlobReader<'_> {
         }
         if !self.slice_range.contains(&self.position) {
             let is_next = self.position == self.slice_range.end;
-            let before = if is_next { self.slice_range.end - self.slice_range.start } else { 0 };
-            let length = (GROWTH * before).clamp(self.first_slice, LARGEST_SLICE);
+            let wanted = if is_next { GROWTH * u64::from(self.slice.length()) } else { SLICE_AFTER_JUMP };
+            let length = wanted.clamp(self.first_slice, LARGEST_SLICE);
             let range = self.position..self.end.min(self.position + length);
             let part = self.blob.slice_with_f64_and_f64(range.start as f64, range.end as f64).map_err(io_error)?;
             // This takes less time than `arrayBuffer`, and in Chromium a blob's stream now and then stops without an end.
