@@ -8,7 +8,7 @@ export default defineConfig({
   testDir: "tests/browser",
   outputDir: "target/playwright",
   reporter: "list",
-  // The tests of the page take turns. Those that spend minutes outside it run beside them.
+  // The tests of the page take turns. A test tagged @beside spends minutes outside it, so it runs beside them.
   workers: 2,
   projects: [
     { name: "beside", workers: 1, grep: /@beside/ },
